@@ -1,0 +1,152 @@
+"""A cell list that finds the particles near a given one.
+
+A particle is filed in every cell that its bounding box overlaps, so particles of any length and
+direction share one list. Each cell is a chain of blocks of `WIDTH` particles, stored field by
+field for the vector unit. A *slot* is ``block * WIDTH + lane``; block 0 ends every chain.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from percolab.kernels.jit import inline, with_methods
+from percolab.kernels.lanes import WIDTH, load, store
+from percolab.kernels.shapes import Particle, Shape
+from percolab.kernels.vectors import Vector
+
+Indices = NDArray[np.uint32]
+
+
+class Cells(NamedTuple):
+    per_length: Vector  # the inverse of a cell's edges
+    counts: tuple[int, int, int]
+    stride: int  # numbers in a block
+    newest: Indices  # by cell: its last slot, or 0
+    older: Indices  # by block: the next block of its cell
+    home: Indices  # by block: its cell
+    numbers: NDArray[np.float32]  # by block, field and lane; the field before a particle is its tag
+    blocks: NDArray[np.int64]  # one number: blocks in use
+
+
+def new_cells(edges: Vector, counts: tuple[int, int, int], fields: int, blocks: int) -> Cells:
+    """Room for `blocks` blocks of particles that have so many `fields`."""
+    stride = (fields + 1) * WIDTH
+    padded = np.zeros(blocks * stride + WIDTH, np.float32)
+    to_cache_line = -padded.ctypes.data % 64 // 4
+    return Cells(
+        per_length=(1.0 / edges[0], 1.0 / edges[1], 1.0 / edges[2]),
+        counts=counts,
+        stride=stride,
+        newest=np.zeros(math.prod(counts), np.uint32),
+        older=np.zeros(blocks, np.uint32),
+        home=np.zeros(blocks, np.uint32),
+        numbers=padded[to_cache_line:],
+        blocks=np.ones(1, np.int64),
+    )
+
+
+@with_methods
+class _BlockReader(NamedTuple):
+    numbers: NDArray[np.float32]
+    start: int
+
+    def field(self, number: int) -> Any:
+        return load(self.numbers, self.start + number * WIDTH)
+
+
+@with_methods
+class SlotReader(NamedTuple):
+    numbers: NDArray[np.float32]
+    start: int
+
+    def field(self, number: int) -> Any:
+        return np.float64(self.numbers[np.uint64(self.start + number * WIDTH)])
+
+
+@inline
+def _start(cells: Cells, slot: int) -> int:
+    return (slot >> 4) * cells.stride + (slot & (WIDTH - 1))
+
+
+@inline
+def particle_at(cells: Cells, shape: Shape, slot: int) -> Particle:
+    return shape.unpack(SlotReader(cells.numbers, _start(cells, slot) + WIDTH))
+
+
+@inline
+def tag_at(cells: Cells, slot: int) -> int:
+    return int(cells.numbers[np.uint64(_start(cells, slot))])
+
+
+@inline
+def particles_in(cells: Cells, shape: Shape, block: int) -> Particle:
+    return shape.unpack(_BlockReader(cells.numbers, block * cells.stride + WIDTH))
+
+
+@inline
+def tags_in(cells: Cells, block: int) -> Any:
+    return load(cells.numbers, block * cells.stride)
+
+
+@inline
+def first_block(cells: Cells, cell: int) -> tuple[int, int]:
+    """A cell's newest block, and one bit for each of its lanes in use."""
+    last = np.int64(cells.newest[np.uint64(cell)])
+    return int(last >> 4), int((2 << (last & (WIDTH - 1))) - 1)
+
+
+@inline
+def next_block(cells: Cells, block: int) -> tuple[int, int]:
+    return int(cells.older[np.uint64(block)]), -1
+
+
+@inline
+def clear_cells(cells: Cells) -> None:
+    for block in range(1, cells.blocks[0]):
+        cells.newest[cells.home[block]] = 0
+    cells.blocks[0] = 1
+
+
+@inline
+def _span(cells: Cells, axis: int, centre: float, half: float) -> range:
+    # The origin lies at the middle of a cell, so a small cluster stays in one.
+    first = math.floor((centre - half) * cells.per_length[axis] + 0.5)
+    return range(first, math.floor((centre + half) * cells.per_length[axis] + 0.5) + 1)
+
+
+@inline
+def cells_around(
+    cells: Cells, shape: Shape, particle: Particle, margin: float
+) -> tuple[range, range, range]:
+    """By axis, the cells within `margin` contact distances of a particle, before any wrapping.
+
+    Two particles in contact share a cell if their margins add up to 1.
+    """
+    half, contact = shape.half_extent(particle), shape.contact()
+    return (
+        _span(cells, 0, particle[0], half[0] + margin * contact[0]),
+        _span(cells, 1, particle[1], half[1] + margin * contact[1]),
+        _span(cells, 2, particle[2], half[2] + margin * contact[2]),
+    )
+
+
+@inline
+def file_particle(cells: Cells, cell: int, particle: Particle, tag: int) -> int:
+    """Add a particle with a tag of at most 2²⁴ to one cell. Returns its slot, or 0 if full."""
+    last = np.int64(cells.newest[np.uint64(cell)])
+    slot = last + 1
+    if (last == 0) | (slot & (WIDTH - 1) == 0):
+        block = cells.blocks[0]
+        if block == len(cells.older):
+            return 0
+        cells.blocks[0] = block + 1
+        cells.older[block], cells.home[block] = last >> 4, cell
+        slot = block * WIDTH
+    cells.newest[np.uint64(cell)] = slot
+    start, lane = (slot >> 4) * cells.stride, slot & (WIDTH - 1)
+    store(cells.numbers, start, lane, tag)
+    for field in range(len(particle)):
+        store(cells.numbers, start + (field + 1) * WIDTH, lane, particle[field])
+    return int(slot)

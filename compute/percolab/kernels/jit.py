@@ -1,0 +1,60 @@
+"""The one place that sets numba's options.
+
+Kernels are serial and release the GIL: parallel work is batches on a thread pool. They allocate
+nothing, so numba's reference counting is off; its atomic operations would otherwise cost as much
+as the geometry.
+"""
+
+import hashlib
+import inspect
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+from numba import njit, types
+from numba.extending import overload_method, register_jitable
+
+F = TypeVar("F", bound=Callable[..., Any])
+C = TypeVar("C", bound=type)
+
+_OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
+_INLINED = {**_OPTIONS, "forceinline": True, "no_cfunc_wrapper": True}
+
+_SOURCES = sorted(Path(__file__).parent.rglob("*.py"))
+_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
+
+
+def kernel(function: F) -> F:
+    """Compile a function that Python calls, and cache it on disk."""
+    # numba checks only the kernel's own file for changes. The digest in the cache's file name
+    # makes it notice a change to an inlined helper too.
+    function.__qualname__ += f"_{_DIGEST}"
+    return cast(F, njit(cache=True, nogil=True, **_OPTIONS)(function))
+
+
+def inline(function: F) -> F:
+    """Let kernels call a helper, which is compiled into them."""
+    return cast(F, register_jitable(**_INLINED)(function))
+
+
+def with_methods(cls: C) -> C:
+    """Let kernels call the methods of a named tuple. A kernel compiles once for each class."""
+    for name, member in vars(cls).items():
+        if inspect.isfunction(member) and not name.startswith("_"):
+            _expose(name, inspect.signature(member))
+    return cls
+
+
+_exposed: set[str] = set()
+
+
+def _expose(name: str, signature: inspect.Signature) -> None:
+    if name in _exposed:
+        return
+    _exposed.add(name)
+
+    def pick(self: Any, *_: Any) -> Any:
+        return getattr(self.instance_class, name, None)
+
+    pick.__signature__ = signature  # type: ignore[attr-defined]
+    overload_method(types.BaseNamedTuple, name, strict=False, jit_options=_INLINED)(pick)

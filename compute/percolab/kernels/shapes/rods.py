@@ -1,0 +1,111 @@
+"""Spherocylinders of unit diameter: two touch when their axes are at most 1 apart.
+
+A particle is (centre, unit axis, half the length of the axis).
+"""
+
+import math
+from typing import Any, NamedTuple
+
+from percolab.kernels.jit import inline, with_methods
+from percolab.kernels.rng import Rng, in_ball, in_disk, signed, uniform
+from percolab.kernels.shapes import Particle
+from percolab.kernels.shapes.mixture import Alignment, LengthTable, draw_direction, draw_length
+from percolab.kernels.vectors import Vector, across, cross, dot, minus, step
+
+_BALL = 4.0 * math.pi / 3.0
+
+
+@inline
+def parts(particle: Particle) -> tuple[Vector, Vector, Any]:
+    return particle[:3], particle[3:6], particle[6]  # type: ignore[return-value]
+
+
+@inline
+def _clamp(value: float, limit: float) -> float:
+    return min(max(value, -limit), limit)
+
+
+@inline
+def squared_axis_distance(first: Particle, second: Particle) -> float:
+    """The squared distance between two segments, which may be parallel or points."""
+    (p, u, g), (q, v, h) = parts(first), parts(second)
+    gap, normal = minus(q, p), cross(u, v)
+    sine_squared = dot(normal, normal)
+    # Start from the closest approach of the two lines; project on each segment in turn.
+    s = _clamp(dot(cross(gap, v), normal) / sine_squared, g) if sine_squared > 1e-24 else 0.0
+    t = _clamp(dot(step(gap, -s, u), v) / -dot(v, v), h)
+    s = _clamp(dot(step(gap, t, v), u) / dot(u, u), g)
+    closest = step(step(gap, t, v), -s, u)
+    return dot(closest, closest)
+
+
+def unpack_oriented(self: Any, read: Any) -> Particle:
+    centre = read.field(0), read.field(1), read.field(2)
+    return (*centre, read.field(3), read.field(4), read.field(5), read.field(6))
+
+
+def axis_half_extent(self: Any, particle: Particle) -> Vector:
+    _, u, h = parts(particle)
+    return abs(u[0]) * h, abs(u[1]) * h, abs(u[2]) * h
+
+
+@with_methods
+class Rod(NamedTuple):
+    lengths: LengthTable
+    alignment: Alignment
+
+    unpack, half_extent = unpack_oriented, axis_half_extent
+
+    def draw(self, rng: Rng) -> Particle:
+        half = draw_length(self.lengths, False, rng) / 2
+        return (0.0, 0.0, 0.0, *draw_direction(self.alignment, rng), half)
+
+    def envelope(self, parent: Particle) -> float:
+        own, mean = 2 * parent[6], self.lengths.mean
+        return 2 * own * mean * self.alignment.largest_sine + math.pi * (own + mean) + _BALL
+
+    def propose(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
+        """The centres that touch the parent fill a parallelogram, thickened by 1.
+
+        That body is a slab, a cylinder along either axis (split between opposite edges) and a
+        ball (split between the corners). Pick one by its volume, then a point in it.
+        """
+        centre, u, g = parts(parent)
+        slab = 4 * g * self.lengths.mean * self.alignment.largest_sine
+        other_edges = slab + math.pi * self.lengths.mean
+        own_edges = other_edges + math.pi * 2 * g
+        pick = uniform(rng) * (own_edges + _BALL)
+
+        v = draw_direction(self.alignment, rng)
+        h = draw_length(self.lengths, pick < other_edges, rng) / 2
+        s, t = signed(rng), signed(rng)
+        if pick < slab:
+            normal = cross(u, v)
+            sine = math.sqrt(dot(normal, normal))
+            if pick * self.alignment.largest_sine >= slab * sine:
+                return False, parent
+            offset = step((0.0, 0.0, 0.0), signed(rng) / sine, normal)
+        elif pick < other_edges:
+            offset = across(v, *in_disk(rng))
+            s = math.copysign(1.0, dot(offset, u))
+        elif pick < own_edges:
+            offset = across(u, *in_disk(rng))
+            t = math.copysign(1.0, dot(offset, v))
+        else:
+            offset = in_ball(rng)
+            s, t = math.copysign(1.0, dot(offset, u)), math.copysign(1.0, dot(offset, v))
+        return True, (*step(step(step(centre, s * g, u), t * h, v), 1.0, offset), *v, h)
+
+    def may_touch(self, particle: Particle, others: Particle) -> int:
+        """The centres are in reach and the infinite lines pass within 1, with room for rounding."""
+        (p, u, g), (q, v, h) = parts(particle), parts(others)
+        gap, normal, reach = minus(q, p), cross(v, u), h + (g + 1.01)
+        height, square = dot(gap, normal), dot(gap, gap)
+        room = dot(normal, normal) * 1.05 + square * 1e-11
+        return (square <= reach * reach) & (height * height <= room)
+
+    def touch(self, particle: Particle, other: Particle) -> bool:
+        return squared_axis_distance(particle, other) <= 1.0
+
+    def contact(self) -> Vector:
+        return 1.0, 1.0, 1.0

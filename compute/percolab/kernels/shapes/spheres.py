@@ -1,0 +1,85 @@
+"""Spheres of unit diameter: two touch when their centres are at most 1 apart."""
+
+import math
+from typing import Any, NamedTuple
+
+from percolab.kernels.jit import with_methods
+from percolab.kernels.rng import Rng, in_cube, two_normals, uniform
+from percolab.kernels.shapes import Particle
+from percolab.kernels.vectors import Vector, dot, minus
+
+
+def _touch(self: Any, particle: Particle, other: Particle) -> bool:
+    return True  # may_touch is the whole test
+
+
+def _half_extent(self: Any, particle: Particle) -> Vector:
+    return 0.0, 0.0, 0.0
+
+
+def _contact(self: Any) -> Vector:
+    return 1.0, 1.0, 1.0 if self.dimension > 2 else 0.0
+
+
+@with_methods
+class Sphere(NamedTuple):
+    """In two or three dimensions. A particle is its centre."""
+
+    dimension: int
+
+    touch, half_extent, contact = _touch, _half_extent, _contact
+
+    def draw(self, rng: Rng) -> Particle:
+        return 0.0, 0.0, 0.0
+
+    def envelope(self, parent: Particle) -> float:
+        return float(1 << self.dimension)
+
+    def propose(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
+        x, y, z = in_cube(rng)
+        z *= self.dimension - 2
+        return x * x + y * y + z * z < 1.0, (parent[0] + x, parent[1] + y, parent[2] + z)
+
+    def unpack(self, read: Any) -> Particle:
+        return read.field(0), read.field(1), read.field(2)
+
+    def may_touch(self, particle: Particle, others: Particle) -> int:
+        gap = minus(others[:3], particle[:3])
+        return dot(gap, gap) <= 1.0
+
+
+@with_methods
+class Hypersphere(NamedTuple):
+    """In four to eight dimensions. A particle is its centre, padded with zeros to eight."""
+
+    dimension: int
+    excluded_volume: float
+
+    touch, half_extent, contact = _touch, _half_extent, _contact
+
+    def draw(self, rng: Rng) -> Particle:
+        return 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
+
+    def envelope(self, parent: Particle) -> float:
+        return self.excluded_volume
+
+    def propose(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
+        a, b = two_normals(rng)
+        c, d = two_normals(rng)
+        e, f = two_normals(rng) if self.dimension > 4 else (0.0, 0.0)
+        g, h = two_normals(rng) if self.dimension > 6 else (0.0, 0.0)
+        f *= self.dimension > 5
+        h *= self.dimension > 7
+        norm = math.sqrt(a * a + b * b + c * c + d * d + e * e + f * f + g * g + h * h)
+        s, p = uniform(rng) ** (1.0 / self.dimension) / norm, parent
+        first = p[0] + s * a, p[1] + s * b, p[2] + s * c, p[3] + s * d
+        return True, (*first, p[4] + s * e, p[5] + s * f, p[6] + s * g, p[7] + s * h)
+
+    def unpack(self, read: Any) -> Particle:
+        first = read.field(0), read.field(1), read.field(2), read.field(3)
+        return (*first, read.field(4), read.field(5), read.field(6), read.field(7))
+
+    def may_touch(self, particle: Particle, others: Particle) -> int:
+        a, b = minus(others[:3], particle[:3]), minus(others[3:6], particle[3:6])
+        c, d = others[6] - particle[6], others[7] - particle[7]
+        return dot(a, a) + dot(b, b) + c * c + d * d <= 1.0

@@ -1,0 +1,200 @@
+"""E[X_k] for a set of orders, sharpened until its roots have the precision asked for."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from itertools import pairwise
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from percolab.kernels.grid import Grid
+from percolab.methods.branching import Branching
+from percolab.methods.curves import Array, Curve, standard_error
+from percolab.methods.ranges import Goal, RangeFinder, exact_top
+from percolab.methods.sampling import Run, Stream
+from percolab.methods.zeros import level, meeting
+from percolab.results import Crossing, Kind, Root
+
+SAMPLING = "sampling"
+
+_PAST_ROOT = 1.15
+_PAST_CROSSINGS = 1.35
+_TRUSTED = 0.1  # below this relative error of E[X_k], its standard error can be trusted
+_NOT_YET = "not reached in the time allowed"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SurfaceActivity:
+    """The `curves` E[X_k] by order, their `roots`, and the `crossings` of neighbouring orders.
+
+    `progress` is the share of the sampling that is done, from 0 to 1.
+    """
+
+    curves: Mapping[int, Curve]
+    roots: tuple[Root, ...]
+    crossings: tuple[Crossing, ...]
+    progress: float
+
+    @property
+    def converged(self) -> bool:
+        return all(root.converged for root in self.roots)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The curves, with the columns order, density, activity and stderr."""
+        columns = ["order", "density", "activity", "stderr"]
+        frames = [
+            pd.DataFrame(dict(zip(columns, (k, c.density, c.mean, c.stderr), strict=True)))
+            for k, c in self.curves.items()
+        ]
+        return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=columns)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The roots and crossings as plain values, ready for JSON."""
+        return {
+            "roots": [root.to_dict() for root in self.roots],
+            "crossings": [crossing.to_dict() for crossing in self.crossings],
+            "converged": self.converged,
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join(map(repr, (*self.roots, *self.crossings)))
+
+
+def refine_activity(
+    run: Run, branching: Branching, orders: tuple[int, ...], max_activity: float
+) -> Iterator[SurfaceActivity]:
+    """Ever better results; the first holds the formulas only."""
+    goal = Goal(max(max_activity, _PAST_ROOT), _PAST_CROSSINGS * (len(orders) > 1))
+    analysis = _Analysis(branching, orders, goal, run.rtol)
+    yield analysis.result()
+
+    finder, widths = RangeFinder(run, branching, goal), {}
+
+    def begin(family: tuple[int, ...], top: float) -> None:
+        stream = run.stream(branching.sample(family, Grid(0.0, min(top, branching.limit))))
+        run.advance({stream: 1.0})
+        run.advance({stream: np.inf})
+        analysis.streams[family] = stream
+
+    for family in _families([order for order in orders if order not in analysis.exact]):
+        found = finder.find(family[-1])
+        widths[family] = found.width
+        # A crossing with a higher order must lie within the lower one's range too.
+        for lower, stream in list(analysis.streams.items()):
+            if stream.sampler.grid.top < found.top:
+                begin(lower, found.top)
+        begin(family, found.top)
+        yield analysis.result()
+
+    while wanted := {f: s for f, s in analysis.shortfalls.items() if s > 1}:
+        for family in wanted:
+            if analysis.misses_root(family):
+                begin(family, analysis.streams[family].sampler.grid.top + widths[family] / 3)
+        run.advance({analysis.streams[family]: wanted[family] for family in wanted})
+        yield analysis.result()
+
+
+def _families(orders: list[int]) -> list[tuple[int, ...]]:
+    """Orders within a factor 2 share their samples: it costs little and steadies their crossings."""
+    families: list[tuple[int, ...]] = []
+    for order in reversed(orders):
+        if families and 2 * order > families[0][-1]:
+            families[0] = (order, *families[0])
+        else:
+            families.insert(0, (order,))
+    return families
+
+
+class _Analysis:
+    """Reads curves, roots and crossings from the streams as they stand."""
+
+    def __init__(self, branching: Branching, orders: tuple[int, ...], goal: Goal, rtol: float):
+        self.branching, self.orders, self.rtol = branching, orders, rtol
+        self.exact = {k: exact for k in orders if (exact := branching.exact(k))}
+        self.streams: dict[tuple[int, ...], Stream] = {}
+        self.shortfalls: dict[tuple[int, ...], float] = {}
+        self._exact_top = max((exact_top(branching, k, goal) for k in self.exact), default=0.0)
+        self._curves: dict[int, Curve] = {}
+
+    def result(self) -> SurfaceActivity:
+        self._update_curves()
+        judged = {order: self._root(order) for order in self.orders}
+        self.shortfalls = {family: max(judged[k][1] for k in family) for family in self.streams}
+        converged = all(root.converged for root, _ in judged.values())
+        return SurfaceActivity(
+            curves=dict(sorted(self._curves.items())),
+            roots=tuple(root for root, _ in judged.values()),
+            crossings=tuple(self._crossing(*pair, converged) for pair in pairwise(self.orders)),
+            progress=1 / max(1.0, *(shortfall for _, shortfall in judged.values())),
+        )
+
+    def misses_root(self, family: tuple[int, ...]) -> bool:
+        """Whether the pilot run was unlucky, and a curve ends too close to 1 or below it."""
+        if self.streams[family].sampler.grid.top >= self.branching.limit:
+            return False
+        ends = [(self._curves[k].mean[-1], self._curves[k].stderr[-1]) for k in family]
+        return any(0 < error < 0.03 and mean - error < 1.02 for mean, error in ends)
+
+    def _update_curves(self) -> None:
+        top = max([self._exact_top, *(stream.sampler.grid.top for stream in self.streams.values())])
+        for order, exact in self.exact.items():
+            if order not in self._curves or self._curves[order].density[-1] != top:
+                self._curves[order] = Curve.from_formula(Grid(0, top).densities, exact.formula)
+        for family, stream in self.streams.items():
+            self._curves.update({order: stream.curve(row) for row, order in enumerate(family)})
+
+    def _method(self, order: int) -> str:
+        return self.exact[order].method if order in self.exact else SAMPLING
+
+    def _root(self, order: int) -> tuple[Root, float]:
+        """The root, and by what factor its samples fall short."""
+        common: dict[str, Any] = {
+            "order": order,
+            "kind": self.branching.root_kind,
+            "method": self._method(order),
+        }
+        curve = self._curves.get(order)
+        place = meeting(curve, level(1.0, curve.density)) if curve else None
+        if curve is None or place is None:
+            at_limit = curve is not None and curve.density[-1] >= self.branching.limit
+            never = bool(at_limit and curve and curve.mean[-1] + 4 * curve.stderr[-1] <= 1)
+            note = "the curve stays below 1" if never else _NOT_YET
+            root = Root(value=None, stderr=None, converged=never, note=note, **common)
+            return root, 0.0 if never else np.inf
+
+        value, stderr = float(place[0]), float(standard_error(place))
+        noise = np.interp(value, curve.density, curve.stderr)
+        shortfall = float(max(stderr / (self.rtol * value), noise / _TRUSTED) ** 2)
+        return Root(value=value, stderr=stderr, converged=shortfall <= 1, **common), shortfall
+
+    def _crossing(self, low: int, high: int, converged: bool) -> Crossing:
+        sampled = low not in self.exact or high not in self.exact
+        common: dict[str, Any] = {
+            "orders": (low, high),
+            "kind": Kind.ESTIMATE,
+            "method": SAMPLING if sampled else self._method(high),
+            "converged": converged or not sampled,
+        }
+        lower, upper = self._curves.get(low), self._curves.get(high)
+        if lower is None or upper is None:
+            return Crossing(value=None, stderr=None, note=_NOT_YET, **common)
+        place = meeting(upper, lower)
+        if place is None:
+            note = "the curves do not cross" + " within their range and errors" * sampled
+            return Crossing(value=None, stderr=None, note=note, **common)
+        activity = _activity_at(lower, place)
+        return Crossing(
+            value=float(place[0]),
+            stderr=float(standard_error(place)),
+            activity=float(activity[0]),
+            activity_stderr=float(standard_error(activity)),
+            **common,
+        )
+
+
+def _activity_at(curve: Curve, place: Array) -> Array:
+    """The jackknife of a curve at a density that is itself uncertain."""
+    ends = np.minimum(place[0] * np.array([0.99, 1.01]), curve.density[-1])
+    slope = np.diff(curve(ends))[0] / (ends[1] - ends[0])
+    return curve._at(place[:1])[:, 0] + slope * (place - place[0])

@@ -1,0 +1,102 @@
+"""Find how far up in density an order must be sampled.
+
+Too low misses the root. Too high is worse: above the threshold the cluster fills its whole
+neighbourhood. So short pilot runs climb towards it from below, through doubling orders.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from percolab.kernels.grid import Grid
+from percolab.methods.branching import Branching
+from percolab.methods.curves import Array, Curve
+from percolab.methods.sampling import Run
+
+_PILOT_GROUPS = 8
+_PILOT_STEPS = 256
+_PILOT_SAMPLES = 200
+_PILOT_ERROR = 0.07
+
+
+@dataclass(frozen=True)
+class Goal:
+    """At the top, E[X_k] is at least `activity`, and `growth` times that of half the order."""
+
+    activity: float
+    growth: float = 0.0
+
+    def shortfall(self, mean: Array, halfway: Array) -> Array:
+        """The factor by which E[X_k] falls short; at most 1 where the goal is met."""
+        return np.maximum(self.activity, self.growth * halfway) / np.maximum(mean, 1e-9)
+
+
+@dataclass(frozen=True)
+class Range:
+    order: int
+    root: float  # roughly
+    top: float
+    width: float  # the rise in density that multiplies E[X_k] by e
+
+
+class RangeFinder:
+    """Remembers the orders it has seen; ask for them from low to high."""
+
+    def __init__(self, run: Run, branching: Branching, goal: Goal) -> None:
+        self._run, self._branching, self._goal = run, branching, goal
+        start = min(branching.start, branching.limit)
+        self._last = Range(1, start, start, start)
+
+    def find(self, order: int) -> Range:
+        if order > 2 * self._last.order:
+            self.find((order + 1) // 2)
+        top = self._last.root
+        width = self._last.width * self._last.order / order
+        while True:
+            curve, halfway = self._pilot(order, top)
+            shortfall = self._goal.shortfall(curve.mean, halfway)
+            width = _width(curve) or width
+            if shortfall[-1] <= 1 or top >= self._branching.limit:
+                break
+            top += width * min(math.log(shortfall[-1]) + 0.15, 1.5)
+            top = min(top, self._branching.limit)
+
+        unmet = np.flatnonzero(shortfall > 1)
+        top = curve.density[min(unmet[-1] + 1, _PILOT_STEPS)]
+        root = curve.density[min(np.flatnonzero(curve.mean < 1)[-1] + 1, _PILOT_STEPS)]
+        self._last = Range(order, float(root), float(top), width)
+        return self._last
+
+    def _pilot(self, order: int, top: float) -> tuple[Curve, Array]:
+        orders = (order // 2, order) if order > 1 else (order,)
+        sampler = self._branching.sample(orders, Grid(0.0, top, _PILOT_STEPS))
+        stream = self._run.stream(sampler, _PILOT_GROUPS)
+        while True:
+            self._run.advance({stream: 4.0})
+            curve = stream.curve(len(orders) - 1)
+            halfway = stream.curve(0).mean * (order > 1)
+            mean, error = curve.mean[-1], curve.stderr[-1]
+            # Few clusters get far, so a low mean needs many samples to be believed.
+            believed = stream.samples >= _PILOT_SAMPLES * math.sqrt(order) or mean > 10
+            too_low = self._goal.shortfall(mean + 3 * error, halfway[-1]) > 1
+            if believed and (too_low or error <= _PILOT_ERROR * mean):
+                return curve, halfway
+
+
+def _width(curve: Curve) -> float | None:
+    if not curve.mean[-1] > 3 * curve.stderr[-1]:
+        return None
+    lower = np.flatnonzero(curve.mean < curve.mean[-1] / math.e)[-1]
+    return float(curve.density[-1] - curve.density[lower])
+
+
+def exact_top(branching: Branching, order: int, goal: Goal) -> float:
+    """The same search for an order that has a formula."""
+    if math.isfinite(branching.limit):
+        return branching.limit
+    exact, halfway = branching.exact(order), branching.exact(max(order // 2, 1))
+    assert exact and halfway
+    density = branching.start * 1.05 ** np.arange(80)
+    lower = halfway.formula(density) * (order > 1)
+    return float(density[np.argmax(goal.shortfall(exact.formula(density), lower) <= 1)])

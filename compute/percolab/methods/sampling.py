@@ -1,0 +1,141 @@
+"""Seeded batches on a thread pool, within a time budget.
+
+A *stream* repeats one experiment. It keeps its sums in groups, for the jackknife, and advances in
+rounds of one batch for each group. A batch's seed depends on its stream, round and group, and the
+size of a round on earlier sums alone. So no result depends on the workers or on timing, until the
+time is up.
+"""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from percolab.kernels.grid import Grid
+from percolab.kernels.rng import Rng, new_rng
+from percolab.methods.curves import Curve
+from percolab.parameters import Options, Real, Whole
+
+T = TypeVar("T")
+Stop = NDArray[np.bool_]
+
+GROUPS = 64
+_ROUND_WORK = 4_000_000  # in particles or sites: about half a second on one core
+_FIRST_WORK = 20_000
+_POLL_SECONDS = 0.05
+
+
+class Settings(Options):
+    """How long to sample."""
+
+    rtol = Real(1e-3, (1e-6, 0.2), doc="Sample until the standard error is this share of the value")
+    max_seconds = Real(60.0, (0.01, 1e7), doc="Stop after this long, with the error reached")
+    seed = Whole(0, (0, 2**64 - 1), doc="The same seed gives the same result")
+    workers = Whole(None, (1, 256), doc="Threads; all cores if not given")
+
+
+@dataclass(frozen=True)
+class Sampler:
+    """``batch(samples, rng, stop)`` returns sums by row and density of the grid, and its work."""
+
+    grid: Grid
+    batch: Callable[[int, Rng, Stop], tuple[NDArray[np.float64], int]]
+
+
+class Stream:
+    def __init__(self, sampler: Sampler, number: int, groups: int, rows: int) -> None:
+        self.sampler, self.number, self.groups = sampler, number, groups
+        self.sums = np.zeros((groups, rows, sampler.grid.steps + 1))
+        self.samples = self.work = self.rounds = 0
+
+    def curve(self, row: int) -> Curve:
+        return Curve.from_sums(self.sampler.grid.densities, self.sums[:, row], self.samples)
+
+    def batch_size(self, shortfall: float) -> int:
+        """The next batches' size, to make the samples `shortfall` times as many in the end."""
+        if not self.samples:
+            return 1
+        cost = max(self.work / self.samples, 1.0)
+        wanted = self.samples * min(max(1.05 * shortfall - 1.0, 0.1), 15.0)
+        affordable = min(max(wanted, _FIRST_WORK / cost), _ROUND_WORK / cost)
+        return math.ceil(affordable / self.groups)
+
+
+class _TimeIsUp(Exception):
+    pass
+
+
+def available_cores() -> int:
+    if hasattr(os, "sched_getaffinity"):
+        return len(os.sched_getaffinity(0))
+    return os.cpu_count() or 1
+
+
+class Run:
+    """One computation: its streams, threads and clock."""
+
+    def __init__(self, settings: Settings, stop: threading.Event | None = None) -> None:
+        self.rtol: float = settings.rtol
+        self._seed = settings.seed
+        self._deadline = time.monotonic() + settings.max_seconds
+        self._pool = ThreadPoolExecutor(settings.workers or available_cores(), "percolab")
+        self._cancelled = stop or threading.Event()
+        self._stop: Stop = np.zeros(1, np.bool_)
+        self._streams = 0
+
+    def follow(self, steps: Iterator[T], progress: Callable[[T], Any] | None = None) -> T:
+        """The last result that a method yields in time. Its first must need no sampling."""
+        try:
+            for result in steps:
+                if progress:
+                    progress(result)
+        except _TimeIsUp:
+            pass
+        finally:
+            self._stop[0] = True
+            self._pool.shutdown(wait=False, cancel_futures=True)
+        return result
+
+    def stream(self, sampler: Sampler, groups: int = GROUPS) -> Stream:
+        # An empty batch compiles the kernel on first use, which the budget does not pay for.
+        started = time.monotonic()
+        [(sums, _)] = self._gather([partial(sampler.batch, 0, new_rng(0), self._stop)], math.inf)
+        self._deadline += time.monotonic() - started
+        self._streams += 1
+        return Stream(sampler, self._streams, groups, len(sums))
+
+    def advance(self, shortfalls: dict[Stream, float]) -> None:
+        """One round of each stream. A round cut short is dropped whole, so it biases nothing."""
+        sizes = {stream: stream.batch_size(shortfall) for stream, shortfall in shortfalls.items()}
+        batches = [(stream, group) for stream in sizes for group in range(stream.groups)]
+        tasks = [partial(self._batch, stream, group, sizes[stream]) for stream, group in batches]
+        results = self._gather(tasks, self._deadline)
+        for (stream, group), (sums, work) in zip(batches, results, strict=True):
+            stream.sums[group] += sums
+            stream.work += work
+        for stream, size in sizes.items():
+            stream.samples += size * stream.groups
+            stream.rounds += 1
+
+    def _batch(self, stream: Stream, group: int, size: int) -> tuple[NDArray[np.float64], int]:
+        seed = np.random.SeedSequence(self._seed, spawn_key=(stream.number, stream.rounds, group))
+        return stream.sampler.batch(size, new_rng(seed), self._stop)
+
+    def _gather(self, tasks: Sequence[Callable[[], T]], deadline: float) -> list[T]:
+        futures = [self._pool.submit(task) for task in tasks]
+        pending = set(futures)
+        while pending:
+            if self._cancelled.is_set() or time.monotonic() > deadline:
+                raise _TimeIsUp
+            done, pending = wait(pending, _POLL_SECONDS, FIRST_EXCEPTION)
+            for future in done:
+                future.result()
+        return [future.result() for future in futures]

@@ -1,0 +1,41 @@
+"""E[X_k] at densities that the user names."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from percolab.kernels.grid import Grid
+from percolab.methods.branching import Branching
+from percolab.methods.curves import Array, Curve, standard_error
+from percolab.methods.sampling import Run
+
+
+def refine_values(
+    run: Run, branching: Branching, orders: tuple[int, ...], density: Array
+) -> Iterator[pd.DataFrame]:
+    """E[X_k] at given densities, until its error at the highest of them is small enough."""
+    top = max(float(density.max()), 1e-9 * branching.start)
+    exact = {k: found.formula for k in orders if (found := branching.exact(k))}
+    curves = {k: Curve.from_formula(np.array([0.0, top]), exact[k]) for k in exact}
+    sampled = tuple(order for order in orders if order not in exact)
+
+    def frame() -> pd.DataFrame:
+        rows = []
+        for order in orders:
+            values = curves[order]._at(density) if order in curves else np.full((2, 1), np.nan)
+            columns = {"density": density, "activity": values[0], "stderr": standard_error(values)}
+            wide = {name: np.broadcast_to(column, density.shape) for name, column in columns.items()}
+            rows.append(pd.DataFrame({"order": order, **wide}))
+        return pd.concat(rows, ignore_index=True)
+
+    yield frame()
+    if sampled:
+        stream, shortfall = run.stream(branching.sample(sampled, Grid(0.0, top))), np.inf
+        while shortfall > 1:
+            run.advance({stream: shortfall})
+            curves.update({order: stream.curve(row) for row, order in enumerate(sampled)})
+            # Below an activity of 1 the error is held to rtol itself, so that rare events end.
+            errors = [curves[k].stderr[-1] / max(curves[k].mean[-1], 1.0) for k in sampled]
+            shortfall = max((max(errors) / run.rtol) ** 2, 1 / (run.rtol * stream.samples))
+            yield frame()

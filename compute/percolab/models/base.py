@@ -1,0 +1,120 @@
+"""What every model can do."""
+
+import threading
+from collections.abc import Callable, Iterable
+from typing import Any, ClassVar, TypeVar
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from percolab.errors import InputError, quoted
+from percolab.methods.activity import SurfaceActivity, refine_activity
+from percolab.methods.branching import HALF_SPACE, ORIGIN, Branching, Layers
+from percolab.methods.sampling import Run, Settings
+from percolab.methods.values import refine_values
+from percolab.parameters import Options
+from percolab.results import Threshold
+from percolab.units import Unit
+
+T = TypeVar("T", bound=Threshold)
+
+_MAX_ACTIVITY = 100
+
+
+class Model(Options):
+    """A percolating system. Its *density* is whatever drives it: ρ for particles, p for graphs.
+
+    The methods that sample share these keywords:
+
+    rtol
+        Sample until the standard error is at most this share of the value.
+    max_seconds
+        Stop after this long and return what there is, marked as not converged.
+    seed
+        One seed gives one result, on any number of workers.
+    workers
+        Threads to use; all cores by default.
+    progress
+        Called with each intermediate result.
+    stop
+        An event that another thread sets to end the run early.
+    """
+
+    key: ClassVar[str]  # its name on the command line and in links
+    modes: ClassVar[tuple[str, ...]] = (ORIGIN, HALF_SPACE)
+
+    @property
+    def units(self) -> dict[str, Unit]:
+        """The units of density by key. Results are in the first."""
+        return {"p": Unit("p", "Probability")}
+
+    def convert(self, threshold: T, unit: str) -> T:
+        """A result with its value and error in another of the `units`."""
+        return self._unit(unit).convert(threshold)
+
+    def threshold(
+        self,
+        orders: int | Iterable[int] = Layers.orders,
+        mode: str = ORIGIN,
+        *,
+        max_activity: float = 1.0,
+        rtol: float = Settings.rtol,
+        max_seconds: float = Settings.max_seconds,
+        seed: int = Settings.seed,
+        workers: int | None = None,
+        progress: Callable[[SurfaceActivity], Any] | None = None,
+        stop: threading.Event | None = None,
+    ) -> SurfaceActivity:
+        """The curves E[X_k], the roots of E[X_k] = 1, and the crossings of neighbouring orders.
+
+        `rtol` applies to each root. The curves end past their roots and crossings; `max_activity`
+        extends them until the highest order reaches about that value.
+        """
+        orders, branching = self._checked(orders, mode)
+        if not 0 < max_activity <= _MAX_ACTIVITY:
+            raise InputError(f"max activity must be from 0 to {_MAX_ACTIVITY}, not {max_activity}")
+        run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers), stop)
+        return run.follow(refine_activity(run, branching, orders, max_activity), progress)
+
+    def surface_activity(
+        self,
+        density: ArrayLike,
+        orders: int | Iterable[int] = Layers.orders,
+        mode: str = ORIGIN,
+        *,
+        rtol: float = 0.01,
+        max_seconds: float = Settings.max_seconds,
+        seed: int = Settings.seed,
+        workers: int | None = None,
+    ) -> pd.DataFrame:
+        """E[X_k] at given densities, in the columns order, density, activity and stderr.
+
+        `rtol` applies at the highest density, relative to the activity or to 1 if that is larger.
+        """
+        orders, branching = self._checked(orders, mode)
+        limit = min(branching.limit, 100 * branching.start)
+        try:
+            points = np.asarray(density, float).ravel()
+        except (TypeError, ValueError):
+            points = np.array([np.nan])
+        if not len(points) or not np.all((points >= 0) & (points <= limit)):
+            raise InputError(f"density must be from 0 to {limit:.4g}, not {quoted(density)}")
+        run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers))
+        return run.follow(refine_values(run, branching, orders, points))
+
+    def _checked(self, orders: Any, mode: str) -> tuple[tuple[int, ...], Branching]:
+        layers = Layers(orders=orders, mode=mode)
+        if mode not in self.modes:
+            raise InputError(f"mode must be {' or '.join(self.modes)} for {self.key}, not {mode!r}")
+        branching = self._branching(mode)
+        branching.check(layers.orders)
+        return layers.orders, branching
+
+    def _unit(self, key: str) -> Unit:
+        if key not in self.units:
+            raise InputError(f"unit must be one of {', '.join(self.units)}, not {quoted(key)}")
+        return self.units[key]
+
+    def _branching(self, mode: str) -> Branching:
+        raise NotImplementedError

@@ -1,0 +1,66 @@
+"""E[X_2] for spheres, by quadrature.
+
+A probe at distance r between 1 and 2 counts when a particle lies in the lens that its unit ball
+shares with the origin's. So E[X_2] = ρ ∫ (1 − exp(−ρV)) over that shell, with V the volume of the
+lens, or of its part before the wall.
+"""
+
+from functools import cache
+
+import numpy as np
+from scipy.special import betainc
+
+from percolab.methods.curves import Array, Formula
+from percolab.samplers.particles import ball_volume
+
+_NODES = 28
+
+
+def _gauss(low: float | Array, high: float | Array) -> tuple[Array, Array]:
+    """Gauss–Legendre on a new last axis, crowded towards the ends, where roots are singular."""
+    nodes, weights = np.polynomial.legendre.leggauss(_NODES)
+    angle = (nodes + 1) * np.pi / 2
+    start, length = np.asarray(low)[..., None], np.asarray(high - low)[..., None]
+    return start + length * (1 - np.cos(angle)) / 2, length * weights * np.sin(angle) * np.pi / 4
+
+
+def _cap(dimension: int, height: Array) -> Array:
+    """The volume of the unit ball beyond a plane at this height above its centre."""
+    share = betainc((dimension + 1) / 2, 0.5, 1 - np.minimum(height, 1) ** 2) / 2
+    return ball_volume(dimension) * share
+
+
+def _behind_wall(dimension: int, r: Array, tilt: Array) -> Array:
+    """The volume that the wall cuts from the lens, whose axis is tilted from the wall's normal."""
+    total = np.zeros(np.broadcast_shapes(r.shape, tilt.shape))
+    # The lens is a stack of (D−1)-balls, bounded by the probe's sphere up to r/2 and by the
+    # origin's beyond. Integrate over those that the wall cuts, in either part.
+    sine, cotangent = np.sin(tilt), 1 / np.tan(tilt)
+    spread = sine * np.sqrt(np.maximum(1 - (r * np.cos(tilt)) ** 2, 0))
+    near = np.minimum(r * sine**2 - spread, r / 2), np.minimum(r * sine**2 + spread, r / 2)
+    for low, high in (near, (r / 2, np.maximum(sine, r / 2))):
+        along, weights = _gauss(low, high)
+        radius = np.sqrt(np.maximum(1 - np.maximum(along, r[..., None] - along) ** 2, 1e-300))
+        height = along * cotangent[..., None] / radius
+        total += (weights * radius ** (dimension - 1) * _cap(dimension - 1, height)).sum(axis=-1)
+    return total
+
+
+@cache
+def second_order(dimension: int, half_space: bool) -> Formula:
+    r, weights = (part.ravel() for part in _gauss(np.sqrt([1.0, 2.0]), np.sqrt([2.0, 4.0])))
+    weights = weights * r ** (dimension - 1)
+    lens = 2 * _cap(dimension, r / 2)
+    if half_space:
+        # The wall misses the lens until the tilt brings it to the probe's sphere or to the rim.
+        graze = np.where(r * r < 2, np.arccos(1 / r), np.arcsin(r / 2))
+        clear, clear_weights = _gauss(0 * graze, graze)
+        cut, cut_weights = _gauss(graze, np.pi / 2)
+        whole = (clear_weights * np.sin(clear) ** (dimension - 2)).sum(axis=1)
+        angles = np.column_stack([whole, cut_weights * np.sin(cut) ** (dimension - 2)])
+        weights = weights[:, None] * angles * (dimension - 1) * ball_volume(dimension - 1)
+        lens = np.column_stack([lens, lens[:, None] - _behind_wall(dimension, r[:, None], cut)])
+    else:
+        weights = weights * dimension * ball_volume(dimension)
+    volumes, shares = lens.ravel(), weights.ravel()
+    return lambda density: density * (-np.expm1(-np.outer(density, volumes)) * shares).sum(axis=1)

@@ -1,0 +1,67 @@
+"""What models of penetrable particles have in common."""
+
+from functools import partial
+
+from percolab.methods.branching import HALF_SPACE, ORIGIN, Branching, Exact
+from percolab.models.base import Model
+from percolab.parameters import Choice
+from percolab.results import Kind
+from percolab.samplers.clusters import MAX_CLUSTER
+from percolab.samplers.particles import Geometry, growth_sampler
+from percolab.units import Unit
+
+BALL, GRAPH = "ball", "graph"
+_MAX_ORDER = 256
+
+
+class Particles(Model):
+    """Centres form a Poisson process of density ρ, with one more particle at the origin."""
+
+    layers = Choice(
+        (BALL, GRAPH),
+        precedence=1,
+        doc="Count the particles just outside a ball, or those exactly k contacts from the origin",
+    )
+
+    @property
+    def excluded_volume(self) -> float:
+        """The mean volume in which a second particle's centre makes contact with a first."""
+        raise NotImplementedError
+
+    def _units(self, symbol: str, volume: float | None = None) -> dict[str, Unit]:
+        units = {"rho": Unit(symbol, "Number density")}
+        if volume:
+            units["eta"] = Unit("η", "Reduced density", volume)
+            units["phi"] = Unit("φ", "Covered fraction", volume, saturates=True)
+        return {**units, "B": Unit("B", "Contacts per particle", self.excluded_volume)}
+
+    def _geometry(self) -> Geometry:
+        raise NotImplementedError
+
+    def _identical(self) -> bool:
+        """Whether every particle is equivalent to every other, as a bound requires."""
+        return True
+
+    def _exact(self, order: int, mode: str) -> Exact | None:
+        # With graph layers, a particle that reaches through the wall from behind counts too.
+        if order > 1 or (mode == HALF_SPACE and self.layers == GRAPH):
+            return None
+        return self._first_order(mode)
+
+    def _first_order(self, mode: str) -> Exact:
+        volume = self.excluded_volume / (2 if mode == HALF_SPACE else 1)
+        return Exact(lambda density: density * volume, "closed form")
+
+    def _branching(self, mode: str) -> Branching:
+        geometry, start = self._geometry(), 1 / self.excluded_volume
+        max_order = _MAX_ORDER
+        if self.layers == BALL:  # the ball must fit in memory if the cluster fills it
+            radius = (MAX_CLUSTER / geometry.population(2 * start, 1)) ** (1 / geometry.dimension)
+            max_order = min(max_order, 1 + int(radius))
+        return Branching(
+            exact=partial(self.replace()._exact, mode=mode),
+            sampler=partial(growth_sampler, geometry, self.layers == BALL, mode == HALF_SPACE),
+            root_kind=Kind.BOUND if mode == ORIGIN and self._identical() else Kind.ESTIMATE,
+            start=start,
+            max_order=max_order,
+        )

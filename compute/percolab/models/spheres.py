@@ -1,0 +1,43 @@
+"""Fully penetrable spheres, in two to eight dimensions."""
+
+from percolab.kernels.shapes.spheres import Hypersphere, Sphere
+from percolab.methods.branching import HALF_SPACE, Exact
+from percolab.models.lens import second_order
+from percolab.models.particles import Particles
+from percolab.parameters import Whole
+from percolab.samplers.particles import Geometry, ball_volume
+from percolab.units import Unit
+
+
+class Spheres(Particles):
+    """Penetrable spheres of diameter d, in contact when they overlap.
+
+    The density is ρd^D. Orders 1 and 2 need no sampling:
+
+    >>> Spheres(dimension=3).threshold(orders=[1, 2]).roots[1]
+    <Root of order 2: 0.3469535 (bound; quadrature)>
+    """
+
+    key = "spheres"
+    dimension = Whole(3, (2, 8), doc="The dimension D of space; 2 gives disks")
+
+    @property
+    def excluded_volume(self) -> float:
+        return ball_volume(self.dimension)
+
+    @property
+    def units(self) -> dict[str, Unit]:
+        symbol = "ρd" + "⁰¹²³⁴⁵⁶⁷⁸"[self.dimension]
+        return self._units(symbol, self.excluded_volume / 2**self.dimension)
+
+    def _geometry(self) -> Geometry:
+        reach = (1.0,) * self.dimension
+        if self.dimension <= 3:
+            return Geometry(shape=Sphere(self.dimension), fields=3, thickness=reach, longest=reach)
+        shape = Hypersphere(self.dimension, self.excluded_volume)
+        return Geometry(shape=shape, fields=8, thickness=reach, longest=reach)
+
+    def _exact(self, order: int, mode: str) -> Exact | None:
+        if order == 2:
+            return Exact(second_order(self.dimension, mode == HALF_SPACE), "quadrature")
+        return self._first_order(mode) if order == 1 else None

@@ -1,0 +1,80 @@
+"""What a computation returns: a number, its standard error, and what kind of number it is."""
+
+import math
+from dataclasses import asdict, dataclass
+from enum import StrEnum
+from typing import Any
+
+
+class Kind(StrEnum):
+    EXACT = "exact"  # the threshold itself
+    BOUND = "bound"  # a proven lower bound, up to its sampling error
+    ESTIMATE = "estimate"
+    SIMULATION = "simulation"
+
+
+def with_error(value: float | None, stderr: float | None) -> str:
+    """A value with two digits of its error, or seven digits if it has none.
+
+    >>> with_error(0.611483, 0.000104), with_error(1 / 3, 0.0), with_error(None, None)
+    ('0.61148 ± 0.00010', '0.3333333', 'none')
+    """
+    if value is None:
+        return "none"
+    if not stderr:
+        return f"{value:.7g}"
+    decimals = max(1 - math.floor(math.log10(float(f"{stderr:.1e}"))), 0)
+    if 0 < abs(value) < 1e-3:
+        power = math.floor(math.log10(abs(value)))
+        return f"({with_error(value / 10**power, stderr / 10**power)})e{power}"
+    return f"{value:.{decimals}f} ± {stderr:.{decimals}f}"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Threshold:
+    """A percolation threshold, or a bound or an estimate of it, in the model's first unit.
+
+    `value` and `stderr` are None where there is no such number; `note` then says why.
+    `converged` tells whether the precision asked for was reached.
+    """
+
+    value: float | None
+    stderr: float | None
+    kind: Kind
+    method: str
+    converged: bool = True
+    note: str = ""
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as plain values, ready for JSON."""
+        return {**asdict(self), "kind": str(self.kind)}
+
+    def _title(self) -> str:
+        return type(self).__name__
+
+    def __repr__(self) -> str:
+        remarks = [str(self.kind), self.method, "" if self.converged else "not converged", self.note]
+        shown = with_error(self.value, self.stderr)
+        return f"<{self._title()}: {shown} ({'; '.join(filter(None, remarks))})>"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Root(Threshold):
+    """The density at which the curve of one order reaches 1."""
+
+    order: int
+
+    def _title(self) -> str:
+        return f"Root of order {self.order}"
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Crossing(Threshold):
+    """The density at which the curves of two orders meet, and the activity there."""
+
+    orders: tuple[int, int]
+    activity: float | None = None
+    activity_stderr: float | None = None
+
+    def _title(self) -> str:
+        return f"Crossing of orders {self.orders[0]} and {self.orders[1]}"

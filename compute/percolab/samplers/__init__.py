@@ -1,0 +1,1 @@
+"""Kernels with their work space, wrapped as batches for `percolab.methods`. Private."""

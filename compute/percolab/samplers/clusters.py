@@ -1,0 +1,46 @@
+"""Turn a kernel that grows clusters into a sampler of E[X_k]."""
+
+import threading
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from percolab.errors import InputError
+from percolab.kernels.cluster import FULL
+from percolab.kernels.grid import Grid
+from percolab.kernels.rng import Rng
+from percolab.methods.curves import Array
+from percolab.methods.sampling import Sampler, Stop
+
+MAX_CLUSTER = 2**20
+_USUAL_CLUSTER = 2**16
+_large_spaces = threading.Semaphore(2)  # keeps memory bounded on any number of cores
+
+
+def cluster_sampler(
+    grow: Callable[..., int], orders: tuple[int, ...], grid: Grid, new_scratch: Callable[[int], Any]
+) -> Sampler:
+    """`grow` takes orders, grid, scratch, samples, rng, stop and rises, like `grow_particles`."""
+    own, order_array = threading.local(), np.array(orders, np.int64)
+
+    def attempt(scratch: Any, samples: int, rng: Rng, stop: Stop) -> tuple[Array, int]:
+        rises = np.zeros((len(orders), grid.steps + 1))
+        work = grow(order_array, grid, scratch, samples, rng.copy(), stop, rises)
+        return rises.cumsum(axis=1), work
+
+    def batch(samples: int, rng: Rng, stop: Stop) -> tuple[Array, int]:
+        if not hasattr(own, "scratch"):
+            own.scratch = new_scratch(_USUAL_CLUSTER)
+        sums, work = attempt(own.scratch, samples, rng, stop)
+        if work == FULL:
+            with _large_spaces:
+                sums, work = attempt(new_scratch(MAX_CLUSTER), samples, rng, stop)
+        if work == FULL:
+            raise InputError(
+                f"at order {orders[-1]} and density {grid.top:.4g} a cluster outgrew the limit of "
+                f"{MAX_CLUSTER:,} particles with 4 contacts each; ask for a lower order or density"
+            )
+        return sums, work
+
+    return Sampler(grid, batch)
