@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable
+from itertools import islice
 from typing import Any, NoReturn, Self
 
 import numpy as np
@@ -99,29 +100,31 @@ class Whole(Real):
         return f"a whole number {self._range}"
 
     def clean(self, value: Any) -> Any:
-        if super().clean(value) != math.floor(value):
+        if Real.clean(self, value) != math.floor(value):
             raise ValueError
         return int(value)
 
 
-class WholeList(Whole):
-    """A tuple of whole numbers. With `as_set`, it is sorted and each stands once."""
+class RealList(Real):
+    """A tuple of at `most` so many numbers. With `as_set`, it is sorted and each stands once."""
 
     __slots__ = ("as_set", "most")
+    _item: type[Real] = Real
+    _items = "numbers"
 
     def __init__(
-        self, default: Any, bounds: tuple[int, int], most: int, as_set: bool = False, **options: Any
+        self, default: Any, bounds: tuple[float, float], most: int, as_set: bool = False, **options: Any
     ) -> None:
         self.most, self.as_set = most, as_set
         super().__init__(default, bounds, **options)
 
     @property
     def allowed(self) -> str:
-        return f"1 to {self.most} whole numbers {self._range}"
+        return f"1 to {self.most} {self._items} {self._range}"
 
     def clean(self, value: Any) -> Any:
-        values = value if isinstance(value, Iterable) else [value]
-        cleaned = [Whole.clean(self, item) for item in values]
+        values = list(islice(value, 100 * self.most)) if isinstance(value, Iterable) else [value]
+        cleaned = [self._item.clean(self, item) for item in values]
         cleaned = sorted(set(cleaned)) if self.as_set else cleaned
         if not 1 <= len(cleaned) <= self.most:
             raise ValueError
@@ -131,7 +134,13 @@ class WholeList(Whole):
         return [float(item) for item in re.split(r"[,;\s]+", text) if item]
 
     def to_text(self, value: Any) -> str:
-        return ",".join(map(str, value))
+        return ",".join(map(number_text, value))
+
+
+class WholeList(RealList):
+    __slots__ = ()
+    _item = Whole
+    _items = "whole numbers"
 
 
 class Choice(Option):

@@ -1,9 +1,13 @@
 """What a computation returns: a number, its standard error, and what kind of number it is."""
 
 import math
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, fields
 from enum import StrEnum
 from typing import Any
+
+import pandas as pd
+
+from percolab.methods.curves import Curve
 
 
 class Kind(StrEnum):
@@ -47,7 +51,7 @@ class Threshold:
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain values, ready for JSON."""
-        return {**asdict(self), "kind": str(self.kind)}
+        return _plain(self, type(self))
 
     def _title(self) -> str:
         return type(self).__name__
@@ -78,3 +82,62 @@ class Crossing(Threshold):
 
     def _title(self) -> str:
         return f"Crossing of orders {self.orders[0]} and {self.orders[1]}"
+
+
+@dataclass(frozen=True)
+class Step:
+    """The estimate at one size: an order, or a box."""
+
+    size: float
+    value: float
+    stderr: float
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Estimate(Threshold):
+    """A threshold followed through growing sizes, its `steps`, to their limit.
+
+    `stderr` is the `sampling_error` and the remaining `drift` with size, added in quadrature.
+    `progress` is the share of the sampling that is done.
+    """
+
+    sampling_error: float = 0.0
+    drift: float = 0.0
+    steps: tuple[Step, ...] = ()
+    progress: float = 1.0
+
+    def to_dict(self) -> dict[str, Any]:
+        errors = {"sampling_error": self.sampling_error, "drift": self.drift}
+        return {**_plain(self, Threshold), **errors, "steps": [asdict(s) for s in self.steps]}
+
+
+@dataclass(frozen=True)
+class BoxCurves:
+    """For one box: the probability of wrapping a given axis, and the largest cluster's share."""
+
+    size: float
+    wrapping: Curve
+    largest_cluster: Curve
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
+class Simulation(Estimate):
+    """A threshold from direct simulation, with the curves of its `boxes`."""
+
+    boxes: tuple[BoxCurves, ...] = ()
+
+    def to_frame(self) -> pd.DataFrame:
+        """The curves of all boxes, with one row for each size and density."""
+        names = ["wrapping", "wrapping_stderr", "largest_cluster", "largest_cluster_stderr"]
+        frames = []
+        for box in self.boxes:
+            wraps, largest = box.wrapping, box.largest_cluster
+            curves = dict(zip(names, (wraps.mean, wraps.stderr, largest.mean, largest.stderr), strict=True))
+            frames.append(pd.DataFrame({"size": box.size, "density": wraps.density, **curves}))
+        empty = pd.DataFrame(columns=["size", "density", *names])
+        return pd.concat(frames, ignore_index=True) if frames else empty
+
+
+def _plain(result: Threshold, cls: type[Threshold]) -> dict[str, Any]:
+    values = {field.name: getattr(result, field.name) for field in fields(cls)}
+    return {**values, "kind": str(result.kind)}

@@ -29,7 +29,7 @@ class Goal:
 
     def shortfall(self, mean: Array, halfway: Array) -> Array:
         """The factor by which E[X_k] falls short; at most 1 where the goal is met."""
-        return np.maximum(self.activity, self.growth * halfway) / np.maximum(mean, 1e-9)
+        return np.maximum(max(self.activity, 1e-6), self.growth * halfway) / np.maximum(mean, 1e-9)
 
 
 @dataclass(frozen=True)
@@ -65,7 +65,7 @@ class RangeFinder:
         unmet = np.flatnonzero(shortfall > 1)
         top = curve.density[min(unmet[-1] + 1, _PILOT_STEPS)]
         root = curve.density[min(np.flatnonzero(curve.mean < 1)[-1] + 1, _PILOT_STEPS)]
-        self._last = Range(order, float(root), float(top), width)
+        self._last = Range(order, float(min(root, top - width)), float(top), width)
         return self._last
 
     def _pilot(self, order: int, top: float) -> tuple[Curve, Array]:

@@ -42,7 +42,7 @@ def _slope(density: Array, values: Array, left: int, rise: float) -> float:
     reach, last = 1, len(values) - 1
     while True:
         low, high = max(left - reach, 0), min(left + 1 + reach, last)
-        if values[high] - values[low] >= min(rise, 0.5) or (low, high) == (0, last):
+        if values[high] - values[low] >= min(max(rise, 0.04), 0.5) or (low, high) == (0, last):
             break
         reach += 1 + reach // 3
     gain = values[high] - values[low]

@@ -11,10 +11,12 @@ from numpy.typing import ArrayLike
 from percolab.errors import InputError, quoted
 from percolab.methods.activity import SurfaceActivity, refine_activity
 from percolab.methods.branching import HALF_SPACE, ORIGIN, Branching, Layers
+from percolab.methods.estimate import Scaling, refine_estimate
+from percolab.methods.simulate import Boxes, refine_simulation
 from percolab.methods.sampling import Run, Settings
 from percolab.methods.values import refine_values
 from percolab.parameters import Options
-from percolab.results import Threshold
+from percolab.results import Estimate, Simulation, Threshold
 from percolab.units import Unit
 
 T = TypeVar("T", bound=Threshold)
@@ -103,6 +105,47 @@ class Model(Options):
         run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers))
         return run.follow(refine_values(run, branching, orders, points))
 
+    def estimate(
+        self,
+        *,
+        rtol: float | None = None,
+        max_seconds: float = Settings.max_seconds,
+        seed: int = Settings.seed,
+        workers: int | None = None,
+        progress: Callable[[Estimate], Any] | None = None,
+        stop: threading.Event | None = None,
+    ) -> Estimate:
+        """The threshold itself, from scaled crossings of E[X_k] at growing orders.
+
+        It picks its own orders, mode and layers, and its error includes the remaining drift with
+        the order. The default `rtol` is what this model reaches in some seconds.
+        """
+        rtol = self._usual_rtol() if rtol is None else rtol
+        run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers), stop)
+        known = self._known_threshold()
+        steps = iter([known]) if known else refine_estimate(run, self._scaling())
+        return run.follow(steps, progress)
+
+    def simulate(
+        self,
+        sizes: Iterable[float] | None = None,
+        *,
+        rtol: float | None = None,
+        max_seconds: float = Settings.max_seconds,
+        seed: int = Settings.seed,
+        workers: int | None = None,
+        progress: Callable[[Simulation], Any] | None = None,
+        stop: threading.Event | None = None,
+    ) -> Simulation:
+        """The threshold by direct simulation in periodic boxes, with the finite-size error.
+
+        `sizes` are the edges of the boxes, in particle lengths or in sites. By default they double
+        until the finite-size error is small enough.
+        """
+        rtol = self._usual_rtol() if rtol is None else rtol
+        run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers), stop)
+        return run.follow(refine_simulation(run, self._boxes(), sizes), progress)
+
     def _checked(self, orders: Any, mode: str) -> tuple[tuple[int, ...], Branching]:
         layers = Layers(orders=orders, mode=mode)
         if mode not in self.modes:
@@ -116,5 +159,20 @@ class Model(Options):
             raise InputError(f"unit must be one of {', '.join(self.units)}, not {quoted(key)}")
         return self.units[key]
 
+    # What a model defines.
+
     def _branching(self, mode: str) -> Branching:
         raise NotImplementedError
+
+    def _scaling(self) -> Scaling:
+        raise NotImplementedError
+
+    def _known_threshold(self) -> Estimate | None:
+        """The threshold, where it needs no sampling."""
+        return None
+
+    def _boxes(self) -> Boxes:
+        raise InputError(f"{self.key} has no direct simulation in a box; use estimate")
+
+    def _usual_rtol(self) -> float:
+        return 1e-3

@@ -1,8 +1,15 @@
 """What models of penetrable particles have in common."""
 
+import math
+from dataclasses import replace
 from functools import partial
 
+import numpy as np
+
 from percolab.methods.branching import HALF_SPACE, ORIGIN, Branching, Exact
+from percolab.methods.estimate import Scaling, surface_scaling
+from percolab.methods.simulate import Boxes
+from percolab.samplers.boxes import box_sampler
 from percolab.models.base import Model
 from percolab.parameters import Choice
 from percolab.results import Kind
@@ -12,6 +19,7 @@ from percolab.units import Unit
 
 BALL, GRAPH = "ball", "graph"
 _MAX_ORDER = 256
+_SMALLEST_BOX = 3
 
 
 class Particles(Model):
@@ -53,7 +61,7 @@ class Particles(Model):
         return Exact(lambda density: density * volume, "closed form")
 
     def _branching(self, mode: str) -> Branching:
-        geometry, start = self._geometry(), 1 / self.excluded_volume
+        geometry, start = self._geometry(), self._lower_bound()
         max_order = _MAX_ORDER
         if self.layers == BALL:  # the ball must fit in memory if the cluster fills it
             radius = (MAX_CLUSTER / geometry.population(2 * start, 1)) ** (1 / geometry.dimension)
@@ -65,3 +73,33 @@ class Particles(Model):
             start=start,
             max_order=max_order,
         )
+
+    def _scaling(self) -> Scaling:
+        geometry = self._geometry()
+        # Layers as thick as a typical contact reaches let the drift die out soonest.
+        geometry = replace(geometry, thickness=geometry.stride or geometry.thickness)
+        branching = Branching(
+            exact=lambda order: None,
+            sampler=partial(growth_sampler, geometry, True, True),
+            root_kind=Kind.ESTIMATE,
+            start=self._lower_bound(),
+        )
+        return surface_scaling(branching, geometry.dimension)
+
+    def _boxes(self) -> Boxes:
+        geometry = self._geometry()
+        longest = max(np.divide(geometry.longest, geometry.thickness))
+        return Boxes(
+            dimension=geometry.dimension,
+            sampler=partial(box_sampler, geometry),
+            population=2 * self._lower_bound() * math.prod(geometry.thickness),
+            smallest=max(_SMALLEST_BOX, math.floor(longest) + 1),
+            unit="particle lengths",
+            start=self._lower_bound(),
+        )
+
+    def _lower_bound(self) -> float:
+        return 1 / self.excluded_volume
+
+    def _usual_rtol(self) -> float:
+        return 2e-3

@@ -30,4 +30,4 @@ class Rods(Particles):
     def _geometry(self) -> Geometry:
         l, one, reach = self.aspect_ratio - 1, np.ones(1), (self.aspect_ratio,) * 3
         shape = Rod(LengthTable(one * l, one, one, l), Alignment(0.0, 1.0))
-        return Geometry(shape=shape, fields=7, thickness=reach, longest=reach)
+        return Geometry(shape=shape, fields=7, thickness=reach, longest=reach, stride=(math.hypot(1, l / 2),) * 3, finest_cell=0.6)

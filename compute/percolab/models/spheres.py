@@ -1,9 +1,12 @@
 """Fully penetrable spheres, in two to eight dimensions."""
 
 from percolab.kernels.shapes.spheres import Hypersphere, Sphere
-from percolab.methods.branching import HALF_SPACE, Exact
+from percolab.methods.branching import HALF_SPACE, ORIGIN, Exact
+from percolab.errors import InputError
+from percolab.methods.estimate import Scaling
+from percolab.methods.simulate import Boxes
 from percolab.models.lens import second_order
-from percolab.models.particles import Particles
+from percolab.models.particles import GRAPH, Particles
 from percolab.parameters import Whole
 from percolab.samplers.particles import Geometry, ball_volume
 from percolab.units import Unit
@@ -41,3 +44,18 @@ class Spheres(Particles):
         if order == 2:
             return Exact(second_order(self.dimension, mode == HALF_SPACE), "quadrature")
         return self._first_order(mode) if order == 1 else None
+
+    def _scaling(self) -> Scaling:
+        if self.dimension <= 3:
+            return super()._scaling()
+        # No surface exponent is at hand, and balls soon hold too much: count contacts instead.
+        branching = self.replace(layers=GRAPH)._branching(ORIGIN)
+        return Scaling(branching=branching, exponent=0.5, known=False, decay=0.45, first_order=8)
+
+    def _boxes(self) -> Boxes:
+        if self.dimension > 3:
+            raise InputError(f"dimension must be 2 or 3 for a simulation, not {self.dimension}")
+        return super()._boxes()
+
+    def _usual_rtol(self) -> float:
+        return {2: 8e-4, 3: 4e-4}.get(self.dimension, 2e-3)

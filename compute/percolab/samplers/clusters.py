@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from percolab.errors import InputError
+from percolab.errors import TooLarge
 from percolab.kernels.cluster import FULL
 from percolab.kernels.grid import Grid
 from percolab.kernels.rng import Rng
@@ -37,7 +37,7 @@ def cluster_sampler(
             with _large_spaces:
                 sums, work = attempt(new_scratch(MAX_CLUSTER), samples, rng, stop)
         if work == FULL:
-            raise InputError(
+            raise TooLarge(
                 f"at order {orders[-1]} and density {grid.top:.4g} a cluster outgrew the limit of "
                 f"{MAX_CLUSTER:,} particles with 4 contacts each; ask for a lower order or density"
             )

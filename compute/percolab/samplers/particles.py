@@ -31,6 +31,8 @@ class Geometry:
     fields: int  # numbers in a particle
     thickness: tuple[float, ...]  # of a ball layer, along each axis
     longest: tuple[float, ...]  # the largest centre distance of a contact, along each axis
+    stride: tuple[float, ...] = ()  # how far a typical contact reaches, if not the thickness
+    finest_cell: float = 1.0  # in layers; thin particles can use cells shorter than themselves
 
     @property
     def dimension(self) -> int:

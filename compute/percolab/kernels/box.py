@@ -1,0 +1,136 @@
+"""Fill a periodic box with particles of any shape, and sweep it.
+
+Particles are drawn cell by cell, each with the density at which it appears, so that the search
+for contacts stays in the cache. A contact appears with the later of its two particles.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from percolab.kernels.cells import (
+    Cells,
+    cells_around,
+    clear_cells,
+    file_particle,
+    first_block,
+    next_block,
+    particle_at,
+    particles_in,
+    tag_at,
+)
+from percolab.kernels.cluster import FULL
+from percolab.kernels.grid import Grid, level_of
+from percolab.kernels.jit import inline, kernel
+from percolab.kernels.lanes import WIDTH, lowest_bit
+from percolab.kernels.rng import Rng, poisson, uniform
+from percolab.kernels.shapes import Particle, Shape
+from percolab.kernels.sweep import Sweep, join_links, pack_shift
+from percolab.kernels.vectors import Vector
+
+
+class Box(NamedTuple):
+    dimension: int
+    edges: Vector  # longer than any particle
+    cells: Cells
+    sweep: Sweep
+    appears: NDArray[np.uint32]  # by particle: the level of its mark
+    image: NDArray[np.int32]  # by slot: the shift by which its particle was brought into the box
+
+
+@inline
+def _moved(particle: Particle, x: float, y: float, z: float) -> Particle:
+    return (particle[0] + x, particle[1] + y, particle[2] + z) + particle[3:]  # noqa: RUF005
+
+
+@inline
+def _link_in_cell(
+    box: Box, shape: Shape, cell: int, particle: Particle, node: int, image: int, first: int, count: int
+) -> int:
+    """Link a particle to those it touches in one cell; its links so far are `first` to `count`."""
+    cells, links = box.cells, box.sweep.links
+    block, filled = first_block(cells, cell)
+    while block:
+        near = shape.may_touch(particle, particles_in(cells, shape, block)) & filled
+        while near:
+            slot = block * WIDTH + lowest_bit(near)
+            near &= near - 1
+            if count < len(links) and shape.touch(particle, particle_at(cells, shape, slot)):
+                other, shift = tag_at(cells, slot), image - box.image[np.uint64(slot)]
+                new = np.uint64(count)
+                links[new, 0], links[new, 1], links[new, 2] = node, other, shift
+                box.sweep.levels[new] = max(box.appears[node], box.appears[np.uint64(other)])
+                known = False  # a pair may share several cells
+                for link in range(first, count):
+                    known |= (links[link, 1] == other) & (links[link, 2] == shift)
+                count += not known
+        block, filled = next_block(cells, block)
+    return count
+
+
+@inline
+def _insert(box: Box, shape: Shape, particle: Particle, node: int, count: int) -> int:
+    """File a particle and link it to those before it. Returns the number of links, or `FULL`."""
+    (a, b, c), first = box.cells.counts, count
+    xs, ys, zs = cells_around(box.cells, shape, particle, 0.5)
+    for i in xs:
+        x = (i >= a) - (i < 0)
+        for j in ys:
+            y = (j >= b) - (j < 0)
+            for k in zs:
+                z = (k >= c) - (k < 0)
+                cell, image = ((i - x * a) * b + j - y * b) * c + k - z * c, pack_shift(x, y, z)
+                inside = _moved(particle, -x * box.edges[0], -y * box.edges[1], -z * box.edges[2])
+                count = _link_in_cell(box, shape, cell, inside, node, image, first, count)
+                slot = file_particle(box.cells, cell, inside, node)
+                if slot == 0 or count == len(box.sweep.links):
+                    return FULL
+                box.image[np.uint64(slot)] = image
+    return count
+
+
+@inline
+def _fill(box: Box, shape: Shape, grid: Grid, rng: Rng, stop: NDArray) -> tuple[int, int]:
+    """The numbers of particles and links, or `FULL`."""
+    clear_cells(box.cells)
+    a, b, c = box.cells.counts
+    dx, dy, dz = box.edges[0] / a, box.edges[1] / b, box.edges[2] / c
+    mean = grid.top * dx * dy * dz
+    nodes, count, none = 0, 0, np.exp(-mean)
+    for cell in range(a * b * c):
+        i, j, k = cell // (b * c), cell // c % b, cell % c
+        for _ in range(poisson(mean, none, rng) * (not stop[0])):
+            if nodes == len(box.appears):
+                return FULL, FULL
+            x, y = (i + uniform(rng) - 0.5) * dx, (j + uniform(rng) - 0.5) * dy
+            z = (k + uniform(rng) - 0.5) * dz if box.dimension == 3 else 0.0
+            box.appears[nodes] = level_of(grid, grid.top * uniform(rng))
+            count = _insert(box, shape, _moved(shape.draw(rng), x, y, z), nodes, count)
+            if count == FULL:
+                return FULL, FULL
+            nodes += 1
+    return nodes, count
+
+
+@kernel
+def sweep_box(
+    shape: Shape,
+    box: Box,
+    grid: Grid,
+    samples: int,
+    rng: Rng,
+    stop: NDArray[np.bool_],
+    sums: NDArray[np.float64],
+) -> int:
+    """Add `samples` sweeps to `sums`. Returns the particles drawn, or `FULL`."""
+    work = 0
+    for _ in range(samples):
+        nodes, links = _fill(box, shape, grid, rng, stop)
+        if nodes == FULL:
+            return FULL
+        if stop[0]:
+            break
+        join_links(box.sweep, nodes, links, box.dimension, sums)
+        work += nodes
+    return work

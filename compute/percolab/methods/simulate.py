@@ -1,0 +1,111 @@
+"""The threshold by direct simulation in periodic boxes of growing size.
+
+At the threshold, the probability that a cluster wraps a large cubic box along one given axis is a
+universal number. Each box estimates the threshold as the density at which it has that probability.
+"""
+
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+from percolab.errors import InputError
+from percolab.kernels.grid import Grid
+from percolab.kernels.sweep import LARGEST, WRAPPING
+from percolab.methods.curves import Array
+from percolab.methods.ladder import Rung, climb, describe
+from percolab.methods.sampling import Run, Sampler, Stream
+from percolab.methods.zeros import rising_zero
+from percolab.parameters import RealList
+from percolab.results import BoxCurves, Kind, Simulation
+
+# 2D: Pinson's exact value, as given by Newman and Ziff. 3D: known from simulation.
+CRITICAL_WRAPPING = {2: 0.521058290, 3: 0.2578}
+_DECAY = 0.3  # what is left of the finite-size error when the box doubles
+
+MAX_PARTICLES = 2_500_000
+_FIRST_PARTICLES = 250
+_NEARLY_SURE = 0.97
+_SIZES = RealList(None, (0, 1e6), most=8, as_set=True)
+_SIZES.name = "sizes"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Boxes:
+    dimension: int
+    sampler: Callable[[float, Grid], Sampler]  # by the size of the box
+    population: float  # particles or sites in a box of size 1, near the threshold
+    smallest: float
+    unit: str  # of the sizes, for messages
+    start: float  # a density below the threshold
+    limit: float = math.inf
+
+    @property
+    def largest(self) -> float:
+        return math.floor((MAX_PARTICLES / self.population) ** (1 / self.dimension))
+
+    def checked(self, sizes: Any) -> tuple[float, ...]:
+        """The user's sizes, or else doubling ones."""
+        if self.largest < self.smallest:
+            raise InputError(
+                f"the smallest box for these particles, {self.smallest:g} {self.unit}, would hold "
+                f"more than the limit of {MAX_PARTICLES:,}; use estimate instead"
+            )
+        if sizes is None:
+            first = math.ceil((_FIRST_PARTICLES / self.population) ** (1 / self.dimension))
+            return self._doubling(min(max(first, self.smallest), self.largest))
+        sizes = _SIZES.check(sizes)
+        if sizes[0] < self.smallest:
+            raise InputError(
+                f"a box of {sizes[0]:g} is too small; the minimum is {self.smallest:g} {self.unit}"
+            )
+        if sizes[-1] > self.largest:
+            raise InputError(
+                f"a box of {sizes[-1]:g} would hold more than {MAX_PARTICLES:,} particles; "
+                f"the maximum is {self.largest:g} {self.unit}"
+            )
+        if len(sizes) < 2:
+            raise InputError("sizes must name 2 to 8 boxes: one cannot show the finite-size error")
+        return sizes
+
+    def _doubling(self, first: float) -> tuple[float, ...]:
+        # Where there is no room for three doubling sizes, the steps are smaller.
+        ratio = min(2.0, math.sqrt(self.largest / first))
+        count = 1 + int(math.log(self.largest / first, ratio) + 1e-9) if ratio > 1.15 else 1
+        return tuple(first * ratio**power for power in range(count))
+
+
+def refine_simulation(run: Run, boxes: Boxes, sizes: Any) -> Iterator[Simulation]:
+    rungs = _rungs(run, boxes, boxes.checked(sizes))
+    result = partial(Simulation, kind=Kind.SIMULATION, method="wrapping in periodic boxes")
+    yield result(**describe(None, run.rtol, ""))
+    for state in climb(run, rungs, _DECAY, eager=sizes is not None):
+        curves = tuple(
+            BoxCurves(rung.size, rung.stream.curve(WRAPPING), rung.stream.curve(LARGEST))
+            for rung in state.rungs
+        )
+        yield result(boxes=curves, **describe(state, run.rtol, "the box at a size of"))
+
+
+def _rungs(run: Run, boxes: Boxes, sizes: tuple[float, ...]) -> Iterator[Rung]:
+    top = min(1.5 * boxes.start, boxes.limit)
+    while True:
+        stream = run.stream(boxes.sampler(sizes[0], Grid(0.0, top)), groups=16)
+        run.advance({stream: 1.0})
+        run.advance({stream: 4.0})
+        if stream.curve(WRAPPING).mean[-1] >= _NEARLY_SURE or top == boxes.limit:
+            break
+        top = min(1.4 * top, boxes.limit)
+
+    for size in sizes:
+        # A larger box has a sharper step, so it needs no more range than the one before.
+        wrapping = stream.curve(WRAPPING)
+        top = float(wrapping.density[(wrapping.mean < _NEARLY_SURE).sum() - 1] * 1.02)
+        stream = run.stream(boxes.sampler(size, Grid(0.0, min(top, boxes.limit))))
+        yield Rung(size, stream, partial(_critical, stream, CRITICAL_WRAPPING[boxes.dimension]))
+
+
+def _critical(stream: Stream, probability: float) -> Array | None:
+    curve = stream.curve(WRAPPING)
+    return rising_zero(curve.density, curve._jackknife - probability)

@@ -1,0 +1,105 @@
+"""Samplers that sweep a whole system: particles in a periodic box, or a fixed graph.
+
+Their rows are the wrapping probability, the largest cluster's share of the system, and the mean
+size of the other clusters.
+"""
+
+import math
+import queue
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from percolab.kernels.box import Box, sweep_box
+from percolab.kernels.cells import new_cells
+from percolab.kernels.cluster import FULL
+from percolab.kernels.grid import Grid
+from percolab.kernels.lanes import WIDTH
+from percolab.kernels.rng import Rng
+from percolab.kernels.sweep import LARGEST, SUSCEPTIBILITY, new_sweep, sweep_graph
+from percolab.methods.curves import Array
+from percolab.methods.sampling import Sampler, Stop
+from percolab.samplers.particles import Geometry
+
+_BOX_CELL = 32  # particles
+_NODES_AT_ONCE = 5_000_000  # over all threads; keeps memory bounded on any number of cores
+
+
+class _Spaces:
+    """Lends work spaces, building them as threads ask for them."""
+
+    def __init__(self, build: Callable[[], Any], nodes: float) -> None:
+        self._build = build
+        self._free: queue.LifoQueue[Any] = queue.LifoQueue()
+        for _ in range(min(max(int(_NODES_AT_ONCE / nodes), 1), 256)):
+            self._free.put(None)
+
+    @contextmanager
+    def borrow(self) -> Iterator[Any]:
+        space = self._free.get()
+        try:
+            space = space or self._build()
+            yield space
+        finally:
+            self._free.put(space)
+
+
+def new_box(geometry: Geometry, size: float, grid: Grid, room: int = 1) -> Box:
+    """A box of `size` ball layers along each axis. Memory is touched only as it is used."""
+    x, y, z = (*(size * edge for edge in geometry.thickness), 1.0)[:3]
+    wanted = geometry.cell_edges(grid.top, _BOX_CELL, geometry.finest_cell)
+    a, b, c = (max(int(edge / cell), 1) for edge, cell in zip((x, y, z), wanted, strict=True))
+    mean = grid.top * x * y * z
+    nodes = room * math.ceil(mean + 10 * math.sqrt(mean) + 50)
+    blocks = room * a * b * c + nodes // 2 + 2
+    return Box(
+        dimension=geometry.dimension,
+        edges=(x, y, z),
+        cells=new_cells((x / a, y / b, z / c), (a, b, c), geometry.fields, blocks),
+        sweep=new_sweep(np.empty((4 * nodes, 3), np.int32), nodes, grid),
+        appears=np.empty(nodes, np.uint32),
+        image=np.empty(blocks * WIDTH, np.int32),
+    )
+
+
+def box_sampler(geometry: Geometry, size: float, grid: Grid) -> Sampler:
+    volume = math.prod(geometry.thickness) * size**geometry.dimension
+    spaces = _Spaces(lambda: [new_box(geometry, size, grid), 1], grid.top * volume)
+    particles = np.maximum(grid.densities * volume, 1.0)
+
+    def batch(samples: int, rng: Rng, stop: Stop) -> tuple[Array, int]:
+        with spaces.borrow() as space:
+            while True:
+                sums = np.zeros((3, grid.steps + 1))
+                work = sweep_box(geometry.shape, space[0], grid, samples, rng.copy(), stop, sums)
+                if work != FULL:
+                    break
+                space[:] = new_box(geometry, size, grid, 2 * space[1]), 2 * space[1]
+        # Particles that have yet to appear were counted as clusters of one.
+        sums[SUSCEPTIBILITY] -= samples * (grid.top - grid.densities) * volume
+        sums[LARGEST:] /= particles
+        return sums, work
+
+    return Sampler(grid, batch)
+
+
+def graph_sampler(links: NDArray[np.int32], nodes: int, by_site: bool, axes: int, grid: Grid) -> Sampler:
+    """`links` has rows of two nodes and the packed shift from the first to the second."""
+
+    def build() -> tuple[Any, ...]:
+        return new_sweep(links, nodes, grid), np.empty(nodes * by_site, np.uint32)
+
+    spaces = _Spaces(build, (nodes + len(links)) / 5)
+
+    def batch(samples: int, rng: Rng, stop: Stop) -> tuple[Array, int]:
+        sums = np.zeros((3, grid.steps + 1))
+        with spaces.borrow() as (sweep, appears):
+            work = sweep_graph(sweep, appears, axes, grid, samples, rng, stop, sums)
+        sums[SUSCEPTIBILITY] -= by_site * samples * (1 - grid.densities) * nodes
+        sums[LARGEST:] /= nodes
+        return sums, work
+
+    return Sampler(grid, batch)
