@@ -143,6 +143,28 @@ class WholeList(RealList):
     _items = "whole numbers"
 
 
+class Matrix(RealList):
+    """Rows of equal length. As text, semicolons part the rows."""
+
+    __slots__ = ()
+
+    @property
+    def allowed(self) -> str:
+        return f"equally long rows of {super().allowed}"
+
+    def clean(self, value: Any) -> Any:
+        rows = tuple(RealList.clean(self, row) for row in islice(value, self.most + 1))
+        if len(rows) > self.most or len({len(row) for row in rows}) != 1:
+            raise ValueError
+        return rows
+
+    def from_text(self, text: str) -> Any:
+        return [RealList.from_text(self, row) for row in re.split(r"[;\n]", text) if row.strip()]
+
+    def to_text(self, value: Any) -> str:
+        return ";".join(RealList.to_text(self, row) for row in value)
+
+
 class Choice(Option):
     __slots__ = ("choices",)
 

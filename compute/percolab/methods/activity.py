@@ -14,7 +14,7 @@ from percolab.methods.curves import Array, Curve, standard_error
 from percolab.methods.ranges import Goal, RangeFinder, exact_top
 from percolab.methods.sampling import Run, Stream
 from percolab.methods.zeros import level, meeting
-from percolab.results import Crossing, Kind, Root
+from percolab.results import Crossing, Kind, Root, Threshold
 
 SAMPLING = "sampling"
 
@@ -95,6 +95,17 @@ def refine_activity(
         yield analysis.result()
 
 
+def without_curves(answer: Threshold, orders: tuple[int, ...]) -> SurfaceActivity:
+    """The result for a system whose E[X_k] are all zero or all infinite."""
+    none: dict[str, Any] = {**vars(answer), "value": None, "stderr": None}
+    return SurfaceActivity(
+        curves={},
+        roots=tuple(Root(order=order, **vars(answer)) for order in orders),
+        crossings=tuple(Crossing(orders=pair, **none) for pair in pairwise(orders)),
+        progress=1.0,
+    )
+
+
 def _families(orders: list[int]) -> list[tuple[int, ...]]:
     """Orders within a factor 2 share their samples: it costs little and steadies their crossings."""
     families: list[tuple[int, ...]] = []
@@ -151,14 +162,14 @@ class _Analysis:
         """The root, and by what factor its samples fall short."""
         common: dict[str, Any] = {
             "order": order,
-            "kind": self.branching.root_kind,
+            "kind": self.branching.root_kind(order),
             "method": self._method(order),
         }
         curve = self._curves.get(order)
-        place = meeting(curve, level(1.0, curve.density)) if curve else None
+        limit = self.branching.limit
+        place = meeting(curve, level(1.0, curve.density), limit) if curve else None
         if curve is None or place is None:
-            at_limit = curve is not None and curve.density[-1] >= self.branching.limit
-            never = bool(at_limit and curve and curve.mean[-1] + 4 * curve.stderr[-1] <= 1)
+            never = bool(curve and curve.density[-1] >= limit and curve.mean[-1] <= 1)
             note = "the curve stays below 1" if never else _NOT_YET
             root = Root(value=None, stderr=None, converged=never, note=note, **common)
             return root, 0.0 if never else np.inf
@@ -179,7 +190,7 @@ class _Analysis:
         lower, upper = self._curves.get(low), self._curves.get(high)
         if lower is None or upper is None:
             return Crossing(value=None, stderr=None, note=_NOT_YET, **common)
-        place = meeting(upper, lower)
+        place = meeting(upper, lower, self.branching.limit)
         if place is None:
             note = "the curves do not cross" + " within their range and errors" * sampled
             return Crossing(value=None, stderr=None, note=note, **common)
@@ -195,6 +206,8 @@ class _Analysis:
 
 def _activity_at(curve: Curve, place: Array) -> Array:
     """The jackknife of a curve at a density that is itself uncertain."""
+    if len(place) == 1:
+        return curve._at(place)[:, 0]
     ends = np.minimum(place[0] * np.array([0.99, 1.01]), curve.density[-1])
     slope = np.diff(curve(ends))[0] / (ends[1] - ends[0])
     return curve._at(place[:1])[:, 0] + slope * (place - place[0])

@@ -39,7 +39,7 @@ class Exact:
 class Branching:
     exact: Callable[[int], Exact | None]  # by order
     sampler: Callable[[tuple[int, ...], Grid], Sampler] | None  # one row for each order
-    root_kind: Kind
+    root_kind: Callable[[int], Kind]  # by order
     start: float  # a density near the first root, at which clusters are small
     limit: float = math.inf  # the largest density there is
     max_order: int = MAX_ORDER

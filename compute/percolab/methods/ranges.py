@@ -93,10 +93,9 @@ def _width(curve: Curve) -> float | None:
 
 def exact_top(branching: Branching, order: int, goal: Goal) -> float:
     """The same search for an order that has a formula."""
-    if math.isfinite(branching.limit):
-        return branching.limit
     exact, halfway = branching.exact(order), branching.exact(max(order // 2, 1))
     assert exact and halfway
-    density = branching.start * 1.05 ** np.arange(80)
+    density = np.minimum(branching.start * 1.05 ** np.arange(100), branching.limit)
     lower = halfway.formula(density) * (order > 1)
-    return float(density[np.argmax(goal.shortfall(exact.formula(density), lower) <= 1)])
+    met = np.flatnonzero(goal.shortfall(exact.formula(density), lower) <= 1)
+    return float(density[met[0] if len(met) else -1])

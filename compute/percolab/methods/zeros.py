@@ -49,17 +49,22 @@ def _slope(density: Array, values: Array, left: int, rise: float) -> float:
     return (gain if gain > 0 else np.ptp(values)) / (density[high] - density[low])
 
 
-def meeting(upper: Curve, lower: Curve) -> Array | None:
-    """The jackknife of the density at which `upper` rises through `lower`, if it does."""
+def meeting(upper: Curve, lower: Curve, limit: float) -> Array | None:
+    """The jackknife of the density at which `upper` rises through `lower`, if it does.
+
+    Two formulas are followed beyond their range, up to the largest density `limit`.
+    """
     sampled = [curve.density for curve in (upper, lower) if curve.sampled]
     if sampled:
         density = min(sampled, key=lambda grid: grid[-1])
         return rising_zero(density, contrast(upper._at(density), lower._at(density)))
-    place = exact_meeting(upper, lower, upper.density)
+    top = upper.density[-1]
+    density = np.union1d(upper.density[::16], np.geomspace(top, 4 * top if np.isinf(limit) else limit, 32))
+    place = _exact_meeting(upper, lower, density)
     return None if place is None else np.array([place])
 
 
-def exact_meeting(upper: Formula, lower: Formula, density: Array) -> float | None:
+def _exact_meeting(upper: Formula, lower: Formula, density: Array) -> float | None:
     """Where two formulas meet, to rounding; the last of the densities counts."""
 
     def gap(points: Array) -> Array:

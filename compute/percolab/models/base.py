@@ -9,8 +9,9 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from percolab.errors import InputError, quoted
-from percolab.methods.activity import SurfaceActivity, refine_activity
+from percolab.methods.activity import SurfaceActivity, refine_activity, without_curves
 from percolab.methods.branching import HALF_SPACE, ORIGIN, Branching, Layers
+from percolab.methods.curves import Array
 from percolab.methods.estimate import Scaling, refine_estimate
 from percolab.methods.simulate import Boxes, refine_simulation
 from percolab.methods.sampling import Run, Settings
@@ -22,6 +23,16 @@ from percolab.units import Unit
 T = TypeVar("T", bound=Threshold)
 
 _MAX_ACTIVITY = 100
+
+
+def checked_densities(density: ArrayLike, limit: float) -> Array:
+    try:
+        points = np.asarray(density, float).ravel()
+    except (TypeError, ValueError):
+        points = np.array([np.nan])
+    if not len(points) or not np.all((points >= 0) & (points <= limit)):
+        raise InputError(f"density must be from 0 to {limit:.4g}, not {quoted(density)}")
+    return points
 
 
 class Model(Options):
@@ -55,6 +66,10 @@ class Model(Options):
         """A result with its value and error in another of the `units`."""
         return self._unit(unit).convert(threshold)
 
+    def criteria(self) -> dict[str, Threshold]:
+        """Thresholds, bounds and estimates that this model has in closed form, by name."""
+        return {}
+
     def threshold(
         self,
         orders: int | Iterable[int] = Layers.orders,
@@ -73,11 +88,13 @@ class Model(Options):
         `rtol` applies to each root. The curves end past their roots and crossings; `max_activity`
         extends them until the highest order reaches about that value.
         """
-        orders, branching = self._checked(orders, mode)
+        orders = self._checked(orders, mode)
         if not 0 < max_activity <= _MAX_ACTIVITY:
             raise InputError(f"max activity must be from 0 to {_MAX_ACTIVITY}, not {max_activity}")
         run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers), stop)
-        return run.follow(refine_activity(run, branching, orders, max_activity), progress)
+        if answer := self._degenerate():
+            return run.follow(iter([without_curves(answer, orders)]), progress)
+        return run.follow(refine_activity(run, self._branching(mode), orders, max_activity), progress)
 
     def surface_activity(
         self,
@@ -94,14 +111,11 @@ class Model(Options):
 
         `rtol` applies at the highest density, relative to the activity or to 1 if that is larger.
         """
-        orders, branching = self._checked(orders, mode)
-        limit = min(branching.limit, 100 * branching.start)
-        try:
-            points = np.asarray(density, float).ravel()
-        except (TypeError, ValueError):
-            points = np.array([np.nan])
-        if not len(points) or not np.all((points >= 0) & (points <= limit)):
-            raise InputError(f"density must be from 0 to {limit:.4g}, not {quoted(density)}")
+        orders = self._checked(orders, mode)
+        if answer := self._degenerate():
+            raise InputError(f"this system has no curves: {answer.note}")
+        branching = self._branching(mode)
+        points = checked_densities(density, min(branching.limit, 100 * branching.start))
         run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers))
         return run.follow(refine_values(run, branching, orders, points))
 
@@ -122,9 +136,9 @@ class Model(Options):
         """
         rtol = self._usual_rtol() if rtol is None else rtol
         run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers), stop)
-        known = self._known_threshold()
-        steps = iter([known]) if known else refine_estimate(run, self._scaling())
-        return run.follow(steps, progress)
+        if answer := self._degenerate() or self._known_threshold():
+            return run.follow(iter([Estimate(**vars(answer))]), progress)
+        return run.follow(refine_estimate(run, self._scaling()), progress)
 
     def simulate(
         self,
@@ -144,15 +158,17 @@ class Model(Options):
         """
         rtol = self._usual_rtol() if rtol is None else rtol
         run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers), stop)
+        if answer := self._degenerate():
+            return run.follow(iter([Simulation(**vars(answer))]), progress)
         return run.follow(refine_simulation(run, self._boxes(), sizes), progress)
 
-    def _checked(self, orders: Any, mode: str) -> tuple[tuple[int, ...], Branching]:
+    def _checked(self, orders: Any, mode: str) -> tuple[int, ...]:
         layers = Layers(orders=orders, mode=mode)
         if mode not in self.modes:
             raise InputError(f"mode must be {' or '.join(self.modes)} for {self.key}, not {mode!r}")
-        branching = self._branching(mode)
-        branching.check(layers.orders)
-        return layers.orders, branching
+        if not self._degenerate():
+            self._branching(mode).check(layers.orders)
+        return layers.orders
 
     def _unit(self, key: str) -> Unit:
         if key not in self.units:
@@ -167,7 +183,15 @@ class Model(Options):
     def _scaling(self) -> Scaling:
         raise NotImplementedError
 
-    def _known_threshold(self) -> Estimate | None:
+    def _degenerate(self) -> Threshold | None:
+        """The answer to every question, where the system percolates always or never."""
+        return None
+
+    def _relevant(self) -> list[str]:
+        """The options that have an effect, given the others."""
+        return list(self.options())
+
+    def _known_threshold(self) -> Threshold | None:
         """The threshold, where it needs no sampling."""
         return None
 

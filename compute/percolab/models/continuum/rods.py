@@ -6,7 +6,7 @@ import numpy as np
 
 from percolab.kernels.shapes.mixture import Alignment, LengthTable
 from percolab.kernels.shapes.rods import Rod
-from percolab.models.particles import Particles
+from percolab.models.continuum.particles import Particles
 from percolab.parameters import Real
 from percolab.samplers.particles import Geometry
 from percolab.units import Unit

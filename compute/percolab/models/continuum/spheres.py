@@ -5,8 +5,8 @@ from percolab.methods.branching import HALF_SPACE, ORIGIN, Exact
 from percolab.errors import InputError
 from percolab.methods.estimate import Scaling
 from percolab.methods.simulate import Boxes
-from percolab.models.lens import second_order
-from percolab.models.particles import GRAPH, Particles
+from percolab.models.continuum.lens import second_order
+from percolab.models.continuum.particles import GRAPH, Particles
 from percolab.parameters import Whole
 from percolab.samplers.particles import Geometry, ball_volume
 from percolab.units import Unit

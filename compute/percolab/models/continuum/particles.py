@@ -62,6 +62,7 @@ class Particles(Model):
 
     def _branching(self, mode: str) -> Branching:
         geometry, start = self._geometry(), self._lower_bound()
+        kind = Kind.BOUND if mode == ORIGIN and self._identical() else Kind.ESTIMATE
         max_order = _MAX_ORDER
         if self.layers == BALL:  # the ball must fit in memory if the cluster fills it
             radius = (MAX_CLUSTER / geometry.population(2 * start, 1)) ** (1 / geometry.dimension)
@@ -69,7 +70,7 @@ class Particles(Model):
         return Branching(
             exact=partial(self.replace()._exact, mode=mode),
             sampler=partial(growth_sampler, geometry, self.layers == BALL, mode == HALF_SPACE),
-            root_kind=Kind.BOUND if mode == ORIGIN and self._identical() else Kind.ESTIMATE,
+            root_kind=lambda _: kind,
             start=start,
             max_order=max_order,
         )
@@ -81,7 +82,7 @@ class Particles(Model):
         branching = Branching(
             exact=lambda order: None,
             sampler=partial(growth_sampler, geometry, True, True),
-            root_kind=Kind.ESTIMATE,
+            root_kind=lambda _: Kind.ESTIMATE,
             start=self._lower_bound(),
         )
         return surface_scaling(branching, geometry.dimension)

@@ -1,0 +1,131 @@
+"""Grow the origin's cluster on the integer line, where sites z apart join with chance p / z^σ.
+
+Positions are kept modulo 2⁶⁴, and a jump too long for a float to tell its last digit lands on a
+random one. No jump is cut off: this changes only the chance, below 2⁻⁵² a pair, that two sites so
+far apart meet again.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from percolab.kernels.cluster import (
+    FULL,
+    Cluster,
+    Indices,
+    add_arc,
+    add_node,
+    has_room,
+    restart,
+    tally,
+)
+from percolab.kernels.grid import Grid, level_of
+from percolab.kernels.jit import inline, kernel
+from percolab.kernels.rng import Rng, exponential, random_bits, uniform
+
+_LOG_FAR = 52 * math.log(2.0)
+_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
+
+
+class Sites(NamedTuple):
+    cluster: Cluster
+    position: NDArray[np.uint64]  # by node
+    bucket: Indices  # by node: its place in `table`
+    table: Indices  # a hash table of 1 + node; its length is a power of two
+
+
+@inline
+def next_jump(sigma: float, p: float, scale: float, tail: float, rng: Rng) -> tuple[int, float]:
+    """The next open bond beyond those seen, or 0, and the hazard that then remains.
+
+    Candidates come from a Poisson process whose mean beyond x is ``scale · x^(1−σ)``, which lies
+    above the true chances; each is then kept with the ratio of the two.
+    """
+    while (tail := tail - exponential(rng)) > 0.0:
+        log_length = math.log(scale / tail) / (sigma - 1.0)
+        if log_length > _LOG_FAR:
+            if uniform(rng) * scale * (sigma - 1.0) < p:
+                return np.int64(random_bits(rng) >> np.uint64(1)) | 1, tail
+            continue
+        length = math.floor(math.exp(log_length)) + 1
+        power = float(length) ** -sigma
+        tail = min(tail, scale * length * power)
+        hazard = tail * math.expm1((1.0 - sigma) * math.log1p(-1.0 / length))
+        if uniform(rng) * -math.expm1(-hazard) < p * power:
+            return length, tail
+    return 0, 0.0
+
+
+@inline
+def hazard_scale(sigma: float, p: float) -> float:
+    second = p * 2.0**-sigma  # the likeliest bond after the first
+    return p * -math.log1p(-second) / second / (sigma - 1.0)
+
+
+@inline
+def _look_up(sites: Sites, position: np.uint64) -> np.uint64:
+    """The bucket that holds a position, or else the free one where it belongs."""
+    mask = np.uint64(len(sites.table) - 1)
+    bucket = (position * _SCRAMBLE) >> np.uint64(40) & mask
+    while sites.table[bucket] and sites.position[sites.table[bucket] - 1] != position:
+        bucket = (bucket + np.uint64(1)) & mask
+    return bucket
+
+
+@inline
+def _join(sites: Sites, parent: int, jump: int, level: int) -> None:
+    cluster, position = sites.cluster, sites.position[parent] + np.uint64(jump)
+    bucket = _look_up(sites, position)
+    node = np.int64(sites.table[bucket]) - 1
+    if node < 0:
+        node = add_node(cluster, cluster.shell[parent] + 1)
+        sites.position[node], sites.bucket[node], sites.table[bucket] = position, bucket, node + 1
+    if node > parent:  # an earlier site has drawn this bond already
+        add_arc(cluster, parent, node, level)
+        add_arc(cluster, node, parent, level)
+
+
+@inline
+def _grow(sigma: float, depth: int, grid: Grid, sites: Sites, rng: Rng, stop: NDArray) -> bool:
+    cluster, scale = sites.cluster, hazard_scale(sigma, grid.top)
+    for node in range(cluster.used[0]):
+        sites.table[sites.bucket[node]] = 0
+    restart(cluster)
+    sites.position[0], sites.bucket[0], sites.table[0] = 0, 0, 1
+    parent = 0
+    while parent < cluster.used[0] and cluster.shell[parent] < depth and not stop[0]:
+        for side in (-1, 1):
+            jump, tail = 1, scale
+            if uniform(rng) >= grid.top:
+                jump, tail = next_jump(sigma, grid.top, scale, tail, rng)
+            while jump:
+                if not has_room(cluster, 1):
+                    return False
+                _join(sites, parent, side * jump, level_of(grid, grid.top * uniform(rng)))
+                jump, tail = next_jump(sigma, grid.top, scale, tail, rng)
+        parent += 1
+    return True
+
+
+@kernel
+def grow_on_line(
+    sigma: float,
+    orders: NDArray[np.int64],
+    grid: Grid,
+    sites: Sites,
+    samples: int,
+    rng: Rng,
+    stop: NDArray[np.bool_],
+    rises: NDArray[np.float64],
+) -> int:
+    """Add the rises of X_k in `samples` clusters. Returns the sites grown, or `FULL`."""
+    work = 0
+    for _ in range(samples):
+        if not _grow(sigma, orders[-1], grid, sites, rng, stop):
+            return FULL
+        if stop[0]:
+            break
+        work += tally(sites.cluster, False, orders, rises)
+    return work

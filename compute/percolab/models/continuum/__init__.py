@@ -1,0 +1,1 @@
+"""Penetrable particles in continuous space."""

@@ -1,0 +1,1 @@
+"""Bond and site percolation on periodic lattices."""

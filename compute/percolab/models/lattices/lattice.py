@@ -1,0 +1,97 @@
+"""The lattice model."""
+
+from functools import lru_cache
+
+import param
+from numpy.polynomial import Polynomial
+
+from percolab.errors import InputError
+from percolab.kernels.grid import Grid
+from percolab.methods.branching import HALF_SPACE, ORIGIN, Branching, Exact
+from percolab.methods.estimate import Scaling, surface_scaling
+from percolab.methods.sampling import Sampler
+from percolab.methods.simulate import Boxes
+from percolab.models.base import Model
+from percolab.models.lattices.cells import CELLS, patch, periodic_box
+from percolab.models.lattices.enumeration import (
+    THREE_TERMINAL_CELLS,
+    activity_polynomial,
+    three_terminal_threshold,
+)
+from percolab.parameters import Choice
+from percolab.results import Kind, Threshold
+from percolab.samplers.boxes import graph_sampler
+from percolab.samplers.graphs import lattice_sampler
+
+_MAX_ORDER = {2: 512, 3: 64}
+
+
+class Lattice(Model):
+    """A periodic lattice whose bonds, or sites, are open with probability p.
+
+    X_k counts the sites k bonds from the origin that are reached through nearer ones.
+
+    >>> Lattice(name="square", occupy="bond").polynomial(2).coef
+    array([ 0.,  0., 12.,  0., -4.])
+    """
+
+    key = "lattice"
+    name = param.String("square")
+    occupy = Choice(("bond", "site"), doc="What is open with probability p")
+
+    def polynomial(self, order: int, mode: str = ORIGIN) -> Polynomial:
+        """E[X_k] as an exact polynomial in p, for the low orders that have one."""
+        (order,), branching = self._checked([order], mode), self._branching(mode)
+        if not (exact := branching.exact(order)):
+            highest = max(k for k in range(1, order) if branching.exact(k))
+            raise InputError(f"order must be from 1 to {highest} for a polynomial, not {order}")
+        assert isinstance(exact.formula, Polynomial)
+        return exact.formula.copy()
+
+    def criteria(self) -> dict[str, Threshold]:
+        if self.occupy == "site" or self.name not in THREE_TERMINAL_CELLS:
+            return {}
+        value = three_terminal_threshold(THREE_TERMINAL_CELLS[self.name])
+        method = "three-terminal criterion"
+        return {"exact": Threshold(value=value, stderr=0.0, kind=Kind.EXACT, method=method)}
+
+    def _branching(self, mode: str) -> Branching:
+        cell, by_site, half_space = CELLS[self.name], self.occupy == "site", mode == HALF_SPACE
+
+        def exact(order: int) -> Exact | None:
+            polynomial = activity_polynomial(cell, by_site, half_space, order)
+            return None if polynomial is None else Exact(polynomial, "enumeration")
+
+        def sampler(orders: tuple[int, ...], grid: Grid) -> Sampler:
+            return lattice_sampler(patch(cell, orders[-1], half_space), by_site, orders, grid)
+
+        return Branching(
+            exact=exact,
+            sampler=sampler,
+            root_kind=lambda _: Kind.BOUND if cell.uniform and not half_space else Kind.ESTIMATE,
+            start=1 / cell.degree,
+            limit=1.0,
+            max_order=_MAX_ORDER[cell.dimension],
+        )
+
+    def _scaling(self) -> Scaling:
+        return surface_scaling(self._branching(HALF_SPACE), CELLS[self.name].dimension, 8)
+
+    def _boxes(self) -> Boxes:
+        cell, by_site = CELLS[self.name], self.occupy == "site"
+        box = lru_cache(maxsize=1)(periodic_box)
+        return Boxes(
+            dimension=cell.dimension,
+            sampler=lambda size, grid: graph_sampler(*box(cell, size), by_site, cell.dimension, grid),
+            population=cell.site_density,
+            smallest=8,
+            unit="bond lengths",
+            start=1 / cell.degree,
+            limit=1.0,
+        )
+
+
+# In a class body, param lets only a plain String take the place of its own `name`.
+Lattice.param.add_parameter(
+    "name", Choice(CELLS, label="Lattice", precedence=-1, doc="The first five are flat")
+)

@@ -1,0 +1,87 @@
+"""Long-range bond percolation on the integer line."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.special import zeta
+
+from percolab.methods.branching import ORIGIN, Branching, Exact
+from percolab.methods.estimate import Scaling
+from percolab.models.base import Model
+from percolab.parameters import Real
+from percolab.results import Kind, Threshold
+from percolab.samplers.graphs import line_sampler
+
+_POWERS = np.arange(1, 61)  # terms fall at least twofold, from the second neighbour on
+
+
+class LongRange(Model):
+    """Sites z apart on a line are joined with probability g(z) = p / z^σ. It has graph layers.
+
+    >>> LongRange(sigma=1.8).criteria()["non_backtracking"]
+    <Threshold: 0.3101898 (bound; Σ g/(1 + g) = 1)>
+    """
+
+    key = "long-range"
+    modes = (ORIGIN,)
+    sigma = Real(1.5, (1, 2), label="Exponent σ", doc="A bond of length z is open with chance p/z^σ")
+
+    def criteria(self) -> dict[str, Threshold]:
+        """The first-order and non-backtracking bounds, and the paper's refined criterion."""
+
+        def solve(excess: Callable[[float], float], kind: Kind, method: str) -> Threshold:
+            value = brentq(excess, 1e-300, 0.9, xtol=1e-300) if self.sigma > 1 else 0.0
+            return Threshold(value=float(value), stderr=0.0, kind=kind, method=method)
+
+        def refined(p: float) -> float:
+            bonds = self._degree * p
+            return bonds + bonds / self._sum(p, -1) - 2
+
+        return {
+            "first_order": solve(lambda p: self._degree * p - 1, Kind.BOUND, "2pζ(σ) = 1"),
+            "non_backtracking": solve(lambda p: self._sum(p, 1) - 1, Kind.BOUND, "Σ g/(1 + g) = 1"),
+            "refined_criterion": solve(refined, Kind.ESTIMATE, "E[X₂ | X₁ = 1] = 1"),
+        }
+
+    @property
+    def _degree(self) -> float:
+        return 2 * float(zeta(self.sigma))
+
+    def _sum(self, p: float, sign: int) -> float:
+        """Σ g / (1 + sign · g) over all z ≠ 0."""
+        beyond_first = zeta(_POWERS * self.sigma, 2) * p * (-sign * p) ** (_POWERS - 1)
+        return 2 * (p / (1 + sign * p) + math.fsum(beyond_first))
+
+    def _branching(self, mode: str) -> Branching:
+        degree = self._degree
+        return Branching(
+            exact=lambda order: Exact(lambda p: degree * p, "closed form") if order == 1 else None,
+            sampler=partial(line_sampler, self.sigma),
+            root_kind=lambda _: Kind.BOUND,
+            start=1 / degree,
+            limit=1.0,
+        )
+
+    def _degenerate(self) -> Threshold | None:
+        if self.sigma > 1:
+            return None
+        note = "every site has infinitely many bonds at any p above 0"
+        return Threshold(value=0.0, stderr=0.0, kind=Kind.EXACT, method="Σ g diverges", note=note)
+
+    def _known_threshold(self) -> Threshold | None:
+        if self.sigma < 2:
+            return None
+        note = "no cluster is infinite until every bond between neighbours is open"
+        return Threshold(value=1.0, stderr=0.0, kind=Kind.EXACT, method="theorem", note=note)
+
+    def _scaling(self) -> Scaling:
+        branching = replace(self._branching(ORIGIN), max_order=2048)
+        exponent = max(self.sigma - 4 / 3, 0.05) * 2  # 0 in mean field, which ends at σ = 4/3
+        return Scaling(branching=branching, exponent=exponent, known=False, decay=0.55, first_order=8)
+
+    def _usual_rtol(self) -> float:
+        return 2e-3 if self.sigma <= 1.5 else 5e-3

@@ -1,0 +1,1 @@
+"""Trees and random graphs, on which the branching process is the whole story."""

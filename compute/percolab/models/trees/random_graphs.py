@@ -1,0 +1,95 @@
+"""Infinitely large random graphs, which are trees as far as any cluster can see."""
+
+import math
+
+import numpy as np
+from scipy.stats import poisson
+
+from percolab.errors import InputError
+from percolab.methods.curves import Array
+from percolab.models.trees.treelike import Treelike, any_of
+from percolab.parameters import Choice, Real, Whole, WholeList
+from percolab.results import Kind
+
+_MAX_DEGREE = 10_000
+
+
+class _RandomGraph(Treelike):
+    mean_degree = Real(4.0, (0.1, 100), log=True, doc="The mean of the Poisson distribution")
+
+    def _distribution(self) -> tuple[Array, Array]:
+        """The degrees that occur, and their probabilities."""
+        degrees = np.arange(int(self.mean_degree + 12 * math.sqrt(self.mean_degree) + 20))
+        return degrees.astype(float), poisson.pmf(degrees, self.mean_degree)
+
+    def _means(self) -> tuple[float, float]:
+        """The mean degree of a vertex, and the mean number of further bonds at a bond's end."""
+        degrees, shares = self._distribution()
+        mean = float(degrees @ shares)
+        return mean, float(degrees * (degrees - 1) @ shares) / mean
+
+    def _critical(self) -> float:
+        excess = self._means()[1]
+        return 1 / excess if excess else math.inf
+
+    def _activity(self, p: Array, order: int, rooted: bool) -> Array:
+        mean, excess = self._means()
+        return (excess if rooted else mean) * p * (excess * p) ** (order - 1)
+
+    def _root_kind(self, order: int, rooted: bool) -> Kind:
+        mean, excess = self._means()
+        if rooted or math.isclose(mean, excess):
+            return Kind.EXACT
+        return Kind.BOUND if mean > excess else Kind.ESTIMATE
+
+    def _offspring(self, p: Array, survival: Array) -> tuple[Array, Array]:
+        degrees, shares = self._distribution()
+        ends = degrees * shares / (degrees @ shares)
+        onward, slope = any_of(np.maximum(degrees - 1, 0), survival)
+        return p * (onward @ ends)[:, None], (p * (slope @ ends)[:, None])[..., None]
+
+    def _origin_survives(self, survival: Array) -> Array:
+        degrees, shares = self._distribution()
+        return any_of(degrees, survival)[0] @ shares
+
+
+class ErdosRenyi(_RandomGraph):
+    """Every pair of very many vertices is bonded with the same small chance."""
+
+    key = "erdos-renyi"
+
+
+class Configuration(_RandomGraph):
+    """Vertices draw their degrees from a distribution, and their bonds are paired at random.
+
+    >>> Configuration(distribution="list", degrees=[1, 3]).estimate().value
+    0.666666...
+    """
+
+    key = "configuration"
+    distribution = Choice(
+        ("power-law", "poisson", "list"), precedence=-1, doc="The distribution of degrees"
+    )
+    exponent = Real(2.5, (1.5, 6), doc="γ in the power law P(z) ∝ z^(−γ)")
+    min_degree = Whole(2, (1, 100), doc="The smallest degree of the power law")
+    max_degree = Whole(100, (2, _MAX_DEGREE), log=True, doc="The largest degree of the power law")
+    degrees = WholeList(
+        (1, 2, 3, 3, 5), (0, _MAX_DEGREE), most=100_000, doc="One degree for each of your vertices"
+    )
+
+    def _relevant(self) -> list[str]:
+        own = {"poisson": ["mean_degree"], "list": ["degrees"]}
+        return ["distribution", *own.get(self.distribution, ["exponent", "min_degree", "max_degree"])]
+
+    def _distribution(self) -> tuple[Array, Array]:
+        if self.distribution == "poisson":
+            return super()._distribution()
+        if self.distribution == "list":
+            if not any(self.degrees):
+                raise InputError("degrees must include one above 0")
+            degrees, weights = np.unique(np.array(self.degrees, float), return_counts=True)
+            return degrees, weights / weights.sum()
+        if self.max_degree < self.min_degree:
+            raise InputError(f"max degree must be at least the min degree, {self.min_degree}")
+        degrees = np.arange(self.min_degree, self.max_degree + 1.0)
+        return degrees, degrees**-self.exponent / (degrees**-self.exponent).sum()

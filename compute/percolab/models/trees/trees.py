@@ -1,0 +1,124 @@
+"""Trees whose degrees follow a rule, and the cactus of triangles."""
+
+import math
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.sparse.csgraph import breadth_first_order
+
+from percolab.errors import InputError
+from percolab.methods.curves import Array
+from percolab.models.trees.treelike import Treelike, any_of
+from percolab.parameters import Matrix, Whole, WholeList
+from percolab.results import Kind
+
+
+class _ByDegree(Treelike):
+    """A vertex's type is its place in `degrees`; the origin has the first."""
+
+    degrees: tuple[int, ...]
+
+    def _transitions(self) -> Array:
+        raise NotImplementedError
+
+    @property
+    def branching_matrix(self) -> Array:
+        """(z′ − 1) P(z′ | z). The threshold is the inverse of its largest eigenvalue."""
+        return self._transitions() * (np.array(self.degrees) - 1)
+
+    def _critical(self) -> float:
+        matrix = self.branching_matrix
+        reached = breadth_first_order(matrix, 0, return_predecessors=False)
+        largest = np.linalg.eigvals(matrix[np.ix_(reached, reached)]).real.max()
+        return 1 / float(largest) if largest > 0 else math.inf
+
+    def _activity(self, p: Array, order: int, rooted: bool) -> Array:
+        paths = np.linalg.matrix_power(self.branching_matrix, order - 1)[0].sum()
+        return (self.degrees[0] - rooted) * paths * p**order
+
+    def _root_kind(self, order: int, rooted: bool) -> Kind:
+        return super()._root_kind(order, rooted) if len(set(self.degrees)) == 1 else Kind.ESTIMATE
+
+    def _types(self) -> int:
+        return len(self.degrees)
+
+    def _offspring(self, p: Array, survival: Array) -> tuple[Array, Array]:
+        onward, slope = any_of(np.array(self.degrees) - 1, survival)
+        transitions = self._transitions()
+        return p * (onward @ transitions.T), p[..., None] * transitions * slope[:, None, :]
+
+    def _origin_survives(self, survival: Array) -> Array:
+        return any_of(self.degrees[0], survival[:, 0])[0]
+
+
+class Tree(_ByDegree):
+    """A tree whose degrees repeat from layer to layer. One degree gives the Bethe lattice.
+
+    >>> Tree(degrees=[2, 4]).estimate()
+    <Estimate: 0.5773503 (exact; branching process)>
+    """
+
+    key = "tree"
+    degrees = WholeList(  # type: ignore[assignment]
+        (3,), (2, 1000), most=12, doc="Degrees from the origin outwards, repeated: 3, or 2,4"
+    )
+
+    def _transitions(self) -> Array:
+        return np.roll(np.eye(len(self.degrees)), 1, axis=1)
+
+    def _root_kind(self, order: int, rooted: bool) -> Kind:
+        # After whole periods the process starts afresh, from a vertex like the origin.
+        if order % len(self.degrees) == 0:
+            return Kind.EXACT if rooted else Kind.BOUND
+        return super()._root_kind(order, rooted)
+
+
+class MarkovTree(_ByDegree):
+    """A random tree in which a vertex's degree z′ depends on its parent's degree z."""
+
+    key = "markov-tree"
+    degrees = WholeList(  # type: ignore[assignment]
+        (2, 4), (1, 1000), most=12, doc="The degrees that occur; the origin has the first"
+    )
+    transitions = Matrix(
+        ((0.2, 0.8), (0.6, 0.4)),
+        (0, 1),
+        most=12,
+        doc="P(z′ | z): a row for each degree z, rows parted by semicolons",
+    )
+
+    def _transitions(self) -> Array:
+        matrix, count = np.array(self.transitions), len(self.degrees)
+        if matrix.shape != (count, count):
+            raise InputError(f"transitions must have {count} rows of {count}, one for each degree")
+        for number, total in enumerate(matrix.sum(axis=1), 1):
+            if abs(total - 1) > 2e-3:
+                raise InputError(f"row {number} of transitions must add up to 1, not {total:.4g}")
+        return matrix / matrix.sum(axis=1, keepdims=True)
+
+
+class Cactus(Treelike):
+    """A decorated Bethe lattice: triangles joined at their corners. A layer is one triangle deep."""
+
+    key = "cactus"
+    triangles = Whole(2, (2, 20), doc="Triangles that meet at each vertex")
+
+    @staticmethod
+    def _reach(p: Array) -> tuple[Array, Array]:
+        """The chances that a corner is joined to both other corners, and to exactly one."""
+        return 3 * p**2 - 2 * p**3, 2 * p * (1 - p) ** 2
+
+    def _activity(self, p: Array, order: int, rooted: bool) -> Array:
+        (both, one), onward = self._reach(p), self.triangles - 1
+        return (self.triangles - rooted) / onward * (onward * (2 * both + one)) ** order
+
+    def _critical(self) -> float:
+        return float(brentq(lambda p: self._activity(p, 1, True) - 1, 0, 1, xtol=1e-16))
+
+    def _offspring(self, p: Array, survival: Array) -> tuple[Array, Array]:
+        (both, one), (corner, slope) = self._reach(p), any_of(self.triangles - 1, survival)
+        either, either_slope = any_of(2, corner)
+        return both * either + one * corner, ((both * either_slope + one) * slope)[..., None]
+
+    def _origin_survives(self, survival: Array) -> Array:
+        return any_of(self.triangles, survival[:, 0])[0]
