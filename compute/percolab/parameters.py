@@ -215,6 +215,10 @@ class Options(param.Parameterized):
         """A copy with some values changed."""
         return type(self)(**{**self.values(), **changes})
 
+    def _relevant(self) -> list[str]:
+        """The options that have an effect, given the others."""
+        return list(self.options())
+
     def __repr__(self) -> str:
         shown = [
             f"{name}={quoted(value, 60)}" for name, value in self.values().items() if value is not None

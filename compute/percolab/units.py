@@ -5,7 +5,8 @@ from typing import Any, TypeVar
 
 import numpy as np
 
-from percolab.results import Threshold
+from percolab.errors import InputError, quoted
+from percolab.results import Estimate, Step, Threshold
 
 T = TypeVar("T", bound=Threshold)
 
@@ -38,4 +39,19 @@ class Unit:
         if threshold.value is None or threshold.stderr is None:
             return threshold
         value, slope = self.from_density(threshold.value), self.slope(threshold.value)
-        return replace(threshold, value=float(value), stderr=float(threshold.stderr * slope))
+        changes: dict[str, Any] = {"value": float(value), "stderr": float(threshold.stderr * slope)}
+        if isinstance(threshold, Estimate):
+            changes["sampling_error"] = float(threshold.sampling_error * slope)
+            changes["drift"] = float(threshold.drift * slope)
+            changes["steps"] = tuple(map(self._convert_step, threshold.steps))
+        return replace(threshold, **changes)
+
+    def _convert_step(self, step: Step) -> Step:
+        value, slope = self.from_density(step.value), self.slope(step.value)
+        return Step(step.size, float(value), float(step.stderr * slope))
+
+
+def pick_unit(units: dict[str, Unit], key: str) -> Unit:
+    if key not in units:
+        raise InputError(f"unit must be one of {', '.join(units)}, not {quoted(key)}")
+    return units[key]

@@ -32,7 +32,7 @@ from percolab.kernels.vectors import Vector
 
 class Box(NamedTuple):
     dimension: int
-    edges: Vector  # longer than any particle
+    edges: Vector
     cells: Cells
     sweep: Sweep
     appears: NDArray[np.uint32]  # by particle: the level of its mark
@@ -42,6 +42,11 @@ class Box(NamedTuple):
 @inline
 def _moved(particle: Particle, x: float, y: float, z: float) -> Particle:
     return (particle[0] + x, particle[1] + y, particle[2] + z) + particle[3:]  # noqa: RUF005
+
+
+@inline
+def _crossings(index: int, count: int) -> int:
+    return 0 if 0 <= index < count else index // count
 
 
 @inline
@@ -75,11 +80,11 @@ def _insert(box: Box, shape: Shape, particle: Particle, node: int, count: int) -
     (a, b, c), first = box.cells.counts, count
     xs, ys, zs = cells_around(box.cells, shape, particle, 0.5)
     for i in xs:
-        x = (i >= a) - (i < 0)
+        x = _crossings(i, a)
         for j in ys:
-            y = (j >= b) - (j < 0)
+            y = _crossings(j, b)
             for k in zs:
-                z = (k >= c) - (k < 0)
+                z = _crossings(k, c)
                 cell, image = ((i - x * a) * b + j - y * b) * c + k - z * c, pack_shift(x, y, z)
                 inside = _moved(particle, -x * box.edges[0], -y * box.edges[1], -z * box.edges[2])
                 count = _link_in_cell(box, shape, cell, inside, node, image, first, count)

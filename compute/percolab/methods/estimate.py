@@ -39,7 +39,7 @@ class Scaling:
     first_order: int
 
 
-def surface_scaling(branching: Branching, dimension: int, first_order: int = 4) -> Scaling:
+def surface_scaling(branching: Branching, dimension: int, first_order: int) -> Scaling:
     """For ball layers in half-space mode, in two or three dimensions."""
     exponent, decay = SURFACE_EXPONENT[dimension], SURFACE_DECAY[dimension]
     return Scaling(branching=branching, exponent=exponent, known=True, decay=decay, first_order=first_order)

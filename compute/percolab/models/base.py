@@ -18,7 +18,7 @@ from percolab.methods.sampling import Run, Settings
 from percolab.methods.values import refine_values
 from percolab.parameters import Options
 from percolab.results import Estimate, Simulation, Threshold
-from percolab.units import Unit
+from percolab.units import Unit, pick_unit
 
 T = TypeVar("T", bound=Threshold)
 
@@ -64,7 +64,7 @@ class Model(Options):
 
     def convert(self, threshold: T, unit: str) -> T:
         """A result with its value and error in another of the `units`."""
-        return self._unit(unit).convert(threshold)
+        return pick_unit(self.units, unit).convert(threshold)
 
     def criteria(self) -> dict[str, Threshold]:
         """Thresholds, bounds and estimates that this model has in closed form, by name."""
@@ -170,11 +170,6 @@ class Model(Options):
             self._branching(mode).check(layers.orders)
         return layers.orders
 
-    def _unit(self, key: str) -> Unit:
-        if key not in self.units:
-            raise InputError(f"unit must be one of {', '.join(self.units)}, not {quoted(key)}")
-        return self.units[key]
-
     # What a model defines.
 
     def _branching(self, mode: str) -> Branching:
@@ -186,10 +181,6 @@ class Model(Options):
     def _degenerate(self) -> Threshold | None:
         """The answer to every question, where the system percolates always or never."""
         return None
-
-    def _relevant(self) -> list[str]:
-        """The options that have an effect, given the others."""
-        return list(self.options())
 
     def _known_threshold(self) -> Threshold | None:
         """The threshold, where it needs no sampling."""

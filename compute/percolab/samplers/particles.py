@@ -31,7 +31,10 @@ class Geometry:
     fields: int  # numbers in a particle
     thickness: tuple[float, ...]  # of a ball layer, along each axis
     longest: tuple[float, ...]  # the largest centre distance of a contact, along each axis
-    stride: tuple[float, ...] = ()  # how far a typical contact reaches, if not the thickness
+    # The thickness of the layers of `estimate`. Any would give the same limit; these were chosen
+    # so that the first orders drift least.
+    stride: tuple[float, ...]
+    smallest_box: int = 3  # in layers
     finest_cell: float = 1.0  # in layers; thin particles can use cells shorter than themselves
 
     @property

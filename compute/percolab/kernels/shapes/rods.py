@@ -13,6 +13,7 @@ from percolab.kernels.shapes.mixture import Alignment, LengthTable, draw_directi
 from percolab.kernels.vectors import Vector, across, cross, dot, minus, step
 
 _BALL = 4.0 * math.pi / 3.0
+_TIE = 1e-12  # parallel rods have no nearer edge: either is as likely
 
 
 @inline
@@ -87,10 +88,10 @@ class Rod(NamedTuple):
             offset = step((0.0, 0.0, 0.0), signed(rng) / sine, normal)
         elif pick < other_edges:
             offset = across(v, *in_disk(rng))
-            s = math.copysign(1.0, dot(offset, u))
+            s = math.copysign(1.0, dot(offset, u) + _TIE * s)
         elif pick < own_edges:
             offset = across(u, *in_disk(rng))
-            t = math.copysign(1.0, dot(offset, v))
+            t = math.copysign(1.0, dot(offset, v) + _TIE * t)
         else:
             offset = in_ball(rng)
             s, t = math.copysign(1.0, dot(offset, u)), math.copysign(1.0, dot(offset, v))

@@ -4,7 +4,6 @@ import math
 from dataclasses import replace
 from functools import partial
 
-import numpy as np
 
 from percolab.methods.branching import HALF_SPACE, ORIGIN, Branching, Exact
 from percolab.methods.estimate import Scaling, surface_scaling
@@ -19,7 +18,6 @@ from percolab.units import Unit
 
 BALL, GRAPH = "ball", "graph"
 _MAX_ORDER = 256
-_SMALLEST_BOX = 3
 
 
 class Particles(Model):
@@ -41,7 +39,9 @@ class Particles(Model):
         if volume:
             units["eta"] = Unit("η", "Reduced density", volume)
             units["phi"] = Unit("φ", "Covered fraction", volume, saturates=True)
-        return {**units, "B": Unit("B", "Contacts per particle", self.excluded_volume)}
+        if self.excluded_volume:
+            units["B"] = Unit("B", "Contacts per particle", self.excluded_volume)
+        return units
 
     def _geometry(self) -> Geometry:
         raise NotImplementedError
@@ -77,24 +77,22 @@ class Particles(Model):
 
     def _scaling(self) -> Scaling:
         geometry = self._geometry()
-        # Layers as thick as a typical contact reaches let the drift die out soonest.
-        geometry = replace(geometry, thickness=geometry.stride or geometry.thickness)
+        geometry = replace(geometry, thickness=geometry.stride)
         branching = Branching(
             exact=lambda order: None,
             sampler=partial(growth_sampler, geometry, True, True),
             root_kind=lambda _: Kind.ESTIMATE,
             start=self._lower_bound(),
         )
-        return surface_scaling(branching, geometry.dimension)
+        return surface_scaling(branching, geometry.dimension, 8 if geometry.dimension == 2 else 4)
 
     def _boxes(self) -> Boxes:
         geometry = self._geometry()
-        longest = max(np.divide(geometry.longest, geometry.thickness))
         return Boxes(
             dimension=geometry.dimension,
             sampler=partial(box_sampler, geometry),
             population=2 * self._lower_bound() * math.prod(geometry.thickness),
-            smallest=max(_SMALLEST_BOX, math.floor(longest) + 1),
+            smallest=geometry.smallest_box,
             unit="particle lengths",
             start=self._lower_bound(),
         )

@@ -2,32 +2,44 @@
 
 import math
 
-import numpy as np
-
-from percolab.kernels.shapes.mixture import Alignment, LengthTable
 from percolab.kernels.shapes.rods import Rod
-from percolab.models.continuum.particles import Particles
+from percolab.models.continuum.oriented import Slender
 from percolab.parameters import Real
 from percolab.samplers.particles import Geometry
 from percolab.units import Unit
 
 
-class Rods(Particles):
-    """Penetrable spherocylinders of diameter d around an axis of length l."""
+class Rods(Slender):
+    """Penetrable spherocylinders of diameter d around an axis of mean length l.
+
+    The density is ρd³. The first root is the second virial approximation:
+
+    >>> rods = Rods(aspect_ratio=21)
+    >>> rods.convert(rods.threshold(orders=1).roots[0], "B")
+    <Root of order 1: 1 (bound; closed form)>
+    """
 
     key = "rods"
-    aspect_ratio = Real(11.0, (1, 1000), log=True, doc="ζ = 1 + l/d, from tip to tip in diameters")
-
-    @property
-    def excluded_volume(self) -> float:
-        l = self.aspect_ratio - 1
-        return 4 * math.pi / 3 + 2 * math.pi * l + math.pi * l * l / 2
+    aspect_ratio = Real(
+        11.0,
+        (1, 1000),
+        log=True,
+        label="Aspect ratio ζ",
+        doc="1 + l/d: the length from tip to tip, in diameters",
+    )
 
     @property
     def units(self) -> dict[str, Unit]:
         return self._units("ρd³", math.pi / 6 + math.pi * (self.aspect_ratio - 1) / 4)
 
+    def _exclusion(self) -> tuple[float, float, float]:
+        length = self.aspect_ratio - 1
+        return 4 * math.pi / 3, math.pi * length, 2 * length**2
+
+    def _identical(self) -> bool:
+        return super()._identical() or self.aspect_ratio == 1
+
     def _geometry(self) -> Geometry:
-        l, one, reach = self.aspect_ratio - 1, np.ones(1), (self.aspect_ratio,) * 3
-        shape = Rod(LengthTable(one * l, one, one, l), Alignment(0.0, 1.0))
-        return Geometry(shape=shape, fields=7, thickness=reach, longest=reach, stride=(math.hypot(1, l / 2),) * 3, finest_cell=0.6)
+        length = self.aspect_ratio - 1
+        shape = Rod(self._lengths().table(length), self._orientations().alignment)
+        return Geometry(shape=shape, fields=7, finest_cell=0.6, **self._reaches(length, 1.0, 0.5))

@@ -36,9 +36,10 @@ class Spheres(Particles):
     def _geometry(self) -> Geometry:
         reach = (1.0,) * self.dimension
         if self.dimension <= 3:
-            return Geometry(shape=Sphere(self.dimension), fields=3, thickness=reach, longest=reach)
-        shape = Hypersphere(self.dimension, self.excluded_volume)
-        return Geometry(shape=shape, fields=8, thickness=reach, longest=reach)
+            shape, stride = Sphere(self.dimension), (0.65, 0.65) if self.dimension == 2 else reach
+            return Geometry(shape=shape, fields=3, thickness=reach, longest=reach, stride=stride)
+        padded = Hypersphere(self.dimension, self.excluded_volume)
+        return Geometry(shape=padded, fields=8, thickness=reach, longest=reach, stride=reach)
 
     def _exact(self, order: int, mode: str) -> Exact | None:
         if order == 2:

@@ -90,6 +90,9 @@ class Lattice(Model):
             limit=1.0,
         )
 
+    def _usual_rtol(self) -> float:
+        return 6e-4
+
 
 # In a class body, param lets only a plain String take the place of its own `name`.
 Lattice.param.add_parameter(

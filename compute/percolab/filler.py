@@ -1,0 +1,127 @@
+"""A real filler in laboratory units, and the model that stands for it."""
+
+import math
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+import numpy as np
+
+from percolab.errors import InputError
+from percolab.models import Platelets, Rods, Sticks
+from percolab.models.continuum.oriented import Oriented, Slender
+from percolab.parameters import Choice, Options, Real
+from percolab.results import Threshold
+from percolab.units import Unit, pick_unit
+
+T = TypeVar("T", bound=Threshold)
+
+_SIZES = (0.01, 1e8)
+_THIN = 10  # the least ratio at which a wire counts as a line, or a platelet as a disk
+
+
+@dataclass(frozen=True)
+class _Percent(Unit):
+    """The filler's share of the composite, when it weighs `heavier` times as much as the matrix."""
+
+    heavier: float = 1.0
+
+    def from_density(self, density: Any) -> Any:
+        weight = self.heavier * np.expm1(self.scale * density)
+        return 100 * weight / (1 + weight)
+
+    def to_density(self, value: Any) -> Any:
+        return np.log1p(value / (100 - value) / self.heavier) / self.scale
+
+    def slope(self, density: Any) -> Any:
+        growth = np.exp(self.scale * density)
+        return 100 * self.heavier * self.scale * growth / (1 + self.heavier * (growth - 1)) ** 2
+
+
+class Filler(Options):
+    """Rods or platelets in a matrix, or wires in a film. Sizes are in nanometres.
+
+    >>> tubes = Filler(shape="rods", diameter=10, length=1500)
+    >>> tubes.model
+    Rods(aspect_ratio=150.0, length_spread=0.0, nematic_order=0.0, layers='ball')
+    >>> round(tubes.convert(tubes.model.criteria()["mean_matrix"], "vol%").value, 3)
+    0.328
+    """
+
+    shape = Choice(("rods", "film", "platelets"), doc="Rods or platelets in bulk, or wires in a film")
+    diameter = Real(10.0, _SIZES, doc="Of a rod, wire or platelet")
+    length = Real(1500.0, _SIZES, doc="The mean, from tip to tip")
+    thickness = Real(1.0, _SIZES, doc="Of a platelet")
+    length_spread = Real(0.0, Slender.param.length_spread.bounds, doc=Slender.param.length_spread.doc)
+    nematic_order = Real(0.0, (0, 1), label="Nematic order S", doc=Oriented.param.nematic_order.doc)
+    lengths = type(Slender.param.lengths)(
+        None, _SIZES, most=100_000, label="Measured lengths", doc="In place of length and spread"
+    )
+    filler_density = Real(2.0, (0.01, 25), doc="In g/cm³")
+    matrix_density = Real(1.2, (0.001, 25), doc="In g/cm³")
+
+    @property
+    def model(self) -> Oriented:
+        """The particles, in the model's own units."""
+        if self.shape == "platelets":
+            self._check_ratio("diameter", self.diameter, "thickness", self.thickness, _THIN)
+            return Platelets(nematic_order=self.nematic_order)
+        spread: dict[str, Any] = {"length_spread": self.length_spread}
+        if self.shape == "film":
+            self._check_ratio("length", self._length, "diameter", self.diameter, _THIN)
+            spread = {"lengths": self.lengths} if self.lengths else spread
+            return Sticks(nematic_order=self.nematic_order, **spread)
+
+        least, most = Rods.param.aspect_ratio.bounds
+        self._check_ratio("length", self._length, "diameter", self.diameter, least, most)
+        if self.lengths:
+            if min(self.lengths) <= self.diameter:
+                raise InputError(
+                    f"each measured length must exceed the diameter of {self.diameter:g} nm, "
+                    f"but one is {min(self.lengths):g} nm"
+                )
+            spread = {"lengths": [length - self.diameter for length in self.lengths]}
+        ratio = self._length / self.diameter
+        return Rods(aspect_ratio=ratio, nematic_order=self.nematic_order, **spread)
+
+    @property
+    def units(self) -> dict[str, Unit]:
+        """vol% and wt% in bulk; per_um2 and mg/m2 for a film."""
+        if self.shape == "film":
+            per_um2 = (1000 / self._length) ** 2
+            # 1 nm³ per µm² of a solid of 1 g/cm³ weighs 1e-6 mg/m².
+            mass = math.pi / 4 * self.diameter**2 * self._length * self.filler_density * 1e-6
+            return {
+                "per_um2": Unit("wires/µm²", "Number per area", per_um2),
+                "mg/m2": Unit("mg/m²", "Mass per area", per_um2 * mass),
+            }
+        if self.shape == "rods":
+            volume = self.model.units["eta"].scale
+        else:
+            volume = 2 * math.pi * self.thickness / self.diameter
+        heavier = self.filler_density / self.matrix_density
+        return {
+            "vol%": _Percent("vol%", "Volume fraction", volume),
+            "wt%": _Percent("wt%", "Weight fraction", volume, heavier=heavier),
+        }
+
+    def convert(self, threshold: T, unit: str) -> T:
+        """A result of `model`, with its value and error in one of the `units`."""
+        return pick_unit(self.units, unit).convert(threshold)
+
+    @property
+    def _length(self) -> float:
+        return float(np.mean(self.lengths)) if self.lengths else self.length
+
+    def _relevant(self) -> list[str]:
+        sizes = ["length", "length_spread"] * (not self.lengths) + ["lengths"]
+        sizes = ["thickness"] if self.shape == "platelets" else sizes
+        bulk = ["matrix_density"] * (self.shape != "film")
+        return ["shape", "diameter", *sizes, "nematic_order", "filler_density", *bulk]
+
+    @staticmethod
+    def _check_ratio(
+        name: str, size: float, other: str, unit: float, least: float, most: float = math.inf
+    ) -> None:
+        if not least <= size / unit <= most:
+            allowed = f"{least:g} to {most:g}" if math.isfinite(most) else f"at least {least:g}"
+            raise InputError(f"the {name} must be {allowed} times the {other}, not {size / unit:.4g}")

@@ -1,0 +1,72 @@
+"""Disks in space, with no thickness: two touch when they intersect.
+
+A particle is (centre, unit normal, radius).
+"""
+
+import math
+from typing import NamedTuple
+
+from percolab.kernels.jit import inline, with_methods
+from percolab.kernels.rng import Rng, in_disk, signed
+from percolab.kernels.shapes import Particle
+from percolab.kernels.shapes.mixture import Alignment, draw_direction
+from percolab.kernels.shapes.rods import parts, unpack_oriented
+from percolab.kernels.vectors import Vector, across, cross, dot, minus, step
+
+
+@inline
+def _intersect(first: Particle, second: Particle) -> bool:
+    """The planes meet in a line, on which each disk has a chord; the chords must overlap.
+
+    Lengths are multiplied by the sine of the angle between the planes, so that parallel disks
+    need no case of their own: they touch when they share a plane and are in reach.
+    """
+    (p, m, r), (q, n, s) = parts(first), parts(second)
+    gap, line = minus(q, p), cross(m, n)
+    sine_squared = dot(line, line)
+    first_chord = r * r * sine_squared - dot(gap, n) ** 2
+    second_chord = s * s * sine_squared - dot(gap, m) ** 2
+    if min(first_chord, second_chord) < 0.0 or dot(gap, gap) > (r + s) ** 2:
+        return False
+    return abs(dot(gap, line)) <= math.sqrt(first_chord) + math.sqrt(second_chord)
+
+
+@with_methods
+class Platelet(NamedTuple):
+    """Of radius 1."""
+
+    alignment: Alignment
+
+    unpack = unpack_oriented
+
+    def draw(self, rng: Rng) -> Particle:
+        return (0.0, 0.0, 0.0, *draw_direction(self.alignment, rng), 1.0)
+
+    def envelope(self, parent: Particle) -> float:
+        return 8 * math.pi * self.alignment.largest_sine
+
+    def propose(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
+        """The centres that touch the parent lie within a flat cylinder around it."""
+        centre, normal, _ = parts(parent)
+        beside = step(centre, 2.0, across(normal, *in_disk(rng)))
+        place = step(beside, signed(rng) * self.alignment.largest_sine, normal)
+        child = (*place, *draw_direction(self.alignment, rng), 1.0)
+        return _intersect(parent, child), child
+
+    def may_touch(self, particle: Particle, others: Particle) -> int:
+        """The centres are in reach and either plane cuts the other disk, with room for rounding."""
+        (p, m, r), (q, n, s) = parts(particle), parts(others)
+        gap, line, reach = minus(q, p), cross(n, m), s + (r + 0.01)
+        room, first, second = dot(line, line) * 1.05 + 1e-10, dot(gap, n), dot(gap, m)
+        near = dot(gap, gap) <= reach * reach
+        return near & (first * first <= room * (r * r)) & (second * second <= room * (s * s))
+
+    def touch(self, particle: Particle, other: Particle) -> bool:
+        return _intersect(particle, other)
+
+    def half_extent(self, particle: Particle) -> Vector:
+        _, (x, y, z), r = parts(particle)
+        return r * math.sqrt(y * y + z * z), r * math.sqrt(x * x + z * z), r * math.sqrt(x * x + y * y)
+
+    def contact(self) -> Vector:
+        return 0.0, 0.0, 0.0

@@ -1,0 +1,82 @@
+"""Distributions of direction with a given nematic order, about a director along the first axis.
+
+The weight of an angle θ to the director is exp(strength · cos²θ): Maier–Saupe in space, and
+von Mises in 2θ in the plane.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property, lru_cache
+
+import numpy as np
+from scipy.optimize import brentq
+
+from percolab.kernels.shapes.mixture import Alignment
+from percolab.methods.curves import Array
+
+_ANGLES = 200
+_NEGLIGIBLE = 30.0  # directions with a weight below exp(−this) are left out
+
+
+@dataclass(frozen=True)
+class Orientations:
+    dimension: int
+    strength: float
+
+    @property
+    def _widest_sine(self) -> float:
+        return math.sqrt(_NEGLIGIBLE / max(self.strength, _NEGLIGIBLE))
+
+    @property
+    def alignment(self) -> Alignment:
+        return Alignment(self.strength, min(2 * self._widest_sine, 1.0))
+
+    @cached_property
+    def _quadrature(self) -> tuple[Array, Array]:
+        if self.strength == math.inf:
+            return np.zeros(1), np.ones(1)
+        nodes, weights = np.polynomial.legendre.leggauss(_ANGLES)
+        angles = (nodes + 1) / 2 * math.asin(self._widest_sine)
+        sines = np.sin(angles)
+        weights = weights * sines ** (self.dimension - 2) * np.exp(-self.strength * sines**2)
+        return angles, weights / weights.sum()
+
+    @property
+    def shares(self) -> Array:
+        """The probabilities of the angles θ that stand for the distribution."""
+        return self._quadrature[1]
+
+    @property
+    def mean_squares(self) -> Array:
+        """⟨u_i²⟩ along each axis."""
+        across = float(np.sin(self._quadrature[0]) ** 2 @ self.shares)
+        return np.array([1 - across, *[across / (self.dimension - 1)] * (self.dimension - 1)])
+
+    @property
+    def order(self) -> float:
+        return float(self.mean_squares[0] - self.mean_squares[1])
+
+    @cached_property
+    def sines(self) -> Array:
+        """The mean sine of the angle between two directions, by their angles to the director."""
+        if self.strength == 0:
+            return np.full((_ANGLES, _ANGLES), math.pi / 4 if self.dimension == 3 else 2 / math.pi)
+        angles = self._quadrature[0]
+        turns = (np.arange(48) + 0.5) * math.pi / 48 if self.dimension == 3 else (0.0, math.pi)
+        aligned = np.sin(np.subtract.outer(angles, angles) / 2) ** 2
+        opening = np.outer(np.sin(angles), np.sin(angles))
+        halves = (aligned + opening * math.sin(turn / 2) ** 2 for turn in turns)  # sin²(γ/2)
+        return sum(2 * np.sqrt(np.maximum(half * (1 - half), 0)) for half in halves) / len(turns)
+
+    @property
+    def mean_sine(self) -> float:
+        return float(self.shares @ self.sines @ self.shares)
+
+
+@lru_cache(maxsize=64)
+def with_order(dimension: int, order: float) -> Orientations:
+    """S = ⟨3cos²θ − 1⟩/2 in space, and ⟨cos 2θ⟩ in the plane."""
+    if order < 1e-9 or order > 1 - 1e-9:
+        return Orientations(dimension, math.inf if order > 0.5 else 0.0)
+    strength = brentq(lambda a: Orientations(dimension, a).order - order, 0, 10 / (1 - order))
+    return Orientations(dimension, float(strength))

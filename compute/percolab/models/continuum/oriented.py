@@ -1,0 +1,124 @@
+"""What rods, sticks and platelets have in common: a direction, and perhaps mixed lengths."""
+
+import math
+from typing import Any, ClassVar
+
+import numpy as np
+
+from percolab.errors import InputError
+from percolab.models.continuum.lengths import Lengths, log_normal, measured
+from percolab.models.continuum.orientations import Orientations, with_order
+from percolab.models.continuum.particles import Particles
+from percolab.parameters import Real, RealList
+from percolab.readers.tables import read_lengths
+from percolab.results import Kind, Threshold
+
+
+class Oriented(Particles):
+    """Two particles of sizes a and b at an angle γ exclude c₀ + c₁(a + b) + c₂ a b sin γ."""
+
+    _dimension: ClassVar[int] = 3
+    nematic_order = Real(
+        0.0, (0, 1), precedence=0.5, label="Nematic order S", doc="0 is isotropic, 1 is parallel"
+    )
+
+    @property
+    def excluded_volume(self) -> float:
+        constant, linear, mixed = self._exclusion()
+        return constant + 2 * linear + mixed * self._orientations().mean_sine
+
+    def criteria(self) -> dict[str, Threshold]:
+        """The rule ρ⟨V_ex⟩ = 1, and the rigorous bound that it becomes for identical particles."""
+        if self._degenerate():
+            return {}
+        rule_kind = Kind.BOUND if self._identical() else Kind.ESTIMATE
+        rule = Threshold(
+            value=1 / self.excluded_volume, stderr=0.0, kind=rule_kind, method="ρ⟨V_ex⟩ = 1"
+        )
+        method = "largest eigenvalue of the mean matrix"
+        bound = Threshold(value=self._lower_bound(), stderr=0.0, kind=Kind.BOUND, method=method)
+        return {"excluded_volume": rule, "mean_matrix": bound}
+
+    def _exclusion(self) -> tuple[float, float, float]:
+        """c₀, c₁ and c₂, for sizes that have a mean of 1."""
+        raise NotImplementedError
+
+    def _lengths(self) -> Lengths:
+        return log_normal(0.0)
+
+    def _orientations(self) -> Orientations:
+        return with_order(self._dimension, self.nematic_order)
+
+    def _identical(self) -> bool:
+        return self._lengths().uniform and self._orientations().strength in (0, math.inf)
+
+    def _degenerate(self) -> Threshold | None:
+        if self.excluded_volume > 0:
+            return None
+        note = f"parallel {self.key} never touch, so they cannot percolate"
+        return Threshold(value=None, stderr=None, kind=Kind.EXACT, method="geometry", note=note)
+
+    def _lower_bound(self) -> float:
+        """The inverse of the largest eigenvalue of the mean matrix of contacts.
+
+        Its eigenvector has the form α + a β(θ), so the matrix acts on α and the values of β.
+        """
+        if self._identical():
+            return 1 / self.excluded_volume
+        (c0, c1, c2), square = self._exclusion(), self._lengths().moment(2)
+        shares, sines = self._orientations().shares, self._orientations().sines
+        matrix = np.block(
+            [
+                [c0 + c1, (c0 + c1 * square) * shares],
+                [(c1 + c2 * sines @ shares)[:, None], (c1 + c2 * square * sines) * shares],
+            ]
+        )
+        return 1 / float(np.linalg.eigvals(matrix).real.max())
+
+
+class _MeasuredLengths(RealList):
+    __slots__ = ()
+
+    def parse(self, text: str) -> Any:
+        return self.check(read_lengths(text)) if text.strip() else None
+
+
+class Slender(Oriented):
+    """Particles around an axis, whose lengths may differ."""
+
+    length_spread = Real(
+        0.0, (0, 2), precedence=0.2, doc="Coefficient of variation of log-normal lengths"
+    )
+    lengths = _MeasuredLengths(
+        None,
+        (1e-12, 1e12),
+        most=100_000,
+        precedence=0.8,
+        label="Measured lengths",
+        doc="In place of a spread. Any unit: only their ratios count",
+    )
+
+    def _lengths(self) -> Lengths:
+        if self.lengths is None:
+            return log_normal(self.length_spread)
+        if self.length_spread:
+            raise InputError("give either a length spread or measured lengths, not both")
+        return measured(self.lengths)
+
+    def _reaches(self, length: float, width: float, stride: float) -> dict[str, Any]:
+        """The lengths that `Geometry` needs, for a mean axis and a contact distance.
+
+        `stride` is the share of a typical length that `Geometry.stride` takes.
+        Layers are squashed across the director as much as the directions are.
+        """
+        lengths, squares = self._lengths(), self._orientations().mean_squares
+        squash = np.sqrt(squares / squares[0])
+        typical = length * math.sqrt(lengths.moment(3))  # long particles make most contacts
+        lean = np.full(self._dimension, self._orientations().alignment.largest_sine)
+        lean[0] = 1.0
+        return {
+            "thickness": tuple(width + length * lengths.moment(2) * squash),
+            "stride": tuple(np.hypot(width, typical * stride * squash)),
+            "smallest_box": math.ceil(3 * math.sqrt(lengths.moment(3)) / lengths.moment(2)),
+            "longest": tuple(width + length * lengths.values.max() * lean),
+        }

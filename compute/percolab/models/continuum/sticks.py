@@ -1,0 +1,27 @@
+"""Sticks in the plane: a model of nanowire films."""
+
+from percolab.kernels.shapes.sticks import Stick
+from percolab.models.continuum.oriented import Slender
+from percolab.samplers.particles import Geometry
+from percolab.units import Unit
+
+
+class Sticks(Slender):
+    """Sticks of no width and mean length l, in contact when they cross. The density is ρl²."""
+
+    key = "sticks"
+    _dimension = 2
+
+    @property
+    def units(self) -> dict[str, Unit]:
+        return self._units("ρl²")
+
+    def _exclusion(self) -> tuple[float, float, float]:
+        return 0.0, 0.0, 1.0
+
+    def _geometry(self) -> Geometry:
+        shape = Stick(self._lengths().table(1.0), self._orientations().alignment)
+        return Geometry(shape=shape, fields=7, **self._reaches(1.0, 0.0, 0.25))
+
+    def _usual_rtol(self) -> float:
+        return 8e-4 if self._identical() else super()._usual_rtol()

@@ -1,0 +1,1 @@
+"""Users' files and pasted text, however they were saved. Private."""

@@ -1,0 +1,98 @@
+"""From a file's bytes to text: the one place that unpacks and decodes."""
+
+import codecs
+import gzip
+import io
+import os
+import zlib
+from pathlib import Path
+
+from percolab.errors import InputError, quoted
+
+Source = str | os.PathLike[str] | bytes
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_ARCHIVES = {
+    b"PK\x03\x04": "a zip archive or an Excel workbook; unpack it, or save it as CSV",
+    b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
+    b"%PDF-": "a PDF document",
+}
+_CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\v\x1a"))
+_SAMPLE = 1 << 16
+
+
+def read_text(source: Source, limit: int) -> str:
+    """The text of a path or of a file's bytes, gzipped or not, with plain line ends.
+
+    `limit` is in bytes, after unpacking.
+    """
+    data = source if isinstance(source, bytes) else _read_bytes(Path(source), limit)
+    if data.startswith(b"\x1f\x8b"):
+        try:
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
+        except (OSError, EOFError, zlib.error):
+            raise InputError("the gzip file is damaged or cut short") from None
+    _check_size(len(data), limit)
+    text = plain_lines(decode(data))
+    if not text or text.isspace():
+        raise InputError("the file is empty")
+    return text
+
+
+def plain_lines(text: str) -> str:
+    text = text.lstrip("\ufeff").rstrip("\x1a")
+    return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
+
+
+def decode(data: bytes) -> str:
+    for start, kind in _ARCHIVES.items():
+        if data.startswith(start):
+            raise InputError(f"the file is not text but {kind}")
+    if wide := _wide_encoding(data):
+        try:
+            data = data.decode(wide).encode()
+        except UnicodeError:
+            raise InputError("the file is binary, or UTF-16 text that is cut short") from None
+
+    sample = data[:_SAMPLE]
+    places = [place for byte in _CONTROLS if (place := sample.find(byte)) >= 0]
+    if places or b"\0" in data:
+        line = data.count(b"\n", 0, min(places) if places else data.index(0)) + 1
+        raise InputError(f"the file is binary, not text: line {line} holds a control character")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        try:
+            return data.decode("cp1252")
+        except UnicodeDecodeError:
+            return data.decode("latin-1")
+
+
+def _wide_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    even, odd = data[:_SAMPLE:2], data[1:_SAMPLE:2]
+    for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
+        if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 10:
+            return encoding
+    return None
+
+
+def _read_bytes(path: Path, limit: int) -> bytes:
+    try:
+        _check_size(path.stat().st_size, limit)
+        with path.open("rb") as file:
+            return file.read(limit + 1) if not path.is_file() else file.read()
+    except OSError as error:
+        raise InputError(f"cannot read {quoted(str(path), 120)}: {error.strerror}") from None
+
+
+def _check_size(size: int, limit: int) -> None:
+    if size > limit:
+        raise InputError(f"the file holds more than the limit of {limit / 1e6:g} MB")
