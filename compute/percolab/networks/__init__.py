@@ -1,0 +1,1 @@
+"""A given network: its bound, its estimate and its simulation."""

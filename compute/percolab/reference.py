@@ -1,0 +1,80 @@
+"""Values to compare with. Nothing in the library computes from them."""
+
+from dataclasses import dataclass
+from functools import cache
+from importlib.resources import files
+
+import pandas as pd
+
+from percolab.models import Lattice, LongRange, Model, Platelets, Rods, Spheres, Sticks
+from percolab.models.continuum.oriented import Slender
+
+
+@dataclass(frozen=True)
+class Published:
+    """A threshold from the literature, in the model's first unit.
+
+    `read_in` says whether it is exact, was read in the original, or is quoted at second hand.
+    """
+
+    value: float
+    uncertainty: float | None
+    source: str
+    read_in: str
+
+
+@cache
+def _table(name: str) -> pd.DataFrame:
+    with files("percolab").joinpath("data", name).open(encoding="utf-8") as file:
+        return pd.read_csv(file)
+
+
+def published_table() -> pd.DataFrame:
+    """Every published threshold that percolab ships, with its unit and source."""
+    return _table("published.csv").copy()
+
+
+def simulated_rods() -> pd.DataFrame:
+    """percolab's own thresholds of rods in ρd³, by aspect ratio, made by `Rods.simulate`."""
+    return _table("rods.csv").copy()
+
+
+def published(model: Model) -> Published | None:
+    """The published threshold of a model, if there is one for its parameters."""
+    if not (key := _key(model)):
+        return None
+    table = _table("published.csv")
+    for row in table[(table.model == key[0]) & (table.parameters == key[1])].itertuples():
+        scale = model.units["eta"].scale if row.unit == "eta" or key[0] == "platelets" else 1.0
+        uncertainty = None if pd.isna(row.uncertainty) else row.uncertainty / scale
+        return Published(row.value / scale, uncertainty, row.source, row.read_in)
+    return None
+
+
+def _key(model: Model) -> tuple[str, str] | None:
+    mixed = isinstance(model, Slender) and (model.length_spread or model.lengths)
+    match model:
+        case Spheres():
+            return model.key, f"D={model.dimension}"
+        case Rods() if model.aspect_ratio == 1:
+            return Spheres.key, "D=3"
+        case Sticks() if not mixed and not model.nematic_order:
+            return model.key, "D=2"
+        case Platelets() if not model.nematic_order:
+            return model.key, "zero thickness"
+        case Lattice():
+            return model.key, f"{model.name} {model.occupy}"
+        case LongRange():
+            return model.key, f"sigma={model.sigma:.7g}"
+    return None
+
+
+def in_paper(model: Model, quantity: str, mode: str, order: int) -> tuple[float, str] | None:
+    """The paper's root, crossing (by its lower order) or virial root, and why ours differs."""
+    if not isinstance(model, Spheres) or model.dimension != 3:
+        return None
+    if model.layers != "ball" and order > 2:
+        return None
+    table = _table("paper.csv").fillna("")
+    rows = table[(table.quantity == quantity) & (table["mode"] == mode) & (table.order == order)]
+    return next(((row.value, row.difference) for row in rows.itertuples()), None)
