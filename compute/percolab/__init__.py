@@ -25,6 +25,7 @@ from percolab.models import (
 from percolab.networks.network import Network
 from percolab.reference import published, published_table, simulated_rods
 from percolab.results import Crossing, Estimate, Kind, Root, Simulation, Threshold
+from percolab.scans.scan import read_scan, scan
 from percolab.virial_series import virial
 
 __all__ = [
@@ -54,6 +55,8 @@ __all__ = [
     "__version__",
     "published",
     "published_table",
+    "read_scan",
+    "scan",
     "simulated_rods",
     "virial",
 ]

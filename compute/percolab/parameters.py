@@ -4,6 +4,7 @@ import math
 import numbers
 import re
 from collections.abc import Iterable
+from functools import partial
 from itertools import islice
 from typing import Any, NoReturn, Self
 
@@ -52,6 +53,12 @@ class Option(param.Parameter):
 
     def __set__(self, owner: Any, value: Any) -> None:
         super().__set__(owner, self.check(value))
+
+
+def named(name: str, option: Option) -> Option:
+    """An option that belongs to no class."""
+    option.name = name
+    return option
 
 
 def number_text(value: float) -> str:
@@ -215,14 +222,22 @@ class Options(param.Parameterized):
         """A copy with some values changed."""
         return type(self)(**{**self.values(), **changes})
 
+    def _changes(self) -> dict[str, str]:
+        """As text, the values that have an effect and are not the default."""
+        options = {name: self.option(name) for name in self._relevant()}
+        values = {name: getattr(self, name) for name in options}
+        return {n: options[n].to_text(v) for n, v in values.items() if v != options[n].default}
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return partial(type(self), **self.values()), ()
+
     def _relevant(self) -> list[str]:
         """The options that have an effect, given the others."""
         return list(self.options())
 
     def __repr__(self) -> str:
-        shown = [
-            f"{name}={quoted(value, 60)}" for name, value in self.values().items() if value is not None
-        ]
+        values = {name: getattr(self, name) for name in self._relevant()}
+        shown = [f"{name}={quoted(value, 60)}" for name, value in values.items() if value is not None]
         return f"{type(self).__name__}({', '.join(shown)})"
 
     __str__ = __repr__

@@ -10,6 +10,7 @@ import math
 import os
 import threading
 import time
+import zlib
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass
@@ -82,9 +83,10 @@ def available_cores() -> int:
 class Run:
     """One computation: its streams, threads and clock."""
 
-    def __init__(self, settings: Settings, stop: threading.Event | None = None) -> None:
+    def __init__(self, settings: Settings, label: str, stop: threading.Event | None) -> None:
+        """Runs with different labels are independent, even with one seed."""
         self.rtol: float = settings.rtol
-        self._seed = settings.seed
+        self._seed = [zlib.crc32(label.encode()), settings.seed]
         self._deadline = time.monotonic() + settings.max_seconds
         self._pool = ThreadPoolExecutor(settings.workers or available_cores(), "percolab")
         self._cancelled = stop or threading.Event()

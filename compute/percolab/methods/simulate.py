@@ -17,7 +17,7 @@ from percolab.methods.curves import Array
 from percolab.methods.ladder import Rung, climb, describe
 from percolab.methods.sampling import Run, Sampler, Stream
 from percolab.methods.zeros import rising_zero
-from percolab.parameters import RealList
+from percolab.parameters import RealList, named
 from percolab.results import BoxCurves, Kind, Simulation
 
 # 2D: Pinson's exact value, as given by Newman and Ziff. 3D: known from simulation.
@@ -27,8 +27,7 @@ _DECAY = 0.3  # what is left of the finite-size error when the box doubles
 MAX_PARTICLES = 2_500_000
 _FIRST_PARTICLES = 250
 _NEARLY_SURE = 0.97
-_SIZES = RealList(None, (0, 1e6), most=8, as_set=True)
-_SIZES.name = "sizes"
+SIZES = named("sizes", RealList(None, (0, 1e6), most=8, as_set=True))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,7 +54,7 @@ class Boxes:
         if sizes is None:
             first = math.ceil((_FIRST_PARTICLES / self.population) ** (1 / self.dimension))
             return self._doubling(min(max(first, self.smallest), self.largest))
-        sizes = _SIZES.check(sizes)
+        sizes = SIZES.check(sizes)
         if sizes[0] < self.smallest:
             raise InputError(
                 f"a box of {sizes[0]:g} is too small; the minimum is {self.smallest:g} {self.unit}"

@@ -91,7 +91,7 @@ class Model(Options):
         orders = self._checked(orders, mode)
         if not 0 < max_activity <= _MAX_ACTIVITY:
             raise InputError(f"max activity must be from 0 to {_MAX_ACTIVITY}, not {max_activity}")
-        run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers), stop)
+        run = self._run(rtol, max_seconds, seed, workers, stop)
         if answer := self._degenerate():
             return run.follow(iter([without_curves(answer, orders)]), progress)
         return run.follow(refine_activity(run, self._branching(mode), orders, max_activity), progress)
@@ -116,7 +116,7 @@ class Model(Options):
             raise InputError(f"this system has no curves: {answer.note}")
         branching = self._branching(mode)
         points = checked_densities(density, min(branching.limit, 100 * branching.start))
-        run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers))
+        run = self._run(rtol, max_seconds, seed, workers, None)
         return run.follow(refine_values(run, branching, orders, points))
 
     def estimate(
@@ -134,8 +134,7 @@ class Model(Options):
         It picks its own orders, mode and layers, and its error includes the remaining drift with
         the order. The default `rtol` is what this model reaches in some seconds.
         """
-        rtol = self._usual_rtol() if rtol is None else rtol
-        run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers), stop)
+        run = self._run(rtol, max_seconds, seed, workers, stop)
         if answer := self._degenerate() or self._known_threshold():
             return run.follow(iter([Estimate(**vars(answer))]), progress)
         return run.follow(refine_estimate(run, self._scaling()), progress)
@@ -156,16 +155,29 @@ class Model(Options):
         `sizes` are the edges of the boxes, in particle lengths or in sites. By default they double
         until the finite-size error is small enough.
         """
-        rtol = self._usual_rtol() if rtol is None else rtol
-        run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers), stop)
+        run = self._run(rtol, max_seconds, seed, workers, stop)
         if answer := self._degenerate():
             return run.follow(iter([Simulation(**vars(answer))]), progress)
         return run.follow(refine_simulation(run, self._boxes(), sizes), progress)
 
-    def _checked(self, orders: Any, mode: str) -> tuple[int, ...]:
-        layers = Layers(orders=orders, mode=mode)
+    def _run(
+        self, rtol: float | None, seconds: float, seed: int, workers: int | None, stop: Any
+    ) -> Run:
+        rtol = self._usual_rtol() if rtol is None else rtol
+        settings = Settings(rtol=rtol, max_seconds=seconds, seed=seed, workers=workers)
+        return Run(settings, self._label(), stop)
+
+    def _label(self) -> str:
+        """Names this system in seeds and scan files, so it must not change between versions."""
+        return " ".join([self.key, *(f"{n}={text}" for n, text in sorted(self._changes().items()))])
+
+    def _check_mode(self, mode: str) -> None:
         if mode not in self.modes:
             raise InputError(f"mode must be {' or '.join(self.modes)} for {self.key}, not {mode!r}")
+
+    def _checked(self, orders: Any, mode: str) -> tuple[int, ...]:
+        layers = Layers(orders=orders, mode=mode)
+        self._check_mode(mode)
         if not self._degenerate():
             self._branching(mode).check(layers.orders)
         return layers.orders

@@ -122,7 +122,8 @@ class Network:
 
         The keywords are those of `Model`.
         """
-        run = Run(Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers), stop)
+        settings = Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers)
+        run = Run(settings, "network", stop)
         return run.follow(self._sweeps(run), progress)
 
     def to_dict(self) -> dict[str, Any]:

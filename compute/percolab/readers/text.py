@@ -26,10 +26,10 @@ _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\v\x1a"))
 _SAMPLE = 1 << 16
 
 
-def read_text(source: Source, limit: int) -> str:
+def read_text(source: Source, limit: int, cut_short: bool = False) -> str:
     """The text of a path or of a file's bytes, gzipped or not, with plain line ends.
 
-    `limit` is in bytes, after unpacking.
+    `limit` is in bytes, after unpacking. A file that may be `cut_short` may end within a letter.
     """
     data = source if isinstance(source, bytes) else _read_bytes(Path(source), limit)
     if data.startswith(b"\x1f\x8b"):
@@ -38,7 +38,7 @@ def read_text(source: Source, limit: int) -> str:
         except (OSError, EOFError, zlib.error):
             raise InputError("the gzip file is damaged or cut short") from None
     _check_size(len(data), limit)
-    text = plain_lines(decode(data))
+    text = plain_lines(decode(data, cut_short))
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
@@ -49,7 +49,7 @@ def plain_lines(text: str) -> str:
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
-def decode(data: bytes) -> str:
+def decode(data: bytes, cut_short: bool) -> str:
     for start, kind in _ARCHIVES.items():
         if data.startswith(start):
             raise InputError(f"the file is not text but {kind}")
@@ -65,7 +65,7 @@ def decode(data: bytes) -> str:
         line = data.count(b"\n", 0, min(places) if places else data.index(0)) + 1
         raise InputError(f"the file is binary, not text: line {line} holds a control character")
     try:
-        return data.decode("utf-8-sig")
+        return codecs.getincrementaldecoder("utf-8-sig")().decode(data, final=not cut_short)
     except UnicodeDecodeError:
         try:
             return data.decode("cp1252")

@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.stats import poisson
+from scipy.special import gammaln
 
 from percolab.errors import InputError
 from percolab.methods.curves import Array
@@ -20,7 +20,8 @@ class _RandomGraph(Treelike):
     def _distribution(self) -> tuple[Array, Array]:
         """The degrees that occur, and their probabilities."""
         degrees = np.arange(int(self.mean_degree + 12 * math.sqrt(self.mean_degree) + 20))
-        return degrees.astype(float), poisson.pmf(degrees, self.mean_degree)
+        logs = degrees * math.log(self.mean_degree) - self.mean_degree - gammaln(degrees + 1)
+        return degrees.astype(float), np.exp(logs)
 
     def _means(self) -> tuple[float, float]:
         """The mean degree of a vertex, and the mean number of further bonds at a bond's end."""

@@ -1,0 +1,192 @@
+"""What each command does. Its docstring is its help."""
+
+from argparse import Namespace
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+import percolab
+from percolab.cli.options import given, model_of
+from percolab.cli.output import (
+    HEADINGS,
+    describe,
+    print_json,
+    print_results,
+    print_table,
+    progress_bar,
+)
+from percolab.errors import InputError, quoted
+from percolab.methods.activity import SurfaceActivity
+from percolab.methods.branching import Layers
+from percolab.methods.sampling import Settings
+from percolab.methods.simulate import SIZES
+from percolab.models import Model
+from percolab.models.trees.treelike import Treelike
+from percolab.parameters import RealList, Whole, named
+from percolab.results import Estimate, Threshold, with_error
+
+_PORT = named("port", Whole(5006, (0, 65535)))
+_DENSITY = named("density", RealList(None, (0, 1e9), most=1000))
+
+
+def serve(arguments: Namespace) -> None:
+    """Open the dashboard."""
+    port = _PORT.parse(arguments.port)
+    from percolab_dashboard.server import serve
+
+    serve(port, arguments.address, arguments.allow_host, show=not arguments.no_browser)
+
+
+def threshold(arguments: Namespace) -> None:
+    """Roots of E[X_k] = 1, and crossings of the orders."""
+    model, layers = model_of(arguments), Layers(**given(arguments, Layers))
+
+    def report(result: SurfaceActivity) -> None:
+        criteria = model.criteria()
+        if arguments.json:
+            extra = {"mode": layers.mode, "criteria": {k: v.to_dict() for k, v in criteria.items()}}
+            print_json(result.to_dict() | extra | _provenance(model, arguments))
+            return
+        rows: dict[str, Threshold] = {f"root, k = {root.order}": root for root in result.roots}
+        rows |= {"crossing, k = {} and {}".format(*c.orders): c for c in result.crossings}
+        print(f"{model}, {layers.mode} mode\n")
+        print_results(model, rows | {key.replace("_", " "): row for key, row in criteria.items()})
+
+    _follow(partial(model.threshold, layers.orders, layers.mode), arguments, report)
+
+
+def estimate(arguments: Namespace) -> None:
+    """The best threshold, from scaled crossings."""
+    model = model_of(arguments)
+    _follow(model.estimate, arguments, partial(_report_limit, model, arguments, "order"))
+
+
+def simulate(arguments: Namespace) -> None:
+    """The threshold by direct simulation in periodic boxes."""
+    model, sizes = model_of(arguments), arguments.sizes
+    method = partial(model.simulate, None if sizes is None else SIZES.parse(sizes))
+    _follow(method, arguments, partial(_report_limit, model, arguments, "box"))
+
+
+def curves(arguments: Namespace) -> None:
+    """E[X_k] at given densities, and Θ(p) for trees."""
+    model, density = model_of(arguments), _DENSITY.parse(arguments.density)
+    frame = model.surface_activity(density, **given(arguments, Layers), **given(arguments, Settings))
+    theta = model.percolation_probability(density).tolist() if isinstance(model, Treelike) else None
+    frame = frame.astype(object).where(frame.notna(), None)
+    if arguments.json:
+        content = {"curves": frame.to_dict("records"), "percolation_probability": theta}
+        print_json(content | _provenance(model, arguments))
+        return
+    columns = [["density", *(f"{value:g}" for value in density)]]
+    for order, rows in frame.groupby("order"):
+        columns.append([f"E[X_{order}]", *map(with_error, rows.activity, rows.stderr)])
+    if theta:
+        columns.append(["Θ", *(f"{value:.7g}" for value in theta)])
+    print_table(list(zip(*columns, strict=True)))
+
+
+def virial(arguments: Namespace) -> None:
+    """Roots of the virial series for spheres, and of its Padé approximants."""
+    series = percolab.virial()
+    if arguments.json:
+        print_json(series.to_dict())
+        return
+    rows: dict[str, Threshold] = {f"order {root.order}": root for root in series.roots}
+    print_results(percolab.Spheres(), rows | {"Padé [{}/{}]".format(*p.degrees): p for p in series.pade})
+
+
+def network(arguments: Namespace) -> None:
+    """The non-backtracking bound and the Molloy–Reed estimate of a network."""
+    settings, graph = given(arguments, Settings), percolab.Network.read(arguments.file)
+    simulated = {}
+    if arguments.simulate:
+        with progress_bar() as show:
+            simulated["peak"] = graph.simulate(progress=lambda r: show(r.progress), **settings).peak
+    if arguments.json:
+        print_json(graph.to_dict() | {key: result.to_dict() for key, result in simulated.items()})
+        return
+    results = graph.non_backtracking(), graph.molloy_reed(), *simulated.values()
+    print(f"Read {graph.summary}\n")
+    print_table([("p", *HEADINGS), *((with_error(r.value, r.stderr), *describe(r)) for r in results)])
+
+
+def scan(arguments: Namespace) -> None:
+    """Vary one or two options; the same command continues a scan that was cut short."""
+    vary = {}
+    for text in arguments.vary:
+        name, equals, values = text.partition("=")
+        name = name.strip().lstrip("-").replace("-", "_")
+        if not equals or name in vary:
+            raise InputError(f"--vary takes OPTION=VALUES, each option once, not {quoted(text)}")
+        vary[name] = values
+    with progress_bar() as show:
+        frame = percolab.scan(
+            model_of(arguments),
+            vary,
+            arguments.quantity,
+            out=arguments.out,
+            scheduler=arguments.scheduler,
+            progress=lambda done, total: show(done / total),
+            **given(arguments, Layers),
+            **given(arguments, Settings),
+        )
+    failed = frame.point[frame.error.notna()].nunique()
+    rough = frame.point[~frame.converged].nunique() - failed
+    counts = {"points": frame.point.nunique(), "failed": failed, "not_converged": rough}
+    if arguments.json:
+        print_json({"out": arguments.out, "rows": len(frame), **counts})
+        return
+    print(f"{counts['points']} points in {arguments.out}")
+    if failed:
+        print(f"{failed} {frame.error.dropna().iloc[0]}; the column 'error' has each reason")
+    if rough:
+        print(f"{rough} did not reach the precision; the column 'converged' marks them")
+
+
+def _follow(method: Callable[..., Any], arguments: Namespace, report: Callable[[Any], None]) -> None:
+    """Run a method and report its result; after Ctrl-C, report what there is."""
+    settings, latest = given(arguments, Settings), []
+    try:
+        with progress_bar() as show:
+
+            def keep(result: Any) -> None:
+                latest[:] = [result]
+                show(result.progress)
+
+            method(progress=keep, **settings)
+    except KeyboardInterrupt:
+        if latest:
+            report(latest[0])
+        raise
+    report(latest[0])
+
+
+def _provenance(model: Model, arguments: Namespace) -> dict[str, Any]:
+    return {
+        "model": model.key,
+        "parameters": {name: getattr(model, name) for name in model._relevant()},
+        "unit": next(iter(model.units.values())).symbol,
+        "seed": Settings(**given(arguments, Settings)).seed,
+        "version": percolab.__version__,
+    }
+
+
+def _report_limit(model: Model, arguments: Namespace, size: str, result: Estimate) -> None:
+    if arguments.json:
+        print_json(result.to_dict() | _provenance(model, arguments))
+        return
+    print(f"{model}\n")
+    for unit in list(model.units.values()) * (result.value is not None):
+        shown = unit.convert(result)
+        print(f"{unit.symbol} = {with_error(shown.value, shown.stderr)}")
+    if result.steps:
+        print(f"The error is {result.sampling_error:.2g} from sampling and {result.drift:.2g} from drift.")
+    steps = {
+        f"{size} {step.size:.4g}": Threshold(
+            value=step.value, stderr=step.stderr, kind=result.kind, method="at this size"
+        )
+        for step in result.steps
+    }
+    print()
+    print_results(model, steps | {"threshold": result})

@@ -1,0 +1,61 @@
+"""Tables and progress bars for a terminal."""
+
+import json
+import sys
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+from tqdm import tqdm
+
+from percolab.models import Model
+from percolab.reference import published
+from percolab.results import Threshold, with_error
+
+HEADINGS = ("kind", "method", "")
+
+
+def print_json(content: dict[str, Any]) -> None:
+    print(json.dumps(content, indent=2, allow_nan=False))
+
+
+def print_table(rows: Sequence[Sequence[str]]) -> None:
+    """Columns that are empty below the heading are left out."""
+    columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
+    widths = [max(map(len, column)) for column in columns]
+    for row in zip(*columns, strict=True):
+        print("  ".join(map(str.ljust, row, widths)).rstrip())
+
+
+def describe(result: Threshold) -> tuple[str, str, str]:
+    """The cells under `HEADINGS`."""
+    late = "" if result.converged or result.value is None else "precision not reached"
+    return str(result.kind), result.method, "; ".join(filter(None, (late, result.note)))
+
+
+def print_results(model: Model, results: dict[str, Threshold]) -> None:
+    """One row for each result, in the model's first unit, with the published value below."""
+    reference, symbol = published(model), next(iter(model.units.values())).symbol
+    rows = [("", symbol, "E[X_k]", "to published", *HEADINGS)]
+    for name, result in results.items():
+        activity = getattr(result, "activity", None)
+        height = with_error(activity, getattr(result, "activity_stderr", 0)) if activity else ""
+        gap = f"{result.value / reference.value - 1:+.2%}" if reference and result.value else ""
+        rows.append((name, with_error(result.value, result.stderr), height, gap, *describe(result)))
+    print_table(rows)
+    if reference:
+        shown = with_error(reference.value, reference.uncertainty)
+        print(f"\nPublished: {shown}, {reference.source} ({reference.read_in})")
+
+
+@contextmanager
+def progress_bar() -> Iterator[Callable[[float], None]]:
+    """Takes the share that is done. Shown on a terminal only."""
+    shape = "{percentage:3.0f}% |{bar}| {elapsed}"
+    with tqdm(total=1.0, bar_format=shape, file=sys.stderr, disable=None, leave=False) as bar:
+
+        def show(share: float) -> None:
+            bar.n = share
+            bar.refresh()
+
+        yield show

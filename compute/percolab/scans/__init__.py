@@ -1,0 +1,1 @@
+"""Parameter scans: what to compute, where it runs, and the file that keeps it."""

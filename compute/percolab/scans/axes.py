@@ -1,0 +1,58 @@
+"""The values of a scan's axis, as a list or a range."""
+
+import re
+from collections.abc import Iterable
+from itertools import islice
+from typing import Any
+
+import numpy as np
+
+from percolab.errors import InputError, quoted
+from percolab.models import Model
+from percolab.parameters import Option, Real, RealList, Whole, WholeList
+
+MAX_POINTS = 100_000
+
+
+def axis_names(model: Model) -> list[str]:
+    """The options that can be varied; a list of degrees is varied as a single degree."""
+    options = {name: model.option(name) for name in model._relevant()}
+    return [
+        name
+        for name, option in options.items()
+        if isinstance(option, WholeList) or not isinstance(option, RealList)
+    ]
+
+
+def axis_values(option: Option, values: str | Iterable[Any]) -> tuple[Any, ...]:
+    """From values, or from text: ``2,5,11``, ``1:100:20`` (start, end, count) or ``1:100:20:log``."""
+    if isinstance(values, str) and ":" in values:
+        checked = [option.check(value) for value in _range(option, values)]
+    elif isinstance(values, str):
+        checked = [option.parse(item) for item in re.split(r"[,;\s]+", values) if item]
+    elif isinstance(values, Iterable):
+        checked = [option.check(value) for value in islice(values, MAX_POINTS + 1)]
+    else:
+        checked = [option.check(values)]
+    if not checked:
+        raise InputError(f"there are no values for {option.name.replace('_', ' ')}")
+    check_points(len(checked))
+    return tuple(dict.fromkeys(checked))
+
+
+def check_points(count: int) -> None:
+    if count > MAX_POINTS:
+        raise InputError(f"the scan has {count:,} points or more; the limit is {MAX_POINTS:,}")
+
+
+def _range(option: Option, text: str) -> list[float]:
+    match = re.fullmatch(r"([^:]+):([^:]+):\s*(\d{1,18})\s*(?::\s*(lin|log))?", text.strip())
+    if not match or not isinstance(option, Real):
+        raise InputError(f"a range must be START:END:COUNT or START:END:COUNT:log, not {quoted(text)}")
+    start, end = (float(np.ravel(option.parse(part))[0]) for part in match.group(1, 2))
+    check_points(count := int(match[3]))
+    if match[4] == "log" and min(start, end) <= 0:
+        raise InputError(f"a logarithmic range must stay above 0, not {quoted(text)}")
+    values = (np.geomspace if match[4] == "log" else np.linspace)(start, end, count)
+    whole = isinstance(option, Whole | WholeList)
+    return [round(value) if whole else float(f"{value:.10g}") for value in values]

@@ -1,0 +1,165 @@
+"""A scan's definition, and the rows that one of its points yields."""
+
+import hashlib
+import json
+import math
+import threading
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Self
+
+import numpy as np
+
+from percolab._version import __version__
+from percolab.errors import InputError, quoted
+from percolab.methods.branching import Layers
+from percolab.methods.sampling import Settings
+from percolab.models import Model
+from percolab.results import Threshold
+from percolab.scans.axes import axis_names, axis_values, check_points
+
+Row = dict[str, Any]
+
+QUANTITIES = ("threshold", "estimate", "simulate")
+FORMAT_VERSION = 1
+POINT_SECONDS = 600.0
+_LONGEST_CELL = 2000  # a longer list of values is recorded by its digest
+
+
+@dataclass(frozen=True, kw_only=True)
+class Task:
+    """What to compute at a point."""
+
+    quantity: str
+    orders: tuple[int, ...]  # empty unless the quantity is "threshold"
+    mode: str
+    rtol: float
+    max_seconds: float
+    seed: int
+
+    def run(self, model: Model, workers: int | None, stop: threading.Event | None = None) -> list[Row]:
+        """One row for each result. A failure is a result too."""
+        keywords: dict[str, Any] = {"rtol": self.rtol, "max_seconds": self.max_seconds}
+        keywords |= {"seed": self.seed, "workers": workers, "stop": stop}
+        try:
+            if self.quantity == "threshold":
+                results = list(model.threshold(self.orders, self.mode, **keywords).roots)
+            else:
+                results = [getattr(model, self.quantity)(**keywords)]
+            unit = next(iter(model.units.values())).symbol
+            rows = [_result_columns(result) | {"unit": unit} for result in results]
+        except Exception as error:
+            reason = str(error) if isinstance(error, InputError) else repr(error)
+            failure = {"converged": False, "error": " ".join(f"failed: {reason}".split())}
+            rows = [failure] * self.rows
+        orders = self.orders or (None,)
+        return [
+            {**row, "order": order, "percolab_version": __version__}
+            for row, order in zip(rows, orders, strict=True)
+        ]
+
+    @property
+    def rows(self) -> int:
+        return len(self.orders) or 1
+
+
+def _result_columns(result: Threshold) -> Row:
+    fields = result.to_dict()
+    return {key: fields[key] for key in ("value", "stderr", "kind", "method", "converged", "note")}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plan:
+    """A task on a grid of models. The last axis varies fastest."""
+
+    model: Model
+    axes: Mapping[str, tuple[Any, ...]]
+    task: Task
+
+    @classmethod
+    def checked(
+        cls,
+        model: Model,
+        vary: Mapping[str, str | Iterable[Any]],
+        quantity: str,
+        layers: Layers,
+        settings: Settings,
+    ) -> Self:
+        if quantity not in QUANTITIES:
+            raise InputError(f"quantity must be one of {', '.join(QUANTITIES)}, not {quoted(quantity)}")
+        if not 1 <= len(vary) <= 2:
+            raise InputError(f"a scan varies one or two options, not {len(vary)}")
+        axes = {}
+        for name, values in vary.items():
+            if name not in (names := axis_names(model)):
+                raise InputError(f"a scan of {model.key} can vary {', '.join(names)}, not {quoted(name)}")
+            axes[name] = axis_values(model.option(name), values)
+        check_points(math.prod(map(len, axes.values())))
+        roots = quantity == "threshold"
+        if roots:
+            model._check_mode(layers.mode)
+        task = Task(
+            quantity=quantity,
+            orders=layers.orders if roots else (),
+            mode=layers.mode if roots else "",
+            rtol=settings.rtol,
+            max_seconds=settings.max_seconds,
+            seed=settings.seed,
+        )
+        first = {name: values[0] for name, values in axes.items()}
+        return cls(model=model.replace(**first), axes=axes, task=task)
+
+    def __len__(self) -> int:
+        return math.prod(map(len, self.axes.values()))
+
+    def model_at(self, point: int) -> Model:
+        places = np.unravel_index(point, [len(values) for values in self.axes.values()])
+        values = zip(self.axes.items(), places, strict=True)
+        return self.model.replace(**{name: axis[place] for (name, axis), place in values})
+
+    def axis_text(self, name: str) -> str:
+        return ",".join(map(self.model.option(name).to_text, self.axes[name]))
+
+    @cached_property
+    def grid(self) -> str:
+        return " ".join(f"{name}={self.axis_text(name)}" for name in self.axes)
+
+    @cached_property
+    def identity(self) -> str:
+        """Differs between any two scans with different results. Options at their default are left
+        out, so that a later version with more options still knows its scans."""
+        task = self.task
+        parts = [self.model._label(), self.grid, task.quantity, task.orders, task.mode]
+        digest = hashlib.sha256(json.dumps([*parts, task.rtol, task.seed]).encode())
+        return f"scan-{digest.hexdigest()[:12]}"
+
+    @property
+    def columns(self) -> list[str]:
+        fixed = [name for name in self.model.options() if name not in self.axes]
+        roots = bool(self.task.orders)
+        return [
+            *("point", *self.axes, *["order"] * roots, "value", "stderr", "kind", "unit"),
+            *("converged", "note", "error", "method", "model", *fixed, "quantity", *["mode"] * roots),
+            *("seed", "rtol", "max_seconds", "vary", "grid", "scan"),
+            *("percolab_version", "format_version"),
+        ]
+
+    def complete(self, point: int, results: list[Row]) -> list[Row]:
+        """A point's results, with all that it takes to reproduce them."""
+        model, task = self.model_at(point), self.task
+        shared = {name: _cell(model, name) for name in model.options()}
+        shared |= {"point": point, "model": model.key, "quantity": task.quantity, "mode": task.mode}
+        shared |= {"seed": task.seed, "rtol": task.rtol, "max_seconds": task.max_seconds}
+        shared |= {"vary": " ".join(self.axes), "grid": self.grid if point == 0 else None}
+        shared |= {"scan": self.identity, "format_version": FORMAT_VERSION}
+        return [{name: (row | shared).get(name) for name in self.columns} for row in results]
+
+
+def _cell(model: Model, name: str) -> Any:
+    value = getattr(model, name)
+    if not isinstance(value, tuple):
+        return value
+    # A spreadsheet could take 2,4 for a decimal number.
+    text = model.option(name).to_text(value).replace(",", " ")
+    return text if len(text) <= _LONGEST_CELL else f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"

@@ -1,0 +1,72 @@
+"""Run a scan, and read a saved one."""
+
+import os
+import threading
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any
+
+import pandas as pd
+
+from percolab.methods.branching import ORIGIN, Layers
+from percolab.methods.sampling import Settings
+from percolab.models import Model
+from percolab.readers.text import Source
+from percolab.scans.plan import POINT_SECONDS, Plan
+from percolab.scans.runners import run_here, run_on_dask
+from percolab.scans.store import open_store
+from percolab.scans.table import read_table
+
+SCAN_RTOL = 2e-3
+
+
+def scan(
+    model: Model,
+    vary: Mapping[str, str | Iterable[Any]],
+    quantity: str = "threshold",
+    *,
+    out: str | os.PathLike[str] | None = None,
+    orders: int | Iterable[int] = Layers.orders,
+    mode: str = ORIGIN,
+    rtol: float = SCAN_RTOL,
+    max_seconds: float = POINT_SECONDS,
+    seed: int = Settings.seed,
+    workers: int | None = None,
+    scheduler: Any = None,
+    progress: Callable[[int, int], Any] | None = None,
+    stop: threading.Event | None = None,
+) -> pd.DataFrame:
+    """Roots ("threshold"), an "estimate" or a simulation ("simulate") over one or two options.
+
+    `vary` gives each option its values, or a range such as ``"1:100:20:log"``. With `out`, every
+    finished point goes to that CSV file at once, and a second call continues the first.
+    `max_seconds` is for each point. `scheduler` is a Dask client or address. `progress` is called
+    with the number of points done and their total.
+
+    >>> from percolab import Spheres
+    >>> scan(Spheres(), {"dimension": [2, 3]}, orders=1)[["dimension", "value", "kind"]]
+       dimension     value   kind
+    0          2  0.318310  bound
+    1          3  0.238732  bound
+    """
+    settings = Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers)
+    plan = Plan.checked(model, vary, quantity, Layers(orders=orders, mode=mode), settings)
+    stop = stop or threading.Event()
+    with open_store(plan, out) as store:
+        done = {row["point"] for row in store.table.rows}
+        left = [point for point in range(len(plan)) if point not in done]
+        if scheduler is None or not left:
+            finished = run_here(plan, left, settings.workers, stop)
+        else:
+            finished = run_on_dask(plan, left, settings.workers, stop, scheduler)
+        report = progress or (lambda *_: None)
+        report(len(done), len(plan))
+        for point, results in finished:
+            store.add(plan.complete(point, results))
+            done.add(point)
+            report(len(done), len(plan))
+        return store.table.to_frame()
+
+
+def read_scan(source: Source) -> pd.DataFrame:
+    """A scan file, also one that was cut short or that a spreadsheet has saved again."""
+    return read_table(source).to_frame()

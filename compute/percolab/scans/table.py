@@ -1,0 +1,118 @@
+"""A scan as CSV text, and back, also after a spreadsheet or a crash has had its way with it."""
+
+import csv
+import io
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+
+from percolab.errors import InputError, quoted
+from percolab.methods.branching import Layers
+from percolab.methods.sampling import Settings
+from percolab.models import MODELS
+from percolab.parameters import Real, RealList
+from percolab.readers.rows import is_comment, to_number
+from percolab.readers.text import Source, read_text
+from percolab.scans.plan import FORMAT_VERSION, Plan, Row
+
+MAX_BYTES = 1_000_000_000
+
+_REQUIRED = ("point", "value", "stderr", "kind", "model", "scan", "format_version")
+_WHOLE = {"point", "order", "seed", "format_version"}
+_REAL = {"value", "stderr", "rtol", "max_seconds"}
+_TRUE = {"true", "1", "wahr", "vrai", "verdadero", "vero", "waar", "verdadeiro", "sant", "prawda"}
+
+
+def to_csv(rows: Iterable[Iterable[Any]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(_as_text, row) for row in rows)
+    return text.getvalue().encode()
+
+
+def _as_text(cell: Any) -> Any:
+    """Keeps a spreadsheet from running a cell as a formula."""
+    is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+    return f"'{cell}" if is_formula and to_number(cell) is None else cell
+
+
+@dataclass
+class Table:
+    columns: list[str]
+    rows: list[Row]
+
+    def to_csv(self) -> bytes:
+        return to_csv([self.columns, *([row.get(c) for c in self.columns] for row in self.rows)])
+
+    def to_frame(self) -> pd.DataFrame:
+        """As `pandas.read_csv` would give it, in the order of the grid."""
+        rows = sorted(self.rows, key=lambda row: (row["point"], row.get("order") or 0))
+        text = io.BytesIO(Table(self.columns, rows).to_csv())
+        return pd.read_csv(text, float_precision="round_trip", low_memory=False)
+
+    def whole_points(self, rows_per_point: int) -> "Table":
+        counts = Counter(row["point"] for row in self.rows)
+        return Table(self.columns, [r for r in self.rows if counts[r["point"]] >= rows_per_point])
+
+    def plan(self) -> Plan:
+        """The scan that the rows belong to, as far as they tell."""
+        first = min(self.rows, key=lambda row: row["point"])
+        kind, names = MODELS[first["model"]], str(first.get("vary") or "").split()
+        given = {name: first[name] for name in kind.options() if first.get(name) is not None}
+        model = kind(**{name: kind.option(name).parse(str(text)) for name, text in given.items()})
+        vary = {name: " ".join(dict.fromkeys(str(r.get(name)) for r in self.rows)) for name in names}
+        vary |= dict(part.split("=", 1) for part in str(first.get("grid")).split() if "=" in part)
+        orders = {row["order"] for row in self.rows if row.get("order")}
+        layers = Layers(orders=orders, mode=first.get("mode")) if orders else Layers()
+        settings = Settings(**{name: first.get(name) for name in ("rtol", "max_seconds", "seed")})
+        return Plan.checked(model, vary, str(first.get("quantity")), layers, settings)
+
+
+def read_table(source: Source, max_bytes: int = MAX_BYTES) -> Table:
+    """A last row that was cut short is left out."""
+    lines = read_text(source, max_bytes, cut_short=True).split("\n")
+    start = next((n for n, line in enumerate(lines[:20]) if "format_version" in line.lower()), None)
+    if start is None:
+        raise InputError("this is not a percolab scan: its header has no column format_version")
+    separator = max(",;\t|", key=lines[start].count)
+    reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
+    csv.field_size_limit(max(csv.field_size_limit(), 10_000_000))
+    try:
+        records = [(start + reader.line_num, [cell.strip() for cell in cells]) for cells in reader]
+    except csv.Error as error:
+        raise InputError(f"line {start + reader.line_num} cannot be read: {error}") from None
+
+    names = [_column_name(cell) for cell in records[0][1]]
+    if missing := [name for name in _REQUIRED if name not in names]:
+        raise InputError(f"this is not a whole percolab scan: it has no column {missing[0]}")
+    records = [(n, cells) for n, cells in records[1:] if any(cells) and not is_comment(cells[0])]
+    rows = [(line, dict(zip(names, cells, strict=False))) for line, cells in records]
+    if rows and not rows[-1][1].get("format_version") and rows[-1][1]["point"].isdecimal():
+        rows.pop()
+    return Table([name for name in names if name], [_typed(line, row) for line, row in rows])
+
+
+def _column_name(cell: str) -> str:
+    known = {*_REQUIRED, *_WHOLE, *_REAL}
+    return cell.lower() if cell.lower() in known or cell.isupper() else cell
+
+
+def _typed(line: int, cells: dict[str, str]) -> Row:
+    version = to_number(cells.get("format_version", ""))
+    if version is not None and version > FORMAT_VERSION:
+        raise InputError(f"line {line} has format version {version:g}; it needs a newer percolab")
+    if version is None or cells.get("model") not in MODELS or not cells.get("point"):
+        raise InputError(f"line {line} is not a row of a percolab scan")
+    options = MODELS[cells["model"]].options()
+    numeric = {n for n, o in options.items() if isinstance(o, Real) and not isinstance(o, RealList)}
+
+    row: Row = {name: cell or None for name, cell in cells.items() if name}
+    for name in (_WHOLE | _REAL | numeric) & {name for name in row if row[name]}:
+        if (number := to_number(cells[name])) is None:
+            raise InputError(f"line {line}: {name} must be a number, not {quoted(cells[name])}")
+        whole = name in _WHOLE or (name in numeric and isinstance(options[name].default, int))
+        row[name] = int(cells[name] if cells[name].isdecimal() else number) if whole else number
+    row["converged"] = cells.get("converged", "").lower() in _TRUE
+    return row
