@@ -47,11 +47,15 @@ class Filler(Options):
     0.328
     """
 
-    shape = Choice(("rods", "film", "platelets"), doc="Rods or platelets in bulk, or wires in a film")
-    diameter = Real(10.0, _SIZES, doc="Of a rod, wire or platelet")
+    shape = Choice(
+        ("rods", "film", "platelets"), doc="Rods or platelets in bulk, or wires in a film"
+    )
+    diameter = Real(10.0, _SIZES, doc="In nm for a rod or wire")
     length = Real(1500.0, _SIZES, doc="The mean, from tip to tip")
-    thickness = Real(1.0, _SIZES, doc="Of a platelet")
-    length_spread = Real(0.0, Slender.param.length_spread.bounds, doc=Slender.param.length_spread.doc)
+    thickness = Real(1.0, _SIZES, doc="Of a platelet, in nm")
+    length_spread = Real(
+        0.0, Slender.param.length_spread.bounds, doc=Slender.param.length_spread.doc
+    )
     nematic_order = Real(0.0, (0, 1), label="Nematic order S", doc=Oriented.param.nematic_order.doc)
     lengths = type(Slender.param.lengths)(
         None, _SIZES, most=100_000, label="Measured lengths", doc="In place of length and spread"
@@ -124,4 +128,6 @@ class Filler(Options):
     ) -> None:
         if not least <= size / unit <= most:
             allowed = f"{least:g} to {most:g}" if math.isfinite(most) else f"at least {least:g}"
-            raise InputError(f"the {name} must be {allowed} times the {other}, not {size / unit:.4g}")
+            raise InputError(
+                f"the {name} must be {allowed} times the {other}, not {size / unit:.4g}"
+            )

@@ -120,7 +120,12 @@ class RealList(Real):
     _items = "numbers"
 
     def __init__(
-        self, default: Any, bounds: tuple[float, float], most: int, as_set: bool = False, **options: Any
+        self,
+        default: Any,
+        bounds: tuple[float, float],
+        most: int,
+        as_set: bool = False,
+        **options: Any,
     ) -> None:
         self.most, self.as_set = most, as_set
         super().__init__(default, bounds, **options)
@@ -205,7 +210,9 @@ class Options(param.Parameterized):
     @classmethod
     def options(cls) -> dict[str, Option]:
         """The parameters by name."""
-        found = {name: item for name, item in cls.param.objects().items() if isinstance(item, Option)}
+        found = {
+            name: item for name, item in cls.param.objects().items() if isinstance(item, Option)
+        }
         return dict(sorted(found.items(), key=lambda pair: pair[1].precedence or 0))
 
     @classmethod
@@ -237,7 +244,9 @@ class Options(param.Parameterized):
 
     def __repr__(self) -> str:
         values = {name: getattr(self, name) for name in self._relevant()}
-        shown = [f"{name}={quoted(value, 60)}" for name, value in values.items() if value is not None]
+        shown = [
+            f"{name}={quoted(value, 60)}" for name, value in values.items() if value is not None
+        ]
         return f"{type(self).__name__}({', '.join(shown)})"
 
     __str__ = __repr__

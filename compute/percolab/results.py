@@ -57,7 +57,12 @@ class Threshold:
         return type(self).__name__
 
     def __repr__(self) -> str:
-        remarks = [str(self.kind), self.method, "" if self.converged else "not converged", self.note]
+        remarks = [
+            str(self.kind),
+            self.method,
+            "" if self.converged else "not converged",
+            self.note,
+        ]
         shown = with_error(self.value, self.stderr)
         return f"<{self._title()}: {shown} ({'; '.join(filter(None, remarks))})>"
 
@@ -132,7 +137,9 @@ class Simulation(Estimate):
         frames = []
         for box in self.boxes:
             wraps, largest = box.wrapping, box.largest_cluster
-            curves = dict(zip(names, (wraps.mean, wraps.stderr, largest.mean, largest.stderr), strict=True))
+            curves = dict(
+                zip(names, (wraps.mean, wraps.stderr, largest.mean, largest.stderr), strict=True)
+            )
             frames.append(pd.DataFrame({"size": box.size, "density": wraps.density, **curves}))
         empty = pd.DataFrame(columns=["size", "density", *names])
         return pd.concat(frames, ignore_index=True) if frames else empty

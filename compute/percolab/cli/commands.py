@@ -71,7 +71,9 @@ def simulate(arguments: Namespace) -> None:
 def curves(arguments: Namespace) -> None:
     """E[X_k] at given densities, and Θ(p) for trees."""
     model, density = model_of(arguments), _DENSITY.parse(arguments.density)
-    frame = model.surface_activity(density, **given(arguments, Layers), **given(arguments, Settings))
+    frame = model.surface_activity(
+        density, **given(arguments, Layers), **given(arguments, Settings)
+    )
     theta = model.percolation_probability(density).tolist() if isinstance(model, Treelike) else None
     frame = frame.astype(object).where(frame.notna(), None)
     if arguments.json:
@@ -93,7 +95,9 @@ def virial(arguments: Namespace) -> None:
         print_json(series.to_dict())
         return
     rows: dict[str, Threshold] = {f"order {root.order}": root for root in series.roots}
-    print_results(percolab.Spheres(), rows | {"Padé [{}/{}]".format(*p.degrees): p for p in series.pade})
+    print_results(
+        percolab.Spheres(), rows | {"Padé [{}/{}]".format(*p.degrees): p for p in series.pade}
+    )
 
 
 def network(arguments: Namespace) -> None:
@@ -108,7 +112,9 @@ def network(arguments: Namespace) -> None:
         return
     results = graph.non_backtracking(), graph.molloy_reed(), *simulated.values()
     print(f"Read {graph.summary}\n")
-    print_table([("p", *HEADINGS), *((with_error(r.value, r.stderr), *describe(r)) for r in results)])
+    print_table(
+        [("p", *HEADINGS), *((with_error(r.value, r.stderr), *describe(r)) for r in results)]
+    )
 
 
 def scan(arguments: Namespace) -> None:
@@ -144,7 +150,9 @@ def scan(arguments: Namespace) -> None:
         print(f"{rough} did not reach the precision; the column 'converged' marks them")
 
 
-def _follow(method: Callable[..., Any], arguments: Namespace, report: Callable[[Any], None]) -> None:
+def _follow(
+    method: Callable[..., Any], arguments: Namespace, report: Callable[[Any], None]
+) -> None:
     """Run a method and report its result; after Ctrl-C, report what there is."""
     settings, latest = given(arguments, Settings), []
     try:
@@ -181,7 +189,9 @@ def _report_limit(model: Model, arguments: Namespace, size: str, result: Estimat
         shown = unit.convert(result)
         print(f"{unit.symbol} = {with_error(shown.value, shown.stderr)}")
     if result.steps:
-        print(f"The error is {result.sampling_error:.2g} from sampling and {result.drift:.2g} from drift.")
+        print(
+            f"The error is {result.sampling_error:.2g} from sampling and {result.drift:.2g} from drift."
+        )
     steps = {
         f"{size} {step.size:.4g}": Threshold(
             value=step.value, stderr=step.stderr, kind=result.kind, method="at this size"

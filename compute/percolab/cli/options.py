@@ -19,7 +19,9 @@ def flag(name: str) -> str:
 def given(arguments: argparse.Namespace, options: type[Options]) -> dict[str, Any]:
     """The values that the user gave for these options; the library has the defaults."""
     texts = {name: getattr(arguments, name) for name in options.options()}
-    return {name: options.option(name).parse(text) for name, text in texts.items() if text is not None}
+    return {
+        name: options.option(name).parse(text) for name, text in texts.items() if text is not None
+    }
 
 
 def model_of(arguments: argparse.Namespace) -> Model:

@@ -24,7 +24,9 @@ class _Parser(argparse.ArgumentParser):
 
 
 def build_parser() -> argparse.ArgumentParser:
-    parser = _Parser(prog="percolab", description="Percolation thresholds from branching processes.")
+    parser = _Parser(
+        prog="percolab", description="Percolation thresholds from branching processes."
+    )
     parser.add_argument("--version", action="version", version=f"percolab {__version__}")
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
 
@@ -59,7 +61,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     network = command(commands.network)
     network.add_argument("file", metavar="FILE", help="edge list, CSV, GML, GraphML, Pajek or .mtx")
-    network.add_argument("--simulate", action="store_true", help="also find the susceptibility peak")
+    network.add_argument(
+        "--simulate", action="store_true", help="also find the susceptibility peak"
+    )
     _add_options(network, Settings)
 
     scan = command(commands.scan)
@@ -71,7 +75,9 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="OPTION=VALUES",
         help="V1,V2,... or START:END:COUNT[:log]; once or twice",
     )
-    scan.add_argument("--out", required=True, metavar="FILE", help="the CSV file to fill or continue")
+    scan.add_argument(
+        "--out", required=True, metavar="FILE", help="the CSV file to fill or continue"
+    )
     scan.add_argument("--scheduler", metavar="ADDRESS", help="run the points on a Dask cluster")
     _add_model(scan, Layers)
     return parser

@@ -51,7 +51,14 @@ def _crossings(index: int, count: int) -> int:
 
 @inline
 def _link_in_cell(
-    box: Box, shape: Shape, cell: int, particle: Particle, node: int, image: int, first: int, count: int
+    box: Box,
+    shape: Shape,
+    cell: int,
+    particle: Particle,
+    node: int,
+    image: int,
+    first: int,
+    count: int,
 ) -> int:
     """Link a particle to those it touches in one cell; its links so far are `first` to `count`."""
     cells, links = box.cells, box.sweep.links

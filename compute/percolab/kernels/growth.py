@@ -86,7 +86,10 @@ def _scan(
     cells, (earlier, later) = scratch.cells, counts
     block, filled = first_block(cells, cell)
     while block:
-        near, turns = shape.may_touch(child, particles_in(cells, shape, block)), tags_in(cells, block)
+        near, turns = (
+            shape.may_touch(child, particles_in(cells, shape, block)),
+            tags_in(cells, block),
+        )
         before, after = near & filled & (turns <= parent - 1), near & filled & (parent + 1 <= turns)
         scratch.earlier[np.uint64(earlier)] = block << WIDTH | before
         scratch.later[np.uint64(later)] = block << WIDTH | after

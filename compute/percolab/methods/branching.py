@@ -19,11 +19,16 @@ class Layers(Options):
     """Which surface activities to compute."""
 
     orders = WholeList(
-        (1, 2, 3, 4), (1, MAX_ORDER), most=16, as_set=True, doc="The orders k of E[X_k]"
+        (1, 2, 3, 4),
+        (1, MAX_ORDER),
+        most=16,
+        as_set=True,
+        label="Orders k",
+        doc="A list, such as 1,2,4,8",
     )
     mode = Choice(
         (ORIGIN, HALF_SPACE),
-        doc="Grow in all directions from the origin, or from a wall into the space before it",
+        doc="Grow in all directions, or away from a wall",
     )
 
 

@@ -19,7 +19,9 @@ Formula = Callable[[Array], Array]
 
 def standard_error(jackknife: Array) -> Any:
     groups = len(jackknife) - 1
-    return np.sqrt(groups - 1) * jackknife[1:].std(axis=0) if groups else np.zeros_like(jackknife[0])
+    return (
+        np.sqrt(groups - 1) * jackknife[1:].std(axis=0) if groups else np.zeros_like(jackknife[0])
+    )
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -42,7 +42,9 @@ class Scaling:
 def surface_scaling(branching: Branching, dimension: int, first_order: int) -> Scaling:
     """For ball layers in half-space mode, in two or three dimensions."""
     exponent, decay = SURFACE_EXPONENT[dimension], SURFACE_DECAY[dimension]
-    return Scaling(branching=branching, exponent=exponent, known=True, decay=decay, first_order=first_order)
+    return Scaling(
+        branching=branching, exponent=exponent, known=True, decay=decay, first_order=first_order
+    )
 
 
 def refine_estimate(run: Run, scaling: Scaling) -> Iterator[Estimate]:

@@ -117,9 +117,13 @@ def climb(run: Run, supply: Iterator[Rung], decay: float, eager: bool = False) -
         done = stuck or (limit.stderr <= target and not wants_rung)
 
         # A fresh rung is rough: the older limit stands until the new one beats or contradicts it.
-        if best is None or done or limit.stderr <= best.stderr or len(limit.steps) == len(best.steps):
-            best = limit
-        elif abs(limit.value - best.value) > 2 * math.hypot(limit.stderr, best.stderr):
+        if (
+            best is None
+            or done
+            or limit.stderr <= best.stderr
+            or len(limit.steps) == len(best.steps)
+            or abs(limit.value - best.value) > 2 * math.hypot(limit.stderr, best.stderr)
+        ):
             best = limit
         progress = 1.0 if done else min((target / best.stderr) ** 2, 0.99)
         yield Climb(best, tuple(rungs), progress, at_the_top)
@@ -157,9 +161,11 @@ def describe(state: Climb | None, rtol: float, sizes: str) -> dict:
     limit = state.limit
     converged = state.progress == 1.0 and limit.stderr <= rtol * limit.value
     note = ""
-    if limit.resolved_drift > 0.5 * rtol * limit.value and not converged or limit.slow:
+    if (limit.resolved_drift > 0.5 * rtol * limit.value and not converged) or limit.slow:
         pace = "converges slowly" if limit.slow else "still drifts"
-        note = f"the value {pace} with {sizes} {limit.steps[-1].size:.4g}; the error is widened for it"
+        note = (
+            f"the value {pace} with {sizes} {limit.steps[-1].size:.4g}; the error is widened for it"
+        )
     return {
         "value": limit.value,
         "stderr": limit.stderr,

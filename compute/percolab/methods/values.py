@@ -25,7 +25,9 @@ def refine_values(
         for order in orders:
             values = curves[order]._at(density) if order in curves else np.full((2, 1), np.nan)
             columns = {"density": density, "activity": values[0], "stderr": standard_error(values)}
-            wide = {name: np.broadcast_to(column, density.shape) for name, column in columns.items()}
+            wide = {
+                name: np.broadcast_to(column, density.shape) for name, column in columns.items()
+            }
             rows.append(pd.DataFrame({"order": order, **wide}))
         return pd.concat(rows, ignore_index=True)
 

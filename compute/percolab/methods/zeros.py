@@ -59,7 +59,9 @@ def meeting(upper: Curve, lower: Curve, limit: float) -> Array | None:
         density = min(sampled, key=lambda grid: grid[-1])
         return rising_zero(density, contrast(upper._at(density), lower._at(density)))
     top = upper.density[-1]
-    density = np.union1d(upper.density[::16], np.geomspace(top, 4 * top if np.isinf(limit) else limit, 32))
+    density = np.union1d(
+        upper.density[::16], np.geomspace(top, 4 * top if np.isinf(limit) else limit, 32)
+    )
     place = _exact_meeting(upper, lower, density)
     return None if place is None else np.array([place])
 

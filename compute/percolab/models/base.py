@@ -13,8 +13,8 @@ from percolab.methods.activity import SurfaceActivity, refine_activity, without_
 from percolab.methods.branching import HALF_SPACE, ORIGIN, Branching, Layers
 from percolab.methods.curves import Array
 from percolab.methods.estimate import Scaling, refine_estimate
-from percolab.methods.simulate import Boxes, refine_simulation
 from percolab.methods.sampling import Run, Settings
+from percolab.methods.simulate import Boxes, refine_simulation
 from percolab.methods.values import refine_values
 from percolab.parameters import Options
 from percolab.results import Estimate, Simulation, Threshold
@@ -55,6 +55,8 @@ class Model(Options):
     """
 
     key: ClassVar[str]  # its name on the command line and in links
+    title: ClassVar[str]  # in menus
+    caption: ClassVar[str]  # one line of help
     modes: ClassVar[tuple[str, ...]] = (ORIGIN, HALF_SPACE)
 
     @property
@@ -94,7 +96,9 @@ class Model(Options):
         run = self._run(rtol, max_seconds, seed, workers, stop)
         if answer := self._degenerate():
             return run.follow(iter([without_curves(answer, orders)]), progress)
-        return run.follow(refine_activity(run, self._branching(mode), orders, max_activity), progress)
+        return run.follow(
+            refine_activity(run, self._branching(mode), orders, max_activity), progress
+        )
 
     def surface_activity(
         self,

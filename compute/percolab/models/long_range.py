@@ -26,9 +26,12 @@ class LongRange(Model):
     <Threshold: 0.3101898 (bound; Σ g/(1 + g) = 1)>
     """
 
-    key = "long-range"
+    key, title = "long-range", "Long-range line"
+    caption = "Sites on a line, with bonds of any length"
     modes = (ORIGIN,)
-    sigma = Real(1.5, (1, 2), label="Exponent σ", doc="A bond of length z is open with chance p/z^σ")
+    sigma = Real(
+        1.5, (1, 2), label="Exponent σ", doc="A bond of length z is open with chance p/z^σ"
+    )
 
     def criteria(self) -> dict[str, Threshold]:
         """The first-order and non-backtracking bounds, and the paper's refined criterion."""
@@ -81,7 +84,9 @@ class LongRange(Model):
     def _scaling(self) -> Scaling:
         branching = replace(self._branching(ORIGIN), max_order=2048)
         exponent = max(self.sigma - 4 / 3, 0.05) * 2  # 0 in mean field, which ends at σ = 4/3
-        return Scaling(branching=branching, exponent=exponent, known=False, decay=0.55, first_order=8)
+        return Scaling(
+            branching=branching, exponent=exponent, known=False, decay=0.55, first_order=8
+        )
 
     def _usual_rtol(self) -> float:
         return 2e-3 if self.sigma <= 1.5 else 5e-3

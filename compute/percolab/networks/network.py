@@ -5,7 +5,6 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
-import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array, csr_array

@@ -28,7 +28,9 @@ _SAMPLE_ROWS = 2000
 _PREAMBLE = 6  # rows that may be a title or a header
 _CHUNK = 1 << 16
 _ENDS = r"(node|vertex|id|name|user|person|gene|protein|character|actor|author)"
-_SOURCE = re.compile(rf"{_ENDS}?(source|src|from|start|origin|sender|tail|von|quelle|ego){_ENDS}*|{_ENDS}+[1a]")
+_SOURCE = re.compile(
+    rf"{_ENDS}?(source|src|from|start|origin|sender|tail|von|quelle|ego){_ENDS}*|{_ENDS}+[1a]"
+)
 _TARGET = re.compile(
     rf"{_ENDS}?(target|tgt|dst|dest|destination|to|end|receiver|recipient|head|nach|ziel|alter){_ENDS}*"
     rf"|{_ENDS}+[2b]"
@@ -125,7 +127,9 @@ def _find_edges(rows: list[Row]) -> tuple[int, tuple[int, int]]:
         )
         if source is not None and target is not None and not _recurs(rows, index, source, target):
             return index + 1, (source, target)
-    preamble = [index for index in range(min(_PREAMBLE, len(rows) - 1)) if _is_preamble(rows, index)]
+    preamble = [
+        index for index in range(min(_PREAMBLE, len(rows) - 1)) if _is_preamble(rows, index)
+    ]
     start = next(index for index in range(len(rows)) if index not in preamble)
     return start, (0, 1)
 
@@ -159,7 +163,9 @@ def _refuse_lookalikes(rows: list[Row], separator: str) -> None:
     table = [_without_remarks(fields) for _, fields in rows]
     if len(table) > 2 and all(len(row) == len(table) for row in table):
         cells = np.array([[to_number(cell) for cell in row] for row in table], float)
-        if np.array_equal(cells, cells.T) and not cells.diagonal().any() or np.isin(cells, (0, 1)).all():
+        if (np.array_equal(cells, cells.T) and not cells.diagonal().any()) or np.isin(
+            cells, (0, 1)
+        ).all():
             raise InputError(
                 f"line {rows[0][0]} starts an adjacency matrix; save it as Matrix Market or an edge list"
             )

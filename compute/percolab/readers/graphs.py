@@ -39,7 +39,9 @@ def read_graph(source: Source, max_bytes: int) -> RawGraph:
         return _pajek(text)
     for name, pattern in _UNKNOWN.items():
         if pattern.match(head):
-            raise InputError(f"line 1 looks like {name}; save the network as an edge list or GraphML")
+            raise InputError(
+                f"line 1 looks like {name}; save the network as an edge list or GraphML"
+            )
     return read_edge_list(text)
 
 

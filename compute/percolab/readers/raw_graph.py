@@ -51,7 +51,9 @@ def from_object(graph: Any) -> RawGraph:
             "Network.read takes a file"
         ) from None
     check_size(len(numbers), len(pairs))
-    return RawGraph(pairs=np.array(pairs, np.int32).reshape(-1, 2), nodes=len(numbers), format="pairs")
+    return RawGraph(
+        pairs=np.array(pairs, np.int32).reshape(-1, 2), nodes=len(numbers), format="pairs"
+    )
 
 
 def from_networkx(graph: nx.Graph, format: str) -> RawGraph:
@@ -71,7 +73,9 @@ def from_networkx(graph: nx.Graph, format: str) -> RawGraph:
 def from_matrix(matrix: Any, format: str) -> RawGraph:
     """A symmetric matrix holds each edge twice; that is no duplicate."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError(f"an adjacency matrix must be square, not {' × '.join(map(str, matrix.shape))}")
+        raise InputError(
+            f"an adjacency matrix must be square, not {' × '.join(map(str, matrix.shape))}"
+        )
     entries = scipy.sparse.coo_array(matrix)
     check_size(matrix.shape[0], entries.nnz // 2)
     present = entries.data != 0

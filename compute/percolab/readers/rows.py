@@ -35,7 +35,9 @@ def is_comment(line: str) -> bool:
 def guess_separator(text: str) -> str:
     """The first of the separators that parts most lines."""
     lines = (line.strip() for line in lines_of(text) if not is_comment(line))
-    sample = [_QUOTED_OR_BRACED.sub("x", line) for line in islice(filter(None, lines), _SAMPLE_LINES)]
+    sample = [
+        _QUOTED_OR_BRACED.sub("x", line) for line in islice(filter(None, lines), _SAMPLE_LINES)
+    ]
     latter = sample[len(sample) // 2 :]  # past any title
     for separator in "\t;|,":
         if 2 * sum(separator in line for line in latter) > len(latter):

@@ -24,13 +24,15 @@ _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
 def read_measurements(text: str) -> pd.DataFrame:
-    """Rows of aspect ratio, threshold and perhaps its error; NaN where there is no error."""
+    """Aspect ratio, threshold and error (NaN where there is none), by line number."""
     text = _checked(text)
     separator = guess_separator(text)
     heading, rows = _split_heading(text, separator)
     if len(rows) > MAX_MEASUREMENTS:
         raise InputError(f"there are {len(rows):,} rows; the limit is {MAX_MEASUREMENTS:,}")
-    named = _named_columns(heading, _HEADINGS) if separator != BLANKS or _fits(heading, rows) else {}
+    named = (
+        _named_columns(heading, _HEADINGS) if separator != BLANKS or _fits(heading, rows) else {}
+    )
     by_name = "aspect_ratio" in named and "threshold" in named
     columns = named if by_name else {"aspect_ratio": 0, "threshold": 1, "error": 2}
     most = max(len(heading), 3) if by_name else 3
@@ -53,7 +55,7 @@ def read_measurements(text: str) -> pd.DataFrame:
             )
         )
     _refuse_thousands([(line, row[columns["aspect_ratio"]]) for line, row in rows], text)
-    return pd.DataFrame(points, columns=["aspect_ratio", "threshold", "error"])
+    return pd.DataFrame(points, [line for line, _ in rows], ["aspect_ratio", "threshold", "error"])
 
 
 def read_lengths(text: str) -> list[float]:
@@ -99,8 +101,12 @@ def _split_heading(text: str, separator: str) -> tuple[list[str], list[Row]]:
     rows = list(rows_of(text, separator))
     for start, (_, fields) in enumerate(rows):
         numbers = [_number(field) is not None for field in fields if field]
-        if sum(numbers) >= 2 and separator != BLANKS or 2 * sum(numbers) >= len(numbers) and numbers[0]:
-            heading = rows[start - 1][1] if start else _commented_heading(text, rows[0][0], separator)
+        if (sum(numbers) >= 2 and separator != BLANKS) or (
+            2 * sum(numbers) >= len(numbers) and numbers[0]
+        ):
+            heading = (
+                rows[start - 1][1] if start else _commented_heading(text, rows[0][0], separator)
+            )
             return heading, rows[start:]
     raise InputError("found no row of numbers" + (f" from line {rows[0][0]} on" if rows else ""))
 

@@ -86,7 +86,9 @@ def box_sampler(geometry: Geometry, size: float, grid: Grid) -> Sampler:
     return Sampler(grid, batch)
 
 
-def graph_sampler(links: NDArray[np.int32], nodes: int, by_site: bool, axes: int, grid: Grid) -> Sampler:
+def graph_sampler(
+    links: NDArray[np.int32], nodes: int, by_site: bool, axes: int, grid: Grid
+) -> Sampler:
     """`links` has rows of two nodes and the packed shift from the first to the second."""
 
     def build() -> tuple[Any, ...]:

@@ -15,7 +15,9 @@ from percolab.samplers.clusters import cluster_sampler
 def lattice_sampler(patch: Patch, by_site: bool, orders: tuple[int, ...], grid: Grid) -> Sampler:
     def new_visits(capacity: int) -> Visits:
         site, appears = np.zeros((2, capacity), np.uint32)
-        return Visits(new_cluster(capacity), np.zeros(len(patch.distance), np.uint32), site, appears)
+        return Visits(
+            new_cluster(capacity), np.zeros(len(patch.distance), np.uint32), site, appears
+        )
 
     return cluster_sampler(partial(grow_on_lattice, patch, by_site), orders, grid, new_visits)
 

@@ -48,11 +48,20 @@ def check_points(count: int) -> None:
 def _range(option: Option, text: str) -> list[float]:
     match = re.fullmatch(r"([^:]+):([^:]+):\s*(\d{1,18})\s*(?::\s*(lin|log))?", text.strip())
     if not match or not isinstance(option, Real):
-        raise InputError(f"a range must be START:END:COUNT or START:END:COUNT:log, not {quoted(text)}")
+        raise InputError(
+            f"a range must be START:END:COUNT or START:END:COUNT:log, not {quoted(text)}"
+        )
     start, end = (float(np.ravel(option.parse(part))[0]) for part in match.group(1, 2))
     check_points(count := int(match[3]))
     if match[4] == "log" and min(start, end) <= 0:
         raise InputError(f"a logarithmic range must stay above 0, not {quoted(text)}")
     values = (np.geomspace if match[4] == "log" else np.linspace)(start, end, count)
     whole = isinstance(option, Whole | WholeList)
-    return [round(value) if whole else float(f"{value:.10g}") for value in values]
+    if whole or count < 2:
+        return [round(value) if whole else float(value) for value in values]
+    # Inner values keep the digits that place them to a thousandth of a step.
+    steps = np.maximum(np.abs(np.gradient(values)), 1e-12)
+    inner = [
+        round(float(v), 3 - int(np.floor(np.log10(s)))) for v, s in zip(values, steps, strict=True)
+    ]
+    return [start, *inner[1:-1], end]

@@ -38,7 +38,9 @@ class Task:
     max_seconds: float
     seed: int
 
-    def run(self, model: Model, workers: int | None, stop: threading.Event | None = None) -> list[Row]:
+    def run(
+        self, model: Model, workers: int | None, stop: threading.Event | None = None
+    ) -> list[Row]:
         """One row for each result. A failure is a result too."""
         keywords: dict[str, Any] = {"rtol": self.rtol, "max_seconds": self.max_seconds}
         keywords |= {"seed": self.seed, "workers": workers, "stop": stop}
@@ -87,13 +89,17 @@ class Plan:
         settings: Settings,
     ) -> Self:
         if quantity not in QUANTITIES:
-            raise InputError(f"quantity must be one of {', '.join(QUANTITIES)}, not {quoted(quantity)}")
+            raise InputError(
+                f"quantity must be one of {', '.join(QUANTITIES)}, not {quoted(quantity)}"
+            )
         if not 1 <= len(vary) <= 2:
             raise InputError(f"a scan varies one or two options, not {len(vary)}")
         axes = {}
         for name, values in vary.items():
             if name not in (names := axis_names(model)):
-                raise InputError(f"a scan of {model.key} can vary {', '.join(names)}, not {quoted(name)}")
+                raise InputError(
+                    f"a scan of {model.key} can vary {', '.join(names)}, not {quoted(name)}"
+                )
             axes[name] = axis_values(model.option(name), values)
         check_points(math.prod(map(len, axes.values())))
         roots = quantity == "threshold"
@@ -118,6 +124,19 @@ class Plan:
         values = zip(self.axes.items(), places, strict=True)
         return self.model.replace(**{name: axis[place] for (name, axis), place in values})
 
+    def point_of(self, row: Row) -> int:
+        """The point that a saved row belongs to, even if the saved grid was another."""
+        if row["scan"] == self.identity and 0 <= row["point"] < len(self):
+            return int(row["point"])
+        try:
+            places = [
+                values.index(self.model.option(name).parse(str(row.get(name))))
+                for name, values in self.axes.items()
+            ]
+        except ValueError:
+            raise InputError(f"point {row['point']} does not lie on the scan's grid") from None
+        return int(np.ravel_multi_index(places, [len(values) for values in self.axes.values()]))
+
     def axis_text(self, name: str) -> str:
         return ",".join(map(self.model.option(name).to_text, self.axes[name]))
 
@@ -140,7 +159,16 @@ class Plan:
         roots = bool(self.task.orders)
         return [
             *("point", *self.axes, *["order"] * roots, "value", "stderr", "kind", "unit"),
-            *("converged", "note", "error", "method", "model", *fixed, "quantity", *["mode"] * roots),
+            *(
+                "converged",
+                "note",
+                "error",
+                "method",
+                "model",
+                *fixed,
+                "quantity",
+                *["mode"] * roots,
+            ),
             *("seed", "rtol", "max_seconds", "vary", "grid", "scan"),
             *("percolab_version", "format_version"),
         ]
@@ -162,4 +190,8 @@ def _cell(model: Model, name: str) -> Any:
         return value
     # A spreadsheet could take 2,4 for a decimal number.
     text = model.option(name).to_text(value).replace(",", " ")
-    return text if len(text) <= _LONGEST_CELL else f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"
+    return (
+        text
+        if len(text) <= _LONGEST_CELL
+        else f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"
+    )

@@ -15,7 +15,9 @@ _IN_FLIGHT = 2000  # points known to the scheduler at a time
 _CONNECT_SECONDS = 10
 
 
-def run_here(plan: Plan, points: Iterable[int], workers: int | None, stop: threading.Event) -> Finished:
+def run_here(
+    plan: Plan, points: Iterable[int], workers: int | None, stop: threading.Event
+) -> Finished:
     """One point after another, each on all cores."""
     for point in points:
         results = plan.task.run(plan.model_at(point), workers, stop)
@@ -37,7 +39,9 @@ def run_on_dask(
         client = scheduler
         if isinstance(scheduler, str):
             try:
-                client = distributed.Client(scheduler, timeout=_CONNECT_SECONDS, set_as_default=False)
+                client = distributed.Client(
+                    scheduler, timeout=_CONNECT_SECONDS, set_as_default=False
+                )
             except (OSError, ValueError) as error:
                 raise InputError(
                     f"no Dask scheduler answers at {quoted(scheduler)}: {quoted(error, 100)}"
@@ -48,7 +52,9 @@ def run_on_dask(
         cleanup.callback(lambda: client.cancel(list(running)))
         while not stop.is_set():
             for point in islice(waiting, _IN_FLIGHT - len(running)):
-                future = client.submit(plan.task.run, plan.model_at(point), workers or 1, pure=False)
+                future = client.submit(
+                    plan.task.run, plan.model_at(point), workers or 1, pure=False
+                )
                 running[future] = point
                 finished.add(future)
             if not running:

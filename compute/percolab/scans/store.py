@@ -75,7 +75,7 @@ def open_store(plan: Plan, out: str | os.PathLike[str] | None) -> Iterator[Store
     if path.is_dir():
         raise InputError(f"{quoted(str(out), 120)} is a folder; name a file")
     try:
-        with FileLock(f"{path}.lock", timeout=0):
+        with FileLock(path.with_name(f".{path.name}.lock"), timeout=0):
             yield Store(plan, path)
     except Timeout:
         raise InputError(f"another run is writing to {quoted(str(out), 120)}") from None

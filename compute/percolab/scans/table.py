@@ -16,6 +16,7 @@ from percolab.models import MODELS
 from percolab.parameters import Real, RealList
 from percolab.readers.rows import is_comment, to_number
 from percolab.readers.text import Source, read_text
+from percolab.results import Kind
 from percolab.scans.plan import FORMAT_VERSION, Plan, Row
 
 MAX_BYTES = 1_000_000_000
@@ -62,7 +63,9 @@ class Table:
         kind, names = MODELS[first["model"]], str(first.get("vary") or "").split()
         given = {name: first[name] for name in kind.options() if first.get(name) is not None}
         model = kind(**{name: kind.option(name).parse(str(text)) for name, text in given.items()})
-        vary = {name: " ".join(dict.fromkeys(str(r.get(name)) for r in self.rows)) for name in names}
+        vary = {
+            name: " ".join(dict.fromkeys(str(r.get(name)) for r in self.rows)) for name in names
+        }
         vary |= dict(part.split("=", 1) for part in str(first.get("grid")).split() if "=" in part)
         orders = {row["order"] for row in self.rows if row.get("order")}
         layers = Layers(orders=orders, mode=first.get("mode")) if orders else Layers()
@@ -114,5 +117,9 @@ def _typed(line: int, cells: dict[str, str]) -> Row:
             raise InputError(f"line {line}: {name} must be a number, not {quoted(cells[name])}")
         whole = name in _WHOLE or (name in numeric and isinstance(options[name].default, int))
         row[name] = int(cells[name] if cells[name].isdecimal() else number) if whole else number
+    if row.get("kind") not in (None, *Kind):
+        raise InputError(
+            f"line {line}: kind must be one of {', '.join(Kind)}, not {quoted(row['kind'])}"
+        )
     row["converged"] = cells.get("converged", "").lower() in _TRUE
     return row

@@ -66,7 +66,11 @@ class Platelet(NamedTuple):
 
     def half_extent(self, particle: Particle) -> Vector:
         _, (x, y, z), r = parts(particle)
-        return r * math.sqrt(y * y + z * z), r * math.sqrt(x * x + z * z), r * math.sqrt(x * x + y * y)
+        return (
+            r * math.sqrt(y * y + z * z),
+            r * math.sqrt(x * x + z * z),
+            r * math.sqrt(x * x + y * y),
+        )
 
     def contact(self) -> Vector:
         return 0.0, 0.0, 0.0

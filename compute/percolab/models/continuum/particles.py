@@ -4,14 +4,13 @@ import math
 from dataclasses import replace
 from functools import partial
 
-
 from percolab.methods.branching import HALF_SPACE, ORIGIN, Branching, Exact
 from percolab.methods.estimate import Scaling, surface_scaling
 from percolab.methods.simulate import Boxes
-from percolab.samplers.boxes import box_sampler
 from percolab.models.base import Model
 from percolab.parameters import Choice
 from percolab.results import Kind
+from percolab.samplers.boxes import box_sampler
 from percolab.samplers.clusters import MAX_CLUSTER
 from percolab.samplers.particles import Geometry, growth_sampler
 from percolab.units import Unit
@@ -26,7 +25,7 @@ class Particles(Model):
     layers = Choice(
         (BALL, GRAPH),
         precedence=1,
-        doc="Count the particles just outside a ball, or those exactly k contacts from the origin",
+        doc="Count just outside a ball, or k contacts away",
     )
 
     @property

@@ -16,7 +16,8 @@ class Platelets(Oriented):
     The nematic order is that of their normals.
     """
 
-    key = "platelets"
+    key, title = "platelets", "Platelets"
+    caption = "Thin disks of radius r in space"
 
     @property
     def units(self) -> dict[str, Unit]:

@@ -19,7 +19,8 @@ class Rods(Slender):
     <Root of order 1: 1 (bound; closed form)>
     """
 
-    key = "rods"
+    key, title = "rods", "Rods"
+    caption = "Penetrable spherocylinders of diameter d"
     aspect_ratio = Real(
         11.0,
         (1, 1000),

@@ -1,8 +1,8 @@
 """Fully penetrable spheres, in two to eight dimensions."""
 
+from percolab.errors import InputError
 from percolab.kernels.shapes.spheres import Hypersphere, Sphere
 from percolab.methods.branching import HALF_SPACE, ORIGIN, Exact
-from percolab.errors import InputError
 from percolab.methods.estimate import Scaling
 from percolab.methods.simulate import Boxes
 from percolab.models.continuum.lens import second_order
@@ -21,7 +21,8 @@ class Spheres(Particles):
     <Root of order 2: 0.3469535 (bound; quadrature)>
     """
 
-    key = "spheres"
+    key, title = "spheres", "Spheres"
+    caption = "Penetrable spheres of diameter d"
     dimension = Whole(3, (2, 8), doc="The dimension D of space; 2 gives disks")
 
     @property

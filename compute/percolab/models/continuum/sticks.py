@@ -9,7 +9,8 @@ from percolab.units import Unit
 class Sticks(Slender):
     """Sticks of no width and mean length l, in contact when they cross. The density is ρl²."""
 
-    key = "sticks"
+    key, title = "sticks", "Sticks"
+    caption = "Lines of length l in the plane"
     _dimension = 2
 
     @property

@@ -88,7 +88,9 @@ CELLS = {
 def patch(cell: UnitCell, depth: int, half_space: bool) -> Patch:
     """The sites within `depth` bonds of the origin, by paths that stay before the wall."""
     basis, sites = len(cell.sites), np.array(cell.sites)
-    longest = np.abs(sites[cell.bonds[..., 0]] + cell.bonds[..., 1:] - sites[:, None]).max(axis=(0, 1))
+    longest = np.abs(sites[cell.bonds[..., 0]] + cell.bonds[..., 1:] - sites[:, None]).max(
+        axis=(0, 1)
+    )
     reach = np.ceil(depth * longest).astype(int) + 1
     behind = reach.copy()
     behind[0] = 1 if half_space else reach[0]

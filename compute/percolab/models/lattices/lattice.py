@@ -35,7 +35,8 @@ class Lattice(Model):
     array([ 0.,  0., 12.,  0., -4.])
     """
 
-    key = "lattice"
+    key, title = "lattice", "Lattice"
+    caption = "Bonds or sites are open with probability p"
     name = param.String("square")
     occupy = Choice(("bond", "site"), doc="What is open with probability p")
 
@@ -82,7 +83,9 @@ class Lattice(Model):
         box = lru_cache(maxsize=1)(periodic_box)
         return Boxes(
             dimension=cell.dimension,
-            sampler=lambda size, grid: graph_sampler(*box(cell, size), by_site, cell.dimension, grid),
+            sampler=lambda size, grid: graph_sampler(
+                *box(cell, size), by_site, cell.dimension, grid
+            ),
             population=cell.site_density,
             smallest=8,
             unit="bond lengths",

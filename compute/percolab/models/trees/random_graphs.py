@@ -57,7 +57,8 @@ class _RandomGraph(Treelike):
 class ErdosRenyi(_RandomGraph):
     """Every pair of very many vertices is bonded with the same small chance."""
 
-    key = "erdos-renyi"
+    key, title = "erdos-renyi", "Erdős–Rényi graph"
+    caption = "Any two vertices are equally likely to be bonded"
 
 
 class Configuration(_RandomGraph):
@@ -67,7 +68,8 @@ class Configuration(_RandomGraph):
     0.666666...
     """
 
-    key = "configuration"
+    key, title = "configuration", "Configuration model"
+    caption = "A random graph with given degrees"
     distribution = Choice(
         ("power-law", "poisson", "list"), precedence=-1, doc="The distribution of degrees"
     )
@@ -80,7 +82,10 @@ class Configuration(_RandomGraph):
 
     def _relevant(self) -> list[str]:
         own = {"poisson": ["mean_degree"], "list": ["degrees"]}
-        return ["distribution", *own.get(self.distribution, ["exponent", "min_degree", "max_degree"])]
+        return [
+            "distribution",
+            *own.get(self.distribution, ["exponent", "min_degree", "max_degree"]),
+        ]
 
     def _distribution(self) -> tuple[Array, Array]:
         if self.distribution == "poisson":

@@ -58,7 +58,8 @@ class Tree(_ByDegree):
     <Estimate: 0.5773503 (exact; branching process)>
     """
 
-    key = "tree"
+    key, title = "tree", "Bethe or periodic tree"
+    caption = "Degrees repeat from layer to layer"
     degrees = WholeList(  # type: ignore[assignment]
         (3,), (2, 1000), most=12, doc="Degrees from the origin outwards, repeated: 3, or 2,4"
     )
@@ -76,7 +77,8 @@ class Tree(_ByDegree):
 class MarkovTree(_ByDegree):
     """A random tree in which a vertex's degree z′ depends on its parent's degree z."""
 
-    key = "markov-tree"
+    key, title = "markov-tree", "Markov tree"
+    caption = "A degree depends on the parent's degree"
     degrees = WholeList(  # type: ignore[assignment]
         (2, 4), (1, 1000), most=12, doc="The degrees that occur; the origin has the first"
     )
@@ -100,7 +102,8 @@ class MarkovTree(_ByDegree):
 class Cactus(Treelike):
     """A decorated Bethe lattice: triangles joined at their corners. A layer is one triangle deep."""
 
-    key = "cactus"
+    key, title = "cactus", "Triangle cactus"
+    caption = "A Bethe lattice decorated with triangles"
     triangles = Whole(2, (2, 20), doc="Triangles that meet at each vertex")
 
     @staticmethod

@@ -1,0 +1,41 @@
+"""The two things that the pages need from the browser's window."""
+
+from collections.abc import Callable
+
+import param
+from panel.custom import JSComponent
+
+
+class Browser(JSComponent):
+    """Shows `query` in the address bar, and reports arrow keys that no control has used.
+
+    Panel's own location adds an entry to the history for every change, which buries the page that
+    the back button should lead to.
+    """
+
+    query = param.String()
+    wants_arrows = param.Boolean()
+
+    _esm = """
+    export function render({model}) {
+      const show = () => {
+        history.replaceState(null, "", model.query)
+        window.dispatchEvent(new Event("percolab-address"))
+      }
+      model.on("query", show)
+      if (model.query) show()
+      document.addEventListener("keydown", (event) => {
+        const step = {ArrowLeft: -1, ArrowRight: 1}[event.key]
+        const inControl = event.composedPath()[0].closest?.("input, textarea, [role=listbox], [role=menu]")
+        if (step && model.wants_arrows && !inControl && !event.altKey && !event.metaKey) model.send_msg(step)
+      })
+    }
+    """
+
+    def __init__(self, on_arrow: Callable[[int], None]) -> None:
+        """`on_arrow` gets −1 for left and 1 for right."""
+        super().__init__(width=0, height=0, margin=0)
+        self._on_arrow = on_arrow
+
+    def _handle_msg(self, data: object) -> None:
+        self._on_arrow(1 if data == 1 else -1)

@@ -1,0 +1,1 @@
+"""Widgets that derive from the library's options."""

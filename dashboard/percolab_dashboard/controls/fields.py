@@ -1,0 +1,209 @@
+"""One control for one option, chosen by the option's type."""
+
+from collections.abc import Callable, Mapping
+from typing import Any
+
+import numpy as np
+import panel as pn
+import panel_material_ui as pmui
+
+from percolab.errors import InputError
+from percolab.parameters import Choice, Option, Options, Real, RealList, Whole
+from percolab.readers.tables import MAX_BYTES
+from percolab.readers.text import read_text
+from percolab_dashboard.controls.upload import Upload
+from percolab_dashboard.text import sentence
+
+WIDE = {"sizing_mode": "stretch_width", "margin": (10, 12, 4, 12)}
+_FEW = 20  # whole numbers that fit a menu
+_SLIDER_DECADES = 4.5
+
+
+class Pasted(Option):
+    """Text of several lines, typed or from a file."""
+
+    __slots__ = ()
+    allowed = f"text of at most {MAX_BYTES / 1e6:g} MB"
+
+    def clean(self, value: Any) -> Any:
+        if not isinstance(value, str) or len(value) > MAX_BYTES:
+            raise ValueError
+        return value
+
+
+class Line(Pasted):
+    """Text on one line."""
+
+    __slots__ = ()
+
+
+def select(label: str, options: Mapping[str, Any], value: Any, help: str) -> pmui.Select:
+    return pmui.Select(
+        label=label, options=dict(options), value=value, helper_text=help, **WIDE, size="small"
+    )
+
+
+class Field:
+    """Keeps a widget and an option in step. A bad entry is explained, and the old value stays."""
+
+    def __init__(self, state: Options, name: str, changed: Callable[[], None]) -> None:
+        self.state, self.name, self.option = state, name, state.option(name)
+        self._changed, self._showing = changed, False
+        self.view = self._build()
+        self.show()
+
+    def _build(self) -> pn.viewable.Viewable:
+        raise NotImplementedError
+
+    def _display(self, value: Any) -> None:
+        raise NotImplementedError
+
+    def show(self) -> None:
+        """Bring the widget up to date with the option."""
+        self._showing = True
+        try:
+            self._display(getattr(self.state, self.name))
+        finally:
+            self._showing = False
+
+    def _take(self, value: Any) -> None:
+        if not self._showing:
+            setattr(self.state, self.name, value)
+            self._changed()
+
+
+class Menu(Field):
+    def _build(self) -> pn.viewable.Viewable:
+        option = self.option
+        values = (
+            option.choices
+            if isinstance(option, Choice)
+            else range(option.bounds[0], option.bounds[1] + 1)
+        )
+        self._menu = select(option.label, {str(v): v for v in values}, option.default, option.doc)
+        self._menu.param.watch(lambda event: self._take(event.new), "value")
+        return self._menu
+
+    def _display(self, value: Any) -> None:
+        if value in self._menu.values:
+            self._menu.value = value
+
+    def offer(self, options: Mapping[str, Any]) -> Any:
+        """Narrow the menu to these labels and values. Returns the value that it then shows."""
+        wish = getattr(self.state, self.name)
+        value = wish if wish in options.values() else next(iter(options.values()))
+        if self._menu.options != options or self._menu.value != value:
+            self._showing = True
+            self._menu.param.update(options=dict(options), value=value)
+            self._showing = False
+        return value
+
+
+class Entry(Field):
+    def _build(self) -> pn.viewable.Viewable:
+        self._box = self._new_box(label=self.option.label, **WIDE, size="small")
+        self._box.param.watch(lambda event: self._enter(event.new), "value")
+        return self._box
+
+    def _new_box(self, **options: Any) -> Any:
+        return pmui.TextInput(**options)
+
+    def _display(self, value: Any) -> None:
+        text = "" if value is None else self._as_text(value)
+        self._box.param.update(value=text, error_state=False, helper_text=self.option.doc)
+
+    def _as_text(self, value: Any) -> str:
+        return self.option.to_text(value)
+
+    def _enter(self, text: str) -> None:
+        if self._showing:
+            return
+        try:
+            value = self.option.parse(text)
+        except InputError as error:
+            self._complain(str(error))
+            return
+        self._box.param.update(error_state=False, helper_text=self.option.doc)
+        self._take(value)
+
+    def _complain(self, message: str) -> None:
+        self._box.param.update(error_state=True, helper_text=sentence(message))
+
+
+class Slider(Entry):
+    """A box for any value, and a slider through round ones."""
+
+    def _build(self) -> pn.viewable.Viewable:
+        assert isinstance(self.option, Real)
+        self._stops = _stops(self.option)
+        self._slider = pmui.IntSlider(
+            label=self.option.label,
+            end=len(self._stops) - 1,
+            size="small",
+            tooltips=False,
+            show_value=False,
+            sizing_mode="stretch_width",
+            margin=(-6, 20, -6, 20),
+            sx={"& .MuiFormLabel-root": {"display": "none"}},
+            stylesheets=[".MuiFormLabel-root { display: none; }"],
+        )
+        self._slider.param.watch(self._slide, "value")
+        return pn.Column(super()._build(), self._slider, sizing_mode="stretch_width")
+
+    def _display(self, value: Any) -> None:
+        super()._display(value)
+        self._slider.value = int(np.abs(np.array(self._stops) - value).argmin())
+
+    def _slide(self, event: Any) -> None:
+        self._take(self._stops[event.new])
+
+    def _take(self, value: Any) -> None:
+        if not self._showing:
+            super()._take(value)
+            self.show()
+
+
+class Document(Entry):
+    """A box to paste into, and a button that fills it from a file."""
+
+    def _build(self) -> pn.viewable.Viewable:
+        upload = Upload("Load a file", MAX_BYTES, self._load, self._complain)
+        return pn.Column(super()._build(), upload.view, sizing_mode="stretch_width")
+
+    def _new_box(self, **options: Any) -> Any:
+        return pmui.TextAreaInput(rows=2, max_length=MAX_BYTES, **options)
+
+    def _as_text(self, value: Any) -> str:
+        return value if isinstance(value, str) else self.option.to_text(value).replace(",", "\n")
+
+    def _load(self, name: str, data: bytes) -> None:
+        self._box.value = read_text(data, MAX_BYTES)
+
+
+def field_for(state: Options, name: str, changed: Callable[[], None]) -> Field:
+    option = state.option(name)
+    kind: type[Field] = Entry
+    if isinstance(option, Choice):
+        kind = Menu
+    elif type(option) is Pasted or (isinstance(option, RealList) and option.most > 1000):
+        kind = Document
+    elif type(option) is Whole and option.bounds[1] - option.bounds[0] < _FEW:
+        kind = Menu
+    elif type(option) is Whole or type(option) is Real:
+        low, high = option.bounds
+        kind = Slider if high / (low or 1) < 10**_SLIDER_DECADES else Entry
+    return kind(state, name, changed)
+
+
+def _stops(option: Real) -> list[float]:
+    low, high = option.bounds
+    if option.log:
+        rounds = np.outer(10.0 ** np.arange(-3, 5), (1, 1.2, 1.5, 2, 2.5, 3, 4, 5, 6, 8)).ravel()
+    else:
+        size = 10 ** np.floor(np.log10(high - low) + 1e-9)
+        step = size / 20 if (high - low) / size < 3 else size / 10
+        rounds = np.arange(0, high, step)
+    inside = (float(f"{value:.6g}") for value in rounds if low < value < high)
+    return sorted(
+        {round(v) if isinstance(option, Whole) else float(v) for v in (low, *inside, high)}
+    )

@@ -1,0 +1,97 @@
+"""Groups of controls, with their part of the page's address."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, Generic, TypeVar
+
+import panel as pn
+
+from percolab.models import MODELS, Model
+from percolab.parameters import Options
+from percolab_dashboard.controls.fields import Menu, field_for, select
+from percolab_dashboard.link import Link
+
+S = TypeVar("S", bound=Options)
+
+
+class Form(Generic[S]):
+    """A control for each option of `state` that has an effect."""
+
+    def __init__(self, state: S, link: Link, changed: Callable[[], None], prefix: str = "") -> None:
+        link.fill(state, prefix)
+        self.state, self._prefix, self._changed = state, prefix, changed
+        self._fields: dict[str, Any] = {}
+        self._shown: list[str] = []
+        self.view = pn.Column(sizing_mode="stretch_width")
+        self.arrange()
+
+    def arrange(self, hide: Iterable[str] = ()) -> None:
+        hidden = set(hide)
+        names = [name for name in self.state._relevant() if name not in hidden]
+        if names != self._shown:
+            self._shown = names
+            self.view[:] = [self._field(name).view for name in names]
+
+    def offer(self, name: str, options: Mapping[str, Any]) -> Any:
+        """Narrow a menu to these labels and values, and return the value in effect."""
+        menu: Menu = self._field(name)
+        return menu.offer(options)
+
+    def set(self, **values: Any) -> None:
+        self.state.param.update(**values)
+        for field in self._fields.values():
+            field.show()
+        self._changed()
+
+    def address(self) -> dict[str, str]:
+        """Defaults are written too, so that a link outlives a change of them."""
+        values = {name: getattr(self.state, name) for name in self._shown}
+        return {
+            self._prefix + name: self.state.option(name).to_text(value)
+            for name, value in values.items()
+            if value not in (None, "")
+        }
+
+    def _field(self, name: str) -> Any:
+        if name not in self._fields:
+            self._fields[name] = field_for(self.state, name, self._changed)
+        return self._fields[name]
+
+
+class ModelForm:
+    """A menu of models, and the options of the chosen one. Each model keeps its values."""
+
+    def __init__(self, keys: Sequence[str], link: Link, changed: Callable[[], None]) -> None:
+        self._changed, self._key = changed, link.choice("model", keys)
+        self._forms = {self._key: Form(MODELS[self._key](), link, changed)}
+        self._menu = select("Model", {MODELS[key].title: key for key in keys}, self._key, "")
+        self._menu.visible = len(keys) > 1
+        self._menu.param.watch(lambda event: self._choose(event.new), "value")
+        self.view = pn.Column(self._menu, self.form.view, sizing_mode="stretch_width")
+        self._describe()
+
+    @property
+    def form(self) -> Form[Model]:
+        return self._forms[self._key]
+
+    @property
+    def model(self) -> Model:
+        """A copy, which a job may keep."""
+        return self.form.state.replace()
+
+    def set(self, model: Model) -> None:
+        self._menu.value = model.key
+        self.form.set(**model.values())
+
+    def address(self) -> dict[str, str]:
+        return {"model": self._key} | self.form.address()
+
+    def _choose(self, key: str) -> None:
+        self._key = key
+        if key not in self._forms:
+            self._forms[key] = Form(MODELS[key](), Link(), self._changed)
+        self.view[-1] = self.form.view
+        self._describe()
+        self._changed()
+
+    def _describe(self) -> None:
+        self._menu.helper_text = MODELS[self._key].caption

@@ -1,0 +1,47 @@
+"""The page's state in its address."""
+
+from collections.abc import Mapping, Sequence
+from urllib.parse import urlencode
+
+from percolab.errors import InputError, quoted
+from percolab.parameters import Options
+
+_LONGEST_VALUE = 1500  # a longer one, such as a list of measurements, stays out of the address
+_NOT_OURS = ("theme", "bokeh-", "_", "utm_")
+
+
+class Link:
+    """Reads an address field by field, so that one bad value spoils no other."""
+
+    def __init__(self, arguments: Mapping[str, Sequence[bytes]] | None = None) -> None:
+        self._texts = {
+            name: values[-1].decode(errors="replace")
+            for name, values in (arguments or {}).items()
+            if not name.startswith(_NOT_OURS)
+        }
+        self._problems: list[str] = []
+
+    def choice(self, name: str, choices: Sequence[str]) -> str:
+        """One of the choices: the link's if it names one, or else the first."""
+        text = self._texts.pop(name, choices[0])
+        if text not in choices:
+            self._problems.append(f"{name} must be one of {', '.join(choices)}, not {quoted(text)}")
+        return text if text in choices else choices[0]
+
+    def fill(self, options: Options, prefix: str = "") -> None:
+        for name, option in options.options().items():
+            if prefix + name in self._texts:
+                try:
+                    setattr(options, name, option.parse(self._texts.pop(prefix + name)))
+                except InputError as error:
+                    self._problems.append(str(error))
+
+    def problems(self) -> list[str]:
+        """What was wrong, once the page has taken what it knows."""
+        unknown = [f"this page has no setting {quoted(name)}" for name in list(self._texts)[:5]]
+        return [f"Left out of the link: {problem}." for problem in self._problems + unknown]
+
+
+def to_query(state: Mapping[str, str]) -> str:
+    short = {name: text for name, text in state.items() if len(text) <= _LONGEST_VALUE}
+    return "?" + urlencode(short, safe=",:;")

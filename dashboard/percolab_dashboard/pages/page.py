@@ -1,0 +1,106 @@
+"""What every page has."""
+
+from collections.abc import Callable
+from typing import Any, ClassVar
+
+import panel as pn
+from markupsafe import Markup
+
+from percolab.errors import InputError
+from percolab_dashboard.jobs import Jobs
+from percolab_dashboard.link import Link
+from percolab_dashboard.text import Text, alerts
+
+
+class Page:
+    """A page builds its `controls` and `content` once. Its `draw` runs after every change of a
+    control or a result: it asks `jobs` for what it needs, and shows what there is."""
+
+    key: ClassVar[str]  # in the address
+    title: ClassVar[str]
+    wants_arrows: ClassVar[bool] = False
+
+    def __init__(
+        self, link: Link, changed: Callable[[], None], progressed: Callable[[], None]
+    ) -> None:
+        self.changed, self.jobs = changed, Jobs(progressed)
+        self.controls: list[Any] = []  # forms, which have a view and an address, or plain widgets
+        self.messages: list[str] = []  # for `draw` to add to
+        self.answer, self._alerts, self._status = (
+            Text(margin=(6, 10, 0, 10)),
+            Text(),
+            Text(margin=(0, 10)),
+        )
+        content = self.build(link)
+        self.link_problems = link.problems()
+        self.sidebar = [getattr(control, "view", control) for control in self.controls]
+        self.main = [self._alerts, self.answer, self._status, *content]
+
+    def build(self, link: Link) -> list[pn.viewable.Viewable]:
+        """Fill `controls`, and return the content."""
+        raise NotImplementedError
+
+    def draw(self) -> None:
+        raise NotImplementedError
+
+    def address(self) -> dict[str, str]:
+        parts = [control.address() for control in self.controls if hasattr(control, "address")]
+        return {"page": self.key} | {name: text for part in parts for name, text in part.items()}
+
+    def refresh(self) -> None:
+        self.messages = []
+        # Read before drawing: a job that ends in between must not be announced as shown.
+        running = [job for job in self.jobs.all() if job.running]
+        known = self.jobs.all()
+        try:
+            self.draw()
+        except InputError as error:
+            self.messages.append(f"{error}. What is shown is for the values before")
+        self.jobs.drop_unwanted()
+        jobs = self.jobs.all()
+        self._alerts.write(
+            alerts([*self.link_problems, *self.messages, *(job.error for job in jobs)])
+        )
+        self._alerts.visible = bool(self._alerts.object)
+        busy = [job for job in jobs if job in running or job not in known]
+        self._status.write(self._progress(busy, jobs))
+        if busy and not any(job.running for job in busy):
+            self.changed()
+
+    def arrow(self, way: int) -> None:
+        """The left (−1) or right (1) arrow key was pressed outside any control."""
+
+    def status(self) -> str:
+        """What to say beside the progress bar."""
+        return "Sampling…"
+
+    def _progress(self, busy: list[Any], jobs: list[Any]) -> Markup:
+        if busy:
+            share = sum(job.progress for job in jobs) / len(jobs)
+            shape = (
+                '<div class="status" data-state="busy"><progress value="{:.3f}"></progress>{}</div>'
+            )
+            return Markup(shape).format(share, self.status())
+        late = any(not getattr(job.result, "converged", True) for job in jobs if not job.error)
+        note = (
+            "Stopped short of the precision asked for; the errors shown are those reached." * late
+        )
+        return Markup('<div class="status" data-state="done">{}</div>').format(note)
+
+    def leave(self) -> None:
+        self.jobs.drop_unwanted()
+
+
+def side_by_side(*columns: Any, shares: tuple[float, ...] = ()) -> pn.Row:
+    """Columns that wrap under each other in a narrow window."""
+    cells = [
+        pn.Column(*(column if isinstance(column, list) else [column]), sizing_mode="stretch_width")
+        for column in columns
+    ]
+    for cell, share in zip(cells, shares or (1,) * len(cells), strict=True):
+        cell.stylesheets = [
+            f":host {{ flex: {share} 1 {260 * share}px !important; min-width: 0; }}"
+        ]
+    return pn.Row(
+        *cells, sizing_mode="stretch_width", styles={"flex-wrap": "wrap", "gap": "8px 14px"}
+    )

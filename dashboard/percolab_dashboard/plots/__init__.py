@@ -1,0 +1,1 @@
+"""What a plot shows, and the live charts that show it."""

@@ -1,0 +1,78 @@
+"""What every chart has: a title, a Bokeh plot laid out by HoloViews, and buttons that save it."""
+
+import io
+import re
+from importlib.resources import files
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.bokeh  # registers the backend without a notebook's display hooks
+import pandas as pd
+import panel as pn
+import panel_material_ui as pmui
+from bokeh.models import CustomJS
+
+from percolab_dashboard.text import Text, heading
+
+PLAIN_TICKS = """
+const value = Number(tick.toPrecision(6))
+return value && Math.abs(value) < 1e-3 ? value.toExponential() : String(value)
+"""
+_EXPORT = files(__package__).joinpath("export.js").read_text(encoding="utf-8")
+_BUTTON = {
+    "variant": "text",
+    "size": "small",
+    "margin": 0,
+    "width": 44,
+    "sx": {"minWidth": 0, "& .MuiButton-startIcon": {"display": "none"}},
+}
+
+
+class Frame:
+    """HoloViews lays the layers out once. Updates then go straight to their data sources, which
+    takes a tenth of the time of a redraw, on the one loop that all visitors share."""
+
+    def __init__(self, title: str, height: int, grow: bool = False) -> None:
+        self.plot: Any = None
+        name = "percolab-" + re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")
+        self._export = CustomJS(code=_EXPORT, args={"name": name})
+        self.legend = Text(margin=(0, 10, 4, 14))
+        buttons = [pmui.Button(label=label, **_BUTTON) for label in ("PNG", "SVG")]
+        for button in buttons:
+            code = f"save.execute(null, {{format: '{button.label.lower()}', legend}})"
+            button.js_on_click(args={"save": self._export, "legend": self.legend}, code=code)
+        csv = pmui.FileDownload(callback=self._csv, filename=f"{name}.csv", label="CSV", **_BUTTON)
+        self._pane = pn.pane.Bokeh(sizing_mode="stretch_width", margin=(0, 6))
+        # `height` fits a window 720 pixels high; a chart that may `grow` takes its share of more.
+        self._height, self._tall = height, f"max({height}px, {height / 7.2 * grow:.0f}vh)"
+        self.view = pn.Column(
+            pn.Row(
+                Text(heading(title), margin=(0, 10)), *buttons, csv, sizing_mode="stretch_width"
+            ),
+            self._pane,
+            self.legend,
+            sizing_mode="stretch_width",
+            css_classes=["chart", name],
+        )
+
+    def _lay_out(self, layers: hv.core.Dimensioned, **options: Any) -> Any:
+        tools = ["pan", "box_zoom", "reset"]
+        common = {"responsive": True, "show_grid": True, "default_tools": tools, "toolbar": "right"}
+        plot = hv.render(layers.opts(backend="bokeh", **common | options), backend="bokeh")
+        plot.output_backend, plot.toolbar.logo, plot.toolbar.autohide = "svg", None, True
+        plot.toolbar.active_drag = plot.toolbar.tools[-2]
+        plot.update(title=None, sizing_mode="stretch_width", height=self._height)
+        plot.stylesheets = [f":host {{ height: {self._tall} !important; }}"]
+        self._export.args = {**self._export.args, "plot": plot}
+        self.plot = plot
+        return plot
+
+    def _present(self) -> None:
+        if self._pane.object is not self.plot:
+            self._pane.object = self.plot
+
+    def _table(self) -> pd.DataFrame:
+        raise NotImplementedError
+
+    def _csv(self) -> io.BytesIO:
+        return io.BytesIO(self._table().to_csv(index=False).encode("utf-8-sig"))
