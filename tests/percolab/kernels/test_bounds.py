@@ -1,0 +1,30 @@
+import os
+import subprocess
+import sys
+
+SCRIPT = """
+import networkx as nx
+import percolab as p
+from percolab.samplers import clusters
+
+clusters._USUAL_CLUSTER = 64  # most batches overflow, and are grown again
+rods = p.Rods(aspect_ratio=8, length_spread=1, nematic_order=0.5)
+for model in (rods, rods.replace(layers="graph"), p.Lattice(name="diamond", occupy="site"), p.LongRange()):
+    assert model.threshold([3, 4], model.modes[-1], rtol=0.05).converged
+assert rods.simulate([5, 6], rtol=0.2).value
+assert p.Lattice(name="kagome").simulate([8, 12], rtol=0.2).value
+assert p.Network(nx.gnm_random_graph(300, 330, 1)).non_backtracking().value
+"""
+
+
+def test_no_kernel_reads_past_an_array(tmp_path):
+    checked = {
+        **os.environ,
+        "NUMBA_BOUNDSCHECK": "1",
+        "NUMBA_OPT": "1",
+        "NUMBA_CACHE_DIR": str(tmp_path),
+    }
+    done = subprocess.run(
+        [sys.executable, "-c", SCRIPT], env=checked, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr

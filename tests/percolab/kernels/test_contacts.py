@@ -1,0 +1,105 @@
+"""Contact tests, as the kernels run them: the float32 filter, then the exact test."""
+
+import numba
+import numpy as np
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+from percolab import Platelets, Rods, Sticks
+from percolab.kernels.cells import file_particle, new_cells, particle_at, particles_in
+from percolab.kernels.shapes.rods import squared_axis_distance
+from tests.brute_force import disks_overlap, segment_distance
+
+ROD, STICK, PLATELET = (model()._geometry().shape for model in (Rods, Sticks, Platelets))
+X, Y, Z = np.eye(3)
+
+
+@numba.njit
+def _compiled(shape, cells, first, second):
+    slot = file_particle(cells, 0, second, 0)
+    near = shape.may_touch(first, particles_in(cells, shape, 1)) & 1
+    return near == 1 and shape.touch(first, particle_at(cells, shape, slot))
+
+
+def particle(centre, axis, size):
+    return tuple(map(float, (*centre, *axis, size)))
+
+
+def touch(shape, first, second):
+    return _compiled(
+        shape, new_cells((1.0, 1.0, 1.0), (1, 1, 1), 7, 2), particle(*first), particle(*second)
+    )
+
+
+def vectors(size, flat=False):
+    part = st.floats(-size, size).map(lambda x: round(x, 9))
+    return st.tuples(part, part, st.just(0.0) if flat else part).map(np.array)
+
+
+def units(flat=False):
+    return vectors(1, flat).filter(lambda v: v @ v > 0.01).map(lambda v: v / np.linalg.norm(v))
+
+
+@st.composite
+def axis_pairs(draw, flat=False):
+    """Unrelated, parallel or nearly parallel."""
+    u, other = draw(units(flat)), draw(units(flat))
+    v = draw(st.sampled_from([other, u, -u, u + 1e-4 * other, u + 1e-9 * other]))
+    return u, v / np.linalg.norm(v)
+
+
+halves = st.one_of(st.just(0.0), st.floats(0.01, 3), st.floats(3, 500))
+shares = st.floats(-1.2, 1.2)
+
+
+@given(axis_pairs(), halves, halves, shares, shares, vectors(1.2))
+def test_rods_against_least_squares(axes, g, h, s, t, offset):
+    u, v = axes
+    first, second = (0 * X, u, g), (s * g * u + t * h * v + offset, v, h)
+    distance = segment_distance(*first, *second)
+    ours = squared_axis_distance(particle(*first), particle(*second)) ** 0.5
+    assert ours == pytest.approx(distance, abs=1e-5)
+    assume(abs(distance - 1) > 1e-3)
+    assert touch(ROD, first, second) == touch(ROD, second, first) == (distance < 1)
+
+
+@given(axis_pairs(flat=True), st.floats(0.01, 5), st.floats(0.01, 5), vectors(3, flat=True))
+def test_sticks_against_least_squares(axes, g, h, gap):
+    first, second = (0 * X, axes[0], g), (gap, axes[1], h)
+    longer = segment_distance(0 * X, axes[0], 1.001 * g, gap, axes[1], 1.001 * h)
+    shorter = segment_distance(0 * X, axes[0], 0.999 * g, gap, axes[1], 0.999 * h)
+    crossing = shorter < 1e-12 and abs(np.cross(*axes)[2]) > 1e-2
+    assume(crossing or longer > 1e-4)
+    assert touch(STICK, first, second) == touch(STICK, second, first) == crossing
+
+
+@given(axis_pairs(), vectors(1.5))
+def test_platelets_against_a_walk_around_the_rim(normals, gap):
+    overlap = disks_overlap(0 * X, normals[0], gap, normals[1])
+    assume(abs(overlap) > 1e-3)
+    first, second = (0 * X, normals[0], 1), (gap, normals[1], 1)
+    assert touch(PLATELET, first, second) == touch(PLATELET, second, first) == (overlap > 0)
+
+
+@pytest.mark.parametrize(
+    ("shape", "first", "second", "away"),
+    [
+        (ROD, (X, 5), (Y, X, 5), Y),  # side by side
+        (ROD, (X, 5), (11 * X, X, 5), X),  # tip to tip
+        (ROD, (X, 5), (Z, Y, 5), Z),  # across
+        (ROD, (X, 0), (Y, Z, 0), Y),  # two spheres
+        (STICK, (X, 1), (2 * X, X, 1), X),  # collinear
+        (STICK, (X, 1), (X, X, 1), Y),  # overlapping
+        (STICK, (X, 1), (Y, Y, 1), Y),  # a T
+        (STICK, (X, 1), (X / 2, Y, 0), Y),  # a point on a stick
+        (STICK, (X, 0), (0 * X, X, 0), X),  # two points
+        (PLATELET, (Z, 1), (2 * X, Z, 1), X),  # rim to rim in a plane
+        (PLATELET, (Z, 1), (X, Z, 1), Z),  # overlapping in a plane
+        (PLATELET, (Z, 1), (Z, X, 1), Z),  # standing on it
+        (PLATELET, (Z, 1), (X / 2, X, 0), Z),  # a point on a disk
+    ],
+)
+def test_particles_that_just_touch(shape, first, second, away):
+    assert touch(shape, (0 * X, *first), second)
+    assert not touch(shape, (0 * X, *first), (second[0] + 1e-4 * away, *second[1:]))

@@ -1,0 +1,84 @@
+import threading
+
+import numpy as np
+import pytest
+
+from percolab import InputError, Lattice, LongRange, Rods, Spheres
+from percolab.methods import activity
+from percolab.methods.ranges import Range
+
+
+def test_errors_of_roots_and_crossings_match_their_scatter():
+    results = [
+        Spheres().threshold([2, 3, 4], "half-space", rtol=0.004, seed=seed) for seed in range(40)
+    ]
+    for found in zip(*((*result.roots[1:], *result.crossings) for result in results), strict=True):
+        scatter, stated = (
+            np.std([x.value for x in found], ddof=1),
+            np.mean([x.stderr for x in found]),
+        )
+        assert scatter == pytest.approx(stated, rel=0.3), found[0]
+    heights = [result.crossings[1] for result in results]
+    stated = np.mean([crossing.activity_stderr for crossing in heights])
+    assert np.std([crossing.activity for crossing in heights], ddof=1) == pytest.approx(
+        stated, rel=0.3
+    )
+
+
+@pytest.mark.parametrize(
+    ("model", "method"),
+    [
+        (Rods(), "threshold"),
+        (LongRange(), "threshold"),
+        (Lattice(), "estimate"),
+        (Spheres(), "simulate"),
+    ],
+    ids=repr,
+)
+def test_a_seed_gives_one_result_on_any_workers(model, method):
+    one, two, other = (
+        getattr(model, method)(rtol=0.01, seed=seed, workers=workers).to_dict()
+        for seed, workers in ((7, 1), (7, 2), (8, 2))
+    )
+    assert one == two != other
+
+
+def test_the_precision_asked_for_is_reached():
+    for root in Rods().threshold([2, 3, 8], rtol=0.002).roots:
+        assert root.converged
+        assert 0 < root.stderr <= 0.002 * root.value
+
+
+def test_the_time_budget_gives_the_error_reached():
+    result = Spheres().threshold(3, rtol=1e-6, max_seconds=1)
+    assert not result.converged
+    assert result.roots[0].value == pytest.approx(0.43822, abs=5 * result.roots[0].stderr + 2e-4)
+    assert result.roots[0].stderr > 1e-6
+
+
+def test_a_stopped_run_keeps_its_formulas():
+    stop = threading.Event()
+    stop.set()
+    first, third = Spheres().threshold([1, 3], stop=stop).roots
+    assert first.value == pytest.approx(3 / (4 * np.pi))
+    assert (third.value, third.converged) == (None, False)
+
+
+def test_curves_are_monotone_and_sharpen():
+    seen = []
+    Spheres().threshold(4, rtol=5e-4, progress=seen.append)
+    errors = [result.roots[0].stderr for result in seen[1:]]
+    assert errors[-1] < errors[0] / 3
+    assert np.all(np.diff(seen[-1].curves[4].mean) >= 0)
+    assert list(seen[-1].to_frame()) == ["order", "density", "activity", "stderr"]
+
+
+def test_a_range_that_misses_the_root_is_widened(monkeypatch):
+    monkeypatch.setattr(activity.RangeFinder, "find", lambda _, order: Range(order, 0.4, 0.41, 0.1))
+    root = Spheres().threshold(3).roots[0]
+    assert root.value == pytest.approx(0.43822, abs=4 * root.stderr)
+
+
+def test_a_cluster_too_large_for_memory_is_refused():
+    with pytest.raises(InputError, match="outgrew the limit of 1,048,576"):
+        Rods(layers="graph", aspect_ratio=100).surface_activity(5e-4, orders=12)

@@ -1,0 +1,139 @@
+"""Values that were computed independently, and published ones."""
+
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+
+import percolab
+from percolab import Lattice, LongRange, Platelets, Rods, Spheres, Sticks, published
+
+CHECKS = pd.read_csv(Path(__file__).parents[2] / "check-values.csv").fillna("").to_dict("records")
+PUBLISHED = percolab.published_table().to_dict("records")
+
+
+def model_of(row):
+    value = row["parameters"].split("=")[-1]
+    layers = {"layers": row.get("layers") or "ball"}
+    return {
+        "spheres": lambda: Spheres(dimension=int(value), **layers),
+        "rods": lambda: Rods(aspect_ratio=float(value), **layers),
+        "long-range": lambda: LongRange(sigma=float(value)),
+        "lattice": lambda: Lattice(name=value.split()[0], occupy=value.split()[1]),
+        "sticks": Sticks,
+        "platelets": Platelets,
+    }[row["model"]]()
+
+
+def name(row):
+    return " ".join(
+        str(row.get(key, ""))
+        for key in ("model", "parameters", "quantity", "mode", "layers", "order")
+    )
+
+
+@pytest.mark.parametrize("row", [row for row in CHECKS if row["quantity"] != "threshold"], ids=name)
+def test_check_value(row):
+    model = model_of(row)
+    if row["quantity"] == "root":
+        ours = model.threshold(int(row["order"]), row["mode"], rtol=5e-4).roots[0]
+        assert ours.kind == ("bound" if row["mode"] == "origin" else "estimate")
+    elif row["quantity"] == "crossing":
+        ours = model.threshold([1, 2], row["mode"]).crossings[0]
+        assert ours.activity == pytest.approx(1.355, abs=5e-4)
+    elif row["quantity"] == "virial root":
+        ours = percolab.virial().roots[-1]
+    else:
+        ours = model.criteria()[row["quantity"].replace("-", "_").replace(" ", "_")]
+    ours = model.convert(ours, row["unit"])
+    assert ours.value == pytest.approx(
+        row["value"], abs=3 * np.hypot(ours.stderr, row["stderr"]) + 1.5e-7
+    )
+
+
+@pytest.mark.parametrize("row", [row for row in CHECKS if row["quantity"] == "threshold"], ids=name)
+def test_rod_thresholds_by_both_routes_and_in_the_shipped_table(row):
+    model = model_of(row)
+    table = percolab.simulated_rods().set_index("aspect_ratio")
+    values = [model.estimate(rtol=0.004).value, model.simulate([3, 6, 9], rtol=0.004).value]
+    for value in (*values, table.value[model.aspect_ratio]):
+        assert value * model.excluded_volume == pytest.approx(row["value"], rel=0.01)
+
+
+def test_the_shipped_rod_table_is_precise_and_wide():
+    table = percolab.simulated_rods()
+    assert len(table) >= 12
+    assert (table.aspect_ratio.min(), table.aspect_ratio.max()) == (1, 500)
+    assert (table.stderr / table.value).max() <= 0.003
+
+
+@pytest.mark.parametrize("row", PUBLISHED, ids=name)
+def test_every_bound_lies_below_the_published_threshold(row):
+    model = model_of(row)
+    results = [*model.threshold(rtol=0.005).roots, *model.criteria().values()]
+    bounds = [result for result in results if result.kind == "bound"]
+    assert len(bounds) >= 4
+    for bound in bounds:
+        assert bound.value - 3 * bound.stderr < published(model).value
+
+
+@pytest.mark.parametrize(
+    ("model", "tolerance"),
+    [
+        *(
+            (Lattice(name=name, occupy=occupy), 0.003)
+            for name in ("square", "cubic")
+            for occupy in ("bond", "site")
+        ),
+        (LongRange(sigma=1.1), 0.01),
+        (LongRange(sigma=1.5), 0.01),
+        (LongRange(sigma=1.8), 0.03),
+    ],
+    ids=repr,
+)
+def test_estimates_meet_published_values(model, tolerance):
+    result, truth = model.estimate(rtol=tolerance / 3), published(model).value
+    assert result.value == pytest.approx(truth, rel=tolerance)
+    assert result.value == pytest.approx(truth, abs=3 * result.stderr)
+
+
+@pytest.mark.parametrize("row", [row for row in PUBLISHED if row["model"] == "lattice"], ids=name)
+def test_simulation_of_every_lattice(row):
+    result = model_of(row).simulate(rtol=0.002)
+    assert result.value == pytest.approx(row["value"], abs=3.5 * result.stderr)
+
+
+@pytest.mark.parametrize(
+    ("model", "rtol", "tolerance"),
+    [(Sticks(), 0.0015, 0.003), (Platelets(), 0.004, 0.03)],
+    ids=repr,
+)
+def test_sticks_and_platelets_by_both_routes(model, rtol, tolerance):
+    estimate, simulation = model.estimate(rtol=rtol), model.simulate(rtol=rtol)
+    assert estimate.value == pytest.approx(
+        simulation.value, abs=3 * np.hypot(estimate.stderr, simulation.stderr)
+    )
+    for result in (estimate, simulation):
+        assert result.value == pytest.approx(published(model).value, rel=tolerance)
+
+
+def test_no_computation_imports_the_reference_values():
+    package = Path(percolab.__file__).parent
+    users = {
+        path.relative_to(package).as_posix()
+        for path in package.rglob("*.py")
+        if "percolab.reference" in path.read_text(encoding="utf-8")
+    }
+    assert users == {"__init__.py", "cli/output.py"}
+
+
+def test_the_virial_series_gives_the_known_cluster_size():
+    series = percolab.virial()
+    in_eta = series.series[4].coef / (np.pi / 6) ** np.arange(4)
+    product = np.convolve(in_eta, [1, 8, 34, 125.366])[:4]
+    assert product == pytest.approx([1, 0, 0, 0], abs=1e-3)
+    for (above, below), (numerator, denominator) in series.approximants.items():
+        assert (numerator - denominator * series.series[4]).coef[
+            : above + below + 1
+        ] == pytest.approx(0, abs=1e-12)

@@ -1,0 +1,158 @@
+import gzip
+import io
+
+import networkx as nx
+import pytest
+import scipy.io
+from hypothesis import given
+from hypothesis import strategies as st
+
+from percolab import InputError, Network
+from percolab.readers import edge_lists
+
+TRIANGLES = {
+    "commas and a header": "source,target\n0,1\n1,2\n2,0",
+    "title, semicolons, decimal commas": "My network\n\nFrom;To;Weight\na;b;0,5\nb;c;1,5\nc;a;2",
+    "integer weights": "0 1 7\n1 2 7\n2 0 7",
+    "attributes with commas": "0,1,{'w': 1, 'c': 2}\n1,2,{}\n2,0,{}",
+    "attributes after spaces": "a b {'w': 1, 'c': 2}\nb c {'w': 1, 'c': 2}\nc a {'w': 1, 'c': 2}",
+    "comment lines": "# Nodes: 3\n% sym\n1\t2\n2\t3\n3\t1",
+    "# inside a label": "a#1 b\nb c\nc a#1",
+    "huge ids": "1 400000000\n400000000 7\n7 1",
+    "ids beyond floats": "9007199254740993 9007199254740992\n9007199254740992 1\n1 9007199254740993",
+    "numpy.savetxt": "0.0e+00 1.0e+00\n1.0e+00 2.0e+00\n2.0e+00 0.0e+00",
+    "two spellings": "0 1.0\n1 2.0\n2 0.0",
+    "both directions and a self-loop": "0 1\n1 0\n1 2\n2 0\n2 2",
+    "quoted names": '"Lee, A","Ng, B"\n"Ng, B",Öz\nÖz,"Lee, A"',
+    "names with spaces": "Ann Lee, Bo Ng\nBo Ng, Cy Öz\nCy Öz, Ann Lee",
+    "named columns": "Id,Type,Target,Source\n0,u,a,b\n1,u,b,c\n2,u,c,a",
+    "an index column": ",source,target\n0,a,b\n1,b,c\n2,c,a",
+    "an unknown header": "alpha beta\n0 1\n1 2\n2 0",
+    "a header known by its weights": "x,y,strength\na,b,1\nb,c,1\nc,a,1",
+    "a title over words": "Friends of mine\na b\nb c\nc a",
+    "a spreadsheet's padding": "sep=;\nTitle;;\n;;\na;b;\n;;\nb;c;\nc;a;\n;;\n",
+    "spaces and decimal commas": "a b 0,5\nb c 1,5\nc a 2,5",
+    "mixed blanks and remarks": "  1\t2\n2   3 # back\n\n3\t1\t\n",
+    "labels like headers": "from to\nto x\nx from",
+    "labels like missing values": "NA,null\nnull,nan\nnan,NA",
+    "GML with a repeated edge": 'Creator "Öz"\ngraph\n[ node [ id 0 label "a" ] node [ id 1 label "a" ] node [ id 2 ]\n'
+    + "".join(f"edge [ source {a} target {b} ]\n" for a, b in ("01", "12", "20", "10"))
+    + "]",
+    "Pajek without vertex lines": "*Vertices 3\n*Arcs\n1 2\n*Edges\n2 3 0.5\n3 1",
+    "Pajek lists": '% note\n*Network n\n*Vertices 3\n1 "a b"\n2 "a b"\n3 c\n*Edgeslist\n1 2 3\n2 3',
+    "Pajek matrix": "*Vertices 3\n*Matrix\n0 1 1\n1 0 1\n1 1 0",
+    "Matrix Market": "%%MatrixMarket matrix coordinate pattern symmetric\n% note\n3 3 3\n2 1\n3 1\n3 2",
+}
+SAVED = {
+    "plain": lambda text: text.encode(),
+    "byte-order mark": lambda text: text.encode("utf-8-sig"),
+    "CRLF": lambda text: text.replace("\n", "\r\n").encode(),
+    "CR": lambda text: text.replace("\n", "\r").encode(),
+    "UTF-16": lambda text: text.replace("\n", "\r\n").encode("utf-16"),
+    "UTF-16 without a mark": lambda text: text.encode("utf-16-be"),
+    "Windows-1252": lambda text: text.encode("cp1252"),
+    "gzip": lambda text: gzip.compress(text.encode()),
+}
+
+
+@pytest.mark.parametrize("form", TRIANGLES)
+def test_a_triangle_however_it_was_saved(form):
+    for how, save in SAVED.items():
+        network = Network.read(save(TRIANGLES[form]))
+        assert (network.nodes, network.edges, network.non_backtracking().value) == (3, 3, 1), how
+
+
+def write_matrix(graph, file):
+    scipy.io.mmwrite(file, nx.to_scipy_sparse_array(graph))
+
+
+@pytest.mark.parametrize(
+    "write", [nx.write_gml, nx.write_graphml, nx.write_pajek, nx.write_edgelist, write_matrix]
+)
+def test_files_that_libraries_write(write, tmp_path):
+    graph, file = nx.les_miserables_graph(), io.BytesIO()
+    write(graph, file)
+    (tmp_path / "no extension").write_bytes(file.getvalue())
+    network = Network.read(tmp_path / "no extension")
+    assert (network.nodes, network.edges, network.duplicates) == (77, 254, 0)
+    assert network.non_backtracking().value == pytest.approx(
+        Network(graph).non_backtracking().value
+    )
+    assert "ignored weights" in network.summary
+
+
+def test_the_summary_says_what_was_dropped():
+    summary = Network.read(b"*Vertices 4\n*Arcs\n1 2 5\n2 1 5\n3 3 1").summary
+    assert (
+        summary
+        == "Pajek: 4 nodes, 1 edge; dropped 1 duplicate edge; dropped 1 self-loop; ignored weights; ignored directions"
+    )
+
+
+@pytest.mark.parametrize(
+    ("data", "message"),
+    [
+        (b"", "empty"),
+        (b" \r\n\n", "empty"),
+        (b"# nothing\n", "only comments"),
+        (b"source,target\n", "no edges after the header in line 1"),
+        (b"1 2\n\x00\x01\x02", "binary.* line 2"),
+        (b"PK\x03\x04....", "Excel workbook"),
+        (gzip.compress(b"1 2\n" * 99)[:-9], "cut short"),
+        (b"1 2\n2 3\n\n3\n4 5", "line 4 does not hold two nodes"),
+        (b"1,2\n2,\n3,1", "line 2 does not hold two nodes"),
+        (b"Boston Chicago\nNew York Boston\nChicago Dallas", "line 2 .* ambiguous"),
+        (b"1 2\n2 3 4 5\n3 4", "line 2 .* ambiguous"),
+        (b"0 1 1\n1 0 1\n1 1 0", "line 1 starts an adjacency matrix"),
+        (b",a,b,c\na,0,1,1\nb,1,0,1\nc,1,1,0", "line 1 starts an adjacency matrix"),
+        (b'{"nodes": []}', "JSON"),
+        (b"graph [\n node [ id 0 ]\n edge [ ! ]", "GML cannot be read.* line 3"),
+        (b"<graphml>\n<graph>\n</graphml>", "GraphML cannot be read.* line 3"),
+        (b'<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "not plain GraphML"),
+        (b"*Vertices 2\n*Edges\n1 3", "line 3: expected a vertex from 1 to 2"),
+        (b"*Vertices 99999999999", "the limit is 40,000,000"),
+        (b"%%MatrixMarket matrix coordinate real general\n2 3 1\n1 1 1", "square"),
+        (
+            b"%%MatrixMarket matrix coordinate real general\n9 9 90000000000\n1 1 1",
+            "the limit is 20,000,000",
+        ),
+    ],
+)
+def test_a_bad_file_names_its_cause(data, message):
+    with pytest.raises(InputError, match=message):
+        Network.read(data)
+
+
+def test_files_past_the_limits_are_refused(monkeypatch):
+    with pytest.raises(InputError, match="limit of 1 MB"):
+        Network.read(gzip.compress(b"1 2\n" * 10**6), max_bytes=10**6)
+    monkeypatch.setattr(edge_lists, "MAX_EDGES", 10)
+    with pytest.raises(InputError, match="the limit is 10 edges"):
+        Network.read(b"1 2\n" * 5000)
+
+
+labels = st.text("abcÖß _-.,;#'1", min_size=1, max_size=6).map(lambda text: f"n{text}x")
+
+
+@given(
+    st.lists(st.tuples(labels, labels), min_size=1, max_size=20),
+    st.sampled_from(",;\t "),
+    st.sampled_from(list(SAVED)),
+)
+def test_any_quoted_labels_survive(pairs, separator, how):
+    lines = [f'"{a}"{separator}"{b}"' for a, b in [("Source", "Target"), *pairs]]
+    ours, theirs = Network.read(SAVED[how]("\n".join(lines))), Network(pairs)
+    assert (ours.nodes, ours.edges, ours.self_loops) == (
+        theirs.nodes,
+        theirs.edges,
+        theirs.self_loops,
+    )
+
+
+@given(st.one_of(st.binary(), st.text('01ab ,;"\t\n#%{*').map(str.encode)))
+def test_any_bytes_give_a_network_or_a_message(data):
+    try:
+        outcome = Network.read(data).summary
+    except InputError as error:
+        outcome = str(error)
+    assert len(outcome.splitlines()) == 1

@@ -1,0 +1,92 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from percolab import InputError
+from percolab.readers.tables import read_lengths, read_measurements
+
+POINTS = [[2.5, 0.31, 0.01], [11, 0.065, np.nan]]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "2.5,0.31,0.01\n11,0.065",
+        "2.5 0.31 0.01\n\n11   6.5e-2\n",
+        "2,5 0,31 0,01\r\n11 0,065",
+        "2,5\t0,31\t0,01\n11\t0,065\t",
+        "\ufeffMy rods, run 2\n;;\nSeitenverhältnis;Schwelle;Fehler\n2,5;0,31;0,01\n;;\n11;0,065;n/a",
+        'zeta,phi_c,sigma\n"2,5","0,31","0,01"\n11,"0,065",',
+        "Sample,Threshold error,Threshold (φ),Aspect Ratio\nA,0.01,0.31,2.5\nB,,0.065,11",
+        "# phi err aspect\n0.31 0.01 2.5\n0.065 - 11",
+        "Aspect ratio  Threshold  Error\n2.5 31% ± 1%\n11 6.5%",
+    ],
+)
+def test_measurements_however_they_were_typed(text):
+    np.testing.assert_allclose(read_measurements(text), POINTS)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("aspect,threshold\n2,0.3\n\n5,abc", "line 4: the threshold .* not 'abc'"),
+        ("aspect,threshold\nabc,0.3\n5,0.2", "line 2: the aspect ratio .* not 'abc'"),
+        ("2,0.3\n5", "line 2: the threshold .* missing"),
+        ("2 0.3\n0.5 0.2", "line 2: the aspect ratio .* at least 1"),
+        ("2 0.3 -1", "line 1: the error"),
+        ("2 nan", "line 1: the threshold"),
+        ("2,5,0,31", "line 1 has 4 values"),
+        ("only words", "no row of numbers"),
+    ],
+)
+def test_a_bad_row_is_named_by_its_line(text, message):
+    with pytest.raises(InputError, match=message):
+        read_measurements(text)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "1.5\n2\n1250.25",
+        "1,5\n2\n1250,25",
+        "1.5, 2, 1250.25",
+        "1,5; 2; 1.250,25",
+        "1.5 2 1250.25",
+        'Length (µm)\n1.5\n\n2\n"1,250.25"',
+        "Tubes, batch 3\nLänge\n1,5\n2\n1 250,25",
+        " ,Area,Length\n1,9,1.5\n2,9,2\n3,9,1250.25",
+    ],
+)
+def test_lengths_however_they_were_typed(text):
+    assert read_lengths(text) == [1.5, 2, 1250.25]
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("950\n1,500", "line 2: 1,500 could be 1.500 or 1500"),
+        ("1 2.5\n2 3.5", "line 1 has several values"),
+        ("1\n0", "line 2: the length must be a number above 0"),
+    ],
+)
+def test_doubtful_lengths_are_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        read_lengths(text)
+
+
+@given(
+    st.lists(st.tuples(st.floats(1, 999), st.floats(1e-9, 0.9)), min_size=1, max_size=8),
+    st.sampled_from(
+        [(",", "."), (", ", "."), (";", ","), ("\t", ","), (" ", "."), (" ", ","), ("|", ".")]
+    ),
+    st.sampled_from(["", "A title\n\n"]),
+)
+def test_any_numbers_survive_any_dialect(rows, dialect, title):
+    separator, point = dialect
+    text = title + "\n".join(
+        separator.join(repr(x).replace(".", point) for x in row) for row in rows
+    )
+    assert read_measurements(text)[["aspect_ratio", "threshold"]].to_numpy().tolist() == list(
+        map(list, rows)
+    )

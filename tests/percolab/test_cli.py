@@ -1,0 +1,134 @@
+import json
+import socket
+import subprocess
+import sys
+
+import pytest
+
+from percolab.cli import main
+from percolab.models import MODELS
+
+
+@pytest.fixture
+def run(capsys):
+    def run(words):
+        assert main(words.split()) == 0
+        out = capsys.readouterr().out
+        return json.loads(out) if "--json" in words else out
+
+    return run
+
+
+def test_threshold_keys(run):
+    result = run("threshold spheres --mode half-space --orders 3,1,2 --rtol 0.01 --json")
+    assert [root["order"] for root in result["roots"]] == [1, 2, 3]
+    assert [crossing["orders"] for crossing in result["crossings"]] == [[1, 2], [2, 3]]
+    first = result["crossings"][0]
+    assert (first["value"], first["activity"]) == pytest.approx((0.64708, 1.355), rel=3e-4)
+    assert (first["stderr"], first["kind"]) == (0, "estimate")
+
+
+@pytest.mark.parametrize("model", MODELS)
+def test_every_model_prints_tables_and_json(model, run):
+    assert "root, k = 4" in run(f"threshold {model} --rtol 0.03")
+    result = run(f"estimate {model} --rtol 0.05 --json")
+    first = run(f"threshold {model} --orders 1 --json")["roots"][0]
+    assert result["kind"] in ("estimate", "exact")
+    assert first["kind"] != "bound" or first["value"] < result["value"]
+
+
+def test_simulate(run):
+    words = "simulate lattice --name triangular --occupy site --sizes 16,32,64 --rtol 0.005"
+    result = run(f"{words} --json")
+    assert (result["value"], result["kind"]) == (pytest.approx(0.5, abs=0.01), "simulation")
+    assert "Sykes & Essam" in run(words)
+
+
+def test_virial(run):
+    roots = {root["order"]: root["value"] for root in run("virial --json")["roots"]}
+    assert roots == {2: pytest.approx(0.2387324), 3: None, 4: pytest.approx(0.3399426)}
+    assert "no real root" in run("virial")
+
+
+def test_curves_and_theta(run):
+    result = run("curves tree --degrees 3 --density 0.75 --orders 2 --json")
+    assert result["curves"][0]["activity"] == pytest.approx(6 * 0.75**2)
+    assert result["percolation_probability"] == pytest.approx([26 / 27])
+    assert "Θ" in run("curves tree --density 0.75")
+
+
+def test_network(run, tmp_path):
+    (path := tmp_path / "path.txt").write_text("1 2\n2 3\n3 2")
+    result = run(f"network {path} --json")
+    assert (result["nodes"], result["edges"], result["non_backtracking"]["value"]) == (3, 2, None)
+    assert "dropped 1 duplicate edge" in run(f"network {path} --simulate")
+
+
+def test_lists_come_from_files(run, tmp_path):
+    (path := tmp_path / "list").write_text("Länge\n1,0\n3,0", encoding="utf-16")
+    bound = run(f"threshold sticks --lengths {path} --orders 1 --json")["criteria"]["mean_matrix"]
+    assert bound["value"] == pytest.approx(3.14159265 / 2 / 1.25)
+    result = run(f"estimate configuration --distribution list --degrees {path} --json")
+    assert result["value"] == pytest.approx(2 / 3)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        ("threshold rods --aspect-ratio nan", "from 1 to 1000"),
+        ("threshold cubes", "spheres"),
+        ("threshold spheres --sigma 1.5", "spheres has no option --sigma"),
+        ("threshold spheres --orders 0", "from 1 to 512"),
+        ("threshold spheres --orders 500", "from 1 to 81"),
+        ("threshold spheres --workers 0", "from 1 to 256"),
+        ("estimate spheres --rtol -1", "from 1e-06 to 0.2"),
+        ("estimate configuration --degrees 2,3", "--degrees has no effect"),
+        ("estimate sticks --lengths missing.csv", "cannot read 'missing.csv'"),
+        ("simulate tree", "use estimate"),
+        ("network missing.txt", "cannot read 'missing.txt'"),
+        ("scan estimate rods --vary 5 --out x.csv", "OPTION=VALUES"),
+        ("scan estimate rods --vary aspect-ratio=5 --out missing/x.csv", "no folder"),
+        ("serve --port 70000", "from 0 to 65535"),
+        ("", "required"),
+    ],
+)
+def test_bad_input_is_one_line_and_status_2(words, message, capsys):
+    assert main(words.split()) == 2
+    out, error = capsys.readouterr()
+    assert (out, error.count("\n")) == ("", 1)
+    assert message in error
+
+
+def test_a_busy_port_is_named(capsys):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        assert main(["serve", "--port", str(taken.getsockname()[1])]) == 2
+    assert "cannot listen" in capsys.readouterr().err
+
+
+INTERRUPTED = """
+import os, signal, sys
+from percolab.cli import main, commands
+from contextlib import contextmanager
+
+@contextmanager
+def interrupt_when_sampling():
+    yield lambda share: share and os.kill(os.getpid(), signal.SIGINT)
+
+signal.signal(signal.SIGINT, signal.default_int_handler)
+commands.progress_bar = interrupt_when_sampling
+main("threshold spheres --orders 4 --rtol 1e-6 --max-seconds 1000 --json".split())
+"""
+
+
+def test_ctrl_c_reports_what_there_is():
+    done = subprocess.run(
+        [sys.executable, "-c", INTERRUPTED], capture_output=True, text=True, timeout=120
+    )
+    assert (done.returncode, done.stderr) == (130, "percolab: interrupted\n")
+    root = json.loads(done.stdout)["roots"][0]
+    assert (root["value"], root["converged"]) == (pytest.approx(0.4868, rel=0.05), False)
+
+
+def test_the_library_imports_no_dashboard():
+    code = "import sys, percolab.cli; sys.exit(bool({'panel', 'bokeh', 'holoviews'} & set(sys.modules)))"
+    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
