@@ -2,7 +2,7 @@
 
 
 class InputError(ValueError):
-    """A request that cannot be met as it stands. The message names the cause and what is allowed."""
+    """A request that cannot be met. The message names the cause and what is allowed."""
 
 
 class TooLarge(InputError):

@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from functools import partial
 from itertools import islice
-from typing import Any, NoReturn, Self
+from typing import TYPE_CHECKING, Any, NoReturn, Self
 
 import numpy as np
 import param
@@ -50,6 +50,10 @@ class Option(param.Parameter):
     def refuse(self, value: Any) -> NoReturn:
         name = self.name.replace("_", " ")
         raise InputError(f"{name} must be {self.allowed}, not {quoted(value)}") from None
+
+    if TYPE_CHECKING:
+
+        def __get__(self, owner: Any, kind: Any = None) -> Any: ...
 
     def __set__(self, owner: Any, value: Any) -> None:
         super().__set__(owner, self.check(value))

@@ -77,14 +77,18 @@ def virial() -> VirialSeries:
 
 
 def _pade(series: Polynomial, above: int, below: int) -> tuple[Polynomial, Polynomial]:
-    terms, rows = series.coef, np.arange(above + 1, above + below + 1)
+    terms, rows = series.coef.astype(float), np.arange(above + 1, above + below + 1)
     system = terms[rows[:, None] - np.arange(1, below + 1)]
     denominator = Polynomial([1, *np.linalg.solve(system, -terms[rows])])
     return (series * denominator).truncate(above + 1), denominator
 
 
 def _zero(polynomial: Polynomial) -> dict[str, Any]:
-    zeros = [float(z.real) for z in polynomial.roots() if abs(z.imag) < 1e-12 and z.real > 0]
+    zeros = [
+        float(z.real)
+        for z in polynomial.roots().astype(complex)
+        if abs(z.imag) < 1e-12 and z.real > 0
+    ]
     if not zeros:
         return {"value": None, "stderr": None, "kind": Kind.ESTIMATE, "note": "no real root"}
     return {"value": min(zeros), "stderr": 0.0, "kind": Kind.ESTIMATE}

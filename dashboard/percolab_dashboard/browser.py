@@ -26,8 +26,9 @@ class Browser(JSComponent):
       if (model.query) show()
       document.addEventListener("keydown", (event) => {
         const step = {ArrowLeft: -1, ArrowRight: 1}[event.key]
-        const inControl = event.composedPath()[0].closest?.("input, textarea, [role=listbox], [role=menu]")
-        if (step && model.wants_arrows && !inControl && !event.altKey && !event.metaKey) model.send_msg(step)
+        const controls = "input, textarea, [role=listbox], [role=menu]"
+        const used = event.altKey || event.metaKey || event.composedPath()[0].closest?.(controls)
+        if (step && model.wants_arrows && !used) model.send_msg(step)
       })
     }
     """

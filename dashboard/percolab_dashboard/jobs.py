@@ -4,9 +4,10 @@ import logging
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from functools import partial
 from typing import Any
 
-from percolab.errors import InputError
+from percolab import InputError, Model
 
 # Work takes a function to report with and an event that tells it to stop, like `Model.threshold`.
 Work = Callable[..., Any]
@@ -76,6 +77,12 @@ class Jobs:
                 job.stop.set()
             job = self._jobs[name] = Job((name, key), work, self._notify, shared)
         return job
+
+    def solve(self, model: Model, method: str, sampling: dict[str, Any]) -> Job:
+        """The job of a model's estimate or simulation, to which its layers make no difference."""
+        model = model.replace(layers="ball") if "layers" in model.options() else model
+        work = partial(getattr(model, method), **sampling)
+        return self.want(method, (model._label(), sampling["rtol"]), work)
 
     def drop_unwanted(self) -> None:
         """Cancel the jobs that nobody has asked for since the last call."""

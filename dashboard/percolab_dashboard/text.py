@@ -73,7 +73,8 @@ def headline(
     value = value or ("none" if shown == "none" else f"{unit.symbol} = {shown}")
     method = [result.method, result.note] if result and shown != "…" else []
     return Markup(
-        '<div class="headline"><span>{}</span> <b class="answer">{}</b> {}</div><p class="note">{}</p>'
+        '<div class="headline"><span>{}</span> <b class="answer">{}</b> {}</div>'
+        '<p class="note">{}</p>'
     ).format(
         name,
         value,

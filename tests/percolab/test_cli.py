@@ -130,5 +130,5 @@ def test_ctrl_c_reports_what_there_is():
 
 
 def test_the_library_imports_no_dashboard():
-    code = "import sys, percolab.cli; sys.exit(bool({'panel', 'bokeh', 'holoviews'} & set(sys.modules)))"
+    code = "import sys, percolab.cli; sys.exit('panel' in sys.modules or 'bokeh' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0

@@ -49,9 +49,8 @@ def subdivided(graph, pieces):
 )
 def test_special_graphs(graph, bound, molloy_reed):
     network = Network(graph)
-    assert (network.non_backtracking().value, network.molloy_reed().value) == pytest.approx(
-        (bound, molloy_reed), rel=1e-8
-    )
+    assert network.non_backtracking().value == (bound and pytest.approx(bound, rel=1e-8))
+    assert network.molloy_reed().value == (molloy_reed and pytest.approx(molloy_reed))
 
 
 def test_a_small_dense_part_of_a_large_graph_is_found():

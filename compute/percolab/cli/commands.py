@@ -154,7 +154,8 @@ def _follow(
     method: Callable[..., Any], arguments: Namespace, report: Callable[[Any], None]
 ) -> None:
     """Run a method and report its result; after Ctrl-C, report what there is."""
-    settings, latest = given(arguments, Settings), []
+    settings = given(arguments, Settings)
+    latest: list[Any] = []
     try:
         with progress_bar() as show:
 
@@ -189,9 +190,7 @@ def _report_limit(model: Model, arguments: Namespace, size: str, result: Estimat
         shown = unit.convert(result)
         print(f"{unit.symbol} = {with_error(shown.value, shown.stderr)}")
     if result.steps:
-        print(
-            f"The error is {result.sampling_error:.2g} from sampling and {result.drift:.2g} from drift."
-        )
+        print(f"Error in the first: {result.sampling_error:.2g} sampling, {result.drift:.2g} drift")
     steps = {
         f"{size} {step.size:.4g}": Threshold(
             value=step.value, stderr=step.stderr, kind=result.kind, method="at this size"

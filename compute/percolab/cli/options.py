@@ -1,7 +1,7 @@
 """Between command-line text and the library's parameters, in both directions."""
 
 import argparse
-import os
+import re
 import shlex
 from typing import Any
 
@@ -33,7 +33,7 @@ def model_of(arguments: argparse.Namespace) -> Model:
                 raise InputError(f"{kind.key} has no option {flag(name)}; it has {own}")
     for name in ("lengths", "degrees"):  # long lists come in files
         text = getattr(arguments, name)
-        if text and (os.path.exists(text) or text[-1].isalpha()) and "," not in text:
+        if text and not re.fullmatch(r"[\d\s.,;eE+-]*", text):
             setattr(arguments, name, read_text(text, MAX_BYTES))
     values = given(arguments, kind)
     model = kind(**values)

@@ -32,12 +32,12 @@ def list_chains(starts: Ints, neighbours: Ints, degree: Ints, chains: Ints) -> i
     count = 0
     for junction in range(len(degree)):
         for first in range(starts[junction], starts[junction + 1] * (degree[junction] > 2)):
-            before, node, length = junction, np.int64(neighbours[first]), 1
+            before, node, length = junction, int(neighbours[first]), 1
             while degree[node] == 2:
                 place = starts[node]
                 while neighbours[place] == before or degree[neighbours[place]] == 0:
                     place += 1
-                before, node, length = node, np.int64(neighbours[place]), length + 1
+                before, node, length = node, int(neighbours[place]), length + 1
             if degree[node]:
                 chains[count, 0], chains[count, 1], chains[count, 2] = junction, node, length
                 count += 1

@@ -62,7 +62,7 @@ def _grow(patch: Patch, by_site: bool, depth: int, grid: Grid, visits: Visits, r
         kind = visits.site[parent] % np.uint32(len(patch.steps))
         for way in range(patch.steps.shape[1]):
             there = np.uint64(here + patch.steps[kind, way])
-            node, shell = np.int64(node_at[there]) - 1, patch.distance[there]
+            node, shell = int(np.int64(node_at[there])) - 1, patch.distance[there]
             if shell == ABSENT or node == _CLOSED - 1 or (0 <= node < parent and shell < depth):
                 continue
             mark = uniform(rng) if node < 0 or not by_site else 0.0

@@ -47,7 +47,7 @@ def next_jump(sigma: float, p: float, scale: float, tail: float, rng: Rng) -> tu
         log_length = math.log(scale / tail) / (sigma - 1.0)
         if log_length > _LOG_FAR:
             if uniform(rng) * scale * (sigma - 1.0) < p:
-                return np.int64(random_bits(rng) >> np.uint64(1)) | 1, tail
+                return int(np.int64(random_bits(rng) >> np.uint64(1))) | 1, tail
             continue
         length = math.floor(math.exp(log_length)) + 1
         power = float(length) ** -sigma
@@ -78,7 +78,7 @@ def _look_up(sites: Sites, position: np.uint64) -> np.uint64:
 def _join(sites: Sites, parent: int, jump: int, level: int) -> None:
     cluster, position = sites.cluster, sites.position[parent] + np.uint64(jump)
     bucket = _look_up(sites, position)
-    node = np.int64(sites.table[bucket]) - 1
+    node = int(np.int64(sites.table[bucket])) - 1
     if node < 0:
         node = add_node(cluster, cluster.shell[parent] + 1)
         sites.position[node], sites.bucket[node], sites.table[bucket] = position, bucket, node + 1

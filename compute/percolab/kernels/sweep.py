@@ -100,7 +100,7 @@ def join_links(sweep: Sweep, nodes: int, count: int, axes: int, sums: NDArray[np
                 if shift:
                     wrapped |= _axes_of(shift)
                 continue
-            size_a, size_b = -np.int64(forest[np.uint32(a), 0]), -np.int64(forest[np.uint32(b), 0])
+            size_a, size_b = -int(forest[np.uint32(a), 0]), -int(forest[np.uint32(b), 0])
             small, big, shift = (a, b, shift) if size_a < size_b else (b, a, -shift)
             forest[np.uint32(small), 0], forest[np.uint32(small), 1] = big, shift
             forest[np.uint32(big), 0] = -(size_a + size_b)

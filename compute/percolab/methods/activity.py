@@ -107,7 +107,7 @@ def without_curves(answer: Threshold, orders: tuple[int, ...]) -> SurfaceActivit
 
 
 def _families(orders: list[int]) -> list[tuple[int, ...]]:
-    """Orders within a factor 2 share their samples: it costs little and steadies their crossings."""
+    """Orders within a factor 2 share samples: it costs little and steadies their crossings."""
     families: list[tuple[int, ...]] = []
     for order in reversed(orders):
         if families and 2 * order > families[0][-1]:

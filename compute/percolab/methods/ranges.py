@@ -65,7 +65,7 @@ class RangeFinder:
         unmet = np.flatnonzero(shortfall > 1)
         top = curve.density[min(unmet[-1] + 1, _PILOT_STEPS)]
         root = curve.density[min(np.flatnonzero(curve.mean < 1)[-1] + 1, _PILOT_STEPS)]
-        self._last = Range(order, float(min(root, top - width)), float(top), width)
+        self._last = Range(order, float(min(root, max(top - width, top / 2))), float(top), width)
         return self._last
 
     def _pilot(self, order: int, top: float) -> tuple[Curve, Array]:
@@ -94,7 +94,8 @@ def _width(curve: Curve) -> float | None:
 def exact_top(branching: Branching, order: int, goal: Goal) -> float:
     """The same search for an order that has a formula."""
     exact, halfway = branching.exact(order), branching.exact(max(order // 2, 1))
-    assert exact and halfway
+    assert exact
+    assert halfway
     density = np.minimum(branching.start * 1.05 ** np.arange(100), branching.limit)
     lower = halfway.formula(density) * (order > 1)
     met = np.flatnonzero(goal.shortfall(exact.formula(density), lower) <= 1)

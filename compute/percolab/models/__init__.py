@@ -1,4 +1,4 @@
-"""The models. One that is listed here appears on the command line, in scans and in the dashboard."""
+"""The models. One listed here appears on the command line, in scans and in the dashboard."""
 
 from percolab.models.base import Model
 from percolab.models.continuum.platelets import Platelets

@@ -46,7 +46,7 @@ class NetworkCurves:
         return Threshold(value=float(place[0]), stderr=stderr, converged=done, **common)
 
     def to_frame(self) -> pd.DataFrame:
-        columns = {}
+        columns: dict[str, Any] = {}
         for name in ("largest_cluster", "susceptibility"):
             if curve := getattr(self, name):
                 columns |= {"p": curve.density, name: curve.mean, f"{name}_stderr": curve.stderr}
@@ -62,6 +62,7 @@ class Network:
     It takes a networkx graph, a square SciPy sparse matrix, or pairs of labels. Repeated edges and
     self-loops are dropped, and weights and directions ignored; `summary` says how many.
 
+    >>> import networkx as nx
     >>> Network(nx.complete_graph(5)).non_backtracking()
     <Threshold: 0.3333333 (bound; non-backtracking matrix)>
     """
@@ -117,7 +118,8 @@ class Network:
         progress: Callable[[NetworkCurves], Any] | None = None,
         stop: threading.Event | None = None,
     ) -> NetworkCurves:
-        """Newman–Ziff sweeps, until the height of the susceptibility's peak is known to `rtol`.
+        """Newman–Ziff sweeps, until the peak of the susceptibility is known to `rtol` of its
+        height, and the largest cluster to `rtol` of the nodes.
 
         The keywords are those of `Model`.
         """
@@ -147,9 +149,11 @@ class Network:
             run.advance({stream: shortfall})
             curve = stream.curve(SUSCEPTIBILITY)
             top = curve.mean.argmax()
-            shortfall = (curve.stderr[top] / max(curve.mean[top], 1e-300) / run.rtol) ** 2
+            largest = stream.curve(LARGEST)
+            error = max(curve.stderr[top] / max(curve.mean[top], 1e-300), largest.stderr.max())
+            shortfall = (error / run.rtol) ** 2
             yield NetworkCurves(
-                largest_cluster=stream.curve(LARGEST),
+                largest_cluster=largest,
                 susceptibility=curve if curve.mean[top] else None,
                 sweeps=stream.samples,
                 progress=float(1 / max(shortfall, 1.0)),

@@ -107,7 +107,7 @@ def _lowest_vector(matrix: Operator, start: Array) -> Array:
     for step in range(len(basis)):
         basis[step] = vector
         image = matrix(vector)
-        alphas.append(image @ vector)
+        alphas.append(float(image @ vector))
         image -= alphas[-1] * vector + (betas[-1] * basis[step - 1] if step else 0)
         weights = eigh_tridiagonal(alphas, betas, select="i", select_range=(0, 0))[1][:, 0]
         betas.append(float(np.linalg.norm(image)))

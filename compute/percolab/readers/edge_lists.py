@@ -106,12 +106,13 @@ def _layout(text: str) -> _Layout:
     rows = list(islice(rows_of(text, separator), _SAMPLE_ROWS))
     if not rows:
         raise InputError("the file holds only comments, and no edges")
+    _refuse_matrix(rows)
     start, columns = _find_edges(rows)
     if start == len(rows):
         raise InputError(f"the file holds no edges after the header in line {rows[-1][0]}")
     edges = rows[start:]
-    if not start:
-        _refuse_lookalikes(edges, separator)
+    if separator == BLANKS and not start:
+        _refuse_loose_words(edges)
     notes = [f"took line {line} for a title or header" for line, _ in rows[:start]]
     extra = any(_without_remarks(fields)[2:] not in ([], ["{}"]) for _, fields in edges)
     return _Layout(separator, edges[0][0], columns, extra, tuple(notes))
@@ -158,19 +159,26 @@ def _is_preamble(rows: list[Row], index: int) -> bool:
     return set_apart or (len(widths) == 1 and len(fields) > max(widths) and len(below) > 1)
 
 
-def _refuse_lookalikes(rows: list[Row], separator: str) -> None:
-    """Other ways of writing a network, which would read as the wrong edges."""
-    table = [_without_remarks(fields) for _, fields in rows]
-    if len(table) > 2 and all(len(row) == len(table) for row in table):
+def _refuse_matrix(rows: list[Row]) -> None:
+    """An adjacency matrix, with or without labels, would read as the wrong edges."""
+    table = [fields for _, fields in rows]
+    square = len(table) > 2 and all(len(row) == len(table) for row in table[1:])
+    labelled = table[0][1 - len(table) :] == [row[0] for row in table[1:]]
+    is_matrix = square and labelled and not _is_number(table[0][0])
+    if square and len(table[0]) == len(table):
         cells = np.array([[to_number(cell) for cell in row] for row in table], float)
-        if (np.array_equal(cells, cells.T) and not cells.diagonal().any()) or np.isin(
-            cells, (0, 1)
-        ).all():
-            raise InputError(
-                f"line {rows[0][0]} starts an adjacency matrix; save it as Matrix Market or an edge list"
-            )
-    if separator != BLANKS:
-        return
+        symmetric = np.array_equal(cells, cells.T) and not cells.diagonal().any()
+        is_matrix |= symmetric or bool(np.isin(cells, (0, 1)).all())
+    if is_matrix:
+        raise InputError(
+            f"line {rows[0][0]} starts an adjacency matrix; "
+            "save it as Matrix Market or as an edge list"
+        )
+
+
+def _refuse_loose_words(rows: list[Row]) -> None:
+    """Between spaces, a name of two words or a list of neighbours would read as the wrong edge."""
+    table = [_without_remarks(fields) for _, fields in rows]
     widths = [len(row) for row in table]
     for (line, _), row in zip(rows, table, strict=True):
         extra = [field for field in row[2:3] if not field.startswith("{")]

@@ -17,9 +17,9 @@ _MISSING = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null", "#n/a"}
 _HEADINGS = {  # tried in this order, so that "threshold error" is an error
     "error": r"err|std|sigma|σ|uncert|±|\+/?-|\b(s[de]m?|delta|d(phi|rho|eta))\b|δ|fehler",
     "aspect_ratio": r"aspect|aspekt|ratio\b|zeta|ζ|\bl ?/ ?d\b|\bar\b",
-    "threshold": r"thresh|schwelle|seuil|value|critical|density|fraction|phi|rho|eta|[φϕρη]|\b[bp] ?c?\b",
+    "threshold": r"thresh|schwelle|seuil|value|crit|density|frac|phi|rho|eta|[φϕρη]|\b[bp] ?c?\b",
 }
-_LENGTH_HEADING = r"len|läng|long|\bl\b"
+_PLUS_MINUS = ("±", "+-", "+/-")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2},\d{3}")
 
 
@@ -39,7 +39,6 @@ def read_measurements(text: str) -> pd.DataFrame:
 
     points = []
     for line, fields in rows:
-        fields = [field for field in fields if field not in ("±", "+-", "+/-")]
         if len(fields) > most:
             raise InputError(
                 f"line {line} has {len(fields)} values, not 2 or 3; name the columns in a header, "
@@ -59,16 +58,22 @@ def read_measurements(text: str) -> pd.DataFrame:
 
 
 def read_lengths(text: str) -> list[float]:
-    """One column of lengths, a table with a column named for them, or a list on one line."""
+    return _read_column(text, "length", r"len|läng|long|\bl\b", None)
+
+
+def read_degrees(text: str) -> list[float]:
+    return _read_column(text, "degree", r"deg|grad|\b[kz]\b", 0.0)
+
+
+def _read_column(text: str, name: str, pattern: str, least: float | None) -> list[float]:
+    """One column of numbers, a table with a column named for them, or a list on one line."""
     text = _checked(text)
-    lines = [line.strip() for line in text.split("\n") if line.strip() and not is_comment(line)]
     separator = guess_separator(text)
-    numbers = [to_number(line.strip('"')) is not None for line in lines]
-    if separator == "," and _one_column(lines, numbers):
+    if separator == "," and _one_column(text):
         separator = ";"
     heading, rows = _split_heading(text, separator)
 
-    place = _named_columns(heading, {"length": _LENGTH_HEADING}).get("length")
+    place = _named_columns(heading, {name: pattern}).get(name)
     if place is not None and len(heading) > 1 and (separator != BLANKS or _fits(heading, rows)):
         cells = [(line, row[place] if place < len(row) else "") for line, row in rows]
     elif len(rows) == 1:
@@ -76,15 +81,17 @@ def read_lengths(text: str) -> list[float]:
     else:
         for line, row in rows:
             if sum(map(bool, row)) > 1:
-                raise InputError(f"line {line} has several values; name one column 'length'")
+                raise InputError(f"line {line} has several values; name one column {name!r}")
         cells = [(line, row[-1]) for line, row in rows]
     _refuse_thousands(cells, text)
-    return [_value(cell, line, "length") for line, cell in cells]
+    return [_value(cell, line, name, least) for line, cell in cells]
 
 
-def _one_column(lines: list[str], numbers: list[bool]) -> bool:
+def _one_column(text: str) -> bool:
     """Whether commas are decimal ones: most lines are numbers, under no heading with a comma."""
-    if 2 * sum(numbers) < len(lines) or not any(numbers):
+    lines = [line.strip() for line in text.split("\n") if line.strip() and not is_comment(line)]
+    numbers = [to_number(line.strip('"')) is not None for line in lines]
+    if sum(numbers) < max(len(lines) / 2, 2):
         return False
     first = numbers.index(True)
     return first == 0 or not re.search(r",\S", lines[first - 1])
@@ -97,18 +104,27 @@ def _checked(text: str) -> str:
 
 
 def _split_heading(text: str, separator: str) -> tuple[list[str], list[Row]]:
-    """The header, and the rows from the first that is mostly numbers; a title is dropped."""
-    rows = list(rows_of(text, separator))
-    for start, (_, fields) in enumerate(rows):
-        numbers = [_number(field) is not None for field in fields if field]
-        if (sum(numbers) >= 2 and separator != BLANKS) or (
-            2 * sum(numbers) >= len(numbers) and numbers[0]
-        ):
-            heading = (
-                rows[start - 1][1] if start else _commented_heading(text, rows[0][0], separator)
-            )
+    """The header, and the rows of data; a title is dropped."""
+    rows = [
+        (line, [field for field in fields if field not in _PLUS_MINUS])
+        for line, fields in rows_of(text, separator)
+    ]
+    for start, (line, fields) in enumerate(rows):
+        if _is_data(fields, separator):
+            heading = rows[start - 1][1] if start else _commented_heading(text, line, separator)
             return heading, rows[start:]
     raise InputError("found no row of numbers" + (f" from line {rows[0][0]} on" if rows else ""))
+
+
+def _is_data(fields: list[str], separator: str) -> bool:
+    """Generous, so that a first row with a typing error is named and not taken for a header."""
+    filled = [field for field in fields if field]
+    numbers = [_number(field) is not None for field in filled]
+    if len(filled) == 1:
+        return numbers[0] or bool(re.fullmatch(r"[\d.,]\S*", filled[0]))
+    if separator == BLANKS:  # "Run 2" is a title
+        return sum(numbers) >= 2 or (any(numbers[:1]) and len(filled) <= 3)
+    return sum(numbers) >= min(2, len(filled) / 2) > 0
 
 
 def _commented_heading(text: str, first_line: int, separator: str) -> list[str]:

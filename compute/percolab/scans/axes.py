@@ -25,7 +25,7 @@ def axis_names(model: Model) -> list[str]:
 
 
 def axis_values(option: Option, values: str | Iterable[Any]) -> tuple[Any, ...]:
-    """From values, or from text: ``2,5,11``, ``1:100:20`` (start, end, count) or ``1:100:20:log``."""
+    """From values, or text: ``2,5,11``, ``1:100:20`` (start, end, count) or ``1:100:20:log``."""
     if isinstance(values, str) and ":" in values:
         checked = [option.check(value) for value in _range(option, values)]
     elif isinstance(values, str):

@@ -48,7 +48,8 @@ def run_on_dask(
                 ) from None
             cleanup.enter_context(client)
 
-        waiting, running, finished = iter(points), {}, distributed.as_completed(loop=client.loop)
+        running: dict[Any, int] = {}
+        waiting, finished = iter(points), distributed.as_completed(loop=client.loop)
         cleanup.callback(lambda: client.cancel(list(running)))
         while not stop.is_set():
             for point in islice(waiting, _IN_FLIGHT - len(running)):

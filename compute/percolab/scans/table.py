@@ -51,7 +51,7 @@ class Table:
         """As `pandas.read_csv` would give it, in the order of the grid."""
         rows = sorted(self.rows, key=lambda row: (row["point"], row.get("order") or 0))
         text = io.BytesIO(Table(self.columns, rows).to_csv())
-        return pd.read_csv(text, float_precision="round_trip", low_memory=False)
+        return pd.read_csv(text, low_memory=False)
 
     def whole_points(self, rows_per_point: int) -> "Table":
         counts = Counter(row["point"] for row in self.rows)

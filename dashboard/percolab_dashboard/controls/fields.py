@@ -174,7 +174,7 @@ class Document(Entry):
         return pmui.TextAreaInput(rows=2, max_length=MAX_BYTES, **options)
 
     def _as_text(self, value: Any) -> str:
-        return value if isinstance(value, str) else self.option.to_text(value).replace(",", "\n")
+        return value if isinstance(value, str) else self.option.to_text(value).replace(",", " ")
 
     def _load(self, name: str, data: bytes) -> None:
         self._box.value = read_text(data, MAX_BYTES)

@@ -75,9 +75,7 @@ class ActivityPage(Page):
         request = model._label(), sampling["rtol"]
         work = partial(model.threshold, orders, mode, max_activity=_MAX_ACTIVITY[mode], **sampling)
         result = self.jobs.want("curves", (request, orders, mode), work).result
-        plain = model.replace(layers="ball") if "layers" in model.options() else model
-        work = partial(plain.estimate, **sampling)
-        estimate = self.jobs.want("estimate", (plain._label(), sampling["rtol"]), work).result
+        estimate = self.jobs.solve(model, "estimate", sampling).result
 
         reference, criteria = published(model), model.criteria()
         best = criteria.get("exact", estimate)
@@ -154,7 +152,8 @@ def _table(
     others: dict[str, Threshold],
     unit: Unit,
 ) -> list[str]:
-    reference, reasons = published(model), {}
+    reference = published(model)
+    reasons: dict[str, int] = {}
 
     def row(name: str, item: Threshold, paper: tuple[float, str] | None = None) -> list[str]:
         value, gap = text.number(item, unit), ""

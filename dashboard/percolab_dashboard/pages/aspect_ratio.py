@@ -147,9 +147,7 @@ class AspectRatioPage(Page):
         model, sampling = Rods(aspect_ratio=ratio), self.display.state.sampling()
         unit, key = chosen_unit(self.display, model.units), self.display.state.unit
         key = key if key in model.units else "rho"
-        estimate = self.jobs.want(
-            "estimate", (model._label(), sampling["rtol"]), partial(model.estimate, **sampling)
-        ).result
+        estimate = self.jobs.solve(model, "estimate", sampling).result
         self.answer.write(text.headline(f"Threshold at ζ = {ratio:g}", estimate, unit))
 
         theory = self._theory(layers, order, sampling["rtol"])
@@ -176,13 +174,14 @@ class AspectRatioPage(Page):
         ]
         guides = [Guide("chosen ζ", x=ratio, dash="solid")]
         notes = [
-            "The paper describes its rods only briefly; graph layers are the reading closest to its figure."
+            "The paper says little of its rods; graph layers are the closest reading of its figure."
         ]
         if above := overtaking(theory[-1]):
             guides.append(Guide("half-space passes it", x=above, color=RED))
             notes.insert(
                 0,
-                f"From about ζ = {above:.0f} on, the half-space root lies above the true threshold: it is an estimate, not a bound.",
+                f"From about ζ = {above:.0f} on, the half-space root lies above the true "
+                "threshold: it is an estimate, not a bound.",
             )
         shown = [in_unit(item, key) for item in series]
         self._chart.show(Figure(_AXIS, unit.label, shown, guides, log_x=True, log_y=key != "B"))
@@ -195,9 +194,8 @@ class AspectRatioPage(Page):
         work = partial(fill_in, root_points(layers, order), ((0.02, 1.0), (rtol, 4.0)))
         filled = self.jobs.want("theory", (layers, order, rtol), work).result
         if filled and filled.refused:
-            self.messages.append(
-                f"from ζ = {min(z for _, z in filled.refused):g}, {next(iter(filled.refused.values()))}"
-            )
+            (_, ratio), cause = next(iter(filled.refused.items()))
+            self.messages.append(f"the curves end at ζ = {ratio:g}, where {cause}")
         ratios = np.geomspace(1, max(500, self.rods.state.aspect_ratio), 30).round(6)
         virial = [1 / Rods(aspect_ratio=ratio).excluded_volume for ratio in ratios]
         series = [Series("second virial: bound", ratios, virial, color=order_style(1)[0])]
@@ -219,9 +217,7 @@ class AspectRatioPage(Page):
     def _collect(self, sampling: dict[str, Any]) -> None:
         if self._requested is not None:
             model = Rods(aspect_ratio=self._requested)
-            job = self.jobs.want(
-                "simulate", (model._label(), sampling["rtol"]), partial(model.simulate, **sampling)
-            )
+            job = self.jobs.solve(model, "simulate", sampling)
             if job.result and job.result.value:
                 self._added[self._requested] = job.result
 

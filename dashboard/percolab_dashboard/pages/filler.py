@@ -46,7 +46,7 @@ _EXAMPLES: dict[str, dict[str, Any]] = {
     },
 }
 _LIMITS = (
-    "The model's limits: particles are straight, rigid, penetrable and placed at random. There is no "
+    "The model's limits: particles are straight, penetrable and placed at random. There is no "
     "attraction, bundling or tunnelling distance, and a real composite can differ severalfold."
 )
 _RULES = {
@@ -77,6 +77,7 @@ class _Entry(Filler):
 
 def _variations(filler: Filler) -> dict[str, dict[float, Filler]]:
     """By axis, fillers that differ from this one in one respect."""
+    ratios: dict[float, Filler]
     if filler.shape == "platelets":
         ratios = {
             z: filler.replace(diameter=z * filler.thickness) for z in (10, 30, 100, 300, 1000, 3000)
@@ -147,9 +148,7 @@ class FillerPage(Page):
         self.entry.arrange()
         filler, sampling = self.entry.state.filler(), self.display.state.sampling()
         model, units = filler.model, list(filler.units.values())
-        job = self.jobs.want(
-            "estimate", (model._label(), sampling["rtol"]), partial(model.estimate, **sampling)
-        )
+        job = self.jobs.solve(model, "estimate", sampling)
         estimate = job.result
         self.answer.write(_headline(estimate, units))
         criteria = model.criteria()

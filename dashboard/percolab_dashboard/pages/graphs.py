@@ -67,7 +67,7 @@ class LatticePage(ActivityPage):
             text.heading("Exact polynomials"),
             *(text.paragraph(line, "") for line in lines),
             text.paragraph(
-                "They come from every configuration of the neighbourhood. Higher orders are sampled."
+                "From every configuration of the neighbourhood. Higher orders are sampled."
             ),
         )
 
@@ -77,7 +77,7 @@ def _written(polynomial: Polynomial) -> Markup:
         Markup("{} {}p<sup>{}</sup>").format(
             "−+"[int(n > 0)], f"{abs(n):.0f}" * int(abs(n) != 1), power if power > 1 else ""
         )
-        for power, n in enumerate(polynomial.coef)
+        for power, n in enumerate(polynomial.coef.astype(float))
         if n
     ]
     return Markup(Markup(" ").join(terms).removeprefix("+ "))
@@ -131,7 +131,7 @@ class LongRangePage(ActivityPage):
         assert isinstance(model, LongRange)
         series = list(self.jobs.want("criteria", None, _criteria_against_sigma).result or [])
         if best:
-            style = {"color": PINK, "marker": MARKERS[best.kind]}
+            style: dict[str, Any] = {"color": PINK, "marker": MARKERS[best.kind]}
             series.append(
                 Series(f"ours: {best.kind}", model.sigma, best.value, best.stderr, **style)
             )
@@ -186,8 +186,10 @@ class LongRangePage(ActivityPage):
                 )
             )
             remark = (
-                f"Measured slope for k = {k[0]} to {k[-1]}: {line[0]:.3f} ± {covariance[0, 0] ** 0.5:.3f}, "
-                f"against the {'published' if reference else 'estimated'} threshold. Mean field ends at σ = 4/3."
+                f"Measured slope for k = {k[0]} to {k[-1]}: "
+                f"{line[0]:.3f} ± {covariance[0, 0] ** 0.5:.3f}, "
+                f"against the {'published' if reference else 'estimated'} threshold. "
+                "Mean field ends at σ = 4/3."
             )
         self._gap.show(
             Figure("Order k", "Threshold less the root", series, log_x=True, log_y=True),

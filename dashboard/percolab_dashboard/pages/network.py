@@ -104,7 +104,9 @@ class NetworkPage(Page):
         found: _Analysis | None = job.result
 
         read = f"Read “{name}” as {found.summary}" if found else ""
-        self.answer.write(text.headline("Threshold of open edges", found and found.bound, _P, read))
+        self.answer.write(
+            text.headline("Threshold of open edges", found.bound if found else None, _P, read)
+        )
         results = (
             {"Non-backtracking": found.bound, "Molloy–Reed": found.molloy_reed} if found else {}
         )

@@ -78,7 +78,8 @@ class ScanRun:
         if not current.timed:
             return f"{name}…"
         seconds = left * current.seconds / current.timed
-        return f"{name}: about {f'{seconds / 60:.0f} min' if seconds > 120 else f'{seconds + 0.5:.0f} s'} left"
+        wait = f"{seconds / 60:.0f} min" if seconds > 120 else f"{seconds + 0.5:.0f} s"
+        return f"{name}: about {wait} left"
 
     def frame(self) -> pd.DataFrame:
         """The best rows of each point."""

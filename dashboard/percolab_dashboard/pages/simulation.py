@@ -1,7 +1,5 @@
 """Direct simulation in periodic boxes."""
 
-from functools import partial
-
 import panel as pn
 
 from percolab import Model, published
@@ -37,8 +35,7 @@ class SimulationPage(Page):
         self.system.form.arrange(hide=["layers"])
         self.display.arrange(hide=["unit"] * (len(model.units) == 1))
         boxes = None if model._degenerate() else model._boxes()
-        work = partial(model.simulate, **sampling)
-        result = self.jobs.want("simulate", (model._label(), sampling["rtol"]), work).result
+        result = self.jobs.solve(model, "simulate", sampling).result
 
         self.answer.write(text.headline("Threshold", result, unit, text.citation(reference, unit)))
         critical = CRITICAL_WRAPPING[boxes.dimension if boxes else 3]
@@ -57,7 +54,7 @@ class SimulationPage(Page):
                 "boxes",
             ),
             text.paragraph(
-                f"At the threshold, a cluster wraps a large box along a given axis with probability "
+                f"At the threshold, a cluster wraps a large box along one axis with probability "
                 f"{critical:.4f}. The error is {shown.sampling_error:.2g} from sampling and "
                 f"{shown.drift:.2g} from the finite size of the boxes."
             ),

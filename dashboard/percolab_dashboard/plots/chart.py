@@ -80,9 +80,9 @@ class Chart(Frame):
                     replace(key, color=GREY) if keys.get(label, key).color != key.color else key
                 )
         for guide in figure.guides:
-            xs = _beyond(x_range, figure.log_x) if guide.x is None else [guide.x] * 2
-            ys = _beyond(y_range, figure.log_y) if guide.y is None else [guide.y] * 2
-            _append(layers, "lines", xs, ys, guide.color, DASHES[guide.dash], 1.4)
+            xs = _beyond(x_range, figure.log_x) if guide.x is None else (guide.x, guide.x)
+            ys = _beyond(y_range, figure.log_y) if guide.y is None else (guide.y, guide.y)
+            _append(layers, "lines", list(xs), list(ys), guide.color, DASHES[guide.dash], 1.4)
             keys[guide.label] = Key(guide.color, guide.dash)
         for renderer, columns in zip(self.plot.renderers, layers.values(), strict=True):
             if (
@@ -152,7 +152,7 @@ def thinned(table: Array, x_range: tuple[float, float] | None) -> Array:
 
 
 def plain(values: Array) -> list[float]:
-    """Short numbers in a list. Arrays travel as binary buffers, which Panel can send out of turn."""
+    """Short numbers in a list: Panel can send the binary buffers of arrays out of turn."""
     return [float(f"{value:.6g}") for value in values.tolist()]
 
 
@@ -163,9 +163,9 @@ def _extent(tables: list[Array], axis: int, guides: list[Guide]) -> list[float]:
     return ends + [place for guide in guides if (place := (guide.x, guide.y)[axis]) is not None]
 
 
-def _beyond(shown: tuple[float, float], log: bool) -> list[float]:
+def _beyond(shown: tuple[float, float], log: bool) -> tuple[float, float]:
     low, high = shown
-    return [low / 100, high * 100] if log else [low - 3 * (high - low), high + 3 * (high - low)]
+    return (low / 100, high * 100) if log else (low - 3 * (high - low), high + 3 * (high - low))
 
 
 def _set_axis(axis: Any, span: Any, label: str, wanted: tuple[float, float], afresh: bool) -> None:

@@ -20,10 +20,8 @@ class HeatMap(Frame):
         self._rows = pd.DataFrame()
         self._axes: object = None
 
-    def show(
-        self, rows: pd.DataFrame, axes: dict[str, Sequence[str]], labels: Sequence[str]
-    ) -> None:
-        """`rows` has point, value and stderr; `axes` has the tick labels; `labels` name x, y, value."""
+    def show(self, rows: pd.DataFrame, axes: dict[str, list[str]], labels: Sequence[str]) -> None:
+        """`axes` has the tick labels, and `labels` name x, y and the value."""
         (_, xs), (_, ys) = axes.items()
         if self.plot is None:
             cells = hv.Rectangles(

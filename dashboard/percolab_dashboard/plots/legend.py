@@ -24,7 +24,10 @@ class Key:
     hollow: bool = False
 
     def svg(self) -> Markup:
-        shape = '<svg width="22" height="14"><path d="{}" stroke="{}" stroke-width="{}" fill="{}" stroke-dasharray="{}"/></svg>'
+        shape = (
+            '<svg width="22" height="14"><path d="{}" stroke="{}" stroke-width="{}" fill="{}" '
+            'stroke-dasharray="{}"/></svg>'
+        )
         if self.marker:
             fill = "none" if self.hollow else self.color
             return Markup(shape).format(_OUTLINES[self.marker], self.color, 1.5, fill, "none")

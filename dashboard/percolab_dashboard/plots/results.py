@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from percolab import Curve, Estimate, Simulation, SurfaceActivity, Threshold
+from percolab import Curve, Estimate, Root, Simulation, SurfaceActivity, Threshold
 from percolab.reference import Published
 from percolab.units import Unit
 from percolab_dashboard.plots.figure import (
@@ -46,6 +46,18 @@ def published_guides(reference: Published | None, unit: Unit, axis: str) -> list
     return [Guide("published", **place)] if reference else []
 
 
+def _root_marker(root: Root) -> Series:
+    return Series(
+        f"Root, k = {root.order}",
+        root.value,
+        1.0,
+        x_error=root.stderr,
+        color=order_style(root.order)[0],
+        marker=MARKERS[root.kind],
+        legend=f"root: {root.kind}",
+    )
+
+
 def activity_figure(
     result: SurfaceActivity | None, unit: Unit, reference: Published | None, limit: float = np.inf
 ) -> Figure:
@@ -59,14 +71,7 @@ def activity_figure(
     for root in result.roots:
         if root.value:
             marked.append(root.value)
-            shown, style = (
-                unit.convert(root),
-                {"marker": MARKERS[root.kind], "legend": f"root: {root.kind}"},
-            )
-            color = order_style(root.order)[0]
-            series.append(
-                Series(f"Root, k = {root.order}", shown.value, 1, 0, shown.stderr, color, **style)
-            )
+            series.append(_root_marker(unit.convert(root)))
     heights = [1.4]
     for crossing in result.crossings:
         if crossing.value and crossing.activity:

@@ -102,7 +102,7 @@ def _roots(mode: str, highest: int, jobs: Jobs) -> tuple[Figure, str]:
         result = replace(result, roots=roots, curves=curves, crossings=())
         if (last := roots[-1]).value:
             short = 1 - last.value / reference.value
-            reading = f"Order {highest}: the {last.kind} {last.value:.3f} is {short:.0%} short of the threshold."
+            reading = f"Order {highest}: the {last.kind} {last.value:.3f} falls {short:.0%} short."
     return replace(
         activity_figure(result, _RHO, reference), x_range=(0, 0.75), y_range=(0, 2)
     ), reading
@@ -152,12 +152,15 @@ def _overtaking(ratio: float, jobs: Jobs) -> tuple[Figure, str]:
             np.interp(np.log(ratio), np.log(series[0].x), series[0].y) / simulated_contacts()(ratio)
             - 1
         )
-        reading = f"At ζ = {ratio:g} the root lies {abs(gap):.0%} {'above' if gap > 0 else 'below'} the threshold."
+        side = "above" if gap > 0 else "below"
+        reading = f"At ζ = {ratio:g} the root lies {abs(gap):.0%} {side} the threshold."
     return Figure("Aspect ratio ζ", Rods().units["B"].label, series, guides, log_x=True), reading
 
 
-_SHARED_VERTEX = """<svg viewBox="0 0 200 70" width="200" role="img" aria-label="Two vertices share a neighbour">
-<path d="M60 58 20 12M60 58 100 12 140 58 180 12" fill="none" stroke="currentColor" stroke-width="2"/>
+_SHARED_VERTEX = """<svg viewBox="0 0 200 70" width="200" role="img"
+aria-label="Two vertices share a neighbour">
+<path d="M60 58 20 12M60 58 100 12 140 58 180 12"
+fill="none" stroke="currentColor" stroke-width="2"/>
 <g fill="currentColor"><circle cx="60" cy="58" r="8"/><circle cx="140" cy="58" r="8"/></g>
 <g fill="#8a8a8a"><circle cx="20" cy="12" r="8"/><circle cx="180" cy="12" r="8"/></g>
 <circle cx="100" cy="12" r="8" fill="#d55e00"/></svg>"""
@@ -165,7 +168,7 @@ _SHARED_VERTEX = """<svg viewBox="0 0 200 70" width="200" role="img" aria-label=
 STEPS = (
     Step(
         "A cluster is a family tree",
-        "On a tree, each vertex that a cluster reaches has z − 1 new bonds to try, and each is open "
+        "On a tree, each vertex that a cluster reaches has z − 1 new bonds, and each is open "
         "with probability p. The ξ that are open are its children. The family can last for ever "
         "only if a parent has more than one child on average.",
         "E[ξ] = p (z − 1) = 1",
@@ -212,7 +215,7 @@ STEPS = (
     Step(
         "The origin has it too easy",
         "The origin can grow in every direction, but a particle on the rim of a large cluster has "
-        "the old cluster at its back. Half-space mode imitates that with a wall. The roots come much "
+        "the old cluster at its back. Half-space mode copies that with a wall. The roots come much "
         "closer, at the price of the proof: they are estimates.",
         "E[X<sub>1</sub>] = ρV<sub>ex</sub> &nbsp;→&nbsp; ρV<sub>ex</sub> / 2",
         "Switch between the modes, and compare the roots with the published line.",
@@ -221,7 +224,7 @@ STEPS = (
     ),
     Step(
         "Why the curves cross",
-        "Below the threshold the activity dies away with k, and above it the activity soars. At the "
+        "Below the threshold the activity dies away with k, and above it, it soars. At the "
         "threshold it follows a power of k, and behind a wall in three dimensions that power is "
         "nearly zero. All orders then have almost the same value, so their curves cross there.",
         "E[X<sub>k</sub>](ρ<sub>c</sub>) ∝ k<sup>θ</sup>, &nbsp;θ ≈ 0.05",
@@ -233,7 +236,7 @@ STEPS = (
         "Why the virial series fails",
         "The usual theory expands in the density, a few particles at a time. Near the threshold a "
         "sphere has almost three neighbours, so each new term is as large as the last, with the "
-        "other sign. The ladder of bounds keeps any number of particles, and limits their distance.",
+        "other sign. The ladder of bounds keeps all particles, and limits their distance.",
         "1 − ρĈ(0) = 1 − 4.19ρ + 8.22ρ² − 13.40ρ³ + …",
         "Add the terms one by one, and see whether the zero settles.",
         Whole(3, (2, 4), label="Virial order", doc="The most particles in a term"),

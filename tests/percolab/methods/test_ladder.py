@@ -45,7 +45,7 @@ def test_a_drift_that_cannot_be_followed_is_reported():
 
 
 def test_larger_boxes_have_a_sharper_step():
-    result = Spheres().simulate([6, 12, 24], rtol=0.01)
+    result = Spheres().simulate([6, 12, 24], rtol=0.002)
     before, after = ([box.wrapping(density) for box in result.boxes] for density in (0.62, 0.68))
     assert before == sorted(before, reverse=True)
     assert after == sorted(after)

@@ -6,6 +6,7 @@ import pytest
 from percolab import InputError, Lattice, LongRange, Rods, Spheres
 from percolab.methods import activity
 from percolab.methods.ranges import Range
+from percolab.samplers import clusters
 
 
 def test_errors_of_roots_and_crossings_match_their_scatter():
@@ -79,6 +80,8 @@ def test_a_range_that_misses_the_root_is_widened(monkeypatch):
     assert root.value == pytest.approx(0.43822, abs=4 * root.stderr)
 
 
-def test_a_cluster_too_large_for_memory_is_refused():
-    with pytest.raises(InputError, match="outgrew the limit of 1,048,576"):
+def test_a_cluster_too_large_for_memory_is_refused(monkeypatch):
+    monkeypatch.setattr(clusters, "_USUAL_CLUSTER", 256)
+    monkeypatch.setattr(clusters, "MAX_CLUSTER", 4096)
+    with pytest.raises(InputError, match="outgrew the limit of 4,096"):
         Rods(layers="graph", aspect_ratio=100).surface_activity(5e-4, orders=12)

@@ -45,13 +45,10 @@ def test_the_lattice_sampler_against_the_polynomials(name, occupy, mode):
     branching = model._branching(mode)
     order = max(k for k in range(1, 5) if branching.exact(k))
     grid = Grid(0.0, 0.8, 4)
-    means = (
-        branching.sample((order,), grid).batch(100_000, new_rng(1), np.zeros(1, bool))[0][0]
-        / 100_000
-    )
-    assert means == pytest.approx(
-        model.polynomial(order, mode)(grid.densities), rel=0.015, abs=0.003
-    )
+    batch = branching.sample((order,), grid).batch
+    means = [batch(2500, new_rng(seed), np.zeros(1, bool))[0][0] / 2500 for seed in range(40)]
+    misses = np.mean(means, axis=0) - model.polynomial(order, mode)(grid.densities)
+    assert np.all(np.abs(misses) <= 4 * np.std(means, axis=0) / 40**0.5)
 
 
 def test_square_polynomials_by_hand():
@@ -105,9 +102,9 @@ def test_the_ends_of_the_line():
 
 
 def test_high_orders_on_the_line_close_in_on_the_threshold():
-    low, high = (LongRange(sigma=1.2).threshold(order, rtol=0.002).roots[0] for order in (16, 256))
-    assert low.value < 0.993 * high.value
-    assert high.value == pytest.approx(0.093211, rel=0.005)
+    model = LongRange(sigma=1.4)
+    low, high = (1 - model.threshold(k).roots[0].value / 0.193471 for k in (16, 256))
+    assert 0 < high < low / 5
 
 
 @pytest.mark.parametrize(

@@ -19,7 +19,7 @@ TRIANGLES = {
     "comment lines": "# Nodes: 3\n% sym\n1\t2\n2\t3\n3\t1",
     "# inside a label": "a#1 b\nb c\nc a#1",
     "huge ids": "1 400000000\n400000000 7\n7 1",
-    "ids beyond floats": "9007199254740993 9007199254740992\n9007199254740992 1\n1 9007199254740993",
+    "ids beyond floats": f"{2**53 + 1} {2**53}\n{2**53} 1\n1 {2**53 + 1}",
     "numpy.savetxt": "0.0e+00 1.0e+00\n1.0e+00 2.0e+00\n2.0e+00 0.0e+00",
     "two spellings": "0 1.0\n1 2.0\n2 0.0",
     "both directions and a self-loop": "0 1\n1 0\n1 2\n2 0\n2 2",
@@ -35,13 +35,15 @@ TRIANGLES = {
     "mixed blanks and remarks": "  1\t2\n2   3 # back\n\n3\t1\t\n",
     "labels like headers": "from to\nto x\nx from",
     "labels like missing values": "NA,null\nnull,nan\nnan,NA",
-    "GML with a repeated edge": 'Creator "Öz"\ngraph\n[ node [ id 0 label "a" ] node [ id 1 label "a" ] node [ id 2 ]\n'
+    "GML with a repeated edge": 'Creator "Öz"\ngraph\n[ '
+    + 'node [ id 0 label "a" ] node [ id 1 label "a" ] node [ id 2 ]\n'
     + "".join(f"edge [ source {a} target {b} ]\n" for a, b in ("01", "12", "20", "10"))
     + "]",
     "Pajek without vertex lines": "*Vertices 3\n*Arcs\n1 2\n*Edges\n2 3 0.5\n3 1",
     "Pajek lists": '% note\n*Network n\n*Vertices 3\n1 "a b"\n2 "a b"\n3 c\n*Edgeslist\n1 2 3\n2 3',
     "Pajek matrix": "*Vertices 3\n*Matrix\n0 1 1\n1 0 1\n1 1 0",
-    "Matrix Market": "%%MatrixMarket matrix coordinate pattern symmetric\n% note\n3 3 3\n2 1\n3 1\n3 2",
+    "Matrix Market": "%%MatrixMarket matrix coordinate pattern symmetric\n"
+    "% note\n3 3 3\n2 1\n3 1\n3 2",
 }
 SAVED = {
     "plain": lambda text: text.encode(),
@@ -84,8 +86,8 @@ def test_files_that_libraries_write(write, tmp_path):
 def test_the_summary_says_what_was_dropped():
     summary = Network.read(b"*Vertices 4\n*Arcs\n1 2 5\n2 1 5\n3 3 1").summary
     assert (
-        summary
-        == "Pajek: 4 nodes, 1 edge; dropped 1 duplicate edge; dropped 1 self-loop; ignored weights; ignored directions"
+        summary == "Pajek: 4 nodes, 1 edge; dropped 1 duplicate edge; dropped 1 self-loop; "
+        "ignored weights; ignored directions"
     )
 
 

@@ -16,7 +16,8 @@ POINTS = [[2.5, 0.31, 0.01], [11, 0.065, np.nan]]
         "2.5 0.31 0.01\n\n11   6.5e-2\n",
         "2,5 0,31 0,01\r\n11 0,065",
         "2,5\t0,31\t0,01\n11\t0,065\t",
-        "\ufeffMy rods, run 2\n;;\nSeitenverhältnis;Schwelle;Fehler\n2,5;0,31;0,01\n;;\n11;0,065;n/a",
+        "\ufeffMy rods, run 2\n;;\nSeitenverhältnis;Schwelle;Fehler\n"
+        "2,5;0,31;0,01\n;;\n11;0,065;n/a",
         'zeta,phi_c,sigma\n"2,5","0,31","0,01"\n11,"0,065",',
         "Sample,Threshold error,Threshold (φ),Aspect Ratio\nA,0.01,0.31,2.5\nB,,0.065,11",
         "# phi err aspect\n0.31 0.01 2.5\n0.065 - 11",
@@ -62,11 +63,16 @@ def test_lengths_however_they_were_typed(text):
     assert read_lengths(text) == [1.5, 2, 1250.25]
 
 
+def test_commas_on_a_single_line_part_a_list():
+    assert read_lengths("100,200,300") == [100, 200, 300]
+
+
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         ("950\n1,500", "line 2: 1,500 could be 1.500 or 1500"),
         ("1 2.5\n2 3.5", "line 1 has several values"),
+        ("1O\n2\n3", "line 1: the length .* not '1O'"),
         ("1\n0", "line 2: the length must be a number above 0"),
     ],
 )

@@ -4,7 +4,7 @@ A particle is (centre, unit normal, radius).
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from percolab.kernels.jit import inline, with_methods
 from percolab.kernels.rng import Rng, in_disk, signed
@@ -37,7 +37,8 @@ class Platelet(NamedTuple):
 
     alignment: Alignment
 
-    unpack = unpack_oriented
+    def unpack(self, read: Any) -> Particle:
+        return unpack_oriented(read)
 
     def draw(self, rng: Rng) -> Particle:
         return (0.0, 0.0, 0.0, *draw_direction(self.alignment, rng), 1.0)

@@ -18,7 +18,7 @@ _TIE = 1e-12  # parallel rods have no nearer edge: either is as likely
 
 @inline
 def parts(particle: Particle) -> tuple[Vector, Vector, Any]:
-    return particle[:3], particle[3:6], particle[6]  # type: ignore[return-value]
+    return particle[:3], particle[3:6], particle[6]
 
 
 @inline
@@ -40,12 +40,14 @@ def squared_axis_distance(first: Particle, second: Particle) -> float:
     return dot(closest, closest)
 
 
-def unpack_oriented(self: Any, read: Any) -> Particle:
+@inline
+def unpack_oriented(read: Any) -> Particle:
     centre = read.field(0), read.field(1), read.field(2)
     return (*centre, read.field(3), read.field(4), read.field(5), read.field(6))
 
 
-def axis_half_extent(self: Any, particle: Particle) -> Vector:
+@inline
+def axis_half_extent(particle: Particle) -> Vector:
     _, u, h = parts(particle)
     return abs(u[0]) * h, abs(u[1]) * h, abs(u[2]) * h
 
@@ -55,7 +57,11 @@ class Rod(NamedTuple):
     lengths: LengthTable
     alignment: Alignment
 
-    unpack, half_extent = unpack_oriented, axis_half_extent
+    def unpack(self, read: Any) -> Particle:
+        return unpack_oriented(read)
+
+    def half_extent(self, particle: Particle) -> Vector:
+        return axis_half_extent(particle)
 
     def draw(self, rng: Rng) -> Particle:
         half = draw_length(self.lengths, False, rng) / 2

@@ -9,25 +9,11 @@ from percolab.kernels.shapes import Particle
 from percolab.kernels.vectors import Vector, dot, minus
 
 
-def _touch(self: Any, particle: Particle, other: Particle) -> bool:
-    return True  # may_touch is the whole test
-
-
-def _half_extent(self: Any, particle: Particle) -> Vector:
-    return 0.0, 0.0, 0.0
-
-
-def _contact(self: Any) -> Vector:
-    return 1.0, 1.0, 1.0 if self.dimension > 2 else 0.0
-
-
 @with_methods
 class Sphere(NamedTuple):
     """In two or three dimensions. A particle is its centre."""
 
     dimension: int
-
-    touch, half_extent, contact = _touch, _half_extent, _contact
 
     def draw(self, rng: Rng) -> Particle:
         return 0.0, 0.0, 0.0
@@ -47,6 +33,15 @@ class Sphere(NamedTuple):
         gap = minus(others[:3], particle[:3])
         return dot(gap, gap) <= 1.0
 
+    def touch(self, particle: Particle, other: Particle) -> bool:
+        return True  # may_touch is the whole test
+
+    def half_extent(self, particle: Particle) -> Vector:
+        return 0.0, 0.0, 0.0
+
+    def contact(self) -> Vector:
+        return 1.0, 1.0, self.dimension - 2.0
+
 
 @with_methods
 class Hypersphere(NamedTuple):
@@ -54,8 +49,6 @@ class Hypersphere(NamedTuple):
 
     dimension: int
     excluded_volume: float
-
-    touch, half_extent, contact = _touch, _half_extent, _contact
 
     def draw(self, rng: Rng) -> Particle:
         return 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0
@@ -83,3 +76,12 @@ class Hypersphere(NamedTuple):
         a, b = minus(others[:3], particle[:3]), minus(others[3:6], particle[3:6])
         c, d = others[6] - particle[6], others[7] - particle[7]
         return dot(a, a) + dot(b, b) + c * c + d * d <= 1.0
+
+    def touch(self, particle: Particle, other: Particle) -> bool:
+        return True  # may_touch is the whole test
+
+    def half_extent(self, particle: Particle) -> Vector:
+        return 0.0, 0.0, 0.0
+
+    def contact(self) -> Vector:
+        return 1.0, 1.0, 1.0

@@ -42,7 +42,11 @@ class Stick(NamedTuple):
     lengths: LengthTable
     alignment: Alignment
 
-    unpack, half_extent = unpack_oriented, axis_half_extent
+    def unpack(self, read: Any) -> Particle:
+        return unpack_oriented(read)
+
+    def half_extent(self, particle: Particle) -> Vector:
+        return axis_half_extent(particle)
 
     def draw(self, rng: Rng) -> Particle:
         half = draw_length(self.lengths, False, rng) / 2

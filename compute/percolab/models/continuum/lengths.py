@@ -38,7 +38,8 @@ def _normalised(values: Array, weights: Array) -> Lengths:
 
 
 def measured(lengths: tuple[float, ...]) -> Lengths:
-    return _normalised(*np.unique(lengths, return_counts=True))
+    values, counts = np.unique(lengths, return_counts=True)
+    return _normalised(values, counts.astype(float))
 
 
 @lru_cache(maxsize=64)

@@ -66,7 +66,7 @@ class Orientations:
         aligned = np.sin(np.subtract.outer(angles, angles) / 2) ** 2
         opening = np.outer(np.sin(angles), np.sin(angles))
         halves = (aligned + opening * math.sin(turn / 2) ** 2 for turn in turns)  # sin²(γ/2)
-        return sum(2 * np.sqrt(np.maximum(half * (1 - half), 0)) for half in halves) / len(turns)
+        return np.mean([2 * np.sqrt(np.maximum(half * (1 - half), 0)) for half in halves], axis=0)
 
     @property
     def mean_sine(self) -> float:

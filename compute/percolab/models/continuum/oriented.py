@@ -82,6 +82,9 @@ class _MeasuredLengths(RealList):
     def parse(self, text: str) -> Any:
         return self.check(read_lengths(text)) if text.strip() else None
 
+    def to_text(self, value: Any) -> str:
+        return super().to_text(value).replace(",", " ")  # a comma could be a decimal one
+
 
 class Slender(Oriented):
     """Particles around an axis, whose lengths may differ."""

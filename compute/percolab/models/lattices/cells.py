@@ -115,7 +115,7 @@ def periodic_box(cell: UnitCell, size: float) -> tuple[NDArray[np.int32], int]:
     longest = max(cell.edges)
     width = longest * max(round(size * cell.bond_length / longest), 2)
     counts = np.array([round(width / edge) for edge in cell.edges])
-    basis, cells = len(cell.sites), np.indices(counts).reshape(cell.dimension, -1)
+    basis, cells = len(cell.sites), np.indices(counts.tolist()).reshape(cell.dimension, -1)
     here = basis * np.arange(cells.shape[1])
     columns = []
     for kind, bonds in enumerate(cell.bonds):

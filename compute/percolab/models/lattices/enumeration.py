@@ -56,7 +56,8 @@ def activity_polynomial(
     if order > _HIGHEST_ORDER:
         return None
     origin, steps, distance = patch(cell, order, half_space)
-    inside = [origin, *(site for site in np.flatnonzero(distance < order) if site != origin)]
+    near = np.flatnonzero(distance < order).tolist()
+    inside = [origin, *(site for site in near if site != origin)]
     index = {site: number for number, site in enumerate(inside)}
     bonds: Bonds = []
     contacts: dict[int, int] = {}  # by outside site: one bit for each neighbour inside

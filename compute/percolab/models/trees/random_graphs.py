@@ -1,6 +1,8 @@
 """Infinitely large random graphs, which are trees as far as any cluster can see."""
 
 import math
+import re
+from typing import Any
 
 import numpy as np
 from scipy.special import gammaln
@@ -9,6 +11,7 @@ from percolab.errors import InputError
 from percolab.methods.curves import Array
 from percolab.models.trees.treelike import Treelike, any_of
 from percolab.parameters import Choice, Real, Whole, WholeList
+from percolab.readers.tables import read_degrees
 from percolab.results import Kind
 
 _MAX_DEGREE = 10_000
@@ -61,6 +64,14 @@ class ErdosRenyi(_RandomGraph):
     caption = "Any two vertices are equally likely to be bonded"
 
 
+class _Degrees(WholeList):
+    __slots__ = ()
+
+    def parse(self, text: str) -> Any:
+        is_list = re.fullmatch(r"[\d\s,;]*", text) and not re.search(r"\d[,;]\d+\s*\n", text)
+        return super().parse(text) if is_list else self.check(read_degrees(text))
+
+
 class Configuration(_RandomGraph):
     """Vertices draw their degrees from a distribution, and their bonds are paired at random.
 
@@ -76,7 +87,7 @@ class Configuration(_RandomGraph):
     exponent = Real(2.5, (1.5, 6), doc="γ in the power law P(z) ∝ z^(−γ)")
     min_degree = Whole(2, (1, 100), doc="The smallest degree of the power law")
     max_degree = Whole(100, (2, _MAX_DEGREE), log=True, doc="The largest degree of the power law")
-    degrees = WholeList(
+    degrees = _Degrees(
         (1, 2, 3, 3, 5), (0, _MAX_DEGREE), most=100_000, doc="One degree for each of your vertices"
     )
 

@@ -1,6 +1,7 @@
 """Trees whose degrees follow a rule, and the cactus of triangles."""
 
 import math
+from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
@@ -16,7 +17,7 @@ from percolab.results import Kind
 class _ByDegree(Treelike):
     """A vertex's type is its place in `degrees`; the origin has the first."""
 
-    degrees: tuple[int, ...]
+    degrees: Any
 
     def _transitions(self) -> Array:
         raise NotImplementedError
@@ -60,7 +61,7 @@ class Tree(_ByDegree):
 
     key, title = "tree", "Bethe or periodic tree"
     caption = "Degrees repeat from layer to layer"
-    degrees = WholeList(  # type: ignore[assignment]
+    degrees = WholeList(
         (3,), (2, 1000), most=12, doc="Degrees from the origin outwards, repeated: 3, or 2,4"
     )
 
@@ -79,7 +80,7 @@ class MarkovTree(_ByDegree):
 
     key, title = "markov-tree", "Markov tree"
     caption = "A degree depends on the parent's degree"
-    degrees = WholeList(  # type: ignore[assignment]
+    degrees = WholeList(
         (2, 4), (1, 1000), most=12, doc="The degrees that occur; the origin has the first"
     )
     transitions = Matrix(
@@ -100,7 +101,7 @@ class MarkovTree(_ByDegree):
 
 
 class Cactus(Treelike):
-    """A decorated Bethe lattice: triangles joined at their corners. A layer is one triangle deep."""
+    """A decorated Bethe lattice: triangles joined at the corners. A layer is one triangle deep."""
 
     key, title = "cactus", "Triangle cactus"
     caption = "A Bethe lattice decorated with triangles"

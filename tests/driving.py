@@ -1,0 +1,144 @@
+"""Start the dashboard and drive it in Chromium: for tests, benchmarks and screenshots."""
+
+import os
+import re
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import contextmanager
+
+from playwright.sync_api import expect, sync_playwright
+
+SERVE = [sys.executable, "-m", "percolab", "serve", "--no-browser"]
+PATIENCE = 120_000  # milliseconds; a first run compiles kernels
+expect.set_options(timeout=PATIENCE)
+
+
+@contextmanager
+def served(command=SERVE, **options):
+    """Yields the server's process, with its `url` and a function that reads its `log`."""
+    with socket.create_server(("127.0.0.1", 0)) as probe:
+        port = probe.getsockname()[1]
+    with tempfile.TemporaryFile() as log:
+        output = {"stdout": subprocess.DEVNULL, "stderr": log, "start_new_session": True}
+        process = subprocess.Popen([*command, "--port", str(port)], **output, **options)
+        process.url = f"http://127.0.0.1:{port}/"
+        process.log = lambda: os.pread(log.fileno(), 10**6, 0).decode()
+        try:
+            _wait_for_port(process, port)
+            yield process
+        finally:
+            if process.poll() is None:
+                os.killpg(process.pid, signal.SIGKILL)
+            process.wait()
+
+
+def _wait_for_port(process, port):
+    for _ in range(600):
+        assert process.poll() is None, process.log()
+        with socket.socket() as client:
+            if client.connect_ex(("127.0.0.1", port)) == 0:
+                time.sleep(0.3)  # that may have been the server's own check of the port
+                if socket.socket().connect_ex(("127.0.0.1", port)) == 0:
+                    return
+        time.sleep(0.1)
+    raise AssertionError("the server did not start")
+
+
+@contextmanager
+def chromium():
+    installed = next(
+        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
+    )
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=installed)
+        yield browser
+        browser.close()
+
+
+class Tab:
+    """A tab that blocks other hosts, and collects `problems`: those requests, and console errors."""
+
+    def __init__(self, browser, url, size=(1280, 720)):
+        self.url, self.problems, self.sent = url, [], []
+        self.page = browser.new_page(viewport=dict(zip(("width", "height"), size, strict=True)))
+        self.page.set_default_timeout(PATIENCE)
+        self.page.route(lambda address: not address.startswith(url), self._block)
+        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
+        self.page.on(
+            "console", lambda line: line.type == "error" and self.problems.append(line.text)
+        )
+        self.page.on(
+            "websocket",
+            lambda socket: socket.on("framesent", lambda frame: self.sent.append(frame)),
+        )
+
+    def _block(self, route):
+        self.problems.append(f"request to {route.request.url}")
+        route.abort()
+
+    def open(self, query="", path=""):
+        self.page.goto(f"{self.url}{path}?{query}")
+        self.page.wait_for_url(re.compile("page="), wait_until="commit")
+        self.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+        return self
+
+    def settle(self):
+        expect(self.page.locator("[data-state=done]")).to_be_attached()
+        return self
+
+    def wait_for_address(self, text):
+        self.page.wait_for_function(
+            "text => decodeURIComponent(location.search).includes(text)", arg=text
+        )
+        return self
+
+    def choose(self, label, option):
+        self.page.get_by_role("combobox", name=label).click()
+        self.page.get_by_role("option", name=option, exact=True).click()
+
+    def enter(self, label, text):
+        box = self.page.get_by_role("textbox", name=label, exact=True)
+        box.fill(text)
+        box.press("Tab")
+
+    def press(self, label):
+        self.page.get_by_role("button", name=label, exact=True).click()
+
+    def go(self, group, title):
+        self.press(group)
+        self.page.get_by_role("menuitem", name=title).click()
+        expect(self.page.locator("h1")).to_have_text(title)
+
+    def upload(self, name, data):
+        file = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+        self.page.locator("input[type=file]").last.set_input_files(file)
+
+    def download(self, button):
+        with self.page.expect_download() as started:
+            button.click()
+        return started.value.path().read_bytes()
+
+    def chart(self, name):
+        return self.page.locator(f".percolab-{name}")
+
+    def rows(self, table):
+        """A table's cells, by the first of each row."""
+        rows = self.page.locator(f"table[data-name={table}] tbody tr").all_inner_texts()
+        return {row.split("\t")[0].strip(): row.split("\t")[1:] for row in rows}
+
+    @property
+    def answer(self):
+        return self.page.locator(".answer")
+
+    @property
+    def alerts(self):
+        return self.page.locator("p.alert")
+
+
+def numbers(text):
+    return [float(number) for number in re.findall(r"(?<![\w.])-?\d+\.?\d*(?:e-?\d+)?", text)]

@@ -1,0 +1,116 @@
+import io
+
+import pandas as pd
+import pytest
+from playwright.sync_api import expect
+
+from tests.driving import numbers
+
+
+def plotted(tab, chart):
+    table = pd.read_csv(
+        io.BytesIO(tab.download(tab.chart(chart).get_by_role("button", name="CSV")))
+    )
+    return {name: rows.iloc[:, [1, 2]].to_numpy() for name, rows in table.groupby("series")}
+
+
+def test_aspect_ratio(tab):
+    tab.open("page=aspect-ratio&layers=ball&aspect_ratio=2&precision=1%25")
+    tab.press("Simulate this aspect ratio")
+    tab.upload("mine.csv", "Run 1\nζ;φ\n1;0,2896\n\n".encode("utf-16"))
+    expect(tab.chart("threshold").locator(".legend")).to_contain_text("your measurements")
+    expect(tab.chart("threshold").locator(".legend")).to_contain_text("simulated here")
+    series = plotted(tab.settle(), "threshold")
+    assert series["your measurements"][0] == pytest.approx([1, 2.7355], rel=1e-3)
+    assert series["simulated here"][0] == pytest.approx([2, 2.607], rel=0.03)
+    assert dict(series["k = 2, half-space: estimate"])[21] == pytest.approx(1.7183, rel=0.03)
+    assert len(series["our simulation"]) >= 12
+    assert 4 < numbers(tab.page.get_by_text("lies above the true threshold").inner_text())[0] < 21
+
+    tab.enter("Your measurements", "2 0.3\n5 1.5")
+    expect(tab.alerts).to_contain_text("line 2: a covered fraction must be below 1")
+
+
+def test_simulation(tab):
+    tab.open("page=simulation&precision=0.3%25")
+    tab.choose("Model", "Lattice")
+    tab.choose("Lattice", "triangular")
+    tab.wait_for_address("name=triangular").settle()
+    value, error = numbers(tab.answer.inner_text())
+    assert value == pytest.approx(0.3472964, abs=3.5 * error)
+    assert len(plotted(tab, "largest-cluster")) == len(tab.rows("boxes")) >= 3
+
+
+def test_lattices(tab):
+    tab.open("page=lattice&precision=1%25")
+    expect(tab.page.get_by_text("= 12p2 − 4p4")).to_be_visible()
+    tab.choose("Lattice", "martini")
+    expect(tab.answer).to_have_text("p = 0.7071068")
+
+
+def test_long_range(tab):
+    tab.open("page=long-range&sigma=1.2&precision=1%25&orders=1,2").settle()
+    assert len(plotted(tab, "threshold-versus")["published: Gori et al."]) == 20
+    tab.enter("Exponent σ", "1.8")
+    expect(tab.page.locator("table[data-name=roots]")).to_contain_text("0.3229287")
+    slope = tab.page.get_by_text("Measured slope").inner_text()
+    assert -0.6 < numbers(slope)[2] < -0.15
+    for sigma, answer in (("1", "p = 0"), ("2", "p = 1")):
+        tab.enter("Exponent σ", sigma)
+        expect(tab.answer).to_have_text(answer)
+
+
+def test_trees(tab):
+    tab.open("page=trees&degrees=2,4")
+    expect(tab.answer).to_have_text("p = 0.5773503")
+    tab.choose("Model", "Markov tree")
+    tab.enter("Degrees", "2,3,4")
+    expect(tab.alerts.first).to_contain_text("3 rows of 3")
+    tab.choose("Model", "Configuration model")
+    tab.choose("Distribution", "poisson")
+    expect(tab.answer).to_have_text("p = 0.25")
+    assert plotted(tab.settle(), "percolation-probability")["Θ(p) = 1 − Q"][-1] == pytest.approx(
+        [1, 0.98017], abs=1e-5
+    )
+    tab.enter("Mean degree", "0.5")
+    expect(tab.answer).to_have_text("none")
+
+
+def test_virial(tab):
+    rows = tab.open("page=virial&precision=1%25").settle().rows("roots")
+    assert rows["2"] == ["0.3469535", "0.5490904", "0.2387324"]
+    assert (rows["3"][2], tab.rows("paper")["4"][2]) == ("none", "0.3001")
+    tab.choose("Unit", "Contacts per particle B")
+    expect(tab.answer).to_contain_text("B = 1.4239")
+
+
+def test_network(tab):
+    tab.open("page=network")
+    name = "<img src=x onerror=window.hacked=1>.csv"
+    tab.upload(name, b"source,target\na,b\nb,c\nc,a\na,d\nb,d\nc,d\nd,c")
+    expect(tab.answer).to_have_text("p = 0.5")
+    expect(tab.page.locator("p.note").first).to_contain_text(
+        f"“{name}” as edge list with commas: 4 nodes, 6 edges; dropped 1"
+    )
+    assert plotted(tab.settle(), "largest-cluster")["simulation"][-1] == pytest.approx([1, 1])
+    tab.upload("bad.txt", b"1 2\n2 3\n<b>3</b>\n3 4")
+    expect(tab.alerts).to_contain_text(
+        "Line 3 does not hold two nodes parted by spaces: '<b>3</b>'"
+    )
+    assert tab.page.evaluate("window.hacked") is None
+
+
+def test_filler(tab):
+    tab.open("page=filler&long_unit=µm&length=1.5&length_spread=0&nematic_order=0")
+    expect(tab.page.locator("table[data-name=filler]")).to_contain_text("0.3277")
+    tab.press("Silver nanowires")
+    expect(tab.answer).to_contain_text("mg/m²")
+    tab.enter("Length spread", "0")
+    tab.wait_for_address("length_spread=0&")
+    expect(tab.chart("nematic-order").locator(".legend")).to_contain_text("bound")
+    assert numbers(tab.answer.inner_text())[0] == pytest.approx(5.637 / 400, rel=0.03)
+    tab.enter("Nematic order S", "1")
+    expect(tab.page.get_by_text("cannot percolate")).to_be_visible()
+    tab.press("Graphene")
+    tab.enter("Thickness", "1000")
+    expect(tab.alerts).to_contain_text("at least 10 times the thickness")

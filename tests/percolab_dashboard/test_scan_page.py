@@ -1,0 +1,63 @@
+import io
+import shlex
+
+import pandas as pd
+from playwright.sync_api import expect
+
+from percolab import read_scan
+from percolab.cli import main
+
+
+def download(tab):
+    return tab.download(tab.page.get_by_role("button", name="Download scan"))
+
+
+def test_the_recipes_reproduce_the_download(tab, tmp_path, monkeypatch):
+    tab.open("page=scan&rtol=0.01&layers=graph&seed=5")
+    tab.choose("Spacing", "list")
+    tab.enter("Values", "2, 21")
+    expect(tab.page.get_by_text("2 of 2 points at full precision: finished")).to_be_visible()
+    ours = pd.read_csv(io.BytesIO(download(tab)))
+    command, python = tab.page.locator("pre").all_inner_texts()
+
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(command)[1:]) == 0
+    assert read_scan("scan.csv").value.tolist() == ours.value.tolist()
+    (tmp_path / "scan.csv").unlink()
+    exec(python, names := {})
+    assert names["frame"].value.tolist() == ours.value.tolist()
+
+
+def test_stop_save_load_and_continue_a_map(tab, new_tab):
+    tab.open(
+        "page=scan&model=sticks&orders=2&rtol=0.0015&x_varied=length_spread&y_varied=nematic_order"
+    )
+    expect(tab.page.get_by_text("s left")).to_be_visible()
+    tab.page.wait_for_function(
+        "[...Bokeh.documents[0].all_models].some(m => /[^0-9][1-9] of 25/.test(m.text))"
+    )
+    tab.press("Stop")
+    expect(tab.page.locator("p.lead")).to_contain_text("stopped")
+    part = download(tab)
+    assert 0 < len(read_scan(part)) < 25
+
+    other = new_tab().open("page=scan&model=tree")
+    other.upload("notes.csv", b"a,b\n1,2")
+    expect(other.alerts).to_contain_text("not a percolab scan")
+    other.upload("scan.csv", part)
+    expect(other.page.locator("p.lead")).to_contain_text(
+        f"{len(read_scan(part))} of 25 points at full precision: stopped"
+    )
+    other.press("Continue")
+    expect(other.page.locator("p.lead")).to_contain_text("finished")
+    assert download(other).startswith(part)
+
+    other.chart("scan-map").hover(position={"x": 200, "y": 200})
+    expect(other.page.get_by_text("Length spread = ").first).to_be_visible()
+
+
+def test_an_oversized_grid_is_refused(tab):
+    tab.open(
+        "page=scan&x_varied=aspect_ratio&x_spacing=linear&x_start=1&x_end=9&x_count=2000&y_varied=nematic_order"
+    )
+    expect(tab.alerts).to_contain_text("10,000 points; the limit on this page is 2,500")

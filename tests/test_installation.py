@@ -1,0 +1,41 @@
+"""The package works outside the checkout. Its dependencies are those already installed."""
+
+import json
+import os
+import subprocess
+import sys
+import urllib.request
+from pathlib import Path
+
+import pytest
+
+from tests.driving import served
+
+ROOT = Path(__file__).parents[1]
+PIP = [sys.executable, "-m", "pip", "--quiet"]
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+
+
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_an_installed_copy_computes_and_serves(source, tmp_path):
+    package = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, ROOT], check=True)
+        [package] = tmp_path.glob("*.whl")
+    site = tmp_path / "site"
+    subprocess.run([*PIP, "install", *OFFLINE, "--target", site, package], check=True)
+    there = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
+
+    where = "import percolab as a, percolab_dashboard as b; print(a.__file__, b.__file__)"
+    assert (
+        subprocess.check_output([sys.executable, "-c", where], text=True, **there).count(str(site))
+        == 2
+    )
+    command = [sys.executable, site / "bin" / "percolab"]
+    output = subprocess.check_output([*command, "threshold", "spheres", "--json"], **there)
+    assert json.loads(output)["roots"][3]["value"] == pytest.approx(0.48682, rel=0.004)
+    with served([*command, "serve", "--no-browser"], **there) as server:
+        opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+        for page in ("aspect-ratio", "grow"):
+            assert opener.open(f"{server.url}?page={page}").status == 200
+        assert "Traceback" not in server.log()
