@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from playwright.sync_api import expect, sync_playwright
 
 SERVE = [sys.executable, "-m", "percolab", "serve", "--no-browser"]
-PATIENCE = 120_000  # milliseconds; a first run compiles kernels
+PATIENCE = int(os.environ.get("P", 120_000))  # milliseconds; a first run compiles kernels
 expect.set_options(timeout=PATIENCE)
 
 
@@ -98,8 +98,8 @@ class Tab:
         return self
 
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label).click()
-        self.page.get_by_role("option", name=option, exact=True).click()
+        self.page.get_by_role("combobox", name=label, exact=True).click()
+        self.page.get_by_role("menuitem", name=option, exact=True).click()
 
     def enter(self, label, text):
         box = self.page.get_by_role("textbox", name=label, exact=True)

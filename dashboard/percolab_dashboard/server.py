@@ -1,9 +1,11 @@
 """`percolab serve`."""
 
+import logging
 import socket
 import sys
 
 import panel as pn
+from tornado.websocket import WebSocketClosedError
 
 from percolab.errors import InputError, quoted
 from percolab_dashboard.shell import create_app
@@ -33,6 +35,7 @@ def serve(port: int, address: str, allow_hosts: list[str], show: bool) -> None:
     if address not in _LOOPBACK:
         print(f"Open to the network, as: {', '.join(hosts[2:])}", file=sys.stderr)
     start_warming()
+    logging.getLogger("asyncio").addFilter(_worth_logging)
     shown = "localhost" if address in _EVERYWHERE else address
     print(f"percolab is at http://{shown}:{port} (Ctrl-C stops it)", flush=True)
     pn.serve(
@@ -44,3 +47,8 @@ def serve(port: int, address: str, allow_hosts: list[str], show: bool) -> None:
         title="percolab",
         verbose=False,
     )
+
+
+def _worth_logging(record: logging.LogRecord) -> bool:
+    """A tab that closes while an update is on its way is no error."""
+    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))

@@ -65,3 +65,9 @@ def test_models_travel_to_other_processes(kind):
 
 def test_numpy_numbers_are_taken():
     assert repr(Spheres(dimension=np.int64(4))) == "Spheres(dimension=4, layers='ball')"
+
+
+def test_a_lattice_can_be_renamed():
+    lattice = Lattice()
+    lattice.name = "cubic"
+    assert lattice.threshold(1).roots[0].value == pytest.approx(1 / 6)

@@ -64,7 +64,7 @@ def test_trees(tab):
     tab.open("page=trees&degrees=2,4")
     expect(tab.answer).to_have_text("p = 0.5773503")
     tab.choose("Model", "Markov tree")
-    tab.enter("Degrees", "2,3,4")
+    tab.wait_for_address("transitions=").enter("Degrees", "2,3,4")
     expect(tab.alerts.first).to_contain_text("3 rows of 3")
     tab.choose("Model", "Configuration model")
     tab.choose("Distribution", "poisson")
@@ -89,7 +89,7 @@ def test_network(tab):
     name = "<img src=x onerror=window.hacked=1>.csv"
     tab.upload(name, b"source,target\na,b\nb,c\nc,a\na,d\nb,d\nc,d\nd,c")
     expect(tab.answer).to_have_text("p = 0.5")
-    expect(tab.page.locator("p.note").first).to_contain_text(
+    expect(tab.page.locator(".headline + p")).to_contain_text(
         f"“{name}” as edge list with commas: 4 nodes, 6 edges; dropped 1"
     )
     assert plotted(tab.settle(), "largest-cluster")["simulation"][-1] == pytest.approx([1, 1])
@@ -102,7 +102,7 @@ def test_network(tab):
 
 def test_filler(tab):
     tab.open("page=filler&long_unit=µm&length=1.5&length_spread=0&nematic_order=0")
-    expect(tab.page.locator("table[data-name=filler]")).to_contain_text("0.3277")
+    expect(tab.page.locator("table[data-name=filler]")).to_contain_text("0.3276831")
     tab.press("Silver nanowires")
     expect(tab.answer).to_contain_text("mg/m²")
     tab.enter("Length spread", "0")

@@ -19,6 +19,16 @@ Columns = dict[str, list[Any]]
 
 _MOST_VERTICES = 300
 _CLEAR = "#00000000"
+_BLANK = {
+    "xs": [],
+    "ys": [],
+    "x": np.nan,
+    "y": np.nan,
+    "line_dash": [],
+    "line_width": 0,
+    "marker": "dot",
+    "text": "",
+}
 _COLUMNS = {
     "bands": ("xs", "ys", "color"),
     "lines": ("xs", "ys", "color", "line_dash", "line_width"),
@@ -85,11 +95,7 @@ class Chart(Frame):
             _append(layers, "lines", list(xs), list(ys), guide.color, DASHES[guide.dash], 1.4)
             keys[guide.label] = Key(guide.color, guide.dash)
         for renderer, columns in zip(self.plot.renderers, layers.values(), strict=True):
-            if (
-                renderer.data_source.data.keys() != columns.keys()
-                or dict(renderer.data_source.data) != columns
-            ):
-                renderer.data_source.data = columns
+            _send(renderer.data_source, columns)
         self.legend.write(legend(keys))
 
         subject = (subject, figure.x_label, figure.y_label)
@@ -111,6 +117,15 @@ class Chart(Frame):
 
     def _table(self) -> pd.DataFrame:
         return self.figure.to_frame()
+
+
+def _send(source: Any, columns: Columns) -> None:
+    """A source never gets shorter: BokehJS may paint while it still counts on the old rows."""
+    rows = len(next(iter(source.data.values()), ()))
+    for name, column in columns.items():
+        column += [_BLANK.get(name, _CLEAR)] * (rows - len(column))
+    if dict(source.data) != columns:
+        source.data = columns
 
 
 def _append(layers: dict[str, Columns], layer: str, *row: Any) -> None:

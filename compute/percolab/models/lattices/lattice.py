@@ -99,5 +99,6 @@ class Lattice(Model):
 
 # In a class body, param lets only a plain String take the place of its own `name`.
 Lattice.param.add_parameter(
-    "name", Choice(CELLS, label="Lattice", precedence=-1, doc="The first five are flat")
+    "name",
+    Choice(CELLS, label="Lattice", precedence=-1, constant=False, doc="The first five are flat"),
 )
