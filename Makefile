@@ -15,8 +15,8 @@ lint: .venv/test.ready
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-bench: .venv/bench.ready
-	$(BIN)/python -m benchmarks.speed $(ARGS)
+bench: .venv/bench.ready browser
+	for name in sampler sweeps networks scans dashboard; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 # An installed Chromium, else Debian's if we may install it, else Playwright's own download.
 browser: .venv/test.ready

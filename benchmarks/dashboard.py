@@ -1,0 +1,77 @@
+"""How quickly the dashboard answers, for one visitor and for ten. The browser shares the cores."""
+
+import statistics
+import time
+
+import psutil
+from playwright.sync_api import expect
+
+from benchmarks.timing import report
+from percolab_dashboard.warmup import warm
+from tests.driving import Tab, chromium, served
+
+
+def answer_seconds(tab: Tab, ratio: int) -> float:
+    """From typing an aspect ratio to seeing its first root, which is the tab's own."""
+    box = tab.page.get_by_role("textbox", name="Aspect ratio ζ")
+    box.fill(str(ratio))
+    root = 2 / (4.188790205 + 6.283185307 * (ratio - 1) + 1.570796327 * (ratio - 1) ** 2)
+    started = time.perf_counter()
+    box.press("Enter")
+    tab.page.get_by_role("cell", name=f"{root:.7g}", exact=True).wait_for()
+    return time.perf_counter() - started
+
+
+def main() -> None:
+    warm()
+    with served() as server, chromium() as browser:
+        first = Tab(browser, server.url).open().settle()
+        delays = []
+        for model in ("Rods", "Sticks", "Platelets"):
+            first.page.get_by_role("combobox", name="Model", exact=True).click()
+            first.page.wait_for_timeout(500)
+            first.page.get_by_role("menuitem", name=model).click()
+            started = time.perf_counter()
+            first.wait_for_address(model.lower())
+            first.page.locator("tr", has_text="Root 4").filter(has_text="±").wait_for()
+            delays.append(time.perf_counter() - started)
+            first.settle()
+        report(
+            "Change of model to all four curves", f"{statistics.median(delays):.1f} s", "about 1 s"
+        )
+        first.page.close()
+
+        tabs = [Tab(browser, server.url).open("model=rods&precision=1%25") for _ in range(10)]
+        delays = [
+            answer_seconds(tab, 2 + 10 * turn + n)
+            for turn in range(3)
+            for n, tab in enumerate(tabs)
+        ]
+        figure = f"median {statistics.median(delays):.1f} s, worst {max(delays):.1f} s"
+        report("Ten tabs changing their controls", figure, "all keep answering")
+        for n, tab in enumerate(tabs):
+            expect(tab.page.get_by_role("textbox", name="Aspect ratio ζ")).to_have_value(
+                str(22 + n)
+            )
+            tab.choose("Precision", "0.03%")
+        process = psutil.Process(server.pid)
+        report(
+            "The server's memory with ten tabs",
+            f"{process.memory_info().rss / 2**20:.0f} MB",
+            "under 1 GB",
+        )
+        for tab in tabs:
+            assert not tab.problems, tab.problems
+            tab.page.close()
+        closed = time.perf_counter()
+        while process.cpu_percent(interval=0.2) > 30:
+            pass
+        report(
+            "From the last tab closing to an idle server",
+            f"{time.perf_counter() - closed:.1f} s",
+            "work stops",
+        )
+
+
+if __name__ == "__main__":
+    main()
