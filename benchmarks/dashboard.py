@@ -11,6 +11,21 @@ from percolab_dashboard.warmup import warm
 from tests.driving import Tab, chromium, served
 
 
+# Clicks the menu item under the mouse, and waits in the browser for that model's fourth root.
+PICK = """async (model) => {
+  const find = (root, test) => [...root.querySelectorAll("*")].reduce(
+    (found, node) => found ?? (test(node) ? node : node.shadowRoot && find(node.shadowRoot, test)), null)
+  const item = find(document, (node) => node.role === "menuitem" && node.textContent === model)
+  const table = find(document, (node) => node.dataset?.name === "roots").getRootNode()
+  const started = performance.now()
+  item.click()
+  const shown = () => location.search.includes(model.toLowerCase()) && /Root 4[^R]*?±/.test(table.textContent)
+  while (!shown()) await new Promise((resolve) => setTimeout(resolve, 20))
+  await new Promise(requestAnimationFrame)
+  return (performance.now() - started) / 1000
+}"""
+
+
 def answer_seconds(tab: Tab, ratio: int) -> float:
     """From typing an aspect ratio to seeing its first root, which is the tab's own."""
     box = tab.page.get_by_role("textbox", name="Aspect ratio ζ")
@@ -29,12 +44,8 @@ def main() -> None:
         delays = []
         for model in ("Rods", "Sticks", "Platelets"):
             first.page.get_by_role("combobox", name="Model", exact=True).click()
-            first.page.wait_for_timeout(500)
-            first.page.get_by_role("menuitem", name=model).click()
-            started = time.perf_counter()
-            first.wait_for_address(model.lower())
-            first.page.locator("tr", has_text="Root 4").filter(has_text="±").wait_for()
-            delays.append(time.perf_counter() - started)
+            first.page.get_by_role("menuitem", name=model).hover()
+            delays.append(first.page.evaluate(PICK, model))
             first.settle()
         report(
             "Change of model to all four curves", f"{statistics.median(delays):.1f} s", "about 1 s"

@@ -14,7 +14,7 @@ from contextlib import contextmanager
 from playwright.sync_api import expect, sync_playwright
 
 SERVE = [sys.executable, "-m", "percolab", "serve", "--no-browser"]
-PATIENCE = int(os.environ.get("P", 120_000))  # milliseconds; a first run compiles kernels
+PATIENCE = 120_000  # milliseconds; a first run compiles kernels
 expect.set_options(timeout=PATIENCE)
 
 

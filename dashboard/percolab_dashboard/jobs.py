@@ -4,7 +4,6 @@ import logging
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from functools import partial
 from typing import Any
 
 from percolab import InputError, Model
@@ -12,6 +11,7 @@ from percolab import InputError, Model
 # Work takes a function to report with and an event that tells it to stop, like `Model.threshold`.
 Work = Callable[..., Any]
 
+_HEAD_START = 0.4  # seconds for which the quick curves have the cores to themselves
 _KEPT = 24
 _finished: OrderedDict[Hashable, Any] = OrderedDict()  # shared by all visitors
 _finished_lock = threading.Lock()
@@ -81,7 +81,11 @@ class Jobs:
     def solve(self, model: Model, method: str, sampling: dict[str, Any]) -> Job:
         """The job of a model's estimate or simulation, to which its layers make no difference."""
         model = model.replace(layers="ball") if "layers" in model.options() else model
-        work = partial(getattr(model, method), **sampling)
+
+        def work(progress: Any, stop: threading.Event) -> Any:
+            stop.wait(_HEAD_START)
+            return getattr(model, method)(progress=progress, stop=stop, **sampling)
+
         return self.want(method, (model._label(), sampling["rtol"]), work)
 
     def drop_unwanted(self) -> None:

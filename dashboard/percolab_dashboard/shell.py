@@ -55,6 +55,8 @@ class Shell:
             theme_config=_THEME,
             sx={"& .MuiAppBar-root": {"bgcolor": "#0b5f94", "color": "#fff"}},
         )
+        # By default this follows the whole server, so that one visitor's click updates every tab.
+        self.view.busy = False
         self.view.param.watch(lambda _: self._on_change(), "dark_theme")
         link = Link(pn.state.session_args)
         self._open(link.choice("page", list(PAGES)), link)

@@ -14,7 +14,8 @@ from percolab.methods.curves import Array
 from percolab.methods.sampling import Sampler, Stop
 
 MAX_CLUSTER = 2**20
-_USUAL_CLUSTER = 2**16
+_SMALL_CLUSTER = 2**10  # a thread's work space starts at this size
+_KEPT_CLUSTER = 2**16  # and grows up to this; a larger one is borrowed for one batch
 _large_spaces = threading.Semaphore(2)  # keeps memory bounded on any number of cores
 
 
@@ -31,8 +32,12 @@ def cluster_sampler(
 
     def batch(samples: int, rng: Rng, stop: Stop) -> tuple[Array, int]:
         if not hasattr(own, "scratch"):
-            own.scratch = new_scratch(_USUAL_CLUSTER)
+            own.capacity, own.scratch = _SMALL_CLUSTER, new_scratch(_SMALL_CLUSTER)
         sums, work = attempt(own.scratch, samples, rng, stop)
+        while work == FULL and own.capacity < _KEPT_CLUSTER:
+            own.capacity *= 4
+            own.scratch = new_scratch(own.capacity)
+            sums, work = attempt(own.scratch, samples, rng, stop)
         if work == FULL:
             with _large_spaces:
                 sums, work = attempt(new_scratch(MAX_CLUSTER), samples, rng, stop)

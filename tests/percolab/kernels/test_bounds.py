@@ -7,7 +7,7 @@ import networkx as nx
 import percolab as p
 from percolab.samplers import clusters
 
-clusters._USUAL_CLUSTER = 64  # most batches overflow, and are grown again
+clusters._SMALL_CLUSTER = 32  # most batches overflow, and are grown again
 rods = p.Rods(aspect_ratio=8, length_spread=1, nematic_order=0.5)
 lattice = p.Lattice(name="diamond", occupy="site")
 for model in (rods, rods.replace(layers="graph"), lattice, p.LongRange()):

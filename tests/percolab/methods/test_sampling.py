@@ -81,7 +81,7 @@ def test_a_range_that_misses_the_root_is_widened(monkeypatch):
 
 
 def test_a_cluster_too_large_for_memory_is_refused(monkeypatch):
-    monkeypatch.setattr(clusters, "_USUAL_CLUSTER", 256)
+    monkeypatch.setattr(clusters, "_KEPT_CLUSTER", 1024)
     monkeypatch.setattr(clusters, "MAX_CLUSTER", 4096)
     with pytest.raises(InputError, match="outgrew the limit of 4,096"):
         Rods(layers="graph", aspect_ratio=100).surface_activity(5e-4, orders=12)
