@@ -1,0 +1,47 @@
+import re
+import shlex
+from pathlib import Path
+from urllib.parse import parse_qs
+
+import pytest
+
+from percolab.cli.parser import build_parser
+from percolab_dashboard.link import Link
+from percolab_dashboard.menus import PAGES
+
+ROOT = Path(__file__).parents[1]
+DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+TEXT = "\n".join(path.read_text(encoding="utf-8") for path in DOCS)
+
+
+@pytest.mark.parametrize("code", re.findall(r"```python\n(.*?)```", TEXT, re.DOTALL), ids=len)
+def test_python_examples_run(code):
+    exec(code, names := {})
+    assert "percolab" in names
+
+
+def test_commands_parse():
+    commands = re.findall(r"(?:^|\$ |`)percolab ([a-z][^`#\n]*)", TEXT, re.MULTILINE)
+    whole = [
+        words
+        for words in commands
+        if re.search(r" [a-z0-9]", words) and not re.search(r"MODEL|\[", words)
+    ]
+    whole = [
+        words
+        for words in whole
+        if words.split()[0] in ("threshold", "estimate", "simulate", "scan", "curves")
+    ]
+    assert len(whole) > 10
+    for words in whole:
+        assert build_parser().parse_args(shlex.split(words)).model
+
+
+def test_links_lead_to_files_and_pages():
+    for path in DOCS:
+        for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text(encoding="utf-8")):
+            assert (path.parent / target).exists(), target
+    for query in set(re.findall(r"localhost:5006/\?([^)\s]+)", TEXT)):
+        link = Link({k: [v[0].encode()] for k, v in parse_qs(query).items()})
+        page = PAGES[link.choice("page", list(PAGES))](link, print, print)
+        assert page.link_problems == [], query
