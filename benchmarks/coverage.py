@@ -20,7 +20,8 @@ def main() -> None:
                 for seed in range(options.seeds)
             ]
             misses = np.array([(r.value - published(model).value) / r.stderr for r in results])
-            figure = f"{(np.abs(misses) <= 2).sum()} of {len(misses)}; miss {misses.mean():+.2f} ± {misses.std():.2f} σ"
+            figure = f"{(np.abs(misses) <= 2).sum()} of {len(misses)}"
+            figure += f"; miss {misses.mean():+.2f} ± {misses.std():.2f} σ"
             report(f"{method}, D = {model.dimension}", figure, "34 of 40")
 
     results = [

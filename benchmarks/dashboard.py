@@ -10,16 +10,16 @@ from benchmarks.timing import report
 from percolab_dashboard.warmup import warm
 from tests.driving import Tab, chromium, served
 
-
 # Clicks the menu item under the mouse, and waits in the browser for that model's fourth root.
 PICK = """async (model) => {
   const find = (root, test) => [...root.querySelectorAll("*")].reduce(
-    (found, node) => found ?? (test(node) ? node : node.shadowRoot && find(node.shadowRoot, test)), null)
+    (found, n) => found ?? (test(n) ? n : n.shadowRoot && find(n.shadowRoot, test)), null)
   const item = find(document, (node) => node.role === "menuitem" && node.textContent === model)
   const table = find(document, (node) => node.dataset?.name === "roots").getRootNode()
   const started = performance.now()
   item.click()
-  const shown = () => location.search.includes(model.toLowerCase()) && /Root 4[^R]*?±/.test(table.textContent)
+  const shown = () => location.search.includes(model.toLowerCase())
+    && /Root 4[^R]*?±/.test(table.textContent)
   while (!shown()) await new Promise((resolve) => setTimeout(resolve, 20))
   await new Promise(requestAnimationFrame)
   return (performance.now() - started) / 1000

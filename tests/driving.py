@@ -61,7 +61,7 @@ def chromium():
 
 
 class Tab:
-    """A tab that blocks other hosts, and collects `problems`: those requests, and console errors."""
+    """A tab that blocks other hosts, and collects `problems`: such requests and console errors."""
 
     def __init__(self, browser, url, size=(1280, 720)):
         self.url, self.problems, self.sent = url, [], []

@@ -10,6 +10,7 @@ from percolab.errors import InputError
 from percolab.models import Platelets, Rods, Sticks
 from percolab.models.continuum.oriented import Oriented, Slender
 from percolab.parameters import Choice, Options, Real
+from percolab.readers.lists import MAX_VALUES
 from percolab.results import Threshold
 from percolab.units import Unit, pick_unit
 
@@ -58,7 +59,7 @@ class Filler(Options):
     )
     nematic_order = Real(0.0, (0, 1), label="Nematic order S", doc=Oriented.param.nematic_order.doc)
     lengths = type(Slender.param.lengths)(
-        None, _SIZES, most=100_000, label="Measured lengths", doc="In place of length and spread"
+        None, _SIZES, most=MAX_VALUES, label="Measured lengths", doc="In place of length and spread"
     )
     filler_density = Real(2.0, (0.01, 25), doc="In g/cm³")
     matrix_density = Real(1.2, (0.001, 25), doc="In g/cm³")

@@ -111,7 +111,8 @@ class Whole(Real):
         return f"a whole number {self._range}"
 
     def clean(self, value: Any) -> Any:
-        if Real.clean(self, value) != math.floor(value):
+        Real.clean(self, value)
+        if value != math.floor(value):
             raise ValueError
         return int(value)
 

@@ -71,3 +71,7 @@ def test_a_lattice_can_be_renamed():
     lattice = Lattice()
     lattice.name = "cubic"
     assert lattice.threshold(1).roots[0].value == pytest.approx(1 / 6)
+
+
+def test_a_seed_may_exceed_what_a_float_holds():
+    assert Spheres().threshold(3, rtol=0.1, seed=2**63 + 1).converged

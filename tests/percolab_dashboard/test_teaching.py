@@ -8,7 +8,8 @@ from percolab_dashboard.teaching.systems import SYSTEMS
 from tests.driving import numbers
 
 COUNT = """async ([script, setup, samples]) => {
-  const {newScene, grow} = await import(URL.createObjectURL(new Blob([script], {type: "text/javascript"})))
+  const file = new Blob([script], {type: "text/javascript"})
+  const {newScene, grow} = await import(URL.createObjectURL(file))
   const count = (_, sample) => grow(newScene(setup, sample), setup, setup.threshold).counts
   return Array.from({length: samples}, count)
 }"""

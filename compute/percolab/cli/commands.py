@@ -147,7 +147,7 @@ def scan(arguments: Namespace) -> None:
     if failed:
         print(f"{failed} {frame.error.dropna().iloc[0]}; the column 'error' has each reason")
     if rough:
-        print(f"{rough} did not reach the precision; the column 'converged' marks them")
+        print(f"{rough} did not reach the precision; a larger --max-seconds repeats them")
 
 
 def _follow(

@@ -48,12 +48,13 @@ class Branching:
     start: float  # a density near the first root, at which clusters are small
     limit: float = math.inf  # the largest density there is
     max_order: int = MAX_ORDER
+    way_out: str = ""  # advice to add when an order is too large
 
     def check(self, orders: tuple[int, ...]) -> None:
         if orders[-1] > self.max_order:
             raise InputError(
                 f"order {orders[-1]} is too large to finish for this system; "
-                f"orders must be from 1 to {self.max_order}"
+                f"orders must be from 1 to {self.max_order}{self.way_out}"
             )
 
     def sample(self, orders: tuple[int, ...], grid: Grid) -> Sampler:

@@ -51,8 +51,11 @@ def refine_estimate(run: Run, scaling: Scaling) -> Iterator[Estimate]:
     method = "scaled crossings" if scaling.known else "three-order crossings"
     result = partial(Estimate, kind=Kind.ESTIMATE, method=method)
     yield result(**describe(None, run.rtol, ""))
+    state = None
     for state in climb(run, _rungs(run, scaling), scaling.decay):
         yield result(**describe(state, run.rtol, "the order at k ="))
+    if state is None:
+        yield result(**describe(None, run.rtol, "") | {"note": "the scaled curves do not cross"})
 
 
 def _rungs(run: Run, scaling: Scaling) -> Iterator[Rung]:

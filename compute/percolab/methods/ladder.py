@@ -106,7 +106,7 @@ def climb(run: Run, supply: Iterator[Rung], decay: float, eager: bool = False) -
                 rungs.append(rung)
             except (StopIteration, TooLarge):
                 if not rungs:
-                    raise
+                    return
                 at_the_top = True
 
         limit = extrapolate([rung.size for rung in rungs], places, decay)
@@ -130,7 +130,11 @@ def climb(run: Run, supply: Iterator[Rung], decay: float, eager: bool = False) -
         if done:
             return
         if not wants_rung:
-            _sharpen(run, rungs, places, limit, max(target, limit.resolved_drift * at_the_top / 3))
+            aim = max(target, limit.resolved_drift * at_the_top / 3)
+            try:
+                _sharpen(run, rungs, places, limit, aim)
+            except TooLarge:  # a rare giant ends the run like the clock would
+                return
 
 
 def _begin(run: Run, rung: Rung) -> Array:

@@ -8,6 +8,7 @@ import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
+from itertools import pairwise
 from typing import Any
 
 from percolab.errors import InputError
@@ -66,6 +67,8 @@ class Boxes:
             )
         if len(sizes) < 2:
             raise InputError("sizes must name 2 to 8 boxes: one cannot show the finite-size error")
+        if any(larger < 1.2 * smaller for smaller, larger in pairwise(sizes)):
+            raise InputError("each of the sizes must be at least 1.2 times the one before")
         return sizes
 
     def _doubling(self, first: float) -> tuple[float, ...]:

@@ -20,18 +20,23 @@ def refine_values(
     curves = {k: Curve.from_formula(np.array([0.0, top]), exact[k]) for k in exact}
     sampled = tuple(order for order in orders if order not in exact)
 
-    def frame() -> pd.DataFrame:
+    def frame(unseen: float) -> pd.DataFrame:
         rows = []
         for order in orders:
             values = curves[order]._at(density) if order in curves else np.full((2, 1), np.nan)
-            columns = {"density": density, "activity": values[0], "stderr": standard_error(values)}
+            # Where no event was seen, the error is that of one event.
+            errors = np.maximum(
+                standard_error(values),
+                (order in sampled) * unseen * (values[0] == 0) * (density > 0),
+            )
+            columns = {"density": density, "activity": values[0], "stderr": errors}
             wide = {
                 name: np.broadcast_to(column, density.shape) for name, column in columns.items()
             }
             rows.append(pd.DataFrame({"order": order, **wide}))
         return pd.concat(rows, ignore_index=True)
 
-    yield frame()
+    yield frame(0.0)
     if sampled:
         stream, shortfall = run.stream(branching.sample(sampled, Grid(0.0, top))), np.inf
         while shortfall > 1:
@@ -40,4 +45,4 @@ def refine_values(
             # Below an activity of 1 the error is held to rtol itself, so that rare events end.
             errors = [curves[k].stderr[-1] / max(curves[k].mean[-1], 1.0) for k in sampled]
             shortfall = max((max(errors) / run.rtol) ** 2, 1 / (run.rtol * stream.samples))
-            yield frame()
+            yield frame(1 / stream.samples)

@@ -30,8 +30,10 @@ def checked_densities(density: ArrayLike, limit: float) -> Array:
         points = np.asarray(density, float).ravel()
     except (TypeError, ValueError):
         points = np.array([np.nan])
-    if not len(points) or not np.all((points >= 0) & (points <= limit)):
-        raise InputError(f"density must be from 0 to {limit:.4g}, not {quoted(density)}")
+    bad = points[~((points >= 0) & (points <= limit))]
+    if len(bad) or not len(points):
+        shown = bad[0] if len(bad) and not np.isnan(bad[0]) else density
+        raise InputError(f"density must be from 0 to {limit:.4g}, not {quoted(shown)}")
     return points
 
 
@@ -110,6 +112,7 @@ class Model(Options):
         max_seconds: float = Settings.max_seconds,
         seed: int = Settings.seed,
         workers: int | None = None,
+        stop: threading.Event | None = None,
     ) -> pd.DataFrame:
         """E[X_k] at given densities, in the columns order, density, activity and stderr.
 
@@ -119,8 +122,10 @@ class Model(Options):
         if answer := self._degenerate():
             raise InputError(f"this system has no curves: {answer.note}")
         branching = self._branching(mode)
-        points = checked_densities(density, min(branching.limit, 100 * branching.start))
-        run = self._run(rtol, max_seconds, seed, workers, None)
+        points = checked_densities(
+            density, branching.limit if branching.limit == 1 else 100 * branching.start
+        )
+        run = self._run(rtol, max_seconds, seed, workers, stop)
         return run.follow(refine_values(run, branching, orders, points))
 
     def estimate(

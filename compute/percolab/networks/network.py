@@ -36,8 +36,9 @@ class NetworkCurves:
         """Where the susceptibility is largest: a finite network's nearest thing to a threshold."""
         common: dict[str, Any] = {"kind": Kind.SIMULATION, "method": "peak of the susceptibility"}
         if not (curve := self.susceptibility):
-            note = "not reached in the time allowed"
-            return Threshold(value=None, stderr=None, converged=False, note=note, **common)
+            done = self.progress == 1
+            note = "there is no second cluster" if done else "not reached in the time allowed"
+            return Threshold(value=None, stderr=None, converged=done, note=note, **common)
         # The centre of the top tenth of the peak moves smoothly with the noise; its tip does not.
         rows = curve._jackknife
         weights = np.maximum(rows - 0.9 * rows.max(axis=1, keepdims=True), 0)
@@ -154,7 +155,7 @@ class Network:
             shortfall = (error / run.rtol) ** 2
             yield NetworkCurves(
                 largest_cluster=largest,
-                susceptibility=curve if curve.mean[top] else None,
+                susceptibility=curve if curve.mean[top] and self.edges else None,
                 sweeps=stream.samples,
                 progress=float(1 / max(shortfall, 1.0)),
             )

@@ -29,8 +29,8 @@ _UNKNOWN = {
 def read_graph(source: Source, max_bytes: int) -> RawGraph:
     text = read_text(source, max_bytes)
     head = text[:20_000].lstrip()
-    if head[:14].lower() == "%%matrixmarket":
-        return _matrix_market(text.lstrip())
+    if re.match("%%?matrixmarket", head, re.IGNORECASE):
+        return _matrix_market("%%" + text.lstrip().lstrip("%"))
     if re.match(r"<(\?xml|!|graphml|gexf|html)", head, re.IGNORECASE):
         return _graphml(text)
     if _GML.search(head):
@@ -52,9 +52,11 @@ def _check_markup(text: str, format: str) -> None:
 
 def _gml(text: str) -> RawGraph:
     _check_markup(text, "GML")
+    text = re.sub(r"(?<=\s)(NaN|-?Inf)(?=\s)", "NAN", text)  # as igraph writes them
     try:  # networkx refuses a repeated edge unless the graph is declared a multigraph
         graph = nx.parse_gml(_GML.sub(r"\g<0> multigraph 1 ", text, count=1), label=None)
-    except (nx.NetworkXError, ValueError, TypeError, AttributeError, RecursionError) as error:
+    except Exception as error:
+        # Its parser lets almost any kind of error through.
         cause = re.sub(r"at \((\d+), \d+\)", r"in line \1", str(error))
         raise InputError(f"the GML cannot be read: {quoted(ValueError(cause), 160)}") from None
     return from_networkx(graph, "GML")

@@ -8,12 +8,15 @@ from itertools import islice
 
 from percolab.errors import InputError
 
+Row = tuple[int, list[str]]  # a line's number and fields
+
 BLANKS = " "  # as a separator: any run of white space
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", BLANKS: "spaces"}
 
 _SAMPLE_LINES = 300
 _CHUNK = 1 << 20
 _QUOTED_OR_BRACED = re.compile(r'"[^"]*"|\{.*\}')
+_COMMENT = re.compile(r'\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|"[#%]\s|(?i:sep)=)')
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 _NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?")
@@ -29,7 +32,14 @@ def lines_of(text: str) -> Iterator[str]:
 
 
 def is_comment(line: str) -> bool:
-    return line.lstrip(' \t"').startswith(("#", "%", "//")) or line[:4].lower() == "sep="
+    """A spreadsheet quotes a comment that holds its separator; its #N/A and #REF! are cells."""
+    return bool(_COMMENT.match(line))
+
+
+def commented_heading(text: str, first_line: int, separator: str) -> list[str]:
+    """A header behind a comment sign, as `numpy.savetxt` writes it."""
+    above = next(islice(lines_of(text), first_line - 2, None)) if first_line > 1 else ""
+    return next((fields for _, fields in rows_of(above.lstrip("#%/ "), separator)), [])
 
 
 def guess_separator(text: str) -> str:
@@ -44,6 +54,8 @@ def guess_separator(text: str) -> str:
             if separator == "," and all(map(_has_decimal_commas, latter)):
                 break
             return separator
+    if all(len(line.split()) == 1 for line in sample):  # spaces part nothing
+        return next((s for s in ";|," if any(s in line for line in sample)), BLANKS)
     return BLANKS
 
 
@@ -58,6 +70,8 @@ def split_line(line: str, separator: str, number: int) -> list[str]:
     """A line's fields, unquoted and trimmed, without the empty ones at its end."""
     if separator == BLANKS or (separator == "\t" and separator not in line):
         return [bare or inner.replace('""', '"') for inner, bare in _WORD.findall(line)]
+    if line.count('"') % 2 and re.search(rf'(^|[{separator}])\s*"[^"]*$', line):
+        raise InputError(f"line {number} opens a quotation that it does not close")
     try:
         fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
     except csv.Error as error:
@@ -68,7 +82,7 @@ def split_line(line: str, separator: str, number: int) -> list[str]:
     return fields
 
 
-def rows_of(text: str, separator: str) -> Iterator[tuple[int, list[str]]]:
+def rows_of(text: str, separator: str) -> Iterator[Row]:
     """The line numbers and fields of the lines that are neither empty nor comments."""
     for number, line in enumerate(lines_of(text), 1):
         if not is_comment(line) and (fields := split_line(line, separator, number)):

@@ -38,6 +38,8 @@ def read_text(source: Source, limit: int, cut_short: bool = False) -> str:
         except (OSError, EOFError, zlib.error):
             raise InputError("the gzip file is damaged or cut short") from None
     _check_size(len(data), limit)
+    if cut_short and not _wide_encoding(data):
+        data = data.rstrip(b"\0")  # what a power cut can leave
     text = plain_lines(decode(data, cut_short))
     if not text or text.isspace():
         raise InputError("the file is empty")

@@ -1,5 +1,6 @@
 """The file of a running scan: only ever appended to, or replaced whole by a repaired copy."""
 
+import itertools
 import os
 import shutil
 from collections.abc import Iterator
@@ -43,9 +44,14 @@ class Store:
             same = {row["scan"] for row in found.rows} <= {plan.identity}
             if not same or (not found.rows and found.columns != plan.columns):
                 raise InputError(f"{name} holds a different scan, and is left as it is")
-            self.table = found.whole_points(plan.task.rows)
+            rows = [row for row in found.rows if not _ran_out(row, plan.task.max_seconds)]
+            lacking = [column for column in plan.columns if column not in found.columns]
+            self.table = Table(found.columns + lacking, rows).whole_points(plan.task.rows)
             if len({row["point"] for row in self.table.rows}) == len(plan):
                 return
+            if not path.read_bytes().startswith(self.table.to_csv()):  # more than a torn end
+                names = (f"{path.name}.{number}.bak" for number in itertools.count(1))
+                shutil.copy2(path, next(p for p in map(path.with_name, names) if not p.exists()))
         if not size or self.table.to_csv() != path.read_bytes():
             self._replace(path)
 
@@ -61,6 +67,11 @@ class Store:
             fresh.replace(path)
         finally:
             fresh.unlink(missing_ok=True)
+
+
+def _ran_out(row: Row, seconds: float) -> bool:
+    """Whether a point fell short in less time than it is given now."""
+    return not (row["converged"] or row.get("error")) and (row.get("max_seconds") or 0) < seconds
 
 
 @contextmanager

@@ -54,8 +54,12 @@ class Table:
         return pd.read_csv(text, low_memory=False)
 
     def whole_points(self, rows_per_point: int) -> "Table":
-        counts = Counter(row["point"] for row in self.rows)
-        return Table(self.columns, [r for r in self.rows if counts[r["point"]] >= rows_per_point])
+        """Without repeated rows, and without the points that lack one."""
+        rows = {(row["point"], row.get("order")): row for row in self.rows}
+        counts = Counter(point for point, _ in rows)
+        return Table(
+            self.columns, [r for r in rows.values() if counts[r["point"]] >= rows_per_point]
+        )
 
     def plan(self) -> Plan:
         """The scan that the rows belong to, as far as they tell."""
@@ -80,7 +84,9 @@ def read_table(source: Source, max_bytes: int = MAX_BYTES) -> Table:
     if start is None:
         raise InputError("this is not a percolab scan: its header has no column format_version")
     separator = max(",;\t|", key=lines[start].count)
-    reader = csv.reader(lines[start:], delimiter=separator, skipinitialspace=True)
+    reader = csv.reader(
+        (f"{line}\n" for line in lines[start:]), delimiter=separator, skipinitialspace=True
+    )
     csv.field_size_limit(max(csv.field_size_limit(), 10_000_000))
     try:
         records = [(start + reader.line_num, [cell.strip() for cell in cells]) for cells in reader]

@@ -14,7 +14,7 @@ from scipy.interpolate import PchipInterpolator
 from percolab import InputError, Rods, Spheres, Threshold, published, simulated_rods
 from percolab.methods.branching import HALF_SPACE, ORIGIN
 from percolab.parameters import Choice, Options, Whole
-from percolab.readers.tables import read_measurements
+from percolab.readers.measurements import read_measurements
 from percolab_dashboard import text
 from percolab_dashboard.controls.fields import WIDE, Pasted
 from percolab_dashboard.controls.forms import Form

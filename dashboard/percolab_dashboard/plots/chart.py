@@ -7,12 +7,12 @@ from typing import Any
 import holoviews as hv
 import numpy as np
 import pandas as pd
-from bokeh.models import CustomJSTickFormatter
+from bokeh.models import CustomJSTicker, CustomJSTickFormatter
 
 from percolab.methods.curves import Array
 from percolab.results import with_error
 from percolab_dashboard.plots.figure import GREY, Figure, Guide, Series, padded
-from percolab_dashboard.plots.frame import PLAIN_TICKS, Frame
+from percolab_dashboard.plots.frame import LOG_TICKS, PLAIN_TICKS, Frame
 from percolab_dashboard.plots.legend import DASHES, Key, legend
 
 Columns = dict[str, list[Any]]
@@ -113,6 +113,11 @@ class Chart(Frame):
         plot = self._lay_out(_layers(), logx=figure.log_x, logy=figure.log_y, show_legend=False)
         for renderer in plot.renderers:
             renderer.data_source.data = {}
+        for axis, grid, log in zip(
+            (plot.xaxis, plot.yaxis), (plot.xgrid, plot.ygrid), self._scales, strict=True
+        ):
+            if log:
+                axis.ticker = grid.ticker = CustomJSTicker(major_code=LOG_TICKS)
         plot.xaxis.formatter = plot.yaxis.formatter = CustomJSTickFormatter(code=PLAIN_TICKS)
 
     def _table(self) -> pd.DataFrame:

@@ -18,6 +18,21 @@ PLAIN_TICKS = """
 const value = Number(tick.toPrecision(6))
 return value && Math.abs(value) < 1e-3 ? value.toExponential() : String(value)
 """
+# Bokeh's own leave a short logarithmic axis bare at its low end.
+LOG_TICKS = """
+const {start, end} = cb_data
+const decades = Math.log10(end / start)
+if (decades < 0.7) {
+  const unit = 10 ** Math.floor(Math.log10((end - start) / 5))
+  const step = [1, 2, 5, 10].map((n) => n * unit).find((size) => (end - start) / size < 6)
+  const first = Math.ceil(start / step)
+  return Array.from({length: 7}, (_, i) => (first + i) * step).filter((x) => x <= end)
+}
+const lowest = Math.floor(Math.log10(start))
+const powers = Array.from({length: decades + 2}, (_, i) => 10 ** (lowest + i))
+const ticks = powers.flatMap((power) => (decades < 2.3 ? [1, 2, 5] : [1]).map((n) => n * power))
+return ticks.filter((x) => start <= x && x <= end)
+"""
 _EXPORT = files(__package__).joinpath("export.js").read_text(encoding="utf-8")
 _BUTTON = {
     "variant": "text",

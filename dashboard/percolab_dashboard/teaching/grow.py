@@ -1,9 +1,12 @@
 """Grow a cluster: one realisation, layer by layer, drawn and counted in the browser."""
 
+import threading
+from functools import partial
 from importlib.resources import files
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import panel as pn
 import param
 from panel.custom import JSComponent
@@ -13,6 +16,7 @@ from percolab.methods.branching import Layers
 from percolab.models.continuum.particles import Particles
 from percolab.parameters import Choice, Options, Real, Whole
 from percolab_dashboard.controls.forms import Form
+from percolab_dashboard.controls.shared import SECONDS
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page
 from percolab_dashboard.teaching.systems import SYSTEMS
@@ -72,15 +76,22 @@ class GrowPage(Page):
         if self._growth.setup.get("identity") != setup["identity"]:
             self._growth.setup = setup | self._start.values() | {"key": _key(setup)}
         model = model.replace(layers=layers) if particles else model
-        job = self.jobs.want("curves", setup["identity"], lambda **_: _curves(model, mode, setup))
+        job = self.jobs.want("curves", setup["identity"], partial(_curves, model, mode, setup))
         if job.result and self._growth.curves is not job.result:
             self._growth.curves = job.result
 
 
-def _curves(model: Model, mode: str, setup: dict[str, Any]) -> dict[str, Any]:
+def _curves(
+    model: Model, mode: str, setup: dict[str, Any], stop: threading.Event, **_: Any
+) -> dict[str, Any]:
+    """In two parts: far above the threshold clusters are large, and few of them suffice."""
     density, orders = np.linspace(0, setup["top"], _CURVE_POINTS), range(1, setup["depth"] + 1)
-    frame = model.surface_activity(density, orders, mode, rtol=0.002, max_seconds=1.5)
-    values = [rows.activity.tolist() for _, rows in frame.dropna().groupby("order")]
+    near = density <= 1.05 * setup["threshold"]
+    parts = [
+        model.surface_activity(part, orders, mode, rtol=0.007, max_seconds=SECONDS, stop=stop)
+        for part in (density[near], density[~near])
+    ]
+    values = [rows.activity.fillna(0).tolist() for _, rows in pd.concat(parts).groupby("order")]
     return {"key": setup["identity"], "values": values}
 
 

@@ -57,6 +57,7 @@ def test_larger_boxes_have_a_sharper_step():
     [
         (Rods(), [2, 8], "minimum is 3 particle lengths"),
         (Spheres(), [8, 1000], "maximum is 173"),
+        (Spheres(), [8, 8.1], "1.2 times"),
         (Spheres(), [8], "2 to 8 boxes"),
         (Spheres(dimension=4), None, "2 or 3"),
     ],

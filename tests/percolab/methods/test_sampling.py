@@ -85,3 +85,9 @@ def test_a_cluster_too_large_for_memory_is_refused(monkeypatch):
     monkeypatch.setattr(clusters, "MAX_CLUSTER", 4096)
     with pytest.raises(InputError, match="outgrew the limit of 4,096"):
         Rods(layers="graph", aspect_ratio=100).surface_activity(5e-4, orders=12)
+
+
+def test_an_activity_too_small_to_be_seen_has_an_error():
+    frame = Spheres().surface_activity([0, 0.001], orders=4)
+    assert frame.activity.tolist() == [0, 0]
+    assert frame.stderr[0] == 0 < frame.stderr[1]

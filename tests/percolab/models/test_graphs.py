@@ -164,3 +164,10 @@ def test_curves_that_do_not_cross_say_so():
     )
     assert result.roots[0].value is None
     assert result.converged
+
+
+def test_an_estimate_near_sigma_2_is_wide_or_none():
+    for seed in (1, 4):
+        result = LongRange(sigma=1.999).estimate(seed=seed, rtol=0.02, max_seconds=2)
+        assert not result.converged
+        assert result.value is None or result.value + 2 * result.stderr > 0.77  # p_c at σ = 1.95

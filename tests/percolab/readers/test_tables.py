@@ -4,7 +4,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from percolab import InputError
-from percolab.readers.tables import read_lengths, read_measurements
+from percolab.readers.lists import read_degrees, read_lengths
+from percolab.readers.measurements import read_measurements
 
 POINTS = [[2.5, 0.31, 0.01], [11, 0.065, np.nan]]
 
@@ -20,6 +21,10 @@ POINTS = [[2.5, 0.31, 0.01], [11, 0.065, np.nan]]
         "2,5;0,31;0,01\n;;\n11;0,065;n/a",
         'zeta,phi_c,sigma\n"2,5","0,31","0,01"\n11,"0,065",',
         "Sample,Threshold error,Threshold (φ),Aspect Ratio\nA,0.01,0.31,2.5\nB,,0.065,11",
+        "2.5,0.31 ± 0.01\n11,0.065",
+        "Sample,L/D,vol,sd\n1,2.5,0.31,0.01\n2,11,0.065",
+        "Loading,aspect ratio,error\n0.31,2.5,0.01\n0.065,11",
+        "zeta,filler density,beta,phi,err\n2.5,2,3,0.31,0.01\n11,2,3,0.065",
         "# phi err aspect\n0.31 0.01 2.5\n0.065 - 11",
         "Aspect ratio  Threshold  Error\n2.5 31% ± 1%\n11 6.5%",
     ],
@@ -38,6 +43,8 @@ def test_measurements_however_they_were_typed(text):
         ("2 0.3 -1", "line 1: the error"),
         ("2 nan", "line 1: the threshold"),
         ("2,5,0,31", "line 1 has 4 values"),
+        ("2,0.3\n#DIV/0!,0.2", "line 2: the aspect ratio"),
+        ("Sample,L/D,x\n1,11,6", "no column 'threshold'"),
         ("only words", "no row of numbers"),
     ],
 )
@@ -56,11 +63,16 @@ def test_a_bad_row_is_named_by_its_line(text, message):
         "1.5 2 1250.25",
         'Length (µm)\n1.5\n\n2\n"1,250.25"',
         "Tubes, batch 3\nLänge\n1,5\n2\n1 250,25",
+        "sample,file,length_err,length\nA,a,x,1.5\nA,b,x,2\nA,c,x,1250.25",
         " ,Area,Length\n1,9,1.5\n2,9,2\n3,9,1250.25",
     ],
 )
 def test_lengths_however_they_were_typed(text):
     assert read_lengths(text) == [1.5, 2, 1250.25]
+
+
+def test_a_histogram_is_read_with_its_counts():
+    assert read_degrees("degree,count\n0,1\n2,3") == [0, 2, 2, 2]
 
 
 def test_commas_on_a_single_line_part_a_list():
@@ -70,7 +82,11 @@ def test_commas_on_a_single_line_part_a_list():
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("950\n1,500", "line 2: 1,500 could be 1.500 or 1500"),
+        ("950\n1,500", "line 2: 1,500 could be 1.5 or 1500"),
+        ("id;length\n1;100,5\n2;1.500", "line 3: 1.500 could be"),
+        ("1,1500\n2,1700\n3,900", "could be numbered"),
+        ("id,length\n1,5\nTotal,5", "line 3 is a summary"),
+        ("NaN\n2\n3", "line 1: the length"),
         ("1 2.5\n2 3.5", "line 1 has several values"),
         ("1O\n2\n3", "line 1: the length .* not '1O'"),
         ("1\n0", "line 2: the length must be a number above 0"),

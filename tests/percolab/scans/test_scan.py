@@ -153,6 +153,21 @@ def test_a_scan_saved_by_a_spreadsheet_loads_and_continues(unbroken, tmp_path):
     scan(Rods(), out=out, **ARGUMENTS)
     pd.testing.assert_frame_equal(read_scan(out)[columns], read_scan(unbroken)[columns])
     assert (pd.read_csv(out).remark == "mine").sum() == 20
+    assert (tmp_path / "scan.csv.1.bak").read_bytes() == resaved(unbroken, 20)
+
+
+def test_a_damaged_file_is_completed(unbroken, tmp_path):
+    rows = pd.read_csv(io.BytesIO(unbroken)).drop(columns="error").iloc[[*range(23), 22]]
+    (out := tmp_path / "scan.csv").write_bytes(rows.to_csv(index=False).encode() + bytes(300))
+    frame = scan(Rods(), out=out, **ARGUMENTS)
+    assert frame.value.tolist() == pytest.approx(read_scan(unbroken).value.tolist())
+    assert frame.error.isna().all()
+
+
+def test_more_time_repeats_the_points_that_ran_out(tmp_path):
+    arguments = {"vary": {"dimension": [3]}, "orders": 8, "out": tmp_path / "scan.csv"}
+    assert scan(Spheres(), max_seconds=0.01, **arguments).converged.tolist() == [False]
+    assert scan(Spheres(), **arguments).converged.tolist() == [True]
 
 
 def test_files_of_format_1_load_and_are_recognised(tmp_path):

@@ -10,7 +10,7 @@ from percolab.models.continuum.lengths import Lengths, log_normal, measured
 from percolab.models.continuum.orientations import Orientations, with_order
 from percolab.models.continuum.particles import Particles
 from percolab.parameters import Real, RealList
-from percolab.readers.tables import read_lengths
+from percolab.readers.lists import MAX_VALUES, read_lengths
 from percolab.results import Kind, Threshold
 
 
@@ -95,7 +95,7 @@ class Slender(Oriented):
     lengths = _MeasuredLengths(
         None,
         (1e-12, 1e12),
-        most=100_000,
+        most=MAX_VALUES,
         precedence=0.8,
         label="Measured lengths",
         doc="In place of a spread. Any unit: only their ratios count",

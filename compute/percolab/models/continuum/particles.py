@@ -72,6 +72,7 @@ class Particles(Model):
             root_kind=lambda _: kind,
             start=start,
             max_order=max_order,
+            way_out=f", or to {_MAX_ORDER} with graph layers" * (max_order < _MAX_ORDER),
         )
 
     def _scaling(self) -> Scaling:

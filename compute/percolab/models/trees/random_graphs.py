@@ -11,7 +11,7 @@ from percolab.errors import InputError
 from percolab.methods.curves import Array
 from percolab.models.trees.treelike import Treelike, any_of
 from percolab.parameters import Choice, Real, Whole, WholeList
-from percolab.readers.tables import read_degrees
+from percolab.readers.lists import MAX_VALUES, read_degrees
 from percolab.results import Kind
 
 _MAX_DEGREE = 10_000
@@ -88,7 +88,10 @@ class Configuration(_RandomGraph):
     min_degree = Whole(2, (1, 100), doc="The smallest degree of the power law")
     max_degree = Whole(100, (2, _MAX_DEGREE), log=True, doc="The largest degree of the power law")
     degrees = _Degrees(
-        (1, 2, 3, 3, 5), (0, _MAX_DEGREE), most=100_000, doc="One degree for each of your vertices"
+        (1, 2, 3, 3, 5),
+        (0, _MAX_DEGREE),
+        most=MAX_VALUES,
+        doc="One degree for each of your vertices",
     )
 
     def _relevant(self) -> list[str]:
