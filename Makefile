@@ -8,7 +8,7 @@ run: .venv/run.ready
 	$(BIN)/percolab serve $(ARGS)
 
 test: lint browser
-	$(BIN)/pytest $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/test.ready
 	$(BIN)/ruff check .

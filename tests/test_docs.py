@@ -43,5 +43,5 @@ def test_links_lead_to_files_and_pages():
             assert (path.parent / target).exists(), target
     for query in set(re.findall(r"localhost:5006/\?([^)\s]+)", TEXT)):
         link = Link({k: [v[0].encode()] for k, v in parse_qs(query).items()})
-        page = PAGES[link.choice("page", list(PAGES))](link, print, print)
-        assert page.link_problems == [], query
+        page = PAGES[link.choice("page", list(PAGES))](link, list, list)
+        assert page.notices == (), query

@@ -49,11 +49,11 @@ class Filler(Options):
     """
 
     shape = Choice(
-        ("rods", "film", "platelets"), doc="Rods or platelets in bulk, or wires in a film"
+        ("rods", "film", "platelets"), doc="Rods or platelets in bulk, or a film of wires"
     )
-    diameter = Real(10.0, _SIZES, doc="In nm for a rod or wire")
+    diameter = Real(10.0, _SIZES, doc="Of a rod, wire or platelet")
     length = Real(1500.0, _SIZES, doc="The mean, from tip to tip")
-    thickness = Real(1.0, _SIZES, doc="Of a platelet, in nm")
+    thickness = Real(1.0, _SIZES, doc="Of a platelet")
     length_spread = Real(
         0.0, Slender.param.length_spread.bounds, doc=Slender.param.length_spread.doc
     )
@@ -116,12 +116,6 @@ class Filler(Options):
     @property
     def _length(self) -> float:
         return float(np.mean(self.lengths)) if self.lengths else self.length
-
-    def _relevant(self) -> list[str]:
-        sizes = ["length", "length_spread"] * (not self.lengths) + ["lengths"]
-        sizes = ["thickness"] if self.shape == "platelets" else sizes
-        bulk = ["matrix_density"] * (self.shape != "film")
-        return ["shape", "diameter", *sizes, "nematic_order", "filler_density", *bulk]
 
     @staticmethod
     def _check_ratio(

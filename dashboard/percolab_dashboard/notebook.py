@@ -30,8 +30,7 @@ def plot(
         and "vary" in result
         and " " not in result.vary.iloc[0]
     ):
-        option = model.option(result.vary.iloc[0])
-        figure = scan_figure(result, option.name, option.label, getattr(option, "log", False))
+        figure = scan_figure(result, model.option(result.vary.iloc[0]))
     else:
         raise InputError(
             "plot takes the result of threshold or simulate, or a scan over one option"

@@ -108,5 +108,10 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]], name: str = ""
     return Markup(shape).format(name, line(headings, "th"), body)
 
 
+def wrapping(content: str) -> Markup:
+    """For a table cell that may take several lines."""
+    return Markup('<div class="wrapping">{}</div>').format(content) if content else Markup()
+
+
 def swatch(color: str, label: str) -> Markup:
     return Markup('<span class="swatch" style="background:{}"></span>{}').format(color, label)

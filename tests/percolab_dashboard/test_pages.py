@@ -97,12 +97,18 @@ def test_network(tab):
     expect(tab.alerts).to_contain_text(
         "Line 3 does not hold two nodes parted by spaces: '<b>3</b>'"
     )
+    tab.upload("empty.txt", b"")
+    expect(tab.alerts.first).to_contain_text("The file is empty")
     assert tab.page.evaluate("window.hacked") is None
 
 
 def test_filler(tab):
     tab.open("page=filler&long_unit=µm&length=1.5&length_spread=0&nematic_order=0")
     expect(tab.page.locator("table[data-name=filler]")).to_contain_text("0.3276831")
+    tab.choose("Unit of length", "nm")
+    tab.wait_for_address("length=1500&")
+    tab.upload("tubes.csv", "Length (µm)\n0.5\n0.5".encode())
+    expect(tab.page.locator("table[data-name=filler]")).to_contain_text("0.9507026")
     tab.press("Silver nanowires")
     expect(tab.answer).to_contain_text("mg/m²")
     tab.enter("Length spread", "0")

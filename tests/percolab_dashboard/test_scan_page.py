@@ -39,18 +39,21 @@ def test_stop_save_load_and_continue_a_map(tab, new_tab):
     tab.press("Stop")
     expect(tab.page.locator("p.lead")).to_contain_text("stopped")
     part = download(tab)
-    assert 0 < len(read_scan(part)) < 25
+    done = read_scan(part).query("converged")
+    assert 0 < len(done) < len(read_scan(part)) == 25
 
     other = new_tab().open("page=scan&model=tree")
     other.upload("notes.csv", b"a,b\n1,2")
     expect(other.alerts).to_contain_text("not a percolab scan")
     other.upload("scan.csv", part)
     expect(other.page.locator("p.lead")).to_contain_text(
-        f"{len(read_scan(part))} of 25 points at full precision: stopped"
+        f"{len(done)} of 25 points at full precision: stopped"
     )
     other.press("Continue")
     expect(other.page.locator("p.lead")).to_contain_text("finished")
-    assert download(other).startswith(part)
+    whole = read_scan(download(other))
+    assert whole.converged.all()
+    assert whole.value[: len(done)].tolist() == done.value.tolist()
 
     other.chart("scan-map").hover(position={"x": 200, "y": 200})
     expect(other.page.get_by_text("Length spread = ").first).to_be_visible()
@@ -61,3 +64,13 @@ def test_an_oversized_grid_is_refused(tab):
         "page=scan&x_varied=aspect_ratio&x_spacing=linear&x_start=1&x_end=9&x_count=2000&y_varied=nematic_order"
     )
     expect(tab.alerts).to_contain_text("10,000 points; the limit on this page is 2,500")
+
+
+def test_a_bad_or_undone_edit_loses_no_points(tab):
+    tab.open("page=scan&model=lattice&orders=1&x_varied=name&x_spacing=list&x_listed=square,fcc")
+    finished = tab.page.get_by_text("2 of 2 points at full precision: finished")
+    expect(finished).to_be_visible()
+    assert b"fcc" in tab.download(tab.chart("scan").get_by_role("button", name="SVG"))
+    tab.enter("Values", "square,cube")
+    expect(tab.alerts).to_contain_text("not 'cube'")
+    expect(finished).to_be_visible()

@@ -46,13 +46,16 @@ def test_play_step_and_samples(tab):
         expect(tab.page.locator(f".picture .{part}")).to_have_count(1)
 
     picture = tab.page.locator(".picture")
-    before = picture.inner_html()
+    before = first = picture.inner_html()
     tab.press("Below")
     assert picture.inner_html() != before
     tab.press("At threshold")
     assert picture.inner_html() == before
     tab.press("New sample")
-    assert picture.inner_html() != before
+    assert (before := picture.inner_html()) != first
+    tab.go("Learn", "Guided tour")
+    tab.go("Learn", "Grow a cluster")
+    assert picture.inner_html() == before
 
     seen = int(numbers(readout.inner_text())[1])
     tab.press("Add 200 samples")

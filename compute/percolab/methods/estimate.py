@@ -7,7 +7,7 @@ E[X_k] E[X_(k/4)] = E[X_(k/2)]².
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
@@ -50,12 +50,13 @@ def surface_scaling(branching: Branching, dimension: int, first_order: int) -> S
 def refine_estimate(run: Run, scaling: Scaling) -> Iterator[Estimate]:
     method = "scaled crossings" if scaling.known else "three-order crossings"
     result = partial(Estimate, kind=Kind.ESTIMATE, method=method)
-    yield result(**describe(None, run.rtol, ""))
+    nothing = result(**describe(None, run.rtol, ""))
+    yield nothing
     state = None
     for state in climb(run, _rungs(run, scaling), scaling.decay):
         yield result(**describe(state, run.rtol, "the order at k ="))
     if state is None:
-        yield result(**describe(None, run.rtol, "") | {"note": "the scaled curves do not cross"})
+        yield replace(nothing, note="the scaled curves do not cross")
 
 
 def _rungs(run: Run, scaling: Scaling) -> Iterator[Rung]:

@@ -176,6 +176,10 @@ class Model(Options):
         settings = Settings(rtol=rtol, max_seconds=seconds, seed=seed, workers=workers)
         return Run(settings, self._label(), stop)
 
+    @classmethod
+    def _simulates(cls) -> bool:
+        return cls._boxes is not Model._boxes
+
     def _label(self) -> str:
         """Names this system in seeds and scan files, so it must not change between versions."""
         return " ".join([self.key, *(f"{n}={text}" for n, text in sorted(self._changes().items()))])

@@ -29,6 +29,11 @@ class Upload:
             margin=(4, 12),
         )
         self.view.param.watch(self._receive, "value", onlychanged=False)
+        # An empty file sends no chunk, so the widget would pass it over in silence.
+        flush = self.view._flush_buffer
+        self.view._flush_buffer = lambda: (
+            flush() if self.view._buffer else complain("the file is empty")
+        )
 
     def _receive(self, event: Any) -> None:
         if event.new is None:

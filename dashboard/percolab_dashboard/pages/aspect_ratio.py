@@ -222,12 +222,12 @@ class AspectRatioPage(Page):
                 self._added[self._requested] = job.result
 
     def _measurements(self) -> list[Series]:
-        self.overlay.arrange()
-        if not self.overlay.state.data.strip():
-            return []
         key = self.overlay.offer(
             "data_unit", {unit.label: key for key, unit in Rods().units.items()}
         )
+        self.overlay.arrange()
+        if not self.overlay.state.data.strip():
+            return []
         try:
             return [_own_series(read_measurements(self.overlay.state.data), key)]
         except InputError as error:

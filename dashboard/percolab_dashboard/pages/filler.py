@@ -8,43 +8,18 @@ import panel_material_ui as pmui
 from markupsafe import Markup
 
 from percolab import Filler, InputError, Threshold
-from percolab.parameters import Choice
 from percolab.units import Unit
 from percolab_dashboard import text
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.shared import Display
 from percolab_dashboard.link import Link
+from percolab_dashboard.pages.filler_entry import EXAMPLES, NANOMETRES, Entry
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pages.sweeps import fill_in
 from percolab_dashboard.plots.chart import Chart
 from percolab_dashboard.plots.figure import BLUE, MARKERS, ORANGE, PINK, Figure, Guide, Series
 from percolab_dashboard.text import Text
 
-_EXAMPLES: dict[str, dict[str, Any]] = {
-    "Nanotubes": {
-        "shape": "rods",
-        "diameter": 10,
-        "length": 1500,
-        "length_spread": 0.5,
-        "nematic_order": 0.3,
-        "filler_density": 2.0,
-    },
-    "Silver nanowires": {
-        "shape": "film",
-        "diameter": 40,
-        "length": 20_000,
-        "length_spread": 0.3,
-        "nematic_order": 0,
-        "filler_density": 10.5,
-    },
-    "Graphene": {
-        "shape": "platelets",
-        "diameter": 2000,
-        "thickness": 2,
-        "nematic_order": 0,
-        "filler_density": 2.2,
-    },
-}
 _LIMITS = (
     "The model's limits: particles are straight, penetrable and placed at random. There is no "
     "attraction, bundling or tunnelling distance, and a real composite can differ severalfold."
@@ -53,26 +28,6 @@ _RULES = {
     "mean_matrix": ("Rigorous bound", BLUE, "solid"),
     "excluded_volume": ("Excluded-volume rule", ORANGE, "dashed"),
 }
-_NANOMETRES = {"nm": 1, "µm": 1000}
-
-
-class _Entry(Filler):
-    """A filler as typed: its long dimension may be in µm."""
-
-    long_unit = Choice(
-        tuple(_NANOMETRES), label="Unit of length", doc="For lengths, and a platelet's diameter"
-    )
-
-    def _relevant(self) -> list[str]:
-        names = super()._relevant()
-        return [names[0], "long_unit", *names[1:]]
-
-    def filler(self) -> Filler:
-        values, scale = self.values(), _NANOMETRES[self.long_unit]
-        del values["long_unit"]
-        values["diameter" if self.shape == "platelets" else "length"] *= scale
-        values["lengths"] = self.lengths and [scale * length for length in self.lengths]
-        return Filler(**values)
 
 
 def _variations(filler: Filler) -> dict[str, dict[float, Filler]]:
@@ -100,8 +55,8 @@ def _variations(filler: Filler) -> dict[str, dict[float, Filler]]:
     }
 
 
-def _trends(filler: Filler, progress: Any, stop: Any) -> None:
-    """Bounds first, then estimates, all in the filler's first unit."""
+def _trends(filler: Filler, names: tuple[str, ...], progress: Any, stop: Any) -> None:
+    """The criteria or the estimates of every variation, in the filler's first unit."""
 
     def point(other: Filler, name: str, **sampling: Any) -> Threshold:
         model = other.model
@@ -113,7 +68,7 @@ def _trends(filler: Filler, progress: Any, stop: Any) -> None:
     variations = _variations(filler)
     points = {
         (name, axis, x): partial(point, other, name)
-        for name in (*_RULES, "estimate")
+        for name in names
         for axis in variations
         for x, other in variations[axis].items()
     }
@@ -124,16 +79,19 @@ class FillerPage(Page):
     key, title = "filler", "My filler"
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
-        self.entry = Form(_Entry(**_EXAMPLES["Nanotubes"]), link, self.changed)
+        entry, self._unit = (
+            Entry(**EXAMPLES["Nanotubes"]),
+            link.choice("long_unit", list(NANOMETRES)),
+        )
+        entry.param.update(**entry.in_unit(self._unit, "nm"))
+        self.entry = Form(entry, link, self.changed)
         self.display = Form(Display(precision="1%"), link, self.changed)
         self.display.arrange(hide=["unit"])
         self.controls += [self.entry, self.display]
         buttons = []
-        for name, values in _EXAMPLES.items():
+        for name, values in EXAMPLES.items():
             buttons.append(pmui.Button(label=name, variant="outlined", size="small", margin=(0, 4)))
-            buttons[-1].on_click(
-                lambda _, values=values: self.entry.set(lengths=None, long_unit="nm", **values)
-            )
+            buttons[-1].on_click(lambda _, values=values: self._show_example(values))
         label = Text(
             text.paragraph("Example dimensions, not data of any product:"),
             sizing_mode=None,
@@ -144,7 +102,15 @@ class FillerPage(Page):
         charts = side_by_side(*(chart.view for chart in self._charts.values()))
         return [self._table, charts, pn.Row(label, *buttons), Text(text.paragraph(_LIMITS))]
 
+    def _show_example(self, values: dict[str, Any]) -> None:
+        state = self.entry.state
+        self.entry.set(**state.in_unit("nm", self._unit) | {"lengths": "", **values})
+        self._unit = "nm"
+
     def draw(self) -> None:
+        if (unit := self.entry.state.long_unit) != self._unit:
+            self.entry.set(**self.entry.state.in_unit(unit, self._unit))
+            self._unit = unit
         self.entry.arrange()
         filler, sampling = self.entry.state.filler(), self.display.state.sampling()
         model, units = filler.model, list(filler.units.values())
@@ -164,18 +130,21 @@ class FillerPage(Page):
             text.table(["", *(unit.symbol for unit in units), "Kind", "Method"], rows, "filler")
         )
 
-        # The trends wait for the answer, which then has the cores to itself.
         key = repr(filler.replace(matrix_density=1.0)._changes())
-        trends = (
-            None if job.running else self.jobs.want("trends", key, partial(_trends, filler)).result
-        )
+        trends: dict[Any, Threshold] = {}
+        # The estimates wait for the answer, which then has the cores to itself.
+        for names in [tuple(_RULES)] if job.running else [tuple(_RULES), ("estimate",)]:
+            filled = self.jobs.want(
+                names[0] + " trends", key, partial(_trends, filler, names)
+            ).result
+            trends |= filled.results if filled else {}
         width = filler.thickness if filler.shape == "platelets" else filler.diameter
         size = filler.diameter if filler.shape == "platelets" else filler._length
         places = size / width, (model._lengths().moment(2) - 1 + 1e-15) ** 0.5, filler.nematic_order
         for (axis, chart), place in zip(self._charts.items(), places, strict=True):
             chart.view.visible = axis != "Length spread" or filler.shape != "platelets"
             log = axis == "Aspect ratio"
-            series = _series(trends.results if trends else {}, axis)
+            series = _series(trends, axis)
             chart.show(
                 Figure(
                     axis,

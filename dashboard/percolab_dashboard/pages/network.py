@@ -72,14 +72,13 @@ class NetworkPage(Page):
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
         self.source = Form(_Source(), link, self.changed)
-        upload = Upload("Upload a network", _MAX_UPLOAD, self._take, self._refuse)
+        upload = Upload("Upload a network", _MAX_UPLOAD, self._take, self.notify)
         formats = text.paragraph(
             f"An edge list, CSV, GML, GraphML, Pajek or Matrix Market file, also gzipped, of up to "
             f"{_MAX_UPLOAD / 1e6:g} MB. The command percolab network takes larger ones."
         )
         self.controls += [self.source, upload, Text(formats, margin=(0, 16))]
         self._file: tuple[str, bytes] | None = None
-        self._refusal = ""
         self._giant = Chart("Largest cluster", 360, grow=True)
         self._others, self._table = (
             Chart("Susceptibility", 360, grow=True),
@@ -92,7 +91,6 @@ class NetworkPage(Page):
         name = self.source.offer(
             "network", {choice.replace("-", " "): choice for choice in choices}
         )
-        self.messages.append(self._refusal)
         if self.source.state.network != name:
             self.messages.append("a link cannot hold a file: upload the network again")
         key: Any = name
@@ -107,6 +105,8 @@ class NetworkPage(Page):
         self.answer.write(
             text.headline("Threshold of open edges", found.bound if found else None, _P, read)
         )
+        if job.error:
+            self.answer.write(text.paragraph(f"“{name}” gives no result.", "lead"))
         results = (
             {"Non-backtracking": found.bound, "Molloy–Reed": found.molloy_reed} if found else {}
         )
@@ -133,9 +133,6 @@ class NetworkPage(Page):
         self._table.write(text.table(["", "p", "Kind", ""], rows, "thresholds"))
 
     def _take(self, name: str, data: bytes) -> None:
-        self._file, self._refusal = (name, data), ""
+        self._file = name, data
+        self.notify()
         self.source.set(network=_UPLOADED)
-
-    def _refuse(self, message: str) -> None:
-        self._refusal = message
-        self.changed()

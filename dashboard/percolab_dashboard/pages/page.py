@@ -32,7 +32,8 @@ class Page:
             Text(margin=(0, 10)),
         )
         content = self.build(link)
-        self.link_problems = link.problems()
+        self._drawn = False
+        self.notify(*link.problems())
         self.sidebar = [getattr(control, "view", control) for control in self.controls]
         self.main = [self._alerts, self.answer, self._status, *content]
 
@@ -47,6 +48,12 @@ class Page:
         parts = [control.address() for control in self.controls if hasattr(control, "address")]
         return {"page": self.key} | {name: text for part in parts for name, text in part.items()}
 
+    def notify(self, *notices: str) -> None:
+        """Show messages until the user next changes a control."""
+        self.notices = notices
+        self._noticed_at: dict[str, str] | None = None
+        self.changed()
+
     def refresh(self) -> None:
         self.messages = []
         # Read before drawing: a job that ends in between must not be announced as shown.
@@ -54,13 +61,18 @@ class Page:
         known = self.jobs.all()
         try:
             self.draw()
+            self._drawn = True
         except InputError as error:
-            self.messages.append(f"{error}. What is shown is for the values before")
+            self.messages.append(
+                str(error) + ". What is shown is for the values before" * self._drawn
+            )
+        if self._noticed_at is None:
+            self._noticed_at = self.address()
+        elif self._noticed_at != self.address():
+            self.notices = ()
         self.jobs.drop_unwanted()
         jobs = self.jobs.all()
-        self._alerts.write(
-            alerts([*self.link_problems, *self.messages, *(job.error for job in jobs)])
-        )
+        self._alerts.write(alerts([*self.notices, *self.messages, *(job.error for job in jobs)]))
         self._alerts.visible = bool(self._alerts.object)
         busy = [job for job in jobs if job in running or job not in known]
         self._status.write(self._progress(busy, jobs))

@@ -27,11 +27,12 @@ from percolab_dashboard.pages.scan_axis import MAX_COUNT, AxisForm
 from percolab_dashboard.pages.scan_run import ScanRun
 from percolab_dashboard.plots.chart import Chart
 from percolab_dashboard.plots.heat_map import HeatMap
-from percolab_dashboard.plots.results import scan_figure
+from percolab_dashboard.plots.results import scan_figure, scan_unit
 from percolab_dashboard.text import Text
 
 _MAX_UPLOAD = 20_000_000
 _TABLE_ROWS = 200
+_KEPT_RUNS = 12
 _LABELS = dict(zip(("roots", "estimate", "simulation"), QUANTITIES, strict=True))
 _SMALL = {"variant": "outlined", "size": "small", "margin": (2, 4, 2, 10)}
 
@@ -69,7 +70,7 @@ class ScanPage(Page):
             ),
         )
         self._run: ScanRun | None = None
-        self._paused, self._refusal = False, ""
+        self._runs: dict[str, ScanRun] = {}  # recent ones, so that an edit can be undone
 
         self._toggle = pmui.Button(label="Stop", width=100, **_SMALL)
         self._toggle.on_click(self._pause)
@@ -91,23 +92,19 @@ class ScanPage(Page):
         ]
 
     def draw(self) -> None:
-        self.messages.append(self._refusal)
-        self._refusal = self._refusal if self._run is None or self._paused else ""
-        plan = self._plan()
-        if self._run is None or self._run.plan.identity != plan.identity:
-            self._run, self._paused = ScanRun(plan), False
-        run = self._run
-        if not self._paused and not run.finished:
+        try:
+            plan = self._plan()
+        except InputError as error:
+            if self._run is None:
+                raise
+            self.messages.append(f"{error}. The scan before goes on")
+            plan = self._run.plan
+        run = self._open(self._runs.get(plan.identity) or ScanRun(plan))
+        if not run.paused and not run.finished:
             self.jobs.want("scan", run, run.work, shared=False)
-        self._toggle.param.update(
-            label="Continue" if self._paused else "Stop", disabled=run.finished
-        )
-
-        rows = run.frame()
-        state = "finished" if run.finished else "stopped" if self._paused else "running"
-        self.answer.write(
-            text.paragraph(f"{run.done} of {len(plan)} points at full precision: {state}.", "lead")
-        )
+        self._toggle.param.update(label="Continue" if run.paused else "Stop", disabled=run.finished)
+        self.answer.write(text.paragraph(run.summary(), "lead"))
+        rows = run.table().to_frame()
         self._plot(plan, rows)
         self._table.write(*_table(plan, rows))
         self._recipe.write(
@@ -121,8 +118,16 @@ class ScanPage(Page):
     def status(self) -> str:
         return self._run.status() if self._run else ""
 
+    def _open(self, run: ScanRun) -> ScanRun:
+        self._runs.pop(run.plan.identity, None)
+        self._runs = dict([*self._runs.items(), (run.plan.identity, run)][-_KEPT_RUNS:])
+        self._run = run
+        return run
+
     def _plan(self) -> Plan:
-        model, quantity = self.system.model, self.request.offer("quantity", _LABELS)
+        model = self.system.model
+        offered = {k: v for k, v in _LABELS.items() if v != "simulate" or model._simulates()}
+        quantity = self.request.offer("quantity", offered)
         vary = self.axes[0].choose(model)
         vary |= self.axes[1].choose(model, *vary)
         mode = self.layers.offer("mode", {mode: mode for mode in model.modes})
@@ -137,25 +142,22 @@ class ScanPage(Page):
         options = [plan.model.option(name) for name in plan.axes]
         self._curves.view.visible, self._map.view.visible = len(options) == 1, len(options) == 2
         if len(options) == 1:
-            option = options[0]
-            named = isinstance(option, Choice)
-            label = f"{option.label}, by place in the list" if named else option.label
-            self._curves.show(
-                scan_figure(rows, option.name, label, getattr(option, "log", False)), plan.identity
-            )
+            self._curves.show(scan_figure(rows, options[0]), plan.identity)
             return
-        unit = next(iter(rows.unit.dropna()), "")
         name = f"Root of order {plan.task.orders[-1]}" if plan.task.orders else "Threshold"
         rows = rows[rows.order == plan.task.orders[-1]] if plan.task.orders else rows
         ticks = {name: [_short(value) for value in values] for name, values in plan.axes.items()}
-        self._map.show(rows, ticks, [*(option.label for option in options), f"{name}, {unit}"])
+        self._map.show(
+            rows, ticks, [*(option.label for option in options), f"{name}, {scan_unit(rows)}"]
+        )
 
     def _pause(self, _: Any) -> None:
-        self._paused = not self._paused
+        if self._run:
+            self._run.paused = not self._run.paused
         self.changed()
 
     def _csv(self) -> io.BytesIO:
-        return io.BytesIO(self._run.best_table().to_csv() if self._run else b"")
+        return io.BytesIO(self._run.table().to_csv() if self._run else b"")
 
     def _load(self, name: str, data: bytes) -> None:
         table = read_table(data, _MAX_UPLOAD)
@@ -169,11 +171,11 @@ class ScanPage(Page):
             self.layers.set(orders=plan.task.orders, mode=plan.task.mode)
         for axis, varied in zip(self.axes, [*plan.axes, None], strict=False):
             axis.set(varied, plan.axis_text(varied)) if varied else axis.set()
-        self._run, self._paused, self._refusal = ScanRun(plan, table), True, ""
+        self._open(ScanRun(plan, table))
+        self.notify()
 
     def _refuse(self, message: str) -> None:
-        self._refusal = f"the file is not loaded: {message}"
-        self.changed()
+        self.notify(f"the file is not loaded: {message}")
 
 
 def _within_limit(plan: Plan) -> Plan:
@@ -192,7 +194,7 @@ def _short(value: Any) -> str:
 def _table(plan: Plan, rows: pd.DataFrame) -> list[str]:
     lines = []
     for row in rows.head(_TABLE_ROWS).astype(object).where(rows.notna(), None).to_dict("records"):
-        remark = row["error"] or row["note"] or "rough" * (row["rtol"] != plan.task.rtol)
+        remark = text.wrapping(row["error"] or row["note"] or "")
         value = with_error(row["value"], row["stderr"])
         kind = text.kind_badge(row["kind"]) if row["kind"] else ""
         lines.append(

@@ -48,6 +48,12 @@ class AxisForm:
         if name not in (self._name, NONE):
             self.form.set(varied=name, **_suggestion(model, name))
         self._name = name
+        if (
+            state.spacing != "list"
+            and not (state.start and state.end)
+            and (listed := state.listed.replace(",", " ").split())
+        ):
+            self.form.set(start=listed[0], end=listed[-1])
         hidden = ["start", "end", "count"] if state.spacing == "list" else ["listed"]
         self.form.arrange(
             ["spacing", "listed", "start", "end", "count"] if name == NONE else hidden
@@ -60,7 +66,7 @@ class AxisForm:
 
     def set(self, name: str = NONE, values: str = "") -> None:
         self._name = name
-        self.form.set(varied=name, spacing="list", listed=values)
+        self.form.set(varied=name, spacing="list", listed=values, start="", end="")
 
 
 def _suggestion(model: Model, name: str) -> dict[str, object]:

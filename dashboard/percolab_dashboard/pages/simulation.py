@@ -2,7 +2,7 @@
 
 import panel as pn
 
-from percolab import Model, published
+from percolab import Spheres, published
 from percolab.methods.simulate import CRITICAL_WRAPPING
 from percolab.models import MODELS
 from percolab.results import with_error
@@ -20,7 +20,7 @@ class SimulationPage(Page):
     key, title = "simulation", "Simulation"
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
-        keys = [key for key, model in MODELS.items() if model._boxes is not Model._boxes]
+        keys = [key for key, model in MODELS.items() if model._simulates()]
         self.system = ModelForm(keys, link, self.changed)
         self.display = Form(Display(), link, self.changed)
         self.controls += [self.system, self.display]
@@ -31,6 +31,8 @@ class SimulationPage(Page):
 
     def draw(self) -> None:
         model, sampling = self.system.model, self.display.state.sampling()
+        if isinstance(model, Spheres):
+            model.dimension = self.system.form.offer("dimension", {"3": 3, "2": 2})
         unit, reference = chosen_unit(self.display, model.units), published(model)
         self.system.form.arrange(hide=["layers"])
         self.display.arrange(hide=["unit"] * (len(model.units) == 1))

@@ -12,7 +12,7 @@ from bokeh.models import CustomJSTicker, CustomJSTickFormatter
 from percolab.methods.curves import Array
 from percolab.results import with_error
 from percolab_dashboard.plots.figure import GREY, Figure, Guide, Series, padded
-from percolab_dashboard.plots.frame import LOG_TICKS, PLAIN_TICKS, Frame
+from percolab_dashboard.plots.frame import LOG_TICKS, PLAIN_TICKS, Frame, name_ticks
 from percolab_dashboard.plots.legend import DASHES, Key, legend
 
 Columns = dict[str, list[Any]]
@@ -66,12 +66,12 @@ class Chart(Frame):
     def __init__(self, title: str, height: int = 280, grow: bool = False) -> None:
         super().__init__(title, height, grow)
         self.figure = Figure("", "")
-        self._scales: tuple[bool, bool] | None = None
+        self._scales: tuple[bool, ...] | None = None
         self._subject: Hashable = None
 
     def show(self, figure: Figure, subject: Hashable = None) -> None:
         """A zoom survives as long as the axes and the `subject` stay the same."""
-        if self._scales != (figure.log_x, figure.log_y):
+        if self._scales != _scales(figure):
             self._build(figure)
         self.figure = figure
         tables = [series.columns() for series in figure.series]
@@ -105,16 +105,18 @@ class Chart(Frame):
         _set_axis(
             self.plot.yaxis[0], self.plot.y_range, figure.y_label, y_range, subject != self._subject
         )
+        if figure.x_ticks is not None:
+            name_ticks(self.plot.xaxis[0], figure.x_ticks)
         self._subject = subject
         self._present()
 
     def _build(self, figure: Figure) -> None:
-        self._scales, self._subject = (figure.log_x, figure.log_y), None
+        self._scales, self._subject = _scales(figure), None
         plot = self._lay_out(_layers(), logx=figure.log_x, logy=figure.log_y, show_legend=False)
         for renderer in plot.renderers:
             renderer.data_source.data = {}
         for axis, grid, log in zip(
-            (plot.xaxis, plot.yaxis), (plot.xgrid, plot.ygrid), self._scales, strict=True
+            (plot.xaxis, plot.yaxis), (plot.xgrid, plot.ygrid), self._scales[:2], strict=True
         ):
             if log:
                 axis.ticker = grid.ticker = CustomJSTicker(major_code=LOG_TICKS)
@@ -122,6 +124,10 @@ class Chart(Frame):
 
     def _table(self) -> pd.DataFrame:
         return self.figure.to_frame()
+
+
+def _scales(figure: Figure) -> tuple[bool, ...]:
+    return figure.log_x, figure.log_y, figure.x_ticks is None
 
 
 def _send(source: Any, columns: Columns) -> None:

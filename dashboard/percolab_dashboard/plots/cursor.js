@@ -2,6 +2,7 @@
 export default ({slider, line, curves, readout}) => {
   const x = slider.value
   line.location = x
+  Bokeh.index.find_one(slider)?.shadow_el.querySelector(".noUi-handle")?.setAttribute("aria-label", slider.title)
   const {xs, ys, errors, label, color} = curves.data
   const readings = label.map((name, row) => {
     const right = xs[row].findIndex((value) => value >= x * (1 - 1e-9))

@@ -31,6 +31,7 @@ function save(blob, name) {
 }
 
 export default async ({plot, name}, _, {format, legend}) => {
+  if (!plot) return
   const drawn = await Bokeh.index.find_one(plot).export("svg").to_blob()
   const svg = new DOMParser().parseFromString(await drawn.text(), "image/svg+xml").documentElement
   addLegend(svg, Bokeh.index.find_one(legend), plot.border_fill_color ?? "#fff")

@@ -93,6 +93,7 @@ class Figure:
     y_range: tuple[float, float] | None = None
     log_x: bool = False
     log_y: bool = False
+    x_ticks: dict[float, str] | None = None  # for an axis of names or whole numbers
 
     def to_frame(self) -> pd.DataFrame:
         """Every point, under the axes' own names."""

@@ -10,7 +10,7 @@ import holoviews.plotting.bokeh  # registers the backend without a notebook's di
 import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
-from bokeh.models import CustomJS
+from bokeh.models import CustomJS, FixedTicker
 
 from percolab_dashboard.text import Text, heading
 
@@ -91,3 +91,10 @@ class Frame:
 
     def _csv(self) -> io.BytesIO:
         return io.BytesIO(self._table().to_csv(index=False).encode("utf-8-sig"))
+
+
+def name_ticks(axis: Any, ticks: dict[Any, str], may_lean: bool = True) -> None:
+    if axis.major_label_overrides != ticks:
+        axis.update(ticker=FixedTicker(ticks=list(ticks)), major_label_overrides=ticks)
+        crowded = len(ticks) * max(map(len, ticks.values()), default=0) > 45
+        axis.major_label_orientation = 0.7 if crowded and may_lean else "horizontal"

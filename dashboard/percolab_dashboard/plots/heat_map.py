@@ -4,10 +4,10 @@ from collections.abc import Sequence
 
 import holoviews as hv
 import pandas as pd
-from bokeh.models import CustomJSTickFormatter, FixedTicker
+from bokeh.models import CustomJSTickFormatter
 
 from percolab.results import with_error
-from percolab_dashboard.plots.frame import PLAIN_TICKS, Frame
+from percolab_dashboard.plots.frame import PLAIN_TICKS, Frame, name_ticks
 
 _MOST_TICKS = 10
 
@@ -42,8 +42,8 @@ class HeatMap(Frame):
                 strict=False,
             ):
                 places = range(0, len(ticks), -(-len(ticks) // _MOST_TICKS))
-                axis.ticker, axis.axis_label = FixedTicker(ticks=list(places)), label
-                axis.major_label_overrides = {place: ticks[place] for place in places}
+                name_ticks(axis, {place: ticks[place] for place in places}, ticks is xs)
+                axis.axis_label = label
                 span.update(
                     start=-0.5, end=len(ticks) - 0.5, reset_start=-0.5, reset_end=len(ticks) - 0.5
                 )

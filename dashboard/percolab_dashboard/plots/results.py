@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from percolab import Curve, Estimate, Root, Simulation, SurfaceActivity, Threshold
+from percolab.parameters import Choice, Option, Whole, WholeList
 from percolab.reference import Published
 from percolab.units import Unit
 from percolab_dashboard.plots.figure import (
@@ -106,7 +107,7 @@ def convergence_figure(
             )
         )
         for root in roots:
-            style = {
+            style: dict[str, Any] = {
                 "marker": "kind",
                 "color": order_style(root.order)[0],
                 "legend": f"root: {root.kind}",
@@ -167,21 +168,39 @@ def simulation_figures(
     )
 
 
-def scan_figure(rows: pd.DataFrame, axis: str, label: str, log_x: bool = False) -> Figure:
+def scan_unit(rows: pd.DataFrame) -> str:
+    units = set(rows.unit.dropna())
+    return "ρd^D" if len(units) > 1 else "".join(units)  # only the dimension changes the unit
+
+
+def scan_figure(rows: pd.DataFrame, option: Option) -> Figure:
     """A scan over one option: a curve with error bars for each order."""
-    x = pd.to_numeric(rows[axis], errors="coerce")
-    rows = rows.assign(x=x if x.notna().all() else rows.point + 1).sort_values("x")
-    unit = next(iter(rows.unit.dropna()), "")
+    named, log_x = isinstance(option, Choice), getattr(option, "log", False)
+    rows = rows.assign(x=rows.point if named else rows[option.name]).sort_values("x")
     series = []
     for order, part in rows.groupby("order") if "order" in rows else [(0, rows)]:
         name = f"k = {order}" if order else "threshold"
         color, dash = order_style(order) if order else (PINK, "solid")
-        series.append(
-            Series(name, part.x, part.value, color=color, dash=dash, legend=name * bool(order))
-        )
+        legend = name * bool(order)
+        if not named:  # nothing lies between two names
+            series.append(Series(name, part.x, part.value, color=color, dash=dash, legend=legend))
         for kind, same in part.groupby("kind"):
-            style = {"color": color, "marker": MARKERS[kind], "legend": kind}
-            series.append(Series(f"{name}, {kind}", same.x, same.value, same.stderr, **style))
+            label = f"{name}, {kind}"
+            style: dict[str, Any] = {
+                "color": color,
+                "marker": MARKERS[kind],
+                "legend": label if named else kind,
+            }
+            series.append(Series(label, same.x, same.value, same.stderr, **style))
     values = rows.value[rows.value > 0]
-    log_y = bool(len(values)) and values.max() > 30 * values.min()
-    return Figure(label, f"Threshold {unit}", series, log_x=log_x, log_y=bool(log_y))
+    log_y = bool(len(values) and values.max() > 30 * values.min())
+    ticks = dict(zip(rows.x.tolist(), rows[option.name].astype(str), strict=True))
+    discrete = named or (isinstance(option, Whole | WholeList) and len(ticks) <= 12)
+    return Figure(
+        option.label,
+        f"Threshold {scan_unit(rows)}",
+        series,
+        log_x=log_x,
+        log_y=log_y,
+        x_ticks=ticks if discrete else None,
+    )

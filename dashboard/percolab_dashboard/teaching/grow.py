@@ -74,7 +74,8 @@ class GrowPage(Page):
 
         setup = system.setup(mode, layers, depth)
         if self._growth.setup.get("identity") != setup["identity"]:
-            self._growth.setup = setup | self._start.values() | {"key": _key(setup)}
+            self._growth.setup = setup | {"start": self._start.values(), "key": _key(setup)}
+            self._start = _Start()
         model = model.replace(layers=layers) if particles else model
         job = self.jobs.want("curves", setup["identity"], partial(_curves, model, mode, setup))
         if job.result and self._growth.curves is not job.result:

@@ -65,8 +65,9 @@ class GrowthView {
     const before = this.setup
     this.setup = this.model.setup
     const same = before?.name === this.setup.name
-    const wanted = before ? undefined : this.setup.density
-    this.view.density = Math.min(same ? this.view.density : (wanted ?? this.setup.threshold), this.setup.top)
+    // Back from another page, the view is as it was left; otherwise as the link says.
+    const start = before ? {} : (globalThis.percolabGrowth?.[this.setup.identity] ?? this.setup.start)
+    this.view.density = Math.min(same ? this.view.density : (start.density ?? this.setup.threshold), this.setup.top)
     this.view.order = this.setup.depth
     this.mean = new RunningMean(this.setup)
     this.pause()
@@ -74,8 +75,8 @@ class GrowthView {
     const picture = this.find(".picture")
     picture.setAttribute("aria-label", "The cluster; in three dimensions the arrow keys turn it")
     picture.tabIndex = this.setup.dimension === 3 ? 0 : -1
-    this.sample = this.last = before ? 0 : (this.setup.sample ?? 0)
-    if (before || this.setup.sample == null) this.findSurvivor()
+    this.sample = this.last = start.sample ?? 0
+    if (start.sample == null) this.findSurvivor()
     this.show(this.sample)
   }
 
@@ -155,6 +156,7 @@ class GrowthView {
   }
 
   writeAddress() {
+    globalThis.percolabGrowth = {[this.setup.identity]: {density: this.view.density, sample: this.sample}}
     const query = new URLSearchParams(location.search)
     if (query.get("page") !== "grow") return
     query.set("density", this.view.density.toPrecision(5))
