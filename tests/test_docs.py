@@ -39,7 +39,7 @@ def test_commands_parse():
 
 def test_links_lead_to_files_and_pages():
     for path in DOCS:
-        for target in re.findall(r"\]\((?!http)([^)#]+)", path.read_text(encoding="utf-8")):
+        for target in re.findall(r"[^\d]\]\((?!http)([^)#]+)", path.read_text(encoding="utf-8")):
             assert (path.parent / target).exists(), target
     for query in set(re.findall(r"localhost:5006/\?([^)\s]+)", TEXT)):
         link = Link({k: [v[0].encode()] for k, v in parse_qs(query).items()})

@@ -15,7 +15,8 @@ def download(tab):
 def test_the_recipes_reproduce_the_download(tab, tmp_path, monkeypatch):
     tab.open("page=scan&rtol=0.01&layers=graph&seed=5")
     tab.choose("Spacing", "list")
-    tab.enter("Values", "2, 21")
+    tab.enter("Values", "2,21")
+    tab.wait_for_address("x_listed=2,21").settle()
     expect(tab.page.get_by_text("2 of 2 points at full precision: finished")).to_be_visible()
     ours = pd.read_csv(io.BytesIO(download(tab)))
     command, python = tab.page.locator("pre").all_inner_texts()

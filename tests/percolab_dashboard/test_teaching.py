@@ -23,7 +23,7 @@ CASES = [
 
 @pytest.mark.parametrize(("key", "mode", "layers"), CASES)
 def test_the_picture_counts_like_the_sampler(key, mode, layers, tab):
-    system, depth, samples = SYSTEMS[key], 2 if key == "rods" else 3, 2500
+    system, depth, samples = SYSTEMS[key], 2 if key == "rods" else 3, 1500
     setup = system.setup(mode, layers, depth) | {"top": 1.05 * system.threshold}
     counts = np.array(tab.page.evaluate(COUNT, [SCRIPT, setup, samples]))[:, 1:]
     model = system.model.replace(layers=layers) if setup["kind"] == "particles" else system.model

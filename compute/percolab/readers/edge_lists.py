@@ -25,10 +25,10 @@ def read_edge_list(text: str) -> RawGraph:
         raise InputError(f"the file has {lines:,} lines; the limit is {MAX_EDGES:,} edges")
     layout = find_layout(text)
     ends, labels, comments = _read_pairs(text, layout)
-    same, nodes = _merge_spellings(labels)
+    numbered, nodes = _number_nodes(ends, labels)
     skipped = [f"skipped {comments:,} of the lines among the edges as comments"] * bool(comments)
     return RawGraph(
-        pairs=same[ends].reshape(-1, 2),
+        pairs=numbered.reshape(-1, 2),
         nodes=nodes,
         format=f"edge list with {SEPARATOR_NAMES[layout.separator]}",
         weighted=layout.extra,
@@ -36,12 +36,15 @@ def read_edge_list(text: str) -> RawGraph:
     )
 
 
-def _read_pairs(text: str, layout: Layout) -> tuple[NDArray[np.int32], list[str], int]:
-    """Both ends of every edge as indices into the labels, those labels, and the comment lines."""
+def _read_pairs(text: str, layout: Layout) -> tuple[NDArray[np.int64], list[str], int]:
+    """Both ends of every edge, the labels, and the number of comment lines.
+
+    An end is a plain whole number itself, which spares a large dictionary, or else ~i for label i.
+    """
     separator, (first, second), header = layout.separator, layout.columns, layout.header
     quick, needed = None if separator == BLANKS else separator, max(first, second) + 1
     numbers: dict[str, int] = {}
-    ends, comments = array("i"), 0
+    ends, comments = array("q"), 0
     for number, line in islice(enumerate(lines_of(text), 1), layout.first_line - 1, None):
         fields = line.split(quick, needed)
         if len(fields) < needed or '"' in line or "#" in line or line[0] in "%/ \t":
@@ -59,20 +62,21 @@ def _read_pairs(text: str, layout: Layout) -> tuple[NDArray[np.int32], list[str]
                 f"{quoted(line)}"
             )
         if not header or (a, b) != header:
-            ends.append(numbers.setdefault(a, len(numbers)))
-            ends.append(numbers.setdefault(b, len(numbers)))
-    return np.frombuffer(ends, np.int32), list(numbers), comments
+            for label in (a, b):
+                plain = label.isdecimal() and len(label) < 19 and (label[0] != "0" or label == "0")
+                ends.append(int(label) if plain else ~numbers.setdefault(label, len(numbers)))
+    return np.frombuffer(ends, np.int64), list(numbers), comments
 
 
-def _merge_spellings(labels: list[str]) -> tuple[NDArray[np.int32], int]:
+def _number_nodes(ends: NDArray[np.int64], labels: list[str]) -> tuple[NDArray[np.int32], int]:
     """Where every label is a whole number, 1, 1.0 and 1e+00 are one node."""
-    if not all(map(str.isdecimal, labels)):
-        values = []
-        for label in labels:
-            if (value := to_number(label)) is None or not value.is_integer() or abs(value) > 2**53:
-                break
-            values.append(value)
-        else:
-            codes, distinct = pd.factorize(np.array(values))
-            return codes.astype(np.int32), len(distinct)
-    return np.arange(len(labels), dtype=np.int32), len(labels)
+    values = []
+    for label in labels:
+        if (value := to_number(label)) is None or not value.is_integer() or abs(value) > 2**53:
+            break
+        values.append(int(value))
+    else:
+        if not all(map(str.isdecimal, labels)):  # 01 and 1 are two
+            ends = np.where(ends < 0, np.array(values)[np.maximum(~ends, 0)], ends)
+    codes, distinct = pd.factorize(ends)
+    return codes.astype(np.int32), len(distinct)
