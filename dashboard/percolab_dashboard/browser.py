@@ -1,4 +1,4 @@
-"""The two things that the pages need from the browser's window."""
+"""What the pages need from the browser's window."""
 
 from collections.abc import Callable
 
@@ -7,7 +7,7 @@ from panel.custom import JSComponent
 
 
 class Browser(JSComponent):
-    """Shows `query` in the address bar, and reports arrow keys that no control has used.
+    """Shows `query` in the address bar, opens menus by keyboard, and reports unused arrow keys.
 
     Panel's own location adds an entry to the history for every change, which buries the page that
     the back button should lead to.
@@ -25,9 +25,15 @@ class Browser(JSComponent):
       model.on("query", show)
       if (model.query) show()
       document.addEventListener("keydown", (event) => {
+        // The Material select opens on a click only.
+        const target = event.composedPath()[0]
+        if (target.role === "combobox" && ["Enter", " ", "ArrowDown"].includes(event.key)) {
+          event.preventDefault()
+          target.click()
+        }
         const step = {ArrowLeft: -1, ArrowRight: 1}[event.key]
         const controls = "input, textarea, [role=listbox], [role=menu]"
-        const used = event.altKey || event.metaKey || event.composedPath()[0].closest?.(controls)
+        const used = event.altKey || event.metaKey || target.closest?.(controls)
         if (step && model.wants_arrows && !used) model.send_msg(step)
       })
     }

@@ -121,3 +121,17 @@ def test_filler(tab):
     tab.press("Graphene")
     tab.enter("Thickness", "1000")
     expect(tab.alerts).to_contain_text("at least 10 times the thickness")
+
+
+def test_menus_uploads_and_exports_work_by_keyboard(tab):
+    keys = tab.open("page=network").settle().page.keyboard
+    tab.page.get_by_role("combobox", name="Network").press("Enter")
+    expect(tab.page.get_by_role("menuitem", name="random")).to_be_focused()
+    keys.press("ArrowDown")
+    keys.press("Enter")
+    tab.wait_for_address("network=scale-free")
+    with tab.page.expect_file_chooser():
+        tab.page.get_by_role("button", name="Upload a network").first.press("Enter")
+    with tab.page.expect_download() as started:
+        tab.chart("susceptibility").get_by_role("button", name="SVG").press("Enter")
+    assert started.value.suggested_filename == "percolab-susceptibility.svg"

@@ -66,7 +66,8 @@ class ModelForm:
         self._menu = select("Model", {MODELS[key].title: key for key in keys}, self._key, "")
         self._menu.visible = len(keys) > 1
         self._menu.param.watch(lambda event: self._choose(event.new), "value")
-        self.view = pn.Column(self._menu, self.form.view, sizing_mode="stretch_width")
+        self._options = pn.Column(self.form.view, sizing_mode="stretch_width")
+        self.view = pn.Column(self._menu, self._options, sizing_mode="stretch_width")
         self._describe()
 
     @property
@@ -89,7 +90,7 @@ class ModelForm:
         self._key = key
         if key not in self._forms:
             self._forms[key] = Form(MODELS[key](), Link(), self._changed)
-        self.view[-1] = self.form.view
+        self._options[:] = [self.form.view]
         self._describe()
         self._changed()
 

@@ -41,7 +41,9 @@ class ActivityPage(Page):
         self.system = ModelForm(self.models, link, self.changed)
         self.layers = Form(Layers(**self.first_layers), link, self.changed)
         self.display = Form(Display(), link, self.changed)
-        self.controls += [self.system, self.layers, self.display]
+        self.controls += [self.system, self.display]
+        # Among all models, some have so many options that these two would drop out of sight.
+        self.system.view.insert(1 if len(self.models) == len(MODELS) else 2, self.layers.view)
         self._position, self._subject = _Position(), self.system.model._label()
         link.fill(self._position)
 
@@ -107,7 +109,8 @@ class ActivityPage(Page):
 
     def address(self) -> dict[str, str]:
         density = self._position.density
-        return super().address() | ({} if density is None else {"density": f"{density:.6g}"})
+        cursor = {} if density is None else {"density": f"{density:.6g}"}
+        return super().address() | self.layers.address() | cursor
 
     def _feasible(self, model: Model, mode: str) -> tuple[tuple[int, ...], float]:
         """The chosen orders that can finish, and the largest density."""
@@ -123,10 +126,9 @@ class ActivityPage(Page):
         if self._subject != model._label():
             self._subject, self._position.density = model._label(), None
         density = self._position.density
-        if density is None:  # start at the first root that is known
-            density = (
-                next((root.value for root in result.roots if root.value), 0.0) if result else 0.0
-            )
+        if density is None:  # start where every curve has been sampled
+            roots = (root.value for root in result.roots if root.value) if result else iter(())
+            density = 0.85 * next(roots, 0.0)
         self._cursor.show(float(unit.from_density(density)))
 
     def _move(self, value: float) -> None:

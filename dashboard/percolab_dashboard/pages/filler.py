@@ -58,9 +58,13 @@ def _variations(filler: Filler) -> dict[str, dict[float, Filler]]:
 def _trends(filler: Filler, names: tuple[str, ...], progress: Any, stop: Any) -> None:
     """The criteria or the estimates of every variation, in the filler's first unit."""
 
+    estimates: dict[str, Threshold] = {}  # a film or platelets have one model for every size
+
     def point(other: Filler, name: str, **sampling: Any) -> Threshold:
         model = other.model
-        found = model.estimate(**sampling) if name == "estimate" else model.criteria().get(name)
+        if name == "estimate" and model._label() not in estimates:
+            estimates[model._label()] = model.estimate(**sampling)
+        found = estimates[model._label()] if name == "estimate" else model.criteria().get(name)
         if found is None:
             raise InputError("it cannot percolate")
         return other.convert(found, next(iter(other.units)))

@@ -106,6 +106,7 @@ def padded(values: Iterable[float], log: bool) -> tuple[float, float]:
     """A range with a margin around the values."""
     shown = [math.log(v) if log else v for v in values if math.isfinite(v) and (v > 0 or not log)]
     low, high = (min(shown), max(shown)) if shown else (0.0, 1.0)
-    margin = 0.06 * (high - low) or 0.1 * (abs(high) if high and not log else 1.0)
+    flat = high - low <= 1e-9 * abs(high)  # equal but for rounding
+    margin = 0.1 * (abs(high) if high and not log else 1.0) if flat else 0.06 * (high - low)
     low, high = low - margin, high + margin
     return (math.exp(low), math.exp(high)) if log else (low, high)

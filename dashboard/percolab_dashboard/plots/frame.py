@@ -30,7 +30,8 @@ if (decades < 0.7) {
 }
 const lowest = Math.floor(Math.log10(start))
 const powers = Array.from({length: decades + 2}, (_, i) => 10 ** (lowest + i))
-const ticks = powers.flatMap((power) => (decades < 2.3 ? [1, 2, 5] : [1]).map((n) => n * power))
+const factors = decades < 2 ? [1, 2, 5] : decades < 3.2 ? [1, 3] : [1]
+const ticks = powers.flatMap((power) => factors.map((n) => n * power))
 return ticks.filter((x) => start <= x && x <= end)
 """
 _EXPORT = files(__package__).joinpath("export.js").read_text(encoding="utf-8")
