@@ -1,5 +1,6 @@
 """Edge lists and CSV files: two labels a line, perhaps under a title and a header."""
 
+import unicodedata
 from array import array
 from itertools import islice
 
@@ -69,14 +70,22 @@ def _read_pairs(text: str, layout: Layout) -> tuple[NDArray[np.int64], list[str]
 
 
 def _number_nodes(ends: NDArray[np.int64], labels: list[str]) -> tuple[NDArray[np.int32], int]:
-    """Where every label is a whole number, 1, 1.0 and 1e+00 are one node."""
+    if labels:
+        ends = np.where(ends < 0, np.array(_meanings(labels))[np.maximum(~ends, 0)], ends)
+    codes, distinct = pd.factorize(ends)
+    return codes.astype(np.int32), len(distinct)
+
+
+def _meanings(labels: list[str]) -> list[int]:
+    """For each label, an end that its other spellings share."""
     values = []
     for label in labels:
         if (value := to_number(label)) is None or not value.is_integer() or abs(value) > 2**53:
             break
         values.append(int(value))
-    else:
-        if not all(map(str.isdecimal, labels)):  # 01 and 1 are two
-            ends = np.where(ends < 0, np.array(values)[np.maximum(~ends, 0)], ends)
-    codes, distinct = pd.factorize(ends)
-    return codes.astype(np.int32), len(distinct)
+    # Where all are whole numbers, 1, 1.0 and 1e+00 are one node; but 01 and 1 are two.
+    if len(values) == len(labels) and not all(map(str.isdecimal, labels)):
+        return values
+    known: dict[str, int] = {}
+    looks = (unicodedata.normalize("NFC", " ".join(label.split())) for label in labels)
+    return [~known.setdefault(look, len(known)) for look in looks]

@@ -24,7 +24,8 @@ def _read_list(text: str, name: str, pattern: str, least: float | None) -> list[
     """One column, a list on one line, or a table with a named column and perhaps counts."""
     text = checked_text(text)
     separator = guess_separator(text)
-    table = split_table(text, ";" if separator == "," and _one_column(text, name) else separator)
+    separator = ";" if separator == "," and _one_column(text, name) else separator
+    table = split_table(text, separator, name)
     named = table.columns([("error", ERROR_HEADING), ("count", _COUNT_HEADING), (name, pattern)])
     if name in named and len(table.heading) > 1:
         cells = table.cells(named[name])

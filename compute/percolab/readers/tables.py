@@ -52,11 +52,13 @@ def checked_text(text: str) -> str:
     return plain_lines(text)
 
 
-def split_table(text: str, separator: str) -> Table:
+def split_table(text: str, separator: str, title: str = "") -> Table:
+    """Whatever follows a header that is just the word `title` is data, unless it repeats it."""
     rows = [(line, _split_errors(fields)) for line, fields in rows_of(text, separator)]
     for start, (line, fields) in enumerate(rows):
         heading = rows[start - 1][1] if start else commented_heading(text, line, separator)
-        if _is_data(fields, heading, separator):
+        named = [word.lower() for word in heading] == [title]
+        if (named and title not in fields[0].lower()) or _is_data(fields, heading, separator):
             widest = max(len(row) for _, row in rows[start:])
             fits = separator != BLANKS or len(heading) == widest
             return Table(heading if fits else [], rows[start:])

@@ -171,3 +171,8 @@ def test_any_bytes_give_a_network_or_a_message(data):
     except InputError as error:
         outcome = str(error)
     assert len(outcome.splitlines()) == 1
+
+
+def test_labels_that_look_the_same_are_one_node():
+    text = "Zo\u00eb,Bo Ng\nBo\u00a0Ng,c\nc,Zoe\u0308"
+    assert Network.read(text.encode()).nodes == 3

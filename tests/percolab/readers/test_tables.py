@@ -86,6 +86,7 @@ def test_commas_on_a_single_line_part_a_list():
         ("id;length\n1;100,5\n2;1.500", "line 3: 1.500 could be"),
         ("1,1500\n2,1700\n3,900", "could be numbered"),
         ("id,length\n1,5\nTotal,5", "line 3 is a summary"),
+        ("Length\nabout 1.5\n2", "line 2"),
         ("NaN\n2\n3", "line 1: the length"),
         ("1 2.5\n2 3.5", "line 1 has several values"),
         ("1O\n2\n3", "line 1: the length .* not '1O'"),
