@@ -108,7 +108,7 @@ def test_the_summary_says_what_was_dropped():
         (b"source,target\n", "no edges after the header in line 1"),
         (b"1 2\n\x00\x01\x02", "binary.* line 2"),
         (b"PK\x03\x04....", "Excel workbook"),
-        (gzip.compress(b"1 2\n" * 99)[:-9], "cut short"),
+        (gzip.compress(b"1 2\n" * 99, mtime=0)[:-9], "cut short"),
         (b"1 2\n2 3\n\n3\n4 5", "line 4 does not hold two nodes"),
         (b"1,2\n2,\n3,1", "line 2 does not hold two nodes"),
         (b"Boston Chicago\nNew York Boston\nChicago Dallas", "line 2 .* ambiguous"),
