@@ -2,18 +2,23 @@ PYTHON ?= python3
 BIN := .venv/bin
 BROWSERS := chromium chromium-browser google-chrome
 
-.PHONY: run test lint browser bench
+.PHONY: run test lint browser kernels bench
 
 run: .venv/run.ready
 	$(BIN)/percolab serve $(ARGS)
 
-test: lint browser
+test: .venv/test.ready
+	$(MAKE) --jobs 3 lint browser kernels
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 lint: .venv/test.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+# Compiled once here, the tests' many processes find them in the cache.
+kernels: .venv/test.ready
+	$(BIN)/python -c 'from percolab_dashboard.warmup import warm; warm()'
 
 bench: .venv/bench.ready browser
 	for name in sampler sweeps networks scans dashboard; do $(BIN)/python -m benchmarks.$$name || exit; done
