@@ -9,6 +9,8 @@ import pandas as pd
 
 from percolab.methods.curves import Curve
 
+NOT_REACHED = "not reached in the time allowed"  # the note of a result that has no value yet
+
 
 class Kind(StrEnum):
     EXACT = "exact"  # the threshold itself

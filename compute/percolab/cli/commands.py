@@ -175,7 +175,7 @@ def _provenance(model: Model, arguments: Namespace) -> dict[str, Any]:
     return {
         "model": model.key,
         "parameters": {name: getattr(model, name) for name in model._relevant()},
-        "unit": next(iter(model.units.values())).symbol,
+        "unit": model._own_unit.symbol,
         "seed": Settings(**given(arguments, Settings)).seed,
         "version": percolab.__version__,
     }

@@ -35,7 +35,7 @@ def describe(result: Threshold) -> tuple[str, str, str]:
 
 def print_results(model: Model, results: dict[str, Threshold]) -> None:
     """One row for each result, in the model's first unit, with the published value below."""
-    reference, symbol = published(model), next(iter(model.units.values())).symbol
+    reference, symbol = published(model), model._own_unit.symbol
     rows = [("", symbol, "E[X_k]", "to published", *HEADINGS)]
     for name, result in results.items():
         activity = getattr(result, "activity", None)

@@ -14,14 +14,13 @@ from percolab.methods.curves import Array, Curve, standard_error
 from percolab.methods.ranges import Goal, RangeFinder, exact_top
 from percolab.methods.sampling import Run, Stream
 from percolab.methods.zeros import level, meeting
-from percolab.results import Crossing, Kind, Root, Threshold
+from percolab.results import NOT_REACHED, Crossing, Kind, Root, Threshold
 
 SAMPLING = "sampling"
 
 _PAST_ROOT = 1.15
 _PAST_CROSSINGS = 1.35
 _TRUSTED = 0.1  # below this relative error of E[X_k], its standard error can be trusted
-_NOT_YET = "not reached in the time allowed"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -170,7 +169,7 @@ class _Analysis:
         place = meeting(curve, level(1.0, curve.density), limit) if curve else None
         if curve is None or place is None:
             never = bool(curve and curve.density[-1] >= limit and curve.mean[-1] <= 1)
-            note = "the curve stays below 1" if never else _NOT_YET
+            note = "the curve stays below 1" if never else NOT_REACHED
             root = Root(value=None, stderr=None, converged=never, note=note, **common)
             return root, 0.0 if never else np.inf
 
@@ -189,7 +188,7 @@ class _Analysis:
         }
         lower, upper = self._curves.get(low), self._curves.get(high)
         if lower is None or upper is None:
-            return Crossing(value=None, stderr=None, note=_NOT_YET, **common)
+            return Crossing(value=None, stderr=None, note=NOT_REACHED, **common)
         place = meeting(upper, lower, self.branching.limit)
         if place is None:
             note = "the curves do not cross" + " within their range and errors" * sampled

@@ -14,7 +14,7 @@ import numpy as np
 from percolab.errors import TooLarge
 from percolab.methods.curves import Array, standard_error
 from percolab.methods.sampling import Run, Stream
-from percolab.results import Step
+from percolab.results import NOT_REACHED, Step
 
 _SLOWEST = 0.8  # the slowest decay that is extrapolated
 _LOOSER = (5.0, 1.7, 1.0)  # the errors that suffice on the last three rungs, relative to the top
@@ -48,7 +48,6 @@ class Climb:
     limit: Limit
     rungs: tuple[Rung, ...]
     progress: float
-    at_the_top: bool  # no larger size can be had
 
 
 def extrapolate(sizes: list[float], places: list[Array], decay: float) -> Limit:
@@ -126,7 +125,7 @@ def climb(run: Run, supply: Iterator[Rung], decay: float, eager: bool = False) -
         ):
             best = limit
         progress = 1.0 if done else min((target / best.stderr) ** 2, 0.99)
-        yield Climb(best, tuple(rungs), progress, at_the_top)
+        yield Climb(best, tuple(rungs), progress)
         if done:
             return
         if not wants_rung:
@@ -160,7 +159,7 @@ def _sharpen(run: Run, rungs: list[Rung], places: list[Array], limit: Limit, tar
 def describe(state: Climb | None, rtol: float, sizes: str) -> dict:
     """The fields that estimates and simulations share. `sizes` names the rungs, for notes."""
     if state is None:
-        note = "not reached in the time allowed"
+        note = NOT_REACHED
         return {"value": None, "stderr": None, "converged": False, "note": note, "progress": 0.0}
     limit = state.limit
     converged = state.progress == 1.0 and limit.stderr <= rtol * limit.value

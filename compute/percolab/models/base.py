@@ -180,6 +180,11 @@ class Model(Options):
     def _simulates(cls) -> bool:
         return cls._boxes is not Model._boxes
 
+    @property
+    def _own_unit(self) -> Unit:
+        """The unit that results are in."""
+        return next(iter(self.units.values()))
+
     def _label(self) -> str:
         """Names this system in seeds and scan files, so it must not change between versions."""
         return " ".join([self.key, *(f"{n}={text}" for n, text in sorted(self._changes().items()))])

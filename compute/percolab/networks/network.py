@@ -17,7 +17,7 @@ from percolab.networks.non_backtracking import non_backtracking_threshold
 from percolab.readers.graphs import MAX_FILE_BYTES, read_graph
 from percolab.readers.raw_graph import RawGraph, from_object
 from percolab.readers.text import Source
-from percolab.results import Kind, Threshold
+from percolab.results import NOT_REACHED, Kind, Threshold
 from percolab.samplers.boxes import graph_sampler
 
 
@@ -37,7 +37,7 @@ class NetworkCurves:
         common: dict[str, Any] = {"kind": Kind.SIMULATION, "method": "peak of the susceptibility"}
         if not (curve := self.susceptibility):
             done = self.progress == 1
-            note = "there is no second cluster" if done else "not reached in the time allowed"
+            note = "there is no second cluster" if done else NOT_REACHED
             return Threshold(value=None, stderr=None, converged=done, note=note, **common)
         # The centre of the top tenth of the peak moves smoothly with the noise; its tip does not.
         rows = curve._jackknife

@@ -49,7 +49,7 @@ class Task:
                 results = list(model.threshold(self.orders, self.mode, **keywords).roots)
             else:
                 results = [getattr(model, self.quantity)(**keywords)]
-            unit = next(iter(model.units.values())).symbol
+            unit = model._own_unit.symbol
             rows = [_result_columns(result) | {"unit": unit} for result in results]
         except Exception as error:
             reason = str(error) if isinstance(error, InputError) else repr(error)

@@ -30,7 +30,7 @@ class System:
 
     def setup(self, mode: str, layers: str, depth: int) -> dict[str, Any]:
         model, half_space = self.model, mode == HALF_SPACE
-        unit, particles = next(iter(model.units.values())), isinstance(model, Spheres | Rods)
+        unit, particles = model._own_unit, isinstance(model, Spheres | Rods)
         top = self.beyond * self.threshold
         common = {
             "name": self.title,
