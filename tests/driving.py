@@ -1,5 +1,6 @@
 """Start the dashboard and drive it in Chromium: for tests, benchmarks and screenshots."""
 
+import io
 import os
 import re
 import shutil
@@ -11,6 +12,7 @@ import tempfile
 import time
 from contextlib import contextmanager
 
+import pandas as pd
 from playwright.sync_api import expect, sync_playwright
 
 SERVE = [sys.executable, "-m", "percolab", "serve", "--no-browser"]
@@ -125,6 +127,12 @@ class Tab:
 
     def chart(self, name):
         return self.page.locator(f".percolab-{name}")
+
+    def plotted(self, chart):
+        """A chart's points by series, from its CSV."""
+        data = self.download(self.chart(chart).get_by_role("button", name="CSV"))
+        table = pd.read_csv(io.BytesIO(data))
+        return {name: rows.iloc[:, [1, 2]].to_numpy() for name, rows in table.groupby("series")}
 
     def rows(self, table):
         """A table's cells, by the first of each row."""

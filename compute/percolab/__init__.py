@@ -4,7 +4,7 @@ The names below are the public interface; every submodule is private.
 """
 
 from percolab._version import __version__
-from percolab.errors import InputError
+from percolab.errors import InputError, Unclear
 from percolab.filler import Filler
 from percolab.methods.activity import SurfaceActivity
 from percolab.methods.curves import Curve
@@ -52,6 +52,7 @@ __all__ = [
     "SurfaceActivity",
     "Threshold",
     "Tree",
+    "Unclear",
     "__version__",
     "published",
     "published_table",

@@ -10,7 +10,7 @@ from percolab.errors import InputError
 from percolab.models import Platelets, Rods, Sticks
 from percolab.models.continuum.oriented import Oriented, Slender
 from percolab.parameters import Choice, Options, Real
-from percolab.readers.lists import MAX_VALUES
+from percolab.readers.weights import MAX_VALUES
 from percolab.results import Threshold
 from percolab.units import Unit, pick_unit
 

@@ -21,6 +21,7 @@ class Job:
     def __init__(self, key: Hashable, work: Work, notify: Callable[[], None], shared: bool) -> None:
         self.key, self.stop = key, threading.Event()
         self.error = ""
+        self.refusal: InputError | None = None
         with _finished_lock:
             self.result: Any = _finished.get(key) if shared else None
         self.running = self.result is None
@@ -44,7 +45,7 @@ class Job:
                     while len(_finished) > _KEPT:
                         _finished.popitem(last=False)
         except InputError as error:
-            self.error = str(error)
+            self.refusal, self.error = error, str(error)
         except Exception as error:
             logging.getLogger("percolab").exception("a computation failed")
             self.error = f"the computation failed with {type(error).__name__}; see the server's log"

@@ -1,8 +1,10 @@
 """`percolab serve`."""
 
 import logging
+import re
 import socket
 import sys
+from urllib.parse import urlsplit
 
 import panel as pn
 from tornado.websocket import WebSocketClosedError
@@ -13,40 +15,77 @@ from percolab_dashboard.warmup import start_warming
 
 _LOOPBACK = ("127.0.0.1", "localhost")
 _EVERYWHERE = ("0.0.0.0", "::")
+_NO_PORT = 80  # what Bokeh takes for an address without a port, under HTTPS too
 
 
-def serve(port: int, address: str, allow_hosts: list[str], show: bool) -> None:
+def serve(port: int, address: str, allow_hosts: list[str], prefix: str, show: bool) -> None:
+    prefix, port = _checked_prefix(prefix), _free_port(address, port)
+    hosts = [*allow_hosts, *_own_names(address)]
+    origins = [origin for host in (*_LOOPBACK, *hosts) for origin in origins_of(host, port)]
+    if address not in _LOOPBACK:
+        print(f"Open to the network, as: {', '.join(hosts)}", file=sys.stderr)
+    start_warming()
+    logging.getLogger("asyncio").addFilter(_worth_logging)
+    shown = "localhost" if address in _EVERYWHERE else address
+    print(f"percolab is at http://{shown}:{port}{prefix}/ (Ctrl-C stops it)", flush=True)
+    pn.serve(
+        create_app,
+        port=port,
+        address=address,
+        prefix=prefix,
+        websocket_origin=origins,
+        show=show,
+        title="percolab",
+        verbose=False,
+    )
+
+
+def origins_of(host: str, port: int) -> list[str]:
+    """What a browser sends as its origin, for a name, a name with a port, or a URL.
+
+    A name alone may be reached at our own port, or through a proxy at the usual ones.
+    """
+    try:
+        parts = urlsplit(host.strip() if "://" in host else f"//{host.strip()}")
+        name, given = (parts.hostname or "").encode("idna").decode(), parts.port
+    except ValueError:
+        name, given = "", None
+    if not re.fullmatch(r"[\w.*-]+", name):
+        raise InputError(
+            f"--allow-host takes a host name or an IPv4 address, with a port or as a URL, "
+            f"not {quoted(host)}"
+        )
+    if given is None:
+        return [f"{name}:{port}", f"{name}:{_NO_PORT}"]
+    return [f"{name}:{_NO_PORT if given == 443 else given}"]
+
+
+def _own_names(address: str) -> list[str]:
+    if address in _EVERYWHERE:
+        name = socket.gethostname()
+        short = name.partition(".")[0]
+        names = dict.fromkeys([name, short, f"{short}.local"])
+        return [name for name in names if re.fullmatch(r"[\w.-]+", name)]
+    return [] if ":" in address else [address]
+
+
+def _checked_prefix(prefix: str) -> str:
+    steps = [step for step in prefix.split("/") if step]
+    if not all(re.fullmatch(r"[\w~@-][\w.~@-]*", step, re.ASCII) for step in steps):
+        raise InputError(f"--prefix takes a path such as /percolab, not {quoted(prefix)}")
+    return "".join(f"/{step}" for step in steps)
+
+
+def _free_port(address: str, port: int) -> int:
     try:
         family = socket.AF_INET6 if ":" in address else socket.AF_INET
         with socket.create_server((address, port), family=family) as probe:
-            port = probe.getsockname()[1]
+            return probe.getsockname()[1]
     except (OSError, UnicodeError, TypeError) as error:
         cause = getattr(error, "strerror", None) or str(error)
         raise InputError(
             f"cannot listen on {quoted(address)}, port {port}: {cause.split(' (')[0]}"
         ) from None
-
-    hosts = [*_LOOPBACK, *allow_hosts]
-    if address in _EVERYWHERE:
-        name = socket.gethostname()
-        hosts += [name, f"{name}.local"]
-    elif ":" not in address:
-        hosts.append(address)
-    if address not in _LOOPBACK:
-        print(f"Open to the network, as: {', '.join(hosts[2:])}", file=sys.stderr)
-    start_warming()
-    logging.getLogger("asyncio").addFilter(_worth_logging)
-    shown = "localhost" if address in _EVERYWHERE else address
-    print(f"percolab is at http://{shown}:{port} (Ctrl-C stops it)", flush=True)
-    pn.serve(
-        create_app,
-        port=port,
-        address=address,
-        websocket_origin=[host if ":" in host else f"{host}:{port}" for host in hosts],
-        show=show,
-        title="percolab",
-        verbose=False,
-    )
 
 
 def _worth_logging(record: logging.LogRecord) -> bool:

@@ -12,6 +12,7 @@ from percolab_dashboard.browser import Browser
 from percolab_dashboard.link import Link, to_query
 from percolab_dashboard.menus import GROUPS, PAGES
 from percolab_dashboard.pages.page import Page
+from percolab_dashboard.panel_mends import keep_updates_flowing
 from percolab_dashboard.text import Text
 from percolab_dashboard.warmup import start_warming
 
@@ -115,5 +116,6 @@ class Shell:
 
 
 def create_app() -> Any:
+    keep_updates_flowing()
     start_warming()
     return Shell().view

@@ -1,4 +1,5 @@
 import json
+import os
 import socket
 import subprocess
 import sys
@@ -89,6 +90,11 @@ def test_lists_come_from_files(run, tmp_path):
         ("scan estimate rods --vary 5 --out x.csv", "OPTION=VALUES"),
         ("scan estimate rods --vary aspect-ratio=5 --out missing/x.csv", "no folder"),
         ("serve --port 70000", "from 0 to 65535"),
+        ("serve --port 0 --allow-host http://", "--allow-host takes a host name"),
+        ("serve --port 0 --allow-host a:b", "--allow-host takes a host name"),
+        ("serve --prefix a/../b", "--prefix takes a path"),
+        ("estimate rods --column 2", "choose from the table"),
+        ("network x.csv --columns 1", "two headings or numbers"),
         ("", "required"),
     ],
 )
@@ -132,3 +138,25 @@ def test_ctrl_c_reports_what_there_is():
 def test_the_library_imports_no_dashboard():
     code = "import sys, percolab.cli; sys.exit('panel' in sys.modules or 'bokeh' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+
+
+def test_a_table_is_named_and_its_column_chosen(run, tmp_path, capsys):
+    (path := tmp_path / "wires.csv").write_text("Length,Arc length\n1,2\n3,2")
+    words = f"threshold sticks --orders 1 --lengths {path}"
+    assert main(words.split()) == 2
+    assert "could hold the lengths; choose one, with --column" in capsys.readouterr().err
+    assert "Read 2 lengths from column 'Length', mean 2, spread 0.5" in run(f"{words} --column 1")
+    assert run(f"{words} --column length --weights 2 --json")["parameters"]["lengths"] == [
+        1,
+        1,
+        3,
+        3,
+    ]
+
+
+def test_a_pipe_without_greek_letters_tells_the_units_apart():
+    command = [sys.executable, "-m", "percolab", "estimate", "rods", "--rtol", "0.1"]
+    piped = subprocess.check_output(command, env={**os.environ, "PYTHONIOENCODING": "cp1252"})
+    lines = piped.decode("cp1252").splitlines()
+    assert [line.split(" = ")[0] for line in lines[2:6]] == ["rho d³", "eta", "phi", "B"]
+    assert b"?" not in piped

@@ -1,3 +1,10 @@
+import json
+import os
+import re
+import subprocess
+import sys
+import threading
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -6,6 +13,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from percolab import InputError, Network
+from percolab.cli import main
 from tests.brute_force import non_backtracking_radius
 
 
@@ -88,3 +96,69 @@ def test_the_susceptibility_peaks_just_above_the_bound():
 def test_what_is_no_network_is_refused(graph):
     with pytest.raises(InputError, match=r"must be|no nodes"):
         Network(graph)
+
+
+class StopAfter(threading.Event):
+    """Set once it has been asked so many times, so that no clock decides."""
+
+    def __init__(self, looks):
+        super().__init__()
+        self.looks = looks
+
+    def is_set(self):
+        self.looks -= 1
+        return self.looks < 0
+
+
+def test_a_bound_that_is_cut_short_is_still_a_bound():
+    graph = nx.grid_2d_graph(3, 120)
+    graph.add_edges_from([((0, 0), (2, 1)), ((0, 0), (2, 2)), ((0, 0), (2, 3)), ((0, 0), (1, 3))])
+    graph = nx.disjoint_union(nx.grid_2d_graph(120, 120), graph)
+    network = Network(graph)
+    settled, values = network.non_backtracking(), []
+    for looks in (0, 30, 200, 400):
+        rough = network.non_backtracking(stop=StopAfter(looks))
+        assert (rough.kind, rough.converged) == ("bound", False)
+        ceiling = float(re.search(r"raise it to ([\d.]+)", rough.note)[1])
+        assert rough.value < settled.value <= ceiling + 1e-7
+        values.append(rough.value)
+    assert values == sorted(values)
+    assert (values[0], values[-1]) == (1 / 5, pytest.approx(settled.value, rel=0.01))
+
+
+def test_a_large_lattice_gets_all_its_results(tmp_path, capsys):
+    side = 400
+    sites = np.arange(side * side).reshape(side, side)
+    ends = [
+        np.r_[sites[:-1].ravel(), sites[:, :-1].ravel()],
+        np.r_[sites[1:].ravel(), sites[:, 1:].ravel()],
+    ]
+    np.savetxt(path := tmp_path / "lattice.txt", np.transpose(ends), fmt="%d")
+    assert main(["network", str(path), "--max-seconds", "0.01", "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["non_backtracking"]["value"], found["non_backtracking"]["converged"]) == (
+        1 / 3,
+        False,
+    )
+    assert found["molloy_reed"]["value"] == pytest.approx(1 / 3, rel=0.01)
+
+
+ONE_THREAD = """
+import psutil, threading, numpy as np, scipy.sparse, percolab
+
+def ticks_of_others():
+    own = threading.get_native_id()
+    return sum(t.user_time + t.system_time for t in psutil.Process().threads() if t.id != own)
+
+line = scipy.sparse.diags_array([np.ones(149)], offsets=[1])
+network = percolab.Network(scipy.sparse.kronsum(line, line))
+network.non_backtracking()
+before = ticks_of_others()
+network.non_backtracking()
+print(ticks_of_others() - before)
+"""
+
+
+def test_the_bound_wakes_no_threads_of_the_blas():
+    environment = {**os.environ, "OPENBLAS_NUM_THREADS": "2"}
+    assert float(subprocess.check_output([sys.executable, "-c", ONE_THREAD], env=environment)) == 0

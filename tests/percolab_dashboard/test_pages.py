@@ -1,17 +1,7 @@
-import io
-
-import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
 from tests.driving import numbers
-
-
-def plotted(tab, chart):
-    table = pd.read_csv(
-        io.BytesIO(tab.download(tab.chart(chart).get_by_role("button", name="CSV")))
-    )
-    return {name: rows.iloc[:, [1, 2]].to_numpy() for name, rows in table.groupby("series")}
 
 
 def test_aspect_ratio(tab):
@@ -20,7 +10,7 @@ def test_aspect_ratio(tab):
     tab.upload("mine.csv", "Run 1\nζ;φ\n1;0,2896\n\n".encode("utf-16"))
     expect(tab.chart("threshold").locator(".legend")).to_contain_text("your measurements")
     expect(tab.chart("threshold").locator(".legend")).to_contain_text("simulated here")
-    series = plotted(tab.settle(), "threshold")
+    series = tab.settle().plotted("threshold")
     assert series["your measurements"][0] == pytest.approx([1, 2.7355], rel=1e-3)
     assert series["simulated here"][0] == pytest.approx([2, 2.607], rel=0.03)
     assert dict(series["k = 2, half-space: estimate"])[21] == pytest.approx(1.7183, rel=0.03)
@@ -38,7 +28,7 @@ def test_simulation(tab):
     tab.wait_for_address("name=triangular").settle()
     value, error = numbers(tab.answer.inner_text())
     assert value == pytest.approx(0.3472964, abs=3.5 * error)
-    assert len(plotted(tab, "largest-cluster")) == len(tab.rows("boxes")) >= 3
+    assert len(tab.plotted("largest-cluster")) == len(tab.rows("boxes")) >= 3
 
 
 def test_lattices(tab):
@@ -50,7 +40,7 @@ def test_lattices(tab):
 
 def test_long_range(tab):
     tab.open("page=long-range&sigma=1.2&precision=1%25&orders=1,2").settle()
-    assert len(plotted(tab, "threshold-versus")["published: Gori et al."]) == 20
+    assert len(tab.plotted("threshold-versus")["published: Gori et al."]) == 20
     tab.enter("Exponent σ", "1.8")
     expect(tab.page.locator("table[data-name=roots]")).to_contain_text("0.3229287")
     slope = tab.page.get_by_text("Measured slope").inner_text()
@@ -69,7 +59,7 @@ def test_trees(tab):
     tab.choose("Model", "Configuration model")
     tab.choose("Distribution", "poisson")
     expect(tab.answer).to_have_text("p = 0.25")
-    assert plotted(tab.settle(), "percolation-probability")["Θ(p) = 1 − Q"][-1] == pytest.approx(
+    assert tab.settle().plotted("percolation-probability")["Θ(p) = 1 − Q"][-1] == pytest.approx(
         [1, 0.98017], abs=1e-5
     )
     tab.enter("Mean degree", "0.5")
@@ -92,7 +82,7 @@ def test_network(tab):
     expect(tab.page.locator(".headline + p")).to_contain_text(
         f"“{name}” as edge list with commas: 4 nodes, 6 edges; dropped 1"
     )
-    assert plotted(tab.settle(), "largest-cluster")["simulation"][-1] == pytest.approx([1, 1])
+    assert tab.settle().plotted("largest-cluster")["simulation"][-1] == pytest.approx([1, 1])
     tab.upload("bad.txt", b"1 2\n2 3\n<b>3</b>\n3 4")
     expect(tab.alerts).to_contain_text(
         "Line 3 does not hold two nodes parted by spaces: '<b>3</b>'"

@@ -1,4 +1,5 @@
 import io
+import re
 import shlex
 
 import pandas as pd
@@ -21,6 +22,8 @@ def test_the_recipes_reproduce_the_download(tab, tmp_path, monkeypatch):
     ours = pd.read_csv(io.BytesIO(download(tab)))
     command, python = tab.page.locator("pre").all_inner_texts()
 
+    # cmd.exe keeps single quotes, and PowerShell makes an array of a bare 1,2.
+    assert re.fullmatch(r'([\w.-]+|"[\w.,:;= -]+")( ([\w.-]+|"[\w.,:;= -]+"))*', command)
     monkeypatch.chdir(tmp_path)
     assert main(shlex.split(command)[1:]) == 0
     assert read_scan("scan.csv").value.tolist() == ours.value.tolist()

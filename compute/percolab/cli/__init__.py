@@ -1,23 +1,40 @@
 """The `percolab` command."""
 
+import logging
 import os
 import sys
 from collections.abc import Sequence
 
+from tqdm import tqdm
+
+from percolab.cli.options import flag
 from percolab.cli.parser import build_parser
-from percolab.errors import InputError
+from percolab.cli.spelling import spell_out_missing_letters
+from percolab.errors import InputError, Unclear
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 
+class _Notices(logging.Handler):
+    """What the library waits for, above any progress bar."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        tqdm.write(f"percolab: {self.format(record)}", sys.stderr)
+
+
+_NOTICES = _Notices()
+
+
 def main(arguments: Sequence[str] | None = None) -> int:
-    for stream in (sys.stdout, sys.stderr):
-        if hasattr(stream, "reconfigure"):  # a console that lacks Greek letters must not fail
-            stream.reconfigure(errors="replace")
+    spell_out_missing_letters(sys.stdout, sys.stderr)
+    logging.getLogger("percolab").addHandler(_NOTICES)
     try:
         options = build_parser().parse_args(arguments)
         options.run(options)
         sys.stdout.flush()
+    except Unclear as error:
+        print(f"percolab: {error}, with {flag(error.keyword)}", file=sys.stderr)
+        return BAD_INPUT
     except InputError as error:
         print(f"percolab: {error}", file=sys.stderr)
         return BAD_INPUT

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 import percolab
-from percolab.cli.options import given, model_of
+from percolab.cli.options import given, model_of, two_columns
 from percolab.cli.output import (
     HEADINGS,
     describe,
@@ -34,18 +34,18 @@ def serve(arguments: Namespace) -> None:
     port = _PORT.parse(arguments.port)
     from percolab_dashboard.server import serve
 
-    serve(port, arguments.address, arguments.allow_host, show=not arguments.no_browser)
+    serve(port, arguments.address, arguments.allow_host, arguments.prefix, not arguments.no_browser)
 
 
 def threshold(arguments: Namespace) -> None:
     """Roots of E[X_k] = 1, and crossings of the orders."""
-    model, layers = model_of(arguments), Layers(**given(arguments, Layers))
+    (model, provenance), layers = _model(arguments), Layers(**given(arguments, Layers))
 
     def report(result: SurfaceActivity) -> None:
         criteria = model.criteria()
         if arguments.json:
             extra = {"mode": layers.mode, "criteria": {k: v.to_dict() for k, v in criteria.items()}}
-            print_json(result.to_dict() | extra | _provenance(model, arguments))
+            print_json(result.to_dict() | extra | provenance)
             return
         rows: dict[str, Threshold] = {f"root, k = {root.order}": root for root in result.roots}
         rows |= {"crossing, k = {} and {}".format(*c.orders): c for c in result.crossings}
@@ -57,20 +57,21 @@ def threshold(arguments: Namespace) -> None:
 
 def estimate(arguments: Namespace) -> None:
     """The best threshold, from scaled crossings."""
-    model = model_of(arguments)
-    _follow(model.estimate, arguments, partial(_report_limit, model, arguments, "order"))
+    model, provenance = _model(arguments)
+    report = partial(_report_limit, model, provenance, arguments, "order")
+    _follow(model.estimate, arguments, report)
 
 
 def simulate(arguments: Namespace) -> None:
     """The threshold by direct simulation in periodic boxes."""
-    model, sizes = model_of(arguments), arguments.sizes
+    (model, provenance), sizes = _model(arguments), arguments.sizes
     method = partial(model.simulate, None if sizes is None else SIZES.parse(sizes))
-    _follow(method, arguments, partial(_report_limit, model, arguments, "box"))
+    _follow(method, arguments, partial(_report_limit, model, provenance, arguments, "box"))
 
 
 def curves(arguments: Namespace) -> None:
     """E[X_k] at given densities, and Θ(p) for trees."""
-    model, density = model_of(arguments), _DENSITY.parse(arguments.density)
+    (model, provenance), density = _model(arguments), _DENSITY.parse(arguments.density)
     frame = model.surface_activity(
         density, **given(arguments, Layers), **given(arguments, Settings)
     )
@@ -78,7 +79,7 @@ def curves(arguments: Namespace) -> None:
     frame = frame.astype(object).where(frame.notna(), None)
     if arguments.json:
         content = {"curves": frame.to_dict("records"), "percolation_probability": theta}
-        print_json(content | _provenance(model, arguments))
+        print_json(content | provenance)
         return
     columns = [["density", *(f"{value:g}" for value in density)]]
     for order, rows in frame.groupby("order"):
@@ -102,7 +103,12 @@ def virial(arguments: Namespace) -> None:
 
 def network(arguments: Namespace) -> None:
     """The non-backtracking bound and the Molloy–Reed estimate of a network."""
-    settings, graph = given(arguments, Settings), percolab.Network.read(arguments.file)
+    settings = given(arguments, Settings)
+    columns = None if arguments.columns is None else two_columns(arguments.columns)
+    graph = percolab.Network.read(arguments.file, columns=columns)
+    if not arguments.json:
+        print(f"Read {graph.summary}\n", flush=True)
+    bound = graph.non_backtracking(max_seconds=settings.get("max_seconds"))
     simulated = {}
     if arguments.simulate:
         with progress_bar() as show:
@@ -110,8 +116,7 @@ def network(arguments: Namespace) -> None:
     if arguments.json:
         print_json(graph.to_dict() | {key: result.to_dict() for key, result in simulated.items()})
         return
-    results = graph.non_backtracking(), graph.molloy_reed(), *simulated.values()
-    print(f"Read {graph.summary}\n")
+    results = bound, graph.molloy_reed(), *simulated.values()
     print_table(
         [("p", *HEADINGS), *((with_error(r.value, r.stderr), *describe(r)) for r in results)]
     )
@@ -126,9 +131,10 @@ def scan(arguments: Namespace) -> None:
         if not equals or name in vary:
             raise InputError(f"--vary takes OPTION=VALUES, each option once, not {quoted(text)}")
         vary[name] = values
+    model, provenance = _model(arguments)
     with progress_bar() as show:
         frame = percolab.scan(
-            model_of(arguments),
+            model,
             vary,
             arguments.quantity,
             out=arguments.out,
@@ -141,7 +147,7 @@ def scan(arguments: Namespace) -> None:
     rough = frame.point[~frame.converged].nunique() - failed
     counts = {"points": frame.point.nunique(), "failed": failed, "not_converged": rough}
     if arguments.json:
-        print_json({"out": arguments.out, "rows": len(frame), **counts})
+        print_json({"out": arguments.out, "rows": len(frame), **counts, "read": provenance["read"]})
         return
     print(f"{counts['points']} points in {arguments.out}")
     if failed:
@@ -171,19 +177,26 @@ def _follow(
     report(latest[0])
 
 
-def _provenance(model: Model, arguments: Namespace) -> dict[str, Any]:
-    return {
+def _model(arguments: Namespace) -> tuple[Model, dict[str, Any]]:
+    """The model, and the JSON keys that describe it. Says what was read from a table."""
+    model, read = model_of(arguments)
+    if read and not arguments.json:
+        print(f"Read {read}\n", flush=True)
+    return model, {
         "model": model.key,
         "parameters": {name: getattr(model, name) for name in model._relevant()},
         "unit": model._own_unit.symbol,
         "seed": Settings(**given(arguments, Settings)).seed,
         "version": percolab.__version__,
+        "read": read,
     }
 
 
-def _report_limit(model: Model, arguments: Namespace, size: str, result: Estimate) -> None:
+def _report_limit(
+    model: Model, provenance: dict[str, Any], arguments: Namespace, size: str, result: Estimate
+) -> None:
     if arguments.json:
-        print_json(result.to_dict() | _provenance(model, arguments))
+        print_json(result.to_dict() | provenance)
         return
     print(f"{model}\n")
     for unit in list(model.units.values()) * (result.value is not None):

@@ -2,12 +2,13 @@
 
 import argparse
 import re
-import shlex
 from typing import Any
 
-from percolab.errors import InputError
+from percolab.errors import InputError, quoted
 from percolab.models import MODELS, Model
+from percolab.models.measured import Measured
 from percolab.parameters import Options
+from percolab.readers.rows import cells_of
 from percolab.readers.tables import MAX_BYTES
 from percolab.readers.text import read_text
 
@@ -24,26 +25,36 @@ def given(arguments: argparse.Namespace, options: type[Options]) -> dict[str, An
     }
 
 
-def model_of(arguments: argparse.Namespace) -> Model:
+def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
+    """The model, and what was read for it from a table."""
     kind = MODELS[arguments.model]
     for other in MODELS.values():
         for name in other.options():
             if getattr(arguments, name) is not None and name not in kind.options():
                 own = ", ".join(map(flag, kind.options()))
                 raise InputError(f"{kind.key} has no option {flag(name)}; it has {own}")
-    for name in ("lengths", "degrees"):  # long lists come in files
+    values, read = {}, None
+    for name, option in kind.options().items():
         text = getattr(arguments, name)
-        if text and not re.fullmatch(r"[\d\s.,;eE+-]*", text):
-            setattr(arguments, name, read_text(text, MAX_BYTES))
-    values = given(arguments, kind)
+        if text and isinstance(option, Measured):
+            if not re.fullmatch(r"[\d\s.,;eE+-]*", text):  # long lists come in files
+                text = read_text(text, MAX_BYTES)
+            table = option.read(text, arguments.column, arguments.weights)
+            values[name], read = table.values, table.summary
+        elif text is not None:
+            values[name] = option.parse(text)
+    if read is None and (arguments.column or arguments.weights):
+        raise InputError("--column and --weights choose from the table of --lengths or --degrees")
     model = kind(**values)
     if idle := [name for name in values if name not in model._relevant()]:
         own = ", ".join(map(flag, model._relevant()))
         raise InputError(f"{flag(idle[0])} has no effect here; the options that do are {own}")
-    return model
+    return model, read
 
 
-def as_flags(options: Options, leave_out: tuple[str, ...] = ()) -> list[str]:
-    """The words that give these values, where they are not the default."""
-    texts = {name: text for name, text in options._changes().items() if name not in leave_out}
-    return [f"{flag(name)} {shlex.quote(text)}" for name, text in texts.items()]
+def two_columns(text: str) -> list[str]:
+    """A heading that holds a comma is quoted, as in the file."""
+    names = cells_of(text, ",")
+    if len(names) != 2:
+        raise InputError(f"--columns takes two headings or numbers, as A,B, not {quoted(text)}")
+    return names

@@ -8,6 +8,7 @@ from typing import Any
 
 from tqdm import tqdm
 
+from percolab.cli.spelling import as_printed
 from percolab.models import Model
 from percolab.reference import published
 from percolab.results import Threshold, with_error
@@ -21,6 +22,7 @@ def print_json(content: dict[str, Any]) -> None:
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:
     """Columns that are empty below the heading are left out."""
+    rows = [[as_printed(cell, sys.stdout) for cell in row] for row in rows]
     columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
     widths = [max(map(len, column)) for column in columns]
     for row in zip(*columns, strict=True):

@@ -46,8 +46,9 @@ def build_parser() -> argparse.ArgumentParser:
         action="append",
         default=[],
         metavar="HOST",
-        help="a name or address under which others reach a shared server",
+        help="a name, address or URL under which others reach a shared server",
     )
+    serve.add_argument("--prefix", default="", metavar="PATH", help="serve it under this path")
 
     _add_model(command(commands.threshold), Layers)
     _add_model(command(commands.estimate))
@@ -61,6 +62,9 @@ def build_parser() -> argparse.ArgumentParser:
 
     network = command(commands.network)
     network.add_argument("file", metavar="FILE", help="edge list, CSV, GML, GraphML, Pajek or .mtx")
+    network.add_argument(
+        "--columns", metavar="A,B", help="the two columns of nodes, by heading or by number from 1"
+    )
     network.add_argument(
         "--simulate", action="store_true", help="also find the susceptibility peak"
     )
@@ -104,3 +108,8 @@ def _add_model(parser: argparse.ArgumentParser, *others: type[Options]) -> None:
     for name, meanings in uses.items():
         text = " ".join(f"[{', '.join(keys)}] {meaning}" for meaning, keys in meanings.items())
         group.add_argument(flag(name), metavar="X", help=text)
+    table = parser.add_argument_group("columns of a table in --lengths or --degrees")
+    table.add_argument(
+        "--column", metavar="NAME", help="the values, by heading or by number from 1"
+    )
+    table.add_argument("--weights", metavar="NAME", help="how often each occurs, or none")

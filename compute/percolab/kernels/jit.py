@@ -5,14 +5,14 @@ nothing, so numba's reference counting is off; its atomic operations would other
 as the geometry.
 """
 
-import hashlib
 import inspect
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 from numba import njit, types
 from numba.extending import overload_method, register_jitable
+
+from percolab.kernels.cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 C = TypeVar("C", bound=type)
@@ -20,16 +20,12 @@ C = TypeVar("C", bound=type)
 _OPTIONS = {"_nrt": False, "error_model": "numpy", "fastmath": {"contract", "nsz"}}
 _INLINED = {**_OPTIONS, "forceinline": True, "no_cfunc_wrapper": True}
 
-_SOURCES = sorted(Path(__file__).parent.rglob("*.py"))
-_DIGEST = hashlib.sha256(b"".join(path.read_bytes() for path in _SOURCES)).hexdigest()[:10]
-
 
 def kernel(function: F) -> F:
     """Compile a function that Python calls, and cache it on disk."""
-    # numba checks only the kernel's own file for changes. The digest in the cache's file name
-    # makes it notice a change to an inlined helper too.
-    function.__qualname__ += f"_{_DIGEST}"
-    return cast(F, njit(cache=True, nogil=True, **_OPTIONS)(function))
+    compiled = njit(nogil=True, **_OPTIONS)(function)
+    compiled._cache = KernelCache(function)
+    return cast(F, compiled)
 
 
 def inline(function: F) -> F:

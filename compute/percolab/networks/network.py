@@ -1,7 +1,8 @@
 """The user's own network."""
 
 import threading
-from collections.abc import Callable, Iterator
+import time
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, Self
 
@@ -9,16 +10,21 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array, csr_array
 
+from percolab.errors import InputError, counted, quoted
 from percolab.kernels.grid import Grid
 from percolab.kernels.sweep import LARGEST, SUSCEPTIBILITY
 from percolab.methods.curves import Curve, standard_error
 from percolab.methods.sampling import Run, Settings
-from percolab.networks.non_backtracking import non_backtracking_threshold
-from percolab.readers.graphs import MAX_FILE_BYTES, read_graph
-from percolab.readers.raw_graph import RawGraph, from_object
+from percolab.networks.non_backtracking import Bracket, bracket_threshold
+from percolab.readers.headings import ColumnName
+from percolab.readers.networks.formats import MAX_FILE_BYTES, read_graph
+from percolab.readers.networks.raw_graph import RawGraph, from_object
 from percolab.readers.text import Source
 from percolab.results import NOT_REACHED, Kind, Threshold
 from percolab.samplers.boxes import graph_sampler
+
+# Unless the caller sets a time, a bound this close to its limit is refined for this long only.
+_CLOSE, _CLOSE_SECONDS = 1e-4, 10.0
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -78,29 +84,73 @@ class Network:
         self.nodes, self.edges = raw.nodes, int(self._upper.nnz)
         self.self_loops, self.duplicates = len(proper) - len(marks), len(marks) - self.edges
         self._raw = replace(raw, pairs=raw.pairs[:0].copy())
+        self._bound: Threshold | None = None
 
     @classmethod
-    def read(cls, source: Source, *, max_bytes: int = MAX_FILE_BYTES) -> Self:
+    def read(
+        cls,
+        source: Source,
+        *,
+        columns: Sequence[ColumnName] | None = None,
+        max_bytes: int = MAX_FILE_BYTES,
+    ) -> Self:
         """From a path, or a file's bytes: an edge list, CSV, GML, GraphML, Pajek or Matrix Market.
 
-        The content tells the format, and may be gzipped.
+        The content tells the format, and may be gzipped. `columns` are the two of an edge list that
+        hold the nodes, by heading or by number from 1. Where they are needed and not given, it
+        raises `Unclear`.
         """
-        return cls(read_graph(source, max_bytes))
+        if columns is not None and (isinstance(columns, str) or len(columns) != 2):
+            raise InputError(f"columns must be two headings or numbers, not {quoted(columns)}")
+        return cls(read_graph(source, max_bytes, columns))
+
+    @property
+    def columns(self) -> tuple[str, ...]:
+        """The headings of the edge list that was read; empty ones where it has no header."""
+        return self._raw.columns
 
     @property
     def summary(self) -> str:
         """What was read, dropped and ignored."""
         raw = self._raw
-        parts = [f"{raw.format}: {_count(self.nodes, 'node')}, {_count(self.edges, 'edge')}"]
-        parts += [f"dropped {_count(self.duplicates, 'duplicate edge')}"] * bool(self.duplicates)
-        parts += [f"dropped {_count(self.self_loops, 'self-loop')}"] * bool(self.self_loops)
-        parts += ["ignored weights"] * raw.weighted + ["ignored directions"] * raw.directed
+        parts = [f"{raw.format}: {counted(self.nodes, 'node')}, {counted(self.edges, 'edge')}"]
+        if self.duplicates:
+            parts.append(f"dropped {counted(self.duplicates, 'duplicate edge')}")
+        if self.self_loops:
+            parts.append(f"dropped {counted(self.self_loops, 'self-loop')}")
+        if raw.weighted:
+            parts.append("ignored weights")
+        if raw.directed:
+            parts.append("ignored directions")
         return "; ".join([*parts, *raw.notes])
 
-    def non_backtracking(self) -> Threshold:
-        """The inverse of the largest non-backtracking eigenvalue: a lower bound."""
-        value = non_backtracking_threshold(self._adjacency)
-        return _threshold(value, Kind.BOUND, "non-backtracking matrix", "the network has no loop")
+    def non_backtracking(
+        self, *, max_seconds: float | None = None, stop: threading.Event | None = None
+    ) -> Threshold:
+        """The inverse of the largest non-backtracking eigenvalue: a lower bound.
+
+        On a large lattice or road map it settles slowly. After `max_seconds`, or once `stop` is
+        set, the result is the weaker bound proven so far, marked as not converged. By default it
+        gets 60 s, or 10 s if it is within 0.01% by then.
+        """
+        longest = Settings.max_seconds if max_seconds is None else max_seconds
+        longest, started = Settings(max_seconds=longest).max_seconds, None
+
+        def enough(bracket: Bracket) -> bool:
+            nonlocal started
+            started = started or time.monotonic()  # compiling does not count
+            close = max_seconds is None and bracket.upper <= bracket.lower * (1 + _CLOSE)
+            late = time.monotonic() - started > (_CLOSE_SECONDS if close else longest)
+            return late or (stop is not None and stop.is_set())
+
+        bracket = bracket_threshold(self._adjacency, enough)
+        value = bracket.lower if bracket else None
+        bound = _threshold(value, Kind.BOUND, "non-backtracking matrix", "the network has no loop")
+        if bracket and bracket.lower < bracket.upper:
+            note = f"proven so far; more time would raise it to {bracket.upper:.7g} at most"
+            bound = replace(bound, converged=False, note=note)
+        self._bound = bound
+        return bound
 
     def molloy_reed(self) -> Threshold:
         """⟨z⟩ / (⟨z²⟩ − ⟨z⟩): the threshold of a random graph with the same degrees."""
@@ -129,14 +179,14 @@ class Network:
         return run.follow(self._sweeps(run), progress)
 
     def to_dict(self) -> dict[str, Any]:
-        """What was read and the two thresholds, ready for JSON."""
+        """What was read and the two thresholds, ready for JSON. The bound is the last one found."""
         return {
             "nodes": self.nodes,
             "edges": self.edges,
             "duplicates": self.duplicates,
             "self_loops": self.self_loops,
             "summary": self.summary,
-            "non_backtracking": self.non_backtracking().to_dict(),
+            "non_backtracking": (self._bound or self.non_backtracking()).to_dict(),
             "molloy_reed": self.molloy_reed().to_dict(),
         }
 
@@ -168,7 +218,3 @@ def _threshold(value: float | None, kind: Kind, method: str, why_none: str) -> T
     if value is None:
         return Threshold(value=None, stderr=None, kind=kind, method=method, note=why_none)
     return Threshold(value=value, stderr=0.0, kind=kind, method=method)
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"

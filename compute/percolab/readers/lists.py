@@ -1,75 +1,260 @@
 """Lists of measured lengths, and of degrees."""
 
 import re
+from dataclasses import dataclass, replace
 
-from percolab.errors import InputError
-from percolab.readers.rows import guess_separator, is_comment, to_number
-from percolab.readers.tables import ERROR_HEADING, Table, cell_value, checked_text, split_table
+import numpy as np
 
-MAX_VALUES = 100_000
+from percolab.errors import InputError, counted, quoted
+from percolab.readers.columns import Column, Table, is_no_column
+from percolab.readers.headings import (
+    ERRORS,
+    LABELS,
+    OTHER_QUANTITIES,
+    ColumnName,
+    Heading,
+    Words,
+    vocabulary,
+)
+from percolab.readers.quantities import LENGTH_UNITS, NANOMETRES, Quantity, to_quantity, unit_named
+from percolab.readers.rows import guess_separator, is_comment
+from percolab.readers.tables import checked_text, split_table
+from percolab.readers.weights import MAX_VALUES, WEIGHTS, find_weights, repeated
 
-_COUNT_HEADING = r"count|freq|anzahl|häufig"
-_SUMMARY = re.compile(r"total|sum(me)?|mean|average|median|s(t)?d|min|max", re.IGNORECASE)
+_SUMMARY = re.compile(r"total|sum(me)?|mean|mittelwert|average|median|st?d|min|max", re.IGNORECASE)
+_WIDEST_TABLE = 4  # whole numbers in more columns, with no header, are one long list
 
 
-def read_lengths(text: str) -> list[float]:
-    return _read_list(text, "length", r"len|läng|long|\bl\b", None)
+@dataclass(frozen=True)
+class Values:
+    """What was read: the `values` in their `unit`, if the text names one, and a `summary` of it.
+
+    `columns` are the headings of the table that they came from.
+    """
+
+    values: tuple[float, ...]
+    unit: str
+    summary: str
+    columns: tuple[str, ...]
 
 
-def read_degrees(text: str) -> list[float]:
-    return _read_list(text, "degree", r"deg|grad|\b[kz]\b", 0.0)
+@dataclass(frozen=True)
+class _Subject:
+    noun: str
+    words: Words
+    symbols: Words  # these count only where no column has one of the words
+    excluded: Words  # with one of these, a heading means something else
+    units: tuple[str, ...]
+    least: float | None
 
 
-def _read_list(text: str, name: str, pattern: str, least: float | None) -> list[float]:
-    """One column, a list on one line, or a table with a named column and perhaps counts."""
-    text = checked_text(text)
+_DERIVED = ERRORS | WEIGHTS | vocabulary("/ per ratio log ln unit units cumulative")
+_LENGTH = _Subject(
+    "length",
+    vocabulary("length lengths len länge längen laenge lange longueur longitud lunghezza lengte"),
+    vocabulary("l"),
+    _DERIVED | vocabulary("minor short wave persistence scale bar"),
+    LENGTH_UNITS,
+    None,
+)
+_DEGREE = _Subject(
+    "degree",
+    vocabulary("degree degrees deg grad knotengrad degré grado"),
+    vocabulary("k z"),
+    _DERIVED | vocabulary("in out weighted centrality angle neighbor neighbour mean average"),
+    (),
+    0.0,
+)
+
+
+def read_lengths(
+    text: str, column: ColumnName | None = None, weights: ColumnName | None = None
+) -> Values:
+    """From a list, or a table with a column of lengths and perhaps one of counts.
+
+    `column` and `weights` name these two, by heading or by number from 1; ``weights="none"``
+    counts each row once. Where a choice is needed and not given, it raises `Unclear`.
+
+    >>> read_lengths("Length (um),Number of wires\\n5,3\\n10,1").summary
+    "4 lengths from column 'Length (um)' with counts from 'Number of wires', mean 6.25 µm, spread 0.35"
+    """  # noqa: E501
+    return _read(text, _LENGTH, column, weights)
+
+
+def read_degrees(
+    text: str, column: ColumnName | None = None, weights: ColumnName | None = None
+) -> Values:
+    """Like `read_lengths`, for the degrees of a network's nodes."""
+    return _read(text, _DEGREE, column, weights)
+
+
+def _read(
+    text: str, subject: _Subject, column: ColumnName | None, weights: ColumnName | None
+) -> Values:
+    text, wanted = checked_text(text), subject.words | subject.symbols
     separator = guess_separator(text)
-    separator = ";" if separator == "," and _one_column(text, name) else separator
-    table = split_table(text, separator, name)
-    named = table.columns([("error", ERROR_HEADING), ("count", _COUNT_HEADING), (name, pattern)])
-    if name in named and len(table.heading) > 1:
-        cells = table.cells(named[name])
-    else:
-        cells, named = _only_values(table, name), {}
-    for line, row in table.rows:
-        if any(map(_SUMMARY.fullmatch, row)):
-            raise InputError(f"line {line} is a summary, not a {name}; remove it")
-    table.refuse_thousands(cells)
-    values = [cell_value(cell, line, name, least) for line, cell in cells]
-    return _repeated(values, table.cells(named["count"])) if "count" in named else values
+    if separator == "," and column is None and _one_column(text, subject.noun):
+        separator = ";"
+    table = split_table(text, separator, subject.words)
+    labels = table.labels
+    if column is None and _is_one_list(table, subject):
+        table = _as_one_column(table)
+        labels = labels if len(labels) <= _WIDEST_TABLE else ()
+    table = _without_summaries(table, subject.noun)
+    if len(table.lines) > MAX_VALUES:
+        raise InputError(f"there are {len(table.lines):,} values; the limit is {MAX_VALUES:,}")
+
+    chosen = _find_values(table, subject) if column is None else table.find(column)
+    quantities = table.read(chosen, subject.noun, subject.units, subject.least)
+    values, unit = _in_one_unit(quantities, table)
+    if subject.units and not unit:
+        unit = _unit_in_titles(table, subject)
+
+    counts = None
+    if weights is not None and not is_no_column(weights):
+        counts = table.find(weights)
+    elif weights is None:
+        counts = find_weights(table, chosen, wanted, ask=column is None)
+
+    source = (
+        f" from column {table.name(chosen)}" if table.has_header or len(table.columns) > 1 else ""
+    )
+    amount = counted(len(values), subject.noun)
+    if counts:
+        values, whole = repeated(table, values, counts)
+        amount = counted(len(values), subject.noun) if whole else amount
+        source += f" with {'counts' if whole else 'shares'} from {table.name(counts)}"
+    parts = [f"{amount}{source}, {_statistics(values, unit)}", *table.notes]
+    parts += table.ignored(chosen, counts)
+    return Values(tuple(values), unit, "; ".join(parts), labels)
 
 
-def _only_values(table: Table, name: str) -> list[tuple[int, str]]:
-    if len(table.rows) == 1:
-        return [(table.rows[0][0], field) for field in table.rows[0][1] if field]
-    for line, row in table.rows:
-        if sum(map(bool, row)) > 1:
-            raise InputError(f"line {line} has several values; name one column {name!r}")
-    return [(line, row[-1]) for line, row in table.rows]
-
-
-def _repeated(values: list[float], counts: list[tuple[int, str]]) -> list[float]:
-    repeated: list[float] = []
-    for value, (line, cell) in zip(values, counts, strict=True):
-        count = cell_value(cell, line, "count", 0.0)
-        if not count.is_integer() or len(repeated) + count > MAX_VALUES:
-            raise InputError(
-                f"line {line}: counts must be whole, and add up to {MAX_VALUES:,} at most"
+def _find_values(table: Table, subject: _Subject) -> Column:
+    filled = [column for column in table.columns if any(column.cells)]
+    possible = [c for c in table.columns if not c.heading.has(subject.excluded)]
+    for words in (subject.words, subject.symbols):
+        named = [column for column in possible if column.heading.has(words)]
+        if len(named) > 1:
+            named = [column for column in named if column.is_numeric]
+        if len(named) > 1:
+            raise table.ask(
+                "column",
+                f"column {table.names(named, 'or')} could hold the {subject.noun}s; choose one",
             )
-        repeated += [value] * int(count)
-    return repeated
+        if named:
+            return named[0]
+
+    numeric = [column for column in filled if column.is_numeric] or filled[-1:]
+    if len(numeric) == 1 and not _means_something_else(numeric[0].heading, subject):
+        return numeric[0]
+    if table.has_header:
+        cause = f"no column is headed {subject.noun!r}"
+    else:
+        cause = f"line {table.lines[0]} has several values, and there is no header"
+    raise table.ask("column", f"{cause}; choose column {table.names(numeric, 'or')}")
 
 
-def _one_column(text: str, name: str) -> bool:
+def _means_something_else(heading: Heading, subject: _Subject) -> bool:
+    if heading.has(subject.words) and len(heading.words) > 3:  # a sentence, not a heading
+        return False
+    return heading.has(subject.excluded | OTHER_QUANTITIES) or heading.is_only(LABELS)
+
+
+def _is_one_list(table: Table, subject: _Subject) -> bool:
+    """One line of values, or degrees that run on over several lines."""
+    if table.has_header or len(table.columns) == 1:
+        return False
+    if len(table.lines) == 1:
+        return True
+    whole = all(cell.isdecimal() for column in table.columns for cell in column.cells if cell)
+    ragged = not all(table.columns[-1].cells)
+    return subject is _DEGREE and whole and (ragged or len(table.columns) > _WIDEST_TABLE)
+
+
+def _as_one_column(table: Table) -> Table:
+    rows = zip(table.lines, *(column.cells for column in table.columns), strict=True)
+    lines, cells = zip(*((line, cell) for line, *row in rows for cell in row if cell), strict=True)
+    return replace(table, columns=(Column(0, Heading(), cells),), lines=lines)
+
+
+def _without_summaries(table: Table, noun: str) -> Table:
+    """ImageJ ends with rows for Mean, SD, Min and Max. One such row alone could be anything."""
+    for column in table.columns:
+        rows = [row for row, cell in enumerate(column.cells) if _SUMMARY.fullmatch(cell)]
+        if not rows:
+            continue
+        at_the_end = 0 < rows[0] == len(table.lines) - len(rows)
+        if at_the_end and len({column.cells[row].lower() for row in rows}) > 2:
+            note = f"skipped the summary from line {table.lines[rows[0]]} on"
+            return table.first_rows(rows[0], note)
+        for row in rows:
+            if not _is_a_name(table, column, row):
+                raise InputError(f"line {table.lines[row]} is a summary, not a {noun}; remove it")
+    return table
+
+
+def _is_a_name(table: Table, labels: Column, row: int) -> bool:
+    """Max and Min are people too, unless they come last and with the largest or smallest value."""
+    extreme = {"max": max, "min": min}.get(labels.cells[row].lower())
+    if extreme is None or labels.numbers or not all(labels.cells):
+        return False
+    numeric = [column for column in table.columns if column.is_numeric]
+    is_extreme = all(c.numbers[-1] == extreme(c.numbers[:-1], default=None) for c in numeric)
+    return row < len(table.lines) - 1 or not is_extreme
+
+
+def _in_one_unit(quantities: list[Quantity], table: Table) -> tuple[list[float], str]:
+    unit = quantities[0].unit
+    values = []
+    for line, quantity in zip(table.lines, quantities, strict=True):
+        if quantity.unit == unit:
+            values.append(quantity.value)
+        elif unit in NANOMETRES and quantity.unit in NANOMETRES:
+            values.append(quantity.value * NANOMETRES[quantity.unit] / NANOMETRES[unit])
+        else:
+            first, this = (f"in {u}" if u else "without a unit" for u in (unit, quantity.unit))
+            raise InputError(f"line {line} has a length {this}, but the first is {first}")
+    return values, unit
+
+
+def _unit_in_titles(table: Table, subject: _Subject) -> str:
+    """As in "# lengths in nm" or "Unit: µm", but not in "diameter 10 nm"."""
+    for title in reversed(table.titles):
+        heading = Heading.of(title.strip('#%/,;\t "'))
+        about_values = heading.has(subject.words | {"unit", "units"}) or " in " in title
+        if about_values or not heading.words:
+            words = re.findall(r"[^\W_]+", title)
+            for before, word in zip(["", *words], words, strict=False):
+                if unit_named(word) in subject.units and not before[-1:].isdigit():
+                    return unit_named(word)
+    return ""
+
+
+def _statistics(values: list[float], unit: str) -> str:
+    """The spread is the coefficient of variation, as in the models."""
+    largest = max(values) or 1.0
+    scaled = np.array(values) / largest
+    mean = f"{float(f'{scaled.mean() * largest:.3g}'):g} {unit}".strip()
+    return f"mean {mean}, spread {scaled.std() / (scaled.mean() or 1):.2g}"
+
+
+def _one_column(text: str, noun: str) -> bool:
     """Whether commas are decimal ones: most lines are numbers, under no heading with a comma."""
     lines = [line.strip() for line in text.split("\n") if line.strip() and not is_comment(line)]
-    numbers = [to_number(line.strip('"')) is not None for line in lines]
+    numbers = [to_quantity(line.strip('"')) is not None for line in lines]
     if sum(numbers) < max(len(lines) / 2, 2):
         return False
     first = numbers.index(True)
     if first:
-        return not re.search(r",\S", lines[first - 1])
+        above = lines[first - 1]
+        return not re.search(r",\S", above) and not Heading.of(above.rpartition(",")[2]).has(
+            WEIGHTS
+        )
+    if re.search(r"^[#%].*\w,\w.*\n\s*\d", text, re.MULTILINE):  # a header behind a comment sign
+        return False
     wholes = [line.partition(",")[0] for line in lines]
     if len(lines) > 2 and any(wholes == [str(n + i) for i in range(len(lines))] for n in (0, 1)):
-        raise InputError(f"the lines could be numbered, or hold decimals; add a header {name!r}")
+        raise InputError(
+            f"the lines could be numbered, or hold decimals; add a header {quoted(noun)}"
+        )
     return True

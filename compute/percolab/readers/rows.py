@@ -1,34 +1,37 @@
-"""From text to rows of fields, and from a field to a number."""
+"""From text to rows of cells."""
 
 import csv
-import math
 import re
 from collections.abc import Iterator
 from itertools import islice
 
 from percolab.errors import InputError
+from percolab.readers.quantities import is_number
 
-Row = tuple[int, list[str]]  # a line's number and fields
+Row = tuple[int, list[str]]  # the number of its first line, and its cells
+Lines = Iterator[tuple[int, str]]
 
 BLANKS = " "  # as a separator: any run of white space
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", BLANKS: "spaces"}
 
 _SAMPLE_LINES = 300
 _CHUNK = 1 << 20
-_QUOTED_OR_BRACED = re.compile(r'"[^"]*"|\{.*\}')
-_COMMENT = re.compile(r'\s*(#(?!N/A|[A-Z/0]+[!?])|%|//|"[#%]\s|(?i:sep)=)')
+_QUOTED_OR_BRACED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*"|\{[^\n{]*\}')
+_COMMENT = re.compile(r'\s*(#(?!N/A|[A-Z/0]+[!?])|%(?![,;])|//|"[#%]\s|(?i:sep)=)')
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
-_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
-_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?")
 
 
-def lines_of(text: str) -> Iterator[str]:
-    """Like ``text.split("\\n")``, without holding every line at once."""
-    start = 0
-    while (end := text.find("\n", start + _CHUNK)) >= 0:
-        yield from text[start:end].split("\n")
-        start = end + 1
-    yield from text[start:].split("\n")
+def lines_of(text: str) -> Lines:
+    """The lines and their numbers, without holding every line at once."""
+
+    def lines() -> Iterator[str]:
+        start = 0
+        while (end := text.find("\n", start + _CHUNK)) >= 0:
+            yield from text[start:end].split("\n")
+            start = end + 1
+        yield from text[start:].split("\n")
+
+    return enumerate(lines(), 1)
 
 
 def is_comment(line: str) -> bool:
@@ -36,66 +39,86 @@ def is_comment(line: str) -> bool:
     return bool(_COMMENT.match(line))
 
 
-def commented_heading(text: str, first_line: int, separator: str) -> list[str]:
-    """A header behind a comment sign, as `numpy.savetxt` writes it."""
-    above = next(islice(lines_of(text), first_line - 2, None)) if first_line > 1 else ""
-    return next((fields for _, fields in rows_of(above.lstrip("#%/ "), separator)), [])
+def commented_heading(text: str, first_line: int) -> str:
+    """The line above the first, without its comment sign: `numpy.savetxt` writes a header so."""
+    if first_line == 1:
+        return ""
+    _, above = next(islice(lines_of(text), first_line - 2, None))
+    return above.lstrip("#%/ ") if above.count('"') % 2 == 0 else ""
 
 
 def guess_separator(text: str) -> str:
     """The first of the separators that parts most lines."""
-    lines = (line.strip() for line in lines_of(text) if not is_comment(line))
-    sample = [
-        _QUOTED_OR_BRACED.sub("x", line) for line in islice(filter(None, lines), _SAMPLE_LINES)
-    ]
+    lines = (line for _, line in lines_of(text) if line.strip() and not is_comment(line))
+    unquoted = _QUOTED_OR_BRACED.sub("x", "\n".join(islice(lines, _SAMPLE_LINES)))
+    sample = [line.strip() for line in unquoted.split("\n")]
     latter = sample[len(sample) // 2 :]  # past any title
     for separator in "\t;|,":
-        if 2 * sum(separator in line for line in latter) > len(latter):
+        if _in_most(separator, latter):
             if separator == "," and all(map(_has_decimal_commas, latter)):
                 break
+            return separator
+        if separator != "," and _in_most(separator, sample):
             return separator
     if all(len(line.split()) == 1 for line in sample):  # spaces part nothing
         return next((s for s in ";|," if any(s in line for line in sample)), BLANKS)
     return BLANKS
 
 
+def _in_most(separator: str, lines: list[str]) -> bool:
+    return 2 * sum(separator in line for line in lines) > len(lines)
+
+
 def _has_decimal_commas(line: str) -> bool:
     """Whether a line reads as words between spaces, with commas only inside numbers."""
     words = line.split()
-    with_commas = (word for word in words if "," in word)
-    return len(words) > 1 and all(to_number(word) is not None for word in with_commas)
+    return len(words) > 1 and all(
+        is_number(word.removesuffix("%")) for word in words if "," in word
+    )
 
 
-def split_line(line: str, separator: str, number: int) -> list[str]:
-    """A line's fields, unquoted and trimmed, without the empty ones at its end."""
-    if separator == BLANKS or (separator == "\t" and separator not in line):
+def split_row(line: str, separator: str, number: int, following: Lines) -> list[str]:
+    """A row's cells, unquoted and trimmed, without the empty ones at its end.
+
+    A quoted cell may hold line ends; it then takes its further lines from `following`.
+    """
+    if separator == BLANKS or (separator == "\t" and "\t" not in line and line.count('"') % 2 == 0):
         return [bare or inner.replace('""', '"') for inner, bare in _WORD.findall(line)]
-    if line.count('"') % 2 and re.search(rf'(^|[{separator}])\s*"[^"]*$', line):
-        raise InputError(f"line {number} opens a quotation that it does not close")
+    cells = [cell.strip() for cell in _csv_record(line, separator, number, following)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def _csv_record(line: str, separator: str, number: int, following: Lines) -> list[str]:
+    taken = [line + "\n"]
+
+    def lines() -> Iterator[str]:
+        yield taken[0]
+        for _, more in following:
+            taken.append(more + "\n")
+            yield taken[-1]
+        taken.append("")
+
     try:
-        fields = next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+        cells = next(csv.reader(lines(), delimiter=separator, skipinitialspace=True))
+        if len(taken) > 1:  # a stray quotation mark must not swallow the rows below it
+            next(csv.reader(taken, delimiter=separator, skipinitialspace=True, strict=True))
     except csv.Error as error:
+        if len(taken) > 1:
+            raise InputError(f"line {number} opens a quotation that it does not close") from None
         raise InputError(f"line {number} cannot be read: {error}") from None
-    fields = [field.strip() for field in fields]
-    while fields and not fields[-1]:
-        fields.pop()
-    return fields
+    return cells
+
+
+def cells_of(line: str, separator: str) -> list[str]:
+    """The cells of a line that stands alone."""
+    return split_row(line, separator, 1, iter(()))
 
 
 def rows_of(text: str, separator: str) -> Iterator[Row]:
-    """The line numbers and fields of the lines that are neither empty nor comments."""
-    for number, line in enumerate(lines_of(text), 1):
-        if not is_comment(line) and (fields := split_line(line, separator, number)):
-            yield number, fields
-
-
-def to_number(field: str) -> float | None:
-    """A finite number with a decimal point or comma, or None. A lone comma is the decimal one."""
-    text = re.sub(r"\s", " ", field.strip()).lstrip("'").replace("−", "-")
-    grouped = _GROUPED.fullmatch(text)
-    if grouped and (grouped[2] or grouped[3] or grouped[1] in " '"):
-        text = text.replace(grouped[1], "")
-    text = text.replace(",", ".")
-    if not _NUMBER.fullmatch(text):
-        return None
-    return value if math.isfinite(value := float(text)) else None
+    """The rows that are neither empty nor comments."""
+    lines = lines_of(text)
+    for number, line in lines:
+        if not is_comment(line) and (cells := split_row(line, separator, number, lines)):
+            yield number, cells

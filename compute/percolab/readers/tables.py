@@ -1,49 +1,27 @@
-"""Small tables of numbers, under a title and a header or not."""
+"""The one way from text to a table of values: find its title, header, units and rows."""
 
 import re
-from dataclasses import dataclass
+from itertools import islice
 
-from percolab.errors import InputError, quoted
-from percolab.readers.rows import BLANKS, Row, commented_heading, rows_of, to_number
+from percolab.errors import InputError
+from percolab.readers.columns import MISSING, Column, Table
+from percolab.readers.headings import LABELS, Heading, Words
+from percolab.readers.quantities import PLUS_MINUS, to_quantity, unit_named
+from percolab.readers.rows import BLANKS, Row, cells_of, commented_heading, lines_of, rows_of
 from percolab.readers.text import plain_lines
 
 MAX_BYTES = 5_000_000
-MISSING = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null", "#n/a"}
-ERROR_HEADING = r"err|std|sigma|σ|uncert|±|\+/?-|\b(s[de]m?|delta|d(phi|rho|eta))\b|δ|fehler"
 
-_PLUS_MINUS = re.compile(r"\s*(?:±|\+/?-)\s*")
-_DECIMAL_COMMA = re.compile(r"0,\d+|[\d.]+,(\d{1,2}|\d{4,})")
-
-
-@dataclass(frozen=True)
-class Table:
-    heading: list[str]  # empty unless it has a word for each column
-    rows: list[Row]
-
-    def columns(self, patterns: list[tuple[str, str]]) -> dict[str, int]:
-        """The columns that pairs of a name and a pattern find; earlier pairs choose first."""
-        titles = [title.lower().replace("_", " ") for title in self.heading]
-        found: dict[str, int] = {}
-        for name, pattern in patterns:
-            for place, title in enumerate(titles):
-                if place not in found.values() and re.search(pattern, title):
-                    found.setdefault(name, place)
-        return found
-
-    def cells(self, place: int) -> list[tuple[int, str]]:
-        return [(line, row[place] if place < len(row) else "") for line, row in self.rows]
-
-    def refuse_thousands(self, cells: list[tuple[int, str]]) -> None:
-        """1,500 and 1.500 are decimals only where the other numbers use that decimal sign."""
-        commas = any(_DECIMAL_COMMA.fullmatch(cell) for _, row in self.rows for cell in row)
-        sign = "." if commas else ","
-        for line, cell in cells:
-            if re.fullmatch(rf"[1-9]\d{{0,2}}[{sign}]\d{{3}}", cell):
-                whole = int(cell.replace(sign, ""))
-                raise InputError(
-                    f"line {line}: {cell} could be {whole / 1000:g} or {whole}; "
-                    "write it without a sign for thousands, or with a fourth decimal"
-                )
+_MAX_CELLS = 5_000_000
+_PREAMBLE = 30  # rows in which a header is looked for below other numbers
+_TYPING_ERROR = re.compile(r"[\d.,#]\S*|\S+[.,]\d+")
+_UNIT_LIKE = re.compile(r"|[-–—1°]|[(\[].*[)\]]|deg|a\.?u\.?|counts?|\w{1,2}(\^?[23²³]|/\w{1,3})")
+# Headings of several words, in a table that spaces part.
+_PHRASES = re.compile(
+    r"aspect ratio|percolation threshold|(volume|weight) fraction|number of \w+", re.IGNORECASE
+)
+# These are more likely to stand above 1, 2, 3 than one place to the right of it.
+_FIRST_HEADINGS = LABELS - {"label"} | {"no", "nr", "n", "degree", "k", "aspect", "ratio", "zeta"}
 
 
 def checked_text(text: str) -> str:
@@ -52,54 +30,155 @@ def checked_text(text: str) -> str:
     return plain_lines(text)
 
 
-def split_table(text: str, separator: str, title: str = "") -> Table:
-    """Whatever follows a header that is just the word `title` is data, unless it repeats it."""
-    rows = [(line, _split_errors(fields)) for line, fields in rows_of(text, separator)]
-    for start, (line, fields) in enumerate(rows):
-        heading = rows[start - 1][1] if start else commented_heading(text, line, separator)
-        named = [word.lower() for word in heading] == [title]
-        if (named and title not in fields[0].lower()) or _is_data(fields, heading, separator):
-            widest = max(len(row) for _, row in rows[start:])
-            fits = separator != BLANKS or len(heading) == widest
-            return Table(heading if fits else [], rows[start:])
+def split_table(text: str, separator: str, wanted: Words) -> Table:
+    """`wanted` are the words that head the columns which the caller is after."""
+    rows = [(line, _joined(cells, separator)) for line, cells in rows_of(text, separator)]
+    start = _first_data_row(rows, separator, wanted)
+    above, rows = rows[:start], rows[start:]
+    units = above.pop()[1] if _ends_with_units(above) else []
+    if above:
+        line, header = above[-1]
+        source = text.split("\n", line)[line - 1]
+        rows = [row for row in rows if row[1] != header] or rows  # joined files repeat it
+    else:
+        line, source = rows[0][0], commented_heading(text, rows[0][0])
+        header = _joined(cells_of(source, separator), separator)
+    titles = [title for _, title in islice(lines_of(text), line - 1)]
+
+    notes = []
+    fitted = _fitted(header, source, rows, separator)
+    if fitted is None:
+        titles.append(source)
+        if above:
+            notes.append(f"took line {line} for a title")
+    headings = _headings(fitted or [], units)
+    return _as_columns(headings, rows, titles, notes)
+
+
+def _as_columns(
+    headings: list[Heading], rows: list[Row], titles: list[str], notes: list[str]
+) -> Table:
+    width = max(len(headings), *(len(cells) for _, cells in rows))
+    if width * len(rows) > _MAX_CELLS:
+        raise InputError(f"the table has more than the limit of {_MAX_CELLS:,} cells")
+    headings = headings + [Heading()] * (width - len(headings))
+    padded = [cells + [""] * (width - len(cells)) for _, cells in rows]
+    columns = map(Column, range(width), headings, zip(*padded, strict=True))
+    return Table(tuple(columns), tuple(line for line, _ in rows), tuple(titles), tuple(notes))
+
+
+def _headings(header: list[str], units: list[str]) -> list[Heading]:
+    units = units + [""] * len(header)
+    return [Heading.of(cell, unit_named(unit)) for cell, unit in zip(header, units, strict=False)]
+
+
+def _joined(cells: list[str], separator: str) -> list[str]:
+    """Where spaces part the cells, a unit or an error stays with what it follows."""
+    if separator != BLANKS or all(map(unit_named, cells)):
+        return cells
+    joined: list[str] = []
+    for cell in cells:
+        if joined and _continues(joined[-1], cell):
+            joined[-1] += " " + cell
+        else:
+            joined.append(cell)
+    return joined
+
+
+def _continues(before: str, cell: str) -> bool:
+    if cell[:1].isdigit():
+        return before.endswith(("±", "+/-", "+-"))
+    if PLUS_MINUS.match(cell):
+        return to_quantity(before) is not None
+    return bool(unit_named(cell)) or cell in ("in", "/", "vol", "wt", "vol.", "wt.")
+
+
+def _first_data_row(rows: list[Row], separator: str, wanted: Words) -> int:
+    start = 0
+    # Instruments write settings, such as "Magnification,5000", above the header.
+    for place, (_, cells) in enumerate(rows[:_PREAMBLE]):
+        if to_quantity(cells[0]):
+            break
+        if any(Heading.of(cell).has(wanted) for cell in cells):
+            start = 0 if any(map(to_quantity, cells)) else place
+            break
+
+    for place in range(start, len(rows)):
+        cells, above = rows[place][1], rows[place - 1][1] if place else []
+        if _ends_with_units(rows[max(place - 1, 0) : place + 1]):
+            continue
+        # What follows the bare word "Length" is a length, however it is mistyped.
+        announced = len(above) == 1 and Heading.of(above[0]).is_only(wanted)
+        if announced and not any(Heading.of(cell).has(wanted) for cell in cells):
+            return place
+        if _is_data(cells, above, separator):
+            return place
     raise InputError("found no row of numbers" + (f" from line {rows[0][0]} on" if rows else ""))
 
 
-def _split_errors(fields: list[str]) -> list[str]:
-    """``0.3 ± 0.1`` is two fields."""
-    parts: list[str] = []
-    for field in fields:
-        pieces = [piece for piece in _PLUS_MINUS.split(field) if piece]
-        parts += (
-            pieces if field and all(_number(piece) is not None for piece in pieces) else [field]
-        )
-    return parts
-
-
-def _is_data(fields: list[str], above: list[str], separator: str) -> bool:
+def _is_data(cells: list[str], above: list[str], separator: str) -> bool:
     """Generous, so that a first row with a typing error is named and not taken for a header."""
-    filled = [field for field in fields if field]
-    numbers = [_number(field) is not None for field in filled]
+    filled = [cell for cell in cells if cell]
+    numbers = [to_quantity(cell) is not None for cell in filled]
     if len(filled) == 1:
-        typo = re.fullmatch(r"[\d.,#]\S*|\S+[.,]\d+", filled[0]) or filled[0].lower() in MISSING
-        return numbers[0] or bool(typo)
-    if separator == BLANKS:  # "Run 2" is a title
-        return sum(numbers) >= 2 or (any(numbers[:1]) and len(filled) <= 3)
+        return (
+            numbers[0] or bool(_TYPING_ERROR.fullmatch(filled[0])) or filled[0].lower() in MISSING
+        )
+    if separator == BLANKS:  # "Run 2" is a title, unless it stands under a header
+        headed = len(above) == len(cells) and Heading.of(above[0]).has(LABELS) and any(numbers)
+        return headed or sum(numbers) >= 2 or (any(numbers[:1]) and len(filled) <= 3)
     return sum(numbers) >= min(2, len(filled) / 2) > 0 or (
-        any(numbers) and len(above) == len(fields)
+        any(numbers) and len(above) == len(cells)
     )
 
 
-def _number(cell: str) -> float | None:
-    number = to_number(cell.removesuffix("%"))
-    return number / 100 if number and cell.endswith("%") else number
+def _ends_with_units(rows: list[Row]) -> bool:
+    if len(rows) < 2:
+        return False
+    (_, header), (_, cells) = rows[-2:]
+    if any(map(to_quantity, header)) or not any(map(unit_named, cells)):
+        return False
+    return all(unit_named(cell) or _UNIT_LIKE.fullmatch(cell) for cell in cells)
 
 
-def cell_value(cell: str, line: int, name: str, least: float | None = None) -> float:
-    """A number of at least `least`, or above 0."""
-    number = _number(cell)
-    if number is None or (number <= 0 if least is None else number < least):
-        allowed = "above 0" if least is None else f"of at least {least:g}"
-        found = f"not {quoted(cell)}" if cell else "but it is missing"
-        raise InputError(f"line {line}: the {name} must be a number {allowed}, {found}")
-    return number
+def _fitted(header: list[str], source: str, rows: list[Row], separator: str) -> list[str] | None:
+    """A heading for each column, or None if the line is a title."""
+    width = max(len(cells) for _, cells in rows)
+    if not header:
+        return None
+    if separator == BLANKS:
+        header = _spaced_header(source, width)
+    if len(header) == 1 < width:
+        return None
+    if len(header) == width - 1 and separator != "," and _lacks_first_heading(header, rows):
+        return ["", *header]
+    if separator == BLANKS:
+        return header if len(header) == width else None
+    if separator == ",":
+        _refuse_decimal_commas(len(header), rows)
+    return header
+
+
+def _spaced_header(source: str, width: int) -> list[str]:
+    if width == 1:
+        return [source.strip().strip('"')]
+    if len(wide_apart := re.split(r"\s{2,}|\t", source.strip())) == width:
+        return [cell.strip('"') for cell in wide_apart]
+    if '"' not in source:
+        source = _PHRASES.sub(r'"\g<0>"', source)
+    return _joined(cells_of(source, BLANKS), BLANKS)
+
+
+def _lacks_first_heading(header: list[str], rows: list[Row]) -> bool:
+    """R writes no heading above its row numbers, and copying can lose the blank one of ImageJ."""
+    first = Column(0, Heading(), tuple(cells[0] for _, cells in rows))
+    return first.numbers_the_rows and not Heading.of(header[0]).is_only(_FIRST_HEADINGS)
+
+
+def _refuse_decimal_commas(width: int, rows: list[Row]) -> None:
+    for line, cells in rows:
+        if len(cells) > width and cells[width].isdecimal() and not any("." in c for c in cells):
+            raise InputError(
+                f"line {line} has {len(cells)} values under {width} headings; "
+                "part them by semicolons if the numbers have decimal commas"
+            )

@@ -21,9 +21,26 @@ _ARCHIVES = {
     b"PK\x03\x04": "a zip archive or an Excel workbook; unpack it, or save it as CSV",
     b"\xd0\xcf\x11\xe0": "an Excel workbook; save it as CSV",
     b"%PDF-": "a PDF document",
+    b"\xfd7zXZ": "an xz archive; unpack it",
+    b"7z\xbc\xaf": "a 7z archive; unpack it",
+    b"\x93NUMPY": "a NumPy array; save it with numpy.savetxt",
+    b"\x89HDF": "HDF5; save it as CSV",
+    b"MATLAB 5": "a MATLAB file; save it as CSV",
+    b"MATLAB 7": "a MATLAB file; save it as CSV",
+    **{b"BZh%d1AY" % level: "a bzip2 archive; unpack it" for level in range(1, 10)},
 }
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\v\x1a"))
 _SAMPLE = 1 << 16
+
+
+def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
+    """Byte by byte, so that a file joined from both encodings spells each name one way."""
+    assert isinstance(error, UnicodeDecodeError)
+    byte = error.object[error.start : error.start + 1]
+    return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
+
+
+codecs.register_error("percolab-windows-1252", _as_windows_1252)
 
 
 def read_text(source: Source, limit: int, cut_short: bool = False) -> str:
@@ -47,7 +64,8 @@ def read_text(source: Source, limit: int, cut_short: bool = False) -> str:
 
 
 def plain_lines(text: str) -> str:
-    text = text.lstrip("\ufeff").rstrip("\x1a")
+    """Without byte-order marks, which joined files have in the middle too."""
+    text = text.replace("\ufeff", "").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
 
@@ -66,13 +84,8 @@ def decode(data: bytes, cut_short: bool) -> str:
     if places or b"\0" in data:
         line = data.count(b"\n", 0, min(places) if places else data.index(0)) + 1
         raise InputError(f"the file is binary, not text: line {line} holds a control character")
-    try:
-        return codecs.getincrementaldecoder("utf-8-sig")().decode(data, final=not cut_short)
-    except UnicodeDecodeError:
-        try:
-            return data.decode("cp1252")
-        except UnicodeDecodeError:
-            return data.decode("latin-1")
+    decoder = codecs.getincrementaldecoder("utf-8")("percolab-windows-1252")
+    return decoder.decode(data, final=not cut_short)
 
 
 def _wide_encoding(data: bytes) -> str | None:

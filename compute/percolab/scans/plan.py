@@ -41,7 +41,7 @@ class Task:
     def run(
         self, model: Model, workers: int | None, stop: threading.Event | None = None
     ) -> list[Row]:
-        """One row for each result. A failure is a result too."""
+        """One row for each result. A failure is a result too, unless it is the disk's."""
         keywords: dict[str, Any] = {"rtol": self.rtol, "max_seconds": self.max_seconds}
         keywords |= {"seed": self.seed, "workers": workers, "stop": stop}
         try:
@@ -51,6 +51,8 @@ class Task:
                 results = [getattr(model, self.quantity)(**keywords)]
             unit = model._own_unit.symbol
             rows = [_result_columns(result) | {"unit": unit} for result in results]
+        except OSError:
+            raise
         except Exception as error:
             reason = str(error) if isinstance(error, InputError) else repr(error)
             failure = {"converged": False, "error": " ".join(f"failed: {reason}".split())}

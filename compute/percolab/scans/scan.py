@@ -3,16 +3,19 @@
 import os
 import threading
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import closing
+from importlib.util import find_spec
 from typing import Any
 
 import pandas as pd
 
+from percolab.errors import InputError
 from percolab.methods.branching import ORIGIN, Layers
 from percolab.methods.sampling import Settings
 from percolab.models import Model
 from percolab.readers.text import Source
 from percolab.scans.plan import POINT_SECONDS, Plan
-from percolab.scans.runners import run_here, run_on_dask
+from percolab.scans.runners import run_here
 from percolab.scans.store import open_store
 from percolab.scans.table import read_table
 
@@ -51,19 +54,24 @@ def scan(
     settings = Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers)
     plan = Plan.checked(model, vary, quantity, Layers(orders=orders, mode=mode), settings)
     stop = stop or threading.Event()
-    with open_store(plan, out) as store:
+    with open_store(plan, out, stop) as store:
         done = {row["point"] for row in store.table.rows}
         left = [point for point in range(len(plan)) if point not in done]
         if scheduler is None or not left:
             finished = run_here(plan, left, settings.workers, stop)
+        elif find_spec("distributed") is None:
+            raise InputError("a scheduler needs Dask: install percolab with its extra [dask]")
         else:
+            from percolab.scans.cluster import run_on_dask
+
             finished = run_on_dask(plan, left, settings.workers, stop, scheduler)
         report = progress or (lambda *_: None)
         report(len(done), len(plan))
-        for point, results in finished:
-            store.add(plan.complete(point, results))
-            done.add(point)
-            report(len(done), len(plan))
+        with closing(finished):  # so that Ctrl-C here, too, cancels a cluster's tasks
+            for point, results in finished:
+                store.add(plan.complete(point, results))
+                done.add(point)
+                report(len(done), len(plan))
         return store.table.to_frame()
 
 

@@ -1,5 +1,6 @@
 """A scan as CSV text, and back, also after a spreadsheet or a crash has had its way with it."""
 
+import codecs
 import csv
 import io
 from collections import Counter
@@ -14,7 +15,8 @@ from percolab.methods.branching import Layers
 from percolab.methods.sampling import Settings
 from percolab.models import MODELS
 from percolab.parameters import Real, RealList
-from percolab.readers.rows import is_comment, to_number
+from percolab.readers.quantities import to_number
+from percolab.readers.rows import is_comment
 from percolab.readers.text import Source, read_text
 from percolab.results import Kind
 from percolab.scans.plan import FORMAT_VERSION, Plan, Row
@@ -45,7 +47,9 @@ class Table:
     rows: list[Row]
 
     def to_csv(self) -> bytes:
-        return to_csv([self.columns, *([row.get(c) for c in self.columns] for row in self.rows)])
+        """The byte-order mark tells Excel that ρd³ is UTF-8."""
+        rows = ([row.get(column) for column in self.columns] for row in self.rows)
+        return codecs.BOM_UTF8 + to_csv([self.columns, *rows])
 
     def to_frame(self) -> pd.DataFrame:
         """As `pandas.read_csv` would give it, in the order of the grid."""

@@ -8,9 +8,16 @@ import panel as pn
 import panel_material_ui as pmui
 
 from percolab.errors import InputError
-from percolab.parameters import Choice, Option, Options, Real, RealList, Whole
+from percolab.models.measured import Measured
+from percolab.parameters import Choice, Option, Options, Real, Whole
 from percolab.readers.tables import MAX_BYTES
 from percolab.readers.text import read_text
+from percolab_dashboard.controls.columns import (
+    ColumnChoice,
+    TableReader,
+    counts_column,
+    values_column,
+)
 from percolab_dashboard.controls.upload import Upload
 from percolab_dashboard.text import sentence
 
@@ -35,6 +42,12 @@ class Line(Pasted):
     """Text on one line."""
 
     __slots__ = ()
+
+
+def like(owner: type[Options], name: str, doc: str = "") -> Real:
+    """A number with the default and the limits of another class's option."""
+    option = owner.option(name)
+    return Real(option.default, option.bounds, label=option.label, doc=doc or option.doc)
 
 
 def select(label: str, options: Mapping[str, Any], value: Any, help: str) -> pmui.Select:
@@ -119,12 +132,18 @@ class Entry(Field):
         if self._showing:
             return
         try:
-            value = self.option.parse(text)
+            value = self._parse(text)
         except InputError as error:
             self._complain(str(error))
             return
-        self._box.param.update(error_state=False, helper_text=self.option.doc)
+        self._box.param.update(error_state=False, helper_text=self._help())
         self._take(value)
+
+    def _parse(self, text: str) -> Any:
+        return self.option.parse(text)
+
+    def _help(self) -> str:
+        return self.option.doc
 
     def _complain(self, message: str) -> None:
         self._box.param.update(error_state=True, helper_text=sentence(message))
@@ -180,12 +199,56 @@ class Document(Entry):
         self._box.value = read_text(data, MAX_BYTES)
 
 
+class _ListColumns(Options):
+    column = values_column()
+    weights = counts_column()
+
+
+class _ColumnMenus:
+    def __init__(self, changed: Callable[[], None]) -> None:
+        self.state = _ListColumns()
+        self._menus = {name: Menu(self.state, name, changed) for name in self.state.options()}
+        views = (menu.view for menu in self._menus.values())
+        self.view = pn.Column(*views, sizing_mode="stretch_width", visible=False)
+
+    def offer(self, name: str, options: Mapping[str, str]) -> object:
+        return self._menus[name].offer(options)
+
+
+class MeasuredList(Document):
+    """A model's list, from a pasted table. The help line says what was read."""
+
+    def _build(self) -> pn.viewable.Viewable:
+        assert isinstance(self.option, Measured)
+        self._menus = _ColumnMenus(lambda: self._enter(self._box.value))
+        self._reader = TableReader(self.option.read, ColumnChoice(self._menus, needed=1))
+        self._summary = ""
+        return pn.Column(super()._build(), self._menus.view, sizing_mode="stretch_width")
+
+    def _display(self, value: Any) -> None:
+        super()._display(value)
+        self._menus.view.visible = False
+
+    def _parse(self, text: str) -> Any:
+        try:
+            found = self._reader.read(text)
+        finally:
+            self._menus.view.visible = not self._reader.choice.hidden
+        self._summary = f"Read {found.summary}." if found else ""
+        return self.option.check(found.values) if found else self.option.parse(text)
+
+    def _help(self) -> str:
+        return self._summary or self.option.doc
+
+
 def field_for(state: Options, name: str, changed: Callable[[], None]) -> Field:
     option = state.option(name)
     kind: type[Field] = Entry
     if isinstance(option, Choice):
         kind = Menu
-    elif type(option) is Pasted or (isinstance(option, RealList) and option.most > 1000):
+    elif isinstance(option, Measured):
+        kind = MeasuredList
+    elif type(option) is Pasted:
         kind = Document
     elif type(option) is Whole and option.bounds[1] - option.bounds[0] < _FEW:
         kind = Menu

@@ -6,20 +6,19 @@ from functools import cache, partial
 from typing import Any
 
 import numpy as np
-import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
 from scipy.interpolate import PchipInterpolator
 
-from percolab import InputError, Rods, Spheres, Threshold, published, simulated_rods
+from percolab import Kind, Rods, Spheres, Threshold, published, simulated_rods
 from percolab.methods.branching import HALF_SPACE, ORIGIN
-from percolab.parameters import Choice, Options, Whole
-from percolab.readers.measurements import read_measurements
+from percolab.parameters import Options, Whole
 from percolab_dashboard import text
-from percolab_dashboard.controls.fields import WIDE, Pasted
+from percolab_dashboard.controls.fields import WIDE
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.shared import Display, chosen_unit
 from percolab_dashboard.link import Link
+from percolab_dashboard.pages.measured_rods import MeasuredRods
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pages.sweeps import fill_in
 from percolab_dashboard.plots.chart import Chart
@@ -37,21 +36,12 @@ from percolab_dashboard.text import Text
 
 _RATIOS = (1, 1.5, 2, 3, 5, 8, 13, 21, 36, 61, 101, 201, 500)
 _ESTIMATED = (1, 2, 5, 13, 36, 101)
+_ROUGH = ((0.01, 10.0),)  # one pass, to 1% or for 10 s a point
 _AXIS = "Aspect ratio ζ"
 
 
 class _Theory(Options):
     order = Whole(2, (1, 256), log=True, label="Order k", doc="The order of both theory curves")
-
-
-class _Overlay(Options):
-    data = Pasted(
-        "", label="Your measurements", doc="Rows of aspect ratio, threshold, optional error"
-    )
-    data_unit = Choice(("phi", "eta", "rho", "B"), label="Their unit", doc="0.5% reads as 0.005")
-
-    def _relevant(self) -> list[str]:
-        return ["data", "data_unit"] if self.data.strip() else ["data"]
 
 
 def root_points(
@@ -72,6 +62,16 @@ def simulated_contacts() -> Callable[[Any], Any]:
     ]
     curve = PchipInterpolator(np.log(table.aspect_ratio), contacts, extrapolate=False)
     return lambda ratio: curve(np.log(ratio))
+
+
+def simulated_threshold(ratio: float) -> Threshold | None:
+    """Between the points of the table, with their largest relative error."""
+    value = float(simulated_contacts()(ratio)) / Rods(aspect_ratio=ratio).excluded_volume
+    if np.isnan(value):
+        return None
+    table = simulated_rods()
+    stderr = value * float((table.stderr / table.value).max())
+    return Threshold(value=value, stderr=stderr, kind=Kind.SIMULATION, method="interpolated")
 
 
 def of_results(label: str, results: dict[float, Threshold], **style: Any) -> Series:
@@ -124,18 +124,20 @@ class AspectRatioPage(Page):
         self.rods.arrange(hide=["length_spread", "nematic_order", "lengths"])
         self.theory = Form(_Theory(), link, self.changed)
         self.display = Form(Display(unit="B", precision="0.3%"), link, self.changed)
-        self.overlay = Form(_Overlay(), link, self.changed)
+        self.measured = MeasuredRods(link, self.changed)
         button = pmui.Button(
             label="Simulate this aspect ratio", variant="outlined", size="small", **WIDE
         )
         button.on_click(self._simulate)
-        self.controls += [self.rods, self.theory, self.display, button, self.overlay]
+        self.controls += [self.rods, self.theory, self.display, button, self.measured]
         self._requested: float | None = None
         self._added: dict[float, Threshold] = {}
         self._chart = Chart("Threshold", 430, grow=True)
         self._deviation, self._notes = Chart("Deviation from simulation", 300), Text()
+        self._comparison = Text()
         return [
-            side_by_side(self._chart.view, [self._deviation.view, self._notes], shares=(1.2, 1))
+            side_by_side(self._chart.view, [self._deviation.view, self._notes], shares=(1.2, 1)),
+            self._comparison,
         ]
 
     def draw(self) -> None:
@@ -152,7 +154,7 @@ class AspectRatioPage(Page):
 
         theory = self._theory(layers, order, sampling["rtol"])
         points = {z: Rods(aspect_ratio=z).estimate for z in _ESTIMATED}
-        along = self.jobs.want("estimates", None, partial(fill_in, points, ((0.01, 10),))).result
+        along = self.jobs.want("estimates", None, partial(fill_in, points, _ROUGH)).result
         estimates = {**(along.results if along else {}), **({ratio: estimate} if estimate else {})}
         self._collect(sampling)
         spheres = published(Spheres())
@@ -170,7 +172,7 @@ class AspectRatioPage(Page):
             ),
             of_results("estimate", estimates, color=PINK, marker=MARKERS["estimate"]),
             of_results("simulated here", self._added, color=GREEN, marker=MARKERS["simulation"]),
-            *self._measurements(),
+            self._measurements(),
         ]
         guides = [Guide("chosen ζ", x=ratio, dash="solid")]
         notes = [
@@ -221,34 +223,24 @@ class AspectRatioPage(Page):
             if job.result and job.result.value:
                 self._added[self._requested] = job.result
 
-    def _measurements(self) -> list[Series]:
-        key = self.overlay.offer(
-            "data_unit", {unit.label: key for key, unit in Rods().units.items()}
+    def _measurements(self) -> Series:
+        self.messages += self.measured.update()
+        points = self.measured.points
+        ratios = sorted({point.aspect_ratio for point in points})
+        predicted = {ratio: found for ratio in ratios if (found := simulated_threshold(ratio))}
+        if beyond := tuple(ratio for ratio in ratios if ratio not in predicted):
+            estimates = {ratio: Rods(aspect_ratio=ratio).estimate for ratio in beyond}
+            filled = self.jobs.want("beyond", beyond, partial(fill_in, estimates, _ROUGH)).result
+            predicted |= filled.results if filled else {}
+        self._comparison.write(*self.measured.comparison(predicted))
+        return Series(
+            "your measurements",
+            [point.aspect_ratio for point in points],
+            [point.density for point in points],
+            [point.density_error for point in points],
+            color=RED,
+            marker="diamond",
         )
-        self.overlay.arrange()
-        if not self.overlay.state.data.strip():
-            return []
-        try:
-            return [_own_series(read_measurements(self.overlay.state.data), key)]
-        except InputError as error:
-            self.messages.append(f"your measurements are not shown: {error}")
-            return []
-
-
-def _own_series(rows: pd.DataFrame, key: str) -> Series:
-    values, errors = [], []
-    for line, (ratio, value, error) in rows.iterrows():
-        try:
-            unit = Rods(aspect_ratio=ratio).units[key]
-            if unit.saturates and value >= 1:
-                raise InputError(f"a covered fraction must be below 1, not {value:g}")
-        except InputError as cause:
-            raise InputError(f"line {line}: {cause}") from None
-        values.append(unit.to_density(value))
-        errors.append(error / unit.slope(values[-1]))
-    return Series(
-        "your measurements", rows.aspect_ratio, values, errors, color=RED, marker="diamond"
-    )
 
 
 def _deviation(series: Series) -> Series:

@@ -8,8 +8,10 @@ import panel_material_ui as pmui
 from markupsafe import Markup
 
 from percolab import Filler, InputError, Threshold
+from percolab.readers.lists import Values, read_lengths
 from percolab.units import Unit
 from percolab_dashboard import text
+from percolab_dashboard.controls.columns import ColumnChoice, TableReader
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.shared import Display
 from percolab_dashboard.link import Link
@@ -89,6 +91,7 @@ class FillerPage(Page):
         )
         entry.param.update(**entry.in_unit(self._unit, "nm"))
         self.entry = Form(entry, link, self.changed)
+        self._lengths = TableReader(read_lengths, ColumnChoice(self.entry, needed=1))
         self.display = Form(Display(precision="1%"), link, self.changed)
         self.display.arrange(hide=["unit"])
         self.controls += [self.entry, self.display]
@@ -111,12 +114,19 @@ class FillerPage(Page):
         self.entry.set(**state.in_unit("nm", self._unit) | {"lengths": "", **values})
         self._unit = "nm"
 
+    def _measured(self) -> Values | None:
+        entry = self.entry.state
+        try:
+            return None if entry.shape == "platelets" else self._lengths.read(entry.lengths)
+        finally:
+            self.entry.arrange(hide=self._lengths.choice.hidden)
+
     def draw(self) -> None:
         if (unit := self.entry.state.long_unit) != self._unit:
             self.entry.set(**self.entry.state.in_unit(unit, self._unit))
             self._unit = unit
-        self.entry.arrange()
-        filler, sampling = self.entry.state.filler(), self.display.state.sampling()
+        measured = self._measured()
+        filler, sampling = self.entry.state.filler(measured), self.display.state.sampling()
         model, units = filler.model, list(filler.units.values())
         job = self.jobs.solve(model, "estimate", sampling)
         estimate = job.result
@@ -131,7 +141,8 @@ class FillerPage(Page):
             if r
         ]
         self._table.write(
-            text.table(["", *(unit.symbol for unit in units), "Kind", "Method"], rows, "filler")
+            text.table(["", *(unit.symbol for unit in units), "Kind", "Method"], rows, "filler"),
+            text.paragraph(_account(measured, unit), "note read"),
         )
 
         key = repr(filler.replace(matrix_density=1.0)._changes())
@@ -159,6 +170,13 @@ class FillerPage(Page):
                     log_y=log,
                 )
             )
+
+
+def _account(measured: Values | None, chosen_unit: str) -> str:
+    if measured is None:
+        return ""
+    assumed = "" if measured.unit else f" They name no unit, and are taken to be in {chosen_unit}."
+    return f"Read {measured.summary}.{assumed}"
 
 
 def _headline(estimate: Threshold | None, units: list[Unit]) -> Markup:

@@ -1,13 +1,13 @@
 """A filler as the user types it, with its long dimension in nm or µm."""
 
-import re
-from functools import lru_cache
 from typing import Any
 
-from percolab import Filler
+from percolab import Filler, InputError
 from percolab.parameters import Choice, Options, Real
-from percolab.readers.lists import read_lengths
-from percolab_dashboard.controls.fields import Pasted
+from percolab.readers.lists import Values
+from percolab.readers.quantities import NANOMETRES as IN_NANOMETRES
+from percolab_dashboard.controls.columns import counts_column, values_column
+from percolab_dashboard.controls.fields import Pasted, like
 
 NANOMETRES = {"nm": 1, "µm": 1000}
 EXAMPLES: dict[str, dict[str, Any]] = {
@@ -37,37 +37,31 @@ EXAMPLES: dict[str, dict[str, Any]] = {
 }
 
 _LONG = (1e-5, 1e8)
-_WRITTEN_UNITS = {"nm|nanomet": 1, "[µμu]m|micro": 1000, "mm": 10**6}
-
-
-def _like(name: str, **changes: Any) -> Real:
-    option = Filler.option(name)
-    return Real(
-        option.default, option.bounds, **{"label": option.label, "doc": option.doc} | changes
-    )
 
 
 class Entry(Options):
     shape = Choice(Filler.param.shape.choices, doc=Filler.param.shape.doc)
     long_unit = Choice(tuple(NANOMETRES), label="Unit of length", doc="For the long dimension")
-    diameter = _like("diameter", doc="In nm")
+    diameter = like(Filler, "diameter", doc="In nm")
     length = Real(1500.0, _LONG, doc="The mean, from tip to tip, in that unit")
     width = Real(2000.0, _LONG, doc="A platelet's diameter, in that unit")
-    thickness = _like("thickness", doc="In nm")
-    length_spread = _like("length_spread")
+    thickness = like(Filler, "thickness", doc="In nm")
+    length_spread = like(Filler, "length_spread")
     lengths = Pasted(
         "", label="Measured lengths", doc="In that unit, unless a header names another"
     )
-    nematic_order = _like("nematic_order")
-    filler_density = _like("filler_density")
-    matrix_density = _like("matrix_density")
+    column = values_column()
+    weights = counts_column()
+    nematic_order = like(Filler, "nematic_order")
+    filler_density = like(Filler, "filler_density")
+    matrix_density = like(Filler, "matrix_density")
 
     def _relevant(self) -> list[str]:
         lengths = ["length", "length_spread"] * (not self.lengths.strip())
         sizes = (
             ["width", "thickness"]
             if self.shape == "platelets"
-            else [*lengths, "diameter", "lengths"]
+            else [*lengths, "diameter", "lengths", "column", "weights"]
         )
         bulk = ["matrix_density"] * (self.shape != "film")
         return ["shape", "long_unit", *sizes, "nematic_order", "filler_density", *bulk]
@@ -80,23 +74,18 @@ class Entry(Options):
         }
         return {"long_unit": unit, **sizes}
 
-    def filler(self) -> Filler:
+    def filler(self, measured: Values | None) -> Filler:
         scale, flat = NANOMETRES[self.long_unit], self.shape == "platelets"
         values = {name: value for name, value in self.values().items() if name in Filler.options()}
         values["diameter"] = scale * self.width if flat else self.diameter
         values["length"] *= scale
-        values["lengths"] = (
-            _measured(self.lengths, scale) if self.lengths.strip() and not flat else None
-        )
+        values["lengths"] = _in_nanometres(measured, scale) if measured else None
         return Filler(**values)
 
 
-@lru_cache(maxsize=4)
-def _measured(text: str, scale: float) -> tuple[float, ...]:
-    top = "\n".join(text.split("\n", 6)[:6])
-    for pattern, size in _WRITTEN_UNITS.items():
-        if re.search(
-            rf"(^|len|läng)[^,;\t\n]*?(?<![a-z])({pattern})", top, re.IGNORECASE | re.MULTILINE
-        ):
-            scale = size
-    return tuple(scale * length for length in read_lengths(text))
+def _in_nanometres(measured: Values, scale: float) -> tuple[float, ...]:
+    """`scale` is for lengths that name no unit."""
+    if measured.unit == "px":
+        raise InputError("the measured lengths are in pixels; set the image's scale first")
+    scale = IN_NANOMETRES.get(measured.unit, scale)
+    return tuple(scale * length for length in measured.values)

@@ -9,11 +9,12 @@ from typing import Any
 import networkx as nx
 import panel as pn
 
-from percolab import Network, Threshold
+from percolab import Network, Threshold, Unclear
 from percolab.networks.network import NetworkCurves
 from percolab.parameters import Choice, Options
 from percolab.units import Unit
 from percolab_dashboard import text
+from percolab_dashboard.controls.columns import ColumnChoice, ColumnOption
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.shared import SECONDS
 from percolab_dashboard.controls.upload import Upload
@@ -38,11 +39,14 @@ _UPLOADED = "your-file"
 
 class _Source(Options):
     network = Choice((*_EXAMPLES, _UPLOADED), doc="An example from networkx, or your own file")
+    first_column = ColumnOption("First column of nodes")
+    second_column = ColumnOption("Second column of nodes")
 
 
 @dataclass(frozen=True)
 class _Analysis:
     summary: str
+    columns: tuple[str, ...]
     molloy_reed: Threshold
     bound: Threshold | None = None
     curves: NetworkCurves | None = None
@@ -53,15 +57,15 @@ class _Analysis:
 
     @property
     def converged(self) -> bool:
-        return self.progress == 1
+        return self.progress == 1 and self.bound is not None and self.bound.converged
 
 
 def _analyse(
     load: Callable[[], Network], progress: Callable[[_Analysis], None], stop: threading.Event
 ) -> None:
     network = load()
-    progress(found := _Analysis(network.summary, network.molloy_reed()))
-    found = replace(found, bound=network.non_backtracking())
+    progress(found := _Analysis(network.summary, network.columns, network.molloy_reed()))
+    progress(found := replace(found, bound=network.non_backtracking(stop=stop)))
     network.simulate(
         max_seconds=SECONDS, stop=stop, progress=lambda c: progress(replace(found, curves=c))
     )
@@ -72,6 +76,8 @@ class NetworkPage(Page):
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
         self.source = Form(_Source(), link, self.changed)
+        self._columns = ColumnChoice(self.source, needed=2)
+        self.source.arrange(hide=self._columns.hidden)
         upload = Upload("Upload a network", _MAX_UPLOAD, self._take, self.notify)
         formats = text.paragraph(
             f"An edge list, CSV, GML, GraphML, Pajek or Matrix Market file, also gzipped, of up to "
@@ -96,10 +102,18 @@ class NetworkPage(Page):
         key: Any = name
         load: Callable[[], Network] = lambda: Network(_EXAMPLES[name]())  # noqa: E731
         if name == _UPLOADED and self._file:
-            key, name = self._file, self._file[0]
-            load = partial(Network.read, self._file[1], max_bytes=2 * _MAX_UPLOAD)
+            columns = self._chosen_columns()
+            key, name = (self._file, columns), self._file[0]
+            load = partial(Network.read, self._file[1], columns=columns, max_bytes=2 * _MAX_UPLOAD)
         job = self.jobs.want("network", key, partial(_analyse, load), shared=key in _EXAMPLES)
         found: _Analysis | None = job.result
+        if isinstance(job.refusal, Unclear):
+            self._columns.offer(job.refusal.columns, asked=True)
+        elif found and found.columns:
+            self._columns.offer(found.columns)
+        elif found:
+            self._columns.forget()
+        self.source.arrange(hide=self._columns.hidden)
 
         read = f"Read “{name}” as {found.summary}" if found else ""
         self.answer.write(
@@ -132,7 +146,16 @@ class NetworkPage(Page):
         ]
         self._table.write(text.table(["", "p", "Kind", ""], rows, "thresholds"))
 
+    def _chosen_columns(self) -> tuple[int | str, int | str] | None:
+        first, second = self._columns.chosen
+        if first and second:
+            return first, second
+        if first or second:
+            self.messages.append("choose the other column of nodes too")
+        return None
+
     def _take(self, name: str, data: bytes) -> None:
+        self._columns.forget()
         self._file = name, data
         self.notify()
         self.source.set(network=_UPLOADED)

@@ -1,7 +1,6 @@
 """Scans over one or two options: a rough pass over the whole grid, then the precise one."""
 
 import io
-import shlex
 from typing import Any
 
 import pandas as pd
@@ -9,13 +8,13 @@ import panel as pn
 import panel_material_ui as pmui
 
 from percolab import InputError
-from percolab.cli.options import as_flags, flag
 from percolab.methods.branching import Layers
 from percolab.methods.sampling import Settings
 from percolab.models import MODELS
 from percolab.parameters import Choice, Options, Real, Whole
 from percolab.results import with_error
 from percolab.scans.plan import QUANTITIES, Plan
+from percolab.scans.recipes import as_command, as_python
 from percolab.scans.table import read_table
 from percolab_dashboard import text
 from percolab_dashboard.controls.forms import Form, ModelForm
@@ -93,13 +92,14 @@ class ScanPage(Page):
 
     def draw(self) -> None:
         try:
-            plan = self._plan()
+            plan, ranges = self._plan()
         except InputError as error:
             if self._run is None:
                 raise
             self.messages.append(f"{error}. The scan before goes on")
-            plan = self._run.plan
+            plan, ranges = self._run.plan, self._run.ranges
         run = self._open(self._runs.get(plan.identity) or ScanRun(plan))
+        run.ranges = ranges
         if not run.paused and not run.finished:
             self.jobs.want("scan", run, run.work, shared=False)
         self._toggle.param.update(label="Continue" if run.paused else "Stop", disabled=run.finished)
@@ -107,8 +107,12 @@ class ScanPage(Page):
         rows = run.table().to_frame()
         self._plot(plan, rows)
         self._table.write(*_table(plan, rows))
+        command, files = as_command(plan, run.ranges, "scan.csv")
         self._recipe.write(
-            text.heading("Reproduce it, or run it overnight"), *map(text.code, recipes(plan))
+            text.heading("Reproduce it, or run it overnight"),
+            text.code(command),
+            *(text.paragraph(f"First save your list as {file}.") for file in files),
+            text.code(as_python(plan, "scan.csv")),
         )
 
     def address(self) -> dict[str, str]:
@@ -124,7 +128,8 @@ class ScanPage(Page):
         self._run = run
         return run
 
-    def _plan(self) -> Plan:
+    def _plan(self) -> tuple[Plan, dict[str, str]]:
+        """The scan, and the axes that were given as a range."""
         model = self.system.model
         offered = {k: v for k, v in _LABELS.items() if v != "simulate" or model._simulates()}
         quantity = self.request.offer("quantity", offered)
@@ -136,7 +141,8 @@ class ScanPage(Page):
         self.system.form.arrange(hide=[*vary, *["layers"] * (not roots)])
         settings = Settings(max_seconds=SECONDS, **self.sampling.state.values())
         plan = Plan.checked(model, vary, quantity, self.layers.state.replace(mode=mode), settings)
-        return _within_limit(plan)
+        ranges = {name: "".join(values.split()) for name, values in vary.items() if ":" in values}
+        return _within_limit(plan), ranges
 
     def _plot(self, plan: Plan, rows: pd.DataFrame) -> None:
         options = [plan.model.option(name) for name in plan.axes]
@@ -211,30 +217,3 @@ def _table(plan: Plan, rows: pd.DataFrame) -> list[str]:
         len(rows) > _TABLE_ROWS
     )
     return [text.table(headings, lines, "scan"), text.paragraph(more)]
-
-
-def recipes(plan: Plan) -> tuple[str, str]:
-    """The command, and the Python, that give the same values."""
-    task, model, varied = plan.task, plan.model, tuple(plan.axes)
-    keywords: dict[str, Any] = (
-        {"orders": list(task.orders), "mode": task.mode} if task.orders else {}
-    )
-    keywords |= {"rtol": task.rtol, "seed": task.seed, "out": "scan.csv"}
-
-    words = ["percolab scan", task.quantity, model.key, *as_flags(model, varied)]
-    words += [
-        f"--vary {shlex.quote(flag(name)[2:] + '=' + plan.axis_text(name))}" for name in varied
-    ]
-    for name, value in keywords.items():
-        words.append(f"{flag(name)} {','.join(map(str, value)) if name == 'orders' else value}")
-
-    fixed = ", ".join(
-        f"{name}={getattr(model, name)!r}" for name in model._changes() if name not in varied
-    )
-    vary = {name: list(values) for name, values in plan.axes.items()}
-    rest = ", ".join(f"{name}={value!r}" for name, value in keywords.items())
-    python = (
-        f"import percolab\n\nmodel = percolab.{type(model).__name__}({fixed})\n"
-        f"frame = percolab.scan(model, {vary}, {task.quantity!r}, {rest})"
-    )
-    return " ".join(words), python

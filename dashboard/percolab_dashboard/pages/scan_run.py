@@ -17,6 +17,7 @@ _ROUGH = {"converged": False, "note": "rough", "max_seconds": _ROUGH_SECONDS}
 class ScanRun:
     def __init__(self, plan: Plan, saved: Table | None = None) -> None:
         self.plan, self.paused = plan, saved is not None
+        self.ranges: dict[str, str] = {}  # by option, where the user gave START:END:COUNT
         self._points: dict[int, list[Row]] = {}
         self._pace: dict[bool, list[float]] = {True: [], False: []}  # seconds a point, rough or not
         for row in saved.whole_points(plan.task.rows).rows if saved else ():

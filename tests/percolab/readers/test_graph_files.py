@@ -2,13 +2,14 @@ import gzip
 import io
 
 import networkx as nx
+import numpy as np
 import pytest
 import scipy.io
 from hypothesis import given
 from hypothesis import strategies as st
 
 from percolab import InputError, Network
-from percolab.readers import edge_lists
+from percolab.readers.networks import edge_lists
 
 TRIANGLES = {
     "commas and a header": "source,target\n0,1\n1,2\n2,0",
@@ -47,6 +48,20 @@ TRIANGLES = {
     + 'node [ id 0 label "a" ] node [ id 1 label "a" ] node [ id 2 ]\n'
     + "".join(f"edge [ source {a} target {b} ]\n" for a, b in ("01", "12", "20", "10"))
     + "]",
+    "GML with a label of several lines": 'graph [ # note\n node [ id 0 label "a\n\nb ]" ]\n'
+    "node [ id 1 ] node [ id 2 graphics [ id 9 ] ]\n"
+    + "".join(f"edge [ source {a} target {b} ]\n" for a, b in ("01", "12", "20"))
+    + "]",
+    "GraphML with foreign XML": '<graphml><graph><data key="y"><node id="no"/></data>'
+    + "".join(f'<edge source="{a}" target="{b}"/>' for a, b in ("ab", "bc", "ca"))
+    + "</graph><graph><node id='z'/></graph></graphml>",
+    "SNAP's header": "# FromNodeId\tToNodeId\n0\t1\n1\t2\n2\t0",
+    "R's write.table": '"from" "to"\n"1" "a" "b"\n"2" "b" "c"\n"3" "c" "a"',
+    "times beside source and target": "start,end,source,target\n1,9,a,b\n2,9,b,c\n3,9,c,a",
+    "ids and names": "source_name,source_id,target_name,target_id\na,1,b,2\nb,2,c,3\nc,3,a,1",
+    "a remark after names": "a,b # seen twice\nb,c\nc,a",
+    "a line of sizes": "3 4\n1 2\n2 3\n3 1\n2 1",
+    "Pajek's wrapped matrix": "*Vertices 3\n*Matrix\n0 1\n1\n1 0\n1\n1 1\n0",
     "Pajek without vertex lines": "*Vertices 3\n*Arcs\n1 2\n*Edges\n2 3 0.5\n3 1",
     "Pajek lists": '% note\n*Network n\n*Vertices 3\n1 "a b"\n2 "a b"\n3 c\n*Edgeslist\n1 2 3\n2 3',
     "Pajek matrix": "*Vertices 3\n*Matrix\n0 1 1\n1 0 1\n1 1 0",
@@ -91,6 +106,42 @@ def test_files_that_libraries_write(write, tmp_path):
     assert "ignored weights" in network.summary
 
 
+def test_a_matrix_that_is_not_square_is_two_mode():
+    file = io.BytesIO()
+    scipy.io.mmwrite(file, scipy.sparse.coo_array(np.ones((3, 7))))
+    network = Network.read(file.getvalue())
+    assert (network.nodes, network.edges) == (10, 21)
+    assert network.non_backtracking().value == pytest.approx(12**-0.5)
+
+
+@pytest.mark.parametrize(
+    ("data", "columns"),
+    [
+        (b"x,y,z\n1,a,b\n1,b,c\n1,c,a", ("Y", "z")),
+        (b"left,right\na,b\nb,c\nc,a", ("left", "right")),
+        (b",0,1\n0,7,8\n1,8,9\n2,9,7", ("0", "1")),
+        (b"9 0 a b\n9 0 b c\n9 0 c a", ("3", 4)),
+    ],
+)
+def test_the_user_chooses_the_columns(data, columns):
+    network = Network.read(data, columns=columns)
+    assert (network.nodes, network.edges, network.non_backtracking().value) == (3, 3, 1)
+
+
+@pytest.mark.parametrize(
+    ("columns", "message"),
+    [
+        (("a", "x"), "no column 'a'"),
+        ((1, 1), "different"),
+        ((1, 9), "no column '9'"),
+        ("12", "two"),
+    ],
+)
+def test_a_bad_choice_of_columns_is_named(columns, message):
+    with pytest.raises(InputError, match=message):
+        Network.read(b"source,target\n1,2", columns=columns)
+
+
 def test_the_summary_says_what_was_dropped():
     summary = Network.read(b"*Vertices 4\n*Arcs\n1 2 5\n2 1 5\n3 3 1").summary
     assert (
@@ -118,15 +169,29 @@ def test_the_summary_says_what_was_dropped():
         (b"0,1,2\n0,1,1\n1,0,1\n1,1,0", "line 1 starts an adjacency matrix"),
         (b"a,b,c,d\nb,c\nc,d", "line 1 .* ambiguous"),
         (b"(0, 1)\n(1, 2)", "line 1 has a bracket"),
-        (b'a,b\nb,"c\nd",a', "line 2 opens a quotation"),
-        (b'graph [\n node [ id 0 label "a\n\nb" ]\n]', "GML cannot be read"),
+        (b'a,b\nb,"c\nd,a', "line 2 opens a quotation"),
+        (b'a,b\nb,"c\nd,a\ne,"f\nf,a', "line 2 opens a quotation"),
+        (b'graph [\n node [ id 0 label "a\n\nb ]\n]', "GML cannot be read.* line 2"),
+        (b"graph [\n node [ id 0 ]\n edge [ source 0 target 1 ] ]", "unknown node '1' in line 3"),
+        (b"graph [ node [ id 0 ] node [ id 0 ] ]", "second node has the id"),
+        (b"graph [ node [ id 0 ]", "ends before it closes"),
+        (b"<graphml><graph><hyperedge/></graph></graphml>", "hyperedge in line 1"),
+        (b'<?xml version="1.0"?><gexf/>', "GEXF"),
+        (b"nodedef>name VARCHAR\na\nedgedef>node1,node2\na,a", "GDF"),
+        (b"1 Ana\n2 Ben\n3 Cem\n#\n1 2\n2 3", "Trivial Graph Format"),
+        (b"LEDA.GRAPH\nvoid\nvoid", "LEDA"),
+        (b"1 0 1 1\n0 1 1 0\n1 1 0 0", "adjacency matrix"),
+        (b"*Vertices 2\n*Matrix\n0 1\n1", "lacks 1 of its 2 × 2"),
+        (b"*Vertices 2\n*Edges\n0 1\n1 2", "both 0 and 2"),
+        (b"alpha,beta,gamma\n1,2,3\n2,3,1\n3,1,1", "choose the two columns"),
+        (b"source,weight\n1,2\n2,3\n3,1", "choose the two columns"),
         (b'{"nodes": []}', "JSON"),
         (b"graph [\n node [ id 0 ]\n edge [ ! ]", "GML cannot be read.* line 3"),
         (b"<graphml>\n<graph>\n</graphml>", "GraphML cannot be read.* line 3"),
         (b'<!DOCTYPE g [<!ENTITY a "b">]><graphml/>', "not plain GraphML"),
         (b"*Vertices 2\n*Edges\n1 3", "line 3: expected a vertex from 1 to 2"),
         (b"*Vertices 99999999999", "the limit is 40,000,000"),
-        (b"%%MatrixMarket matrix coordinate real general\n2 3 1\n1 1 1", "square"),
+        (b"%%MatrixMarket matrix coordinate real general\n3 3 4\n1 2 1", "size line is wrong"),
         (
             b"%%MatrixMarket matrix coordinate real general\n9 9 90000000000\n1 1 1",
             "the limit is 20,000,000",

@@ -3,9 +3,20 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from percolab import InputError
+from percolab import InputError, Unclear
 from percolab.readers.lists import read_degrees, read_lengths
 from percolab.readers.measurements import read_measurements
+
+
+def measured(text, **columns):
+    """A bare percentage is a hundredth, as on the page with a unit that is a fraction."""
+    rows = []
+    for point in read_measurements(text, **columns).points:
+        scale = 0.01 if point.unit == "%" else 1
+        error = np.nan if point.error is None else scale * point.error
+        rows.append([point.aspect_ratio, scale * point.threshold, error])
+    return rows
+
 
 POINTS = [[2.5, 0.31, 0.01], [11, 0.065, np.nan]]
 
@@ -27,10 +38,14 @@ POINTS = [[2.5, 0.31, 0.01], [11, 0.065, np.nan]]
         "zeta,filler density,beta,phi,err\n2.5,2,3,0.31,0.01\n11,2,3,0.065",
         "# phi err aspect\n0.31 0.01 2.5\n0.065 - 11",
         "Aspect ratio  Threshold  Error\n2.5 31% ± 1%\n11 6.5%",
+        "Aspect ratio Threshold Error\n2.5 0.31 0.01\n11 0.065",
+        "Aspect ratio\tThreshold\tSD\n-\t%\t%\n2.5\t31\t1\n11\t6.5",
+        "Ref,aspectRatio,Threshold (%),Conductivity error\nA,2.5,31 ± 1,7\nB,11,6.5,8",
+        "x,y,dy\n2.5,0.31,0.01\n11,0.065",
     ],
 )
 def test_measurements_however_they_were_typed(text):
-    np.testing.assert_allclose(read_measurements(text), POINTS)
+    np.testing.assert_allclose(measured(text), POINTS)
 
 
 @pytest.mark.parametrize(
@@ -45,6 +60,11 @@ def test_measurements_however_they_were_typed(text):
         ("2,5,0,31", "line 1 has 4 values"),
         ("2,0.3\n#DIV/0!,0.2", "line 2: the aspect ratio"),
         ("Sample,L/D,x\n1,11,6", "no column 'threshold'"),
+        ("Aspect ratio,Year\n100,2009", "no column 'threshold'"),
+        ("100 0.006 2009", "column 3 could hold the errors"),
+        ("Aspect ratio,Error,Threshold\n100,15,0.006", "could hold the errors"),
+        ("zeta,threshold (DC),threshold (AC)\n100,0.006,0.005", "could hold the threshold"),
+        ("zeta,threshold\n100,0.006 ± 10%", "absolute or relative"),
         ("only words", "no row of numbers"),
     ],
 )
@@ -65,18 +85,71 @@ def test_a_bad_row_is_named_by_its_line(text, message):
         "Tubes, batch 3\nLänge\n1,5\n2\n1 250,25",
         "sample,file,length_err,length\nA,a,x,1.5\nA,b,x,2\nA,c,x,1250.25",
         " ,Area,Length\n1,9,1.5\n2,9,2\n3,9,1250.25",
+        "Area\tLength\n1\t9\t1.5\n2\t9\t2\n3\t9\t1250.25",
+        '"Length" "Width"\n"1" 1.5 9\n"2" 2 9\n"3" 1250.25 9',
+        "Magnification,5000\nNo.,Length\n1,1.5\n2,2\n3,1250.25",
+        'Note,Length\n"two\nlines",1.5\nx,2\nNote,Length\ny,1250.25',
+        "Length,Unit\n1.5,um\n2000,nm\n1250.25,µm",
+        "Width (nm) Length (um)\n9 1.5\n9 2\n9 1250.25",
+        "1,5 µm\n2000nm\n1,25025 mm",
+        "a.tif,1.5\nb.tif,2\nc.tif,1250.25",
+        " ,Label,Length\n1,,1.5\n2,,2\n3,,1250.25\n4,Mean,418\n5,SD,720\n6,Min,1.5\n7,Max,1250.25",
     ],
 )
 def test_lengths_however_they_were_typed(text):
-    assert read_lengths(text) == [1.5, 2, 1250.25]
+    assert read_lengths(text).values == pytest.approx([1.5, 2, 1250.25], rel=1e-15)
 
 
 def test_a_histogram_is_read_with_its_counts():
-    assert read_degrees("degree,count\n0,1\n2,3") == [0, 2, 2, 2]
+    assert read_degrees("degree,count\n0,1\n2,3").values == (0, 2, 2, 2)
 
 
 def test_commas_on_a_single_line_part_a_list():
-    assert read_lengths("100,200,300") == [100, 200, 300]
+    assert read_lengths("100,200,300").values == (100, 200, 300)
+    assert read_degrees("1 2 3\n4 5").values == (1, 2, 3, 4, 5)
+
+
+def test_shares_with_many_digits_keep_their_moments():
+    degrees = np.arange(1, 21)
+    shares = degrees**-2.5 / (degrees**-2.5).sum()
+    text = "k P(k)\n" + "\n".join(f"{k} {share}" for k, share in zip(degrees, shares, strict=True))
+    assert np.mean(np.square(read_degrees(text).values)) == pytest.approx(degrees**2 @ shares, 1e-3)
+    with pytest.raises(InputError, match="rarest values matter"):
+        read_degrees("k,P(k)\n2,0.9999999\n9000,0.0000001")
+
+
+@pytest.mark.parametrize(
+    ("text", "unit"),
+    [
+        ("length_nm\n5", "nm"),
+        ("L / µm\n5", "µm"),
+        ("Length in microns\n5", "µm"),
+        ("Length\n[mm]\n5", "mm"),
+        ("# lengths in nm\n# batch 3\n5", "nm"),
+        ("# tubes 10 nm in diameter\nLength\n5", ""),
+        ("Diameter (nm),Length\n9,5", ""),
+    ],
+)
+def test_the_unit_is_found_where_it_belongs_to_the_lengths(text, unit):
+    found = read_lengths(text)
+    assert (found.values, found.unit) == ((5,), unit)
+
+
+def test_the_summary_says_what_was_read():
+    assert read_lengths("Area,Length (um)\n7,1\n7,3").summary == (
+        "2 lengths from column 'Length (um)', mean 2 µm, spread 0.5; ignored column 'Area'"
+    )
+
+
+def test_a_question_is_answered_by_choosing_columns():
+    text = "Length (um),Menge\n5,3\n10,1"
+    with pytest.raises(Unclear, match="'Menge' could say how often") as asked:
+        read_lengths(text)
+    assert (asked.value.keyword, asked.value.columns) == ("weights", ("Length (um)", "Menge"))
+    assert read_lengths(text, weights="menge").values == (5, 5, 5, 10)
+    assert read_lengths(text, weights="none").values == read_lengths(text, "Length").values
+    assert read_lengths(text, 2).values == (3, 1)
+    assert measured("9 0.5 20 1", aspect_ratio=3, threshold=2, error="none")[0][:2] == [20, 0.5]
 
 
 @pytest.mark.parametrize(
@@ -90,6 +163,11 @@ def test_commas_on_a_single_line_part_a_list():
         ("NaN\n2\n3", "line 1: the length"),
         ("1 2.5\n2 3.5", "line 1 has several values"),
         ("1O\n2\n3", "line 1: the length .* not '1O'"),
+        ("Length,Chord length\n1,2", "'Length' or 'Chord length' could hold"),
+        ("Diameter\n1\n2", "no column is headed 'length'"),
+        ("Length,Pixel count\n1,20\n2,40", "could say how often"),
+        ("1.2 um\n800", "line 2 has a length without a unit"),
+        ("id,length\n1,12,5\n2,8,1", "decimal commas"),
         ("1\n0", "line 2: the length must be a number above 0"),
     ],
 )
@@ -110,6 +188,4 @@ def test_any_numbers_survive_any_dialect(rows, dialect, title):
     text = title + "\n".join(
         separator.join(repr(x).replace(".", point) for x in row) for row in rows
     )
-    assert read_measurements(text)[["aspect_ratio", "threshold"]].to_numpy().tolist() == list(
-        map(list, rows)
-    )
+    assert [row[:2] for row in measured(text)] == list(map(list, rows))

@@ -9,8 +9,9 @@ from percolab.errors import InputError
 from percolab.models.continuum.lengths import Lengths, log_normal, measured
 from percolab.models.continuum.orientations import Orientations, with_order
 from percolab.models.continuum.particles import Particles
-from percolab.parameters import Real, RealList
-from percolab.readers.lists import MAX_VALUES, read_lengths
+from percolab.models.measured import MeasuredLengths
+from percolab.parameters import Real
+from percolab.readers.weights import MAX_VALUES
 from percolab.results import Kind, Threshold
 
 
@@ -76,23 +77,13 @@ class Oriented(Particles):
         return 1 / float(np.linalg.eigvals(matrix).real.max())
 
 
-class _MeasuredLengths(RealList):
-    __slots__ = ()
-
-    def parse(self, text: str) -> Any:
-        return self.check(read_lengths(text)) if text.strip() else None
-
-    def to_text(self, value: Any) -> str:
-        return super().to_text(value).replace(",", " ")  # a comma could be a decimal one
-
-
 class Slender(Oriented):
     """Particles around an axis, whose lengths may differ."""
 
     length_spread = Real(
         0.0, (0, 2), precedence=0.2, doc="Coefficient of variation of log-normal lengths"
     )
-    lengths = _MeasuredLengths(
+    lengths = MeasuredLengths(
         None,
         (1e-12, 1e12),
         most=MAX_VALUES,

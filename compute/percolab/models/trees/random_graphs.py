@@ -1,17 +1,16 @@
 """Infinitely large random graphs, which are trees as far as any cluster can see."""
 
 import math
-import re
-from typing import Any
 
 import numpy as np
 from scipy.special import gammaln
 
 from percolab.errors import InputError
 from percolab.methods.curves import Array
+from percolab.models.measured import MeasuredDegrees
 from percolab.models.trees.treelike import Treelike, any_of
-from percolab.parameters import Choice, Real, Whole, WholeList
-from percolab.readers.lists import MAX_VALUES, read_degrees
+from percolab.parameters import Choice, Real, Whole
+from percolab.readers.weights import MAX_VALUES
 from percolab.results import Kind
 
 _MAX_DEGREE = 10_000
@@ -64,14 +63,6 @@ class ErdosRenyi(_RandomGraph):
     caption = "Any two vertices are equally likely to be bonded"
 
 
-class _Degrees(WholeList):
-    __slots__ = ()
-
-    def parse(self, text: str) -> Any:
-        is_list = re.fullmatch(r"[\d\s,;]*", text) and not re.search(r"\d[,;]\d+\s*\n", text)
-        return super().parse(text) if is_list else self.check(read_degrees(text))
-
-
 class Configuration(_RandomGraph):
     """Vertices draw their degrees from a distribution, and their bonds are paired at random.
 
@@ -87,7 +78,7 @@ class Configuration(_RandomGraph):
     exponent = Real(2.5, (1.5, 6), doc="γ in the power law P(z) ∝ z^(−γ)")
     min_degree = Whole(2, (1, 100), doc="The smallest degree of the power law")
     max_degree = Whole(100, (2, _MAX_DEGREE), log=True, doc="The largest degree of the power law")
-    degrees = _Degrees(
+    degrees = MeasuredDegrees(
         (1, 2, 3, 3, 5),
         (0, _MAX_DEGREE),
         most=MAX_VALUES,

@@ -1,5 +1,7 @@
 """A graph as it was given, before duplicates and self-loops are dropped."""
 
+from array import array
+from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +14,7 @@ from percolab.errors import InputError
 
 MAX_EDGES = 20_000_000
 MAX_NODES = 2 * MAX_EDGES
+_MAX_MARKUP = 100_000_000  # GML and GraphML take many times their size in memory
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -22,6 +25,7 @@ class RawGraph:
     weighted: bool = False
     directed: bool = False
     notes: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()  # the headings of an edge list, empty where it has none
 
     def __post_init__(self) -> None:
         if not self.nodes:
@@ -35,6 +39,46 @@ def check_size(nodes: int, edges: int) -> None:
         raise InputError(f"the network has {nodes:,} nodes; the limit is {MAX_NODES:,}")
 
 
+def check_markup(text: str, format: str) -> None:
+    if len(text) > _MAX_MARKUP:
+        raise InputError(f"the limit for {format} is {_MAX_MARKUP / 1e6:g} MB; use an edge list")
+
+
+def first_of(count: int, noun: str) -> list[str]:
+    """The note for a file that holds several networks."""
+    return [f"read the first of the file's {count:,} {noun}s"] if count > 1 else []
+
+
+def two_modes_note(first: int, second: int) -> str:
+    return f"two-mode, with {first:,} and {second:,} nodes"
+
+
+class GraphBuilder:
+    """Numbers the nodes as they come."""
+
+    def __init__(self) -> None:
+        self.weighted = self.directed = False
+        self._numbers: dict[Hashable, int] = {}
+        self._ends = array("i")
+
+    def add_node(self, name: Hashable) -> int:
+        return self._numbers.setdefault(name, len(self._numbers))
+
+    def add_edge(self, source: Hashable, target: Hashable) -> None:
+        self._ends.extend((self.add_node(source), self.add_node(target)))
+
+    def build(self, format: str, notes: Sequence[str] = ()) -> RawGraph:
+        check_size(len(self._numbers), len(self._ends) // 2)
+        return RawGraph(
+            pairs=np.array(self._ends, np.int32).reshape(-1, 2),
+            nodes=len(self._numbers),
+            format=format,
+            weighted=self.weighted,
+            directed=self.directed,
+            notes=tuple(notes),
+        )
+
+
 def from_object(graph: Any) -> RawGraph:
     if isinstance(graph, nx.Graph):
         return from_networkx(graph, "networkx graph")
@@ -43,17 +87,15 @@ def from_object(graph: Any) -> RawGraph:
     try:
         if isinstance(graph, str | bytes):
             raise TypeError
-        numbers: dict[Any, int] = {}
-        pairs = [[numbers.setdefault(end, len(numbers)) for end in (a, b)] for a, b in graph]
+        builder = GraphBuilder()
+        for source, target in graph:
+            builder.add_edge(source, target)
     except (TypeError, ValueError):
         raise InputError(
             "a network must be a networkx graph, a SciPy sparse matrix or pairs of labels; "
             "Network.read takes a file"
         ) from None
-    check_size(len(numbers), len(pairs))
-    return RawGraph(
-        pairs=np.array(pairs, np.int32).reshape(-1, 2), nodes=len(numbers), format="pairs"
-    )
+    return builder.build("pairs")
 
 
 def from_networkx(graph: nx.Graph, format: str) -> RawGraph:
@@ -88,4 +130,18 @@ def from_matrix(matrix: Any, format: str) -> RawGraph:
         format=format,
         weighted=bool(np.any(entries.data[present] != 1)),
         directed=directed,
+    )
+
+
+def from_two_modes(matrix: Any, format: str) -> RawGraph:
+    """Rows are one set of nodes, and columns another."""
+    (rows, columns), entries = matrix.shape, scipy.sparse.coo_array(matrix)
+    check_size(rows + columns, entries.nnz)
+    present = entries.data != 0
+    return RawGraph(
+        pairs=np.column_stack([entries.row, rows + entries.col])[present].astype(np.int32),
+        nodes=int(rows + columns),
+        format=format,
+        weighted=bool(np.any(entries.data[present] != 1)),
+        notes=(two_modes_note(rows, columns),),
     )

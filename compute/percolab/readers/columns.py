@@ -1,0 +1,152 @@
+"""A table of values as columns, and the numbers in them."""
+
+import re
+from collections.abc import Collection, Iterable
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from percolab.errors import InputError, Unclear, quoted
+from percolab.readers.headings import (
+    OTHER_QUANTITIES,
+    ColumnName,
+    Heading,
+    column_name,
+    column_names,
+    find_column,
+)
+from percolab.readers.quantities import Quantity, to_quantity, unit_named
+
+MISSING = {"", "-", "–", "—", "na", "n/a", "nan", "none", "null", "#n/a"}
+NO_COLUMN = "none"  # what the user chooses to do without counts or errors
+
+_DECIMAL_COMMA = re.compile(r"(0,\d+|[\d.]+,(\d{1,2}|\d{4,}))(?![\d.,])")
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    place: int
+    heading: Heading
+    cells: tuple[str, ...]
+
+    @cached_property
+    def quantities(self) -> list[Quantity | None]:
+        return [to_quantity(cell) for cell in self.cells]
+
+    @cached_property
+    def numbers(self) -> list[float]:
+        return [quantity.value for quantity in self.quantities if quantity]
+
+    @property
+    def is_numeric(self) -> bool:
+        """Generous, so that a column with a typing error is not overlooked."""
+        filled = sum(cell.lower() not in MISSING for cell in self.cells)
+        return 2 * len(self.numbers) >= filled > 0
+
+    @property
+    def numbers_the_rows(self) -> bool:
+        count = len(self.cells)
+        return self.numbers in (list(range(count)), list(range(1, count + 1)))
+
+
+@dataclass(frozen=True)
+class Table:
+    columns: tuple[Column, ...]
+    lines: tuple[int, ...]  # by row
+    titles: tuple[str, ...]  # the lines above the header, comments too
+    notes: tuple[str, ...]
+
+    @property
+    def headings(self) -> list[Heading]:
+        return [column.heading for column in self.columns]
+
+    @property
+    def labels(self) -> tuple[str, ...]:
+        return tuple(heading.text for heading in self.headings)
+
+    @property
+    def has_header(self) -> bool:
+        return any(self.labels)
+
+    def find(self, name: ColumnName) -> Column:
+        return self.columns[find_column(self.headings, name)]
+
+    def name(self, column: Column) -> str:
+        return column_name(self.headings, column.place)
+
+    def names(self, columns: Iterable[Column], joint: str = "and") -> str:
+        return column_names(self.headings, (column.place for column in columns), joint)
+
+    def ignored(self, *used: Column | None) -> list[str]:
+        """A note on the other columns, if there are any."""
+        unused = [column for column in self.columns if column not in used and any(column.cells)]
+        if not unused:
+            return []
+        return [f"ignored {'column' if len(unused) == 1 else 'columns'} {self.names(unused)}"]
+
+    def ask(self, keyword: str, question: str) -> Unclear:
+        return Unclear(question, keyword, self.labels)
+
+    def first_rows(self, count: int, note: str) -> "Table":
+        columns = tuple(replace(column, cells=column.cells[:count]) for column in self.columns)
+        return replace(self, columns=columns, lines=self.lines[:count], notes=(*self.notes, note))
+
+    def read(
+        self, column: Column, noun: str, units: Collection[str] = (), least: float | None = None
+    ) -> list[Quantity]:
+        """A number of at least `least`, or above 0, from every row, each with its unit.
+
+        A cell's own unit comes first, then a column of units, then the heading's.
+        """
+        found = []
+        rows = zip(self.lines, column.cells, column.quantities, strict=True)
+        for (line, cell, quantity), unit in zip(rows, self._units_of(column, units), strict=True):
+            found.append(checked(quantity, cell, line, noun, least))
+            found[-1] = replace(found[-1], unit=found[-1].unit or unit)
+            if found[-1].unit and found[-1].unit not in units:
+                raise InputError(f"line {line}: the {noun} cannot be in {found[-1].unit}")
+        self._refuse_thousands(column)
+        return found
+
+    def _units_of(self, column: Column, units: Collection[str]) -> list[str]:
+        if column.heading.unit:
+            return [column.heading.unit] * len(self.lines)
+        candidates = [
+            other
+            for other in self.columns
+            if all(unit_named(cell) in units for cell in other.cells)
+            and not other.heading.has(OTHER_QUANTITIES - set(column.heading.words))
+        ]
+        if len(candidates) > 1:
+            candidates = [other for other in candidates if other.place == column.place + 1]
+        if candidates:
+            return [unit_named(cell) for cell in candidates[0].cells]
+        return [""] * len(self.lines)
+
+    def _refuse_thousands(self, column: Column) -> None:
+        """1,500 and 1.500 are decimals only where the other numbers use that decimal sign."""
+        commas = any(_DECIMAL_COMMA.match(cell) for other in self.columns for cell in other.cells)
+        self.refuse_grouping(column, "." if commas else ",")
+
+    def refuse_grouping(self, column: Column, sign: str) -> None:
+        grouped = re.compile(rf"[1-9]\d{{0,2}}[{sign}]\d{{3}}(?![\d.,eE])")
+        for line, cell in zip(self.lines, column.cells, strict=True):
+            if match := grouped.match(cell):
+                whole = int(match[0].replace(sign, ""))
+                raise InputError(
+                    f"line {line}: {match[0]} could be {whole / 1000:g} or {whole}; "
+                    "write it without a sign for thousands, or with a fourth decimal"
+                )
+
+
+def checked(
+    quantity: Quantity | None, cell: str, line: int, noun: str, least: float | None
+) -> Quantity:
+    if quantity is None or (quantity.value <= 0 if least is None else quantity.value < least):
+        allowed = "above 0" if least is None else f"of at least {least:g}"
+        found = f"not {quoted(cell)}" if cell else "but it is missing"
+        raise InputError(f"line {line}: the {noun} must be a number {allowed}, {found}")
+    return quantity
+
+
+def is_no_column(name: ColumnName | None) -> bool:
+    return str(name).strip().lower() == NO_COLUMN and name is not None

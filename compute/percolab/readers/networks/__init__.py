@@ -1,0 +1,1 @@
+"""Network files: which format a file has, and a reader for each."""

@@ -1,0 +1,147 @@
+"""Which two columns of an edge list hold its nodes."""
+
+import re
+from collections.abc import Sequence
+from itertools import combinations
+
+from percolab.errors import InputError, Unclear
+from percolab.readers.headings import (
+    ColumnName,
+    Heading,
+    column_names,
+    find_column,
+    vocabulary,
+)
+from percolab.readers.quantities import to_number
+
+Pair = tuple[int, int]
+
+# Pairs of words for the two ends. Where a header has several, the earlier ones count.
+_ENDS = (
+    ("source src quelle", "target tgt dst dest destination ziel"),
+    ("from von origin sender", "to nach dest destination receiver recipient"),
+    ("1 a u i", "2 b v j"),
+    ("start tail ego", "end head alter"),
+)
+_END_WORDS = [(vocabulary(first), vocabulary(second)) for first, second in _ENDS]
+_NOUNS = vocabulary(
+    "node vertex id name user person gene protein character actor author u v n interactor"
+)
+_ATTRIBUTES = vocabulary(
+    "weight weights w value strength width score count distance length cost capacity rating sign "
+    "time timestamp t date year duration type kind color colour age gewicht"
+)
+_ROW_LABELS = vocabulary("id index idx row unnamed key label edge")
+
+
+def _words(heading: Heading) -> list[str]:
+    """Some tools run the words together, as in FROMNODEID."""
+    words: list[str] = []
+    for word in heading.words:
+        joined = re.fullmatch(r"(source|target|src|dst|from|to)(node)?(id|name)?", word)
+        words += filter(None, joined.groups()) if joined else [word]
+    return words
+
+
+def _ends_named(headings: Sequence[Heading], ends: frozenset[str]) -> dict[tuple[str, ...], int]:
+    """The columns whose heading has a word for this end, by the rest of the heading."""
+    found: dict[tuple[str, ...], int] = {}
+    for place, heading in enumerate(headings):
+        words = _words(heading)
+        for word in reversed(words):
+            rest = list(words)
+            rest.remove(word)
+            if word in ends and _ATTRIBUTES.isdisjoint(rest) and (rest or word not in "12ab"):
+                found.setdefault(tuple(rest), place)
+                break
+    return found
+
+
+def named_pairs(headings: Sequence[Heading], known_nouns_only: bool = False) -> list[Pair]:
+    """The best pairs of headings such as source and target, or user1 and user2."""
+    for first_words, second_words in _END_WORDS:
+        first, second = _ends_named(headings, first_words), _ends_named(headings, second_words)
+        pairs = {r: (first[r], second[r]) for r in first if r in second and first[r] != second[r]}
+        plain = [rest for rest in pairs if _NOUNS.issuperset(rest)]
+        if plain:  # ids and names of the same nodes give the same network
+            best = min(plain, key=lambda rest: (bool(rest), "id" not in rest))
+            return [pairs[best]]
+        if pairs and not known_nouns_only:
+            return list(pairs.values())
+        firsts, seconds = ([e[r] for r in e if _NOUNS.issuperset(r)] for e in (first, second))
+        if len(firsts) == len(seconds) == 1 and firsts != seconds:
+            return [(firsts[0], seconds[0])]
+    return []
+
+
+def is_attribute(heading: Heading) -> bool:
+    return heading.has(_ATTRIBUTES)
+
+
+def chosen_pair(headings: Sequence[Heading], names: Sequence[ColumnName]) -> Pair:
+    texts = [heading.text for heading in headings]
+    if all(texts.count(name) == 1 for name in names if isinstance(name, str)):
+        # Headings come first where they are numbers themselves, as those of pandas are.
+        names = [texts.index(name) + 1 if isinstance(name, str) else name for name in names]
+    first, second = (find_column(headings, name) for name in names)
+    if first == second:
+        raise InputError("the nodes must come from two different columns")
+    return first, second
+
+
+def pair_under_header(headings: Sequence[Heading], rows: list[list[str]]) -> Pair:
+    """By their names; or else the two that are left, or the only two that share their labels."""
+    pairs = named_pairs(headings)
+    if len(pairs) == 1 and not _lone_end(headings, pairs[0]):
+        return pairs[0]
+    cells = [[row[place] for row in rows if place < len(row)] for place in range(len(headings))]
+    free = [p for p, heading in enumerate(headings) if cells[p] and not is_attribute(heading)]
+    if not pairs and len(free) > 2:
+        free = [p for p in free if not _labels_the_rows(headings[p], cells[p])]
+    if not pairs and not _lone_end(headings, free):
+        if len(free) > 2:
+            free = [place for place in free if not any(map(_is_fraction, cells[place]))]
+        shared = [(a, b) for a, b in combinations(free, 2) if set(cells[a]) & set(cells[b])]
+        if len(free) == 2 or len(shared) == 1:
+            return shared[0] if shared else (free[0], free[1])
+    everything = column_names(headings, range(len(headings)))
+    raise ask(headings, f"the header does not tell which two of {everything} hold the nodes")
+
+
+def _lone_end(headings: Sequence[Heading], places: Sequence[int]) -> bool:
+    """Whether a plain "source" or "target" is left out, or stands beside a row's label."""
+    ends = _END_WORDS[0][0] | _END_WORDS[0][1] | {"from", "to"}
+    lone = [place for place, heading in enumerate(headings) if heading.is_only(ends)]
+    if len(lone) != 1:
+        return False
+    partners = [headings[place] for place in places if place != lone[0]]
+    return len(partners) != 1 or not partners[0].text or partners[0].is_only(_ROW_LABELS)
+
+
+def _labels_the_rows(heading: Heading, cells: list[str]) -> bool:
+    unnamed = not heading.text or (
+        heading.is_only(_ROW_LABELS | {"0"}) and heading.has(_ROW_LABELS)
+    )
+    return unnamed and (len(set(cells)) == len(cells) or "label" in heading.words)
+
+
+def _is_fraction(cell: str) -> bool:
+    number = to_number(cell)
+    return number is not None and not number.is_integer()
+
+
+def likelier_pair(rows: list[list[str]]) -> Pair | None:
+    """Without a header, the first two columns are read. Are the next two more like nodes?"""
+    if any(len(row) < 3 for row in rows):
+        return None
+    first, second, third = ({row[place] for row in rows} for place in range(3))
+    numbered = [row[0] for row in rows] in (
+        [str(start + n) for n in range(len(rows))] for start in (0, 1)
+    )
+    alike = 2 * len(second & third) >= max(len(second), len(third)) and len(third) > 2
+    return (1, 2) if alike and (numbered or not first & second) else None
+
+
+def ask(headings: Sequence[Heading], cause: str, joint: str = "") -> Unclear:
+    labels = tuple(heading.text for heading in headings)
+    return Unclear(f"{cause}; {joint}choose the two columns of nodes", "columns", labels)

@@ -1,0 +1,134 @@
+"""Edge lists and CSV files: two labels a line, perhaps under a title and a header."""
+
+import unicodedata
+from array import array
+from collections.abc import Sequence
+from itertools import islice
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from percolab.errors import InputError, counted, quoted
+from percolab.readers.headings import ColumnName
+from percolab.readers.networks.edge_layout import HASHTAG, Layout, find_layout
+from percolab.readers.networks.raw_graph import MAX_EDGES, RawGraph, two_modes_note
+from percolab.readers.quantities import to_number
+from percolab.readers.rows import BLANKS, SEPARATOR_NAMES, is_comment, lines_of, split_row
+
+Ends = NDArray[np.int64]
+
+_REMARK = " # "
+
+
+def read_edge_list(text: str, columns: Sequence[ColumnName] | None) -> RawGraph:
+    if (lines := text.count("\n")) > MAX_EDGES + 1000:
+        raise InputError(f"the file has {lines:,} lines; the limit is {MAX_EDGES:,} edges")
+    layout = find_layout(text, columns)
+    ends, labels, comments = _read_pairs(text, layout)
+    notes = list(layout.notes)
+    if labels:
+        ends = np.where(ends < 0, np.array(_meanings(labels))[np.maximum(~ends, 0)], ends)
+    pairs = ends.reshape(-1, 2)
+    if not labels and not layout.two_mode and _starts_with_sizes(pairs):
+        nodes, edges = pairs[0]
+        if edges > nodes:  # so it is no node
+            notes.append(
+                f"took the first row for the numbers of nodes and edges, {nodes} and {edges}"
+            )
+            pairs = pairs[1:]
+        else:
+            notes.append("kept the first row as an edge; if it gives the sizes, put # before it")
+    numbered, nodes = _number_nodes(pairs, layout.two_mode, notes)
+    if comments:
+        notes.append(f"skipped {counted(comments, 'comment line')}")
+    return RawGraph(
+        pairs=numbered,
+        nodes=nodes,
+        format=f"edge list with {SEPARATOR_NAMES[layout.separator]}",
+        notes=tuple(notes),
+        columns=layout.headings,
+    )
+
+
+def _read_pairs(text: str, layout: Layout) -> tuple[Ends, list[str], int]:
+    """Both ends of every edge, the labels, and the number of comment lines.
+
+    An end is a plain whole number itself, which spares a large dictionary, or else ~i for label i.
+    """
+    separator, (first, second) = layout.separator, layout.columns
+    quick, needed = None if separator == BLANKS else separator, max(first, second) + 1
+    header = layout.headings[first], layout.headings[second]
+    if all(map(str.isdecimal, header)):  # it could be an edge too
+        header = "", ""
+    numbers: dict[str, int] = {}
+    ends, comments = array("q"), 0
+    lines = islice(lines_of(text), layout.first_line - 1, None)
+    for number, line in lines:
+        cells = line.split(quick, needed)
+        if len(cells) < needed or '"' in line or "#" in line or line[0] in "%/ \t":
+            if is_comment(line) and not (layout.hashtags and HASHTAG.match(line)):
+                comments += 1
+                continue
+            bare = line.partition(_REMARK)[0] if separator == BLANKS and '"' not in line else line
+            if not (cells := split_row(bare, separator, number, lines)):
+                continue
+            cells += [""] * needed
+        a, b = cells[first].strip(), cells[second].strip()
+        if not (a and b):
+            if not line.replace(separator, "").strip():
+                continue
+            raise InputError(
+                f"line {number} does not hold two nodes parted by {SEPARATOR_NAMES[separator]}: "
+                f"{quoted(line)}"
+            )
+        if (a, b) != header:  # joined files repeat it
+            for label in (a, b):
+                end = int(label) if _is_plain(label) else ~numbers.setdefault(label, len(numbers))
+                ends.append(end)
+    return np.frombuffer(ends, np.int64), list(numbers), comments
+
+
+def _starts_with_sizes(pairs: Ends) -> bool:
+    if len(pairs) < 4 or pairs[0, 1] != len(pairs) - 1:
+        return False
+    return bool(pairs[1:].max() - min(pairs[1:].min(), 1) + 1 == pairs[0, 0])
+
+
+def _number_nodes(pairs: Ends, two_mode: bool, notes: list[str]) -> tuple[NDArray[np.int32], int]:
+    if not two_mode:
+        codes, distinct = pd.factorize(pairs.ravel())
+        return codes.astype(np.int32).reshape(-1, 2), len(distinct)
+    (left, first), (right, second) = map(pd.factorize, pairs.T)
+    notes.append(two_modes_note(len(first), len(second)))
+    return np.column_stack([left, len(first) + right]).astype(np.int32), len(first) + len(second)
+
+
+def _meanings(labels: list[str]) -> list[int]:
+    """For each label, an end that its other spellings share."""
+    labels = _without_remarks(labels)
+    values = []
+    for label in labels:
+        if (value := to_number(label)) is None or not value.is_integer() or abs(value) > 2**53:
+            break
+        values.append(int(value))
+    # Where all are whole numbers, 1, 1.0 and 1e+00 are one node; but 01 and 1 are two.
+    if len(values) == len(labels) and not all(map(str.isdecimal, labels)):
+        return values
+    known: dict[str, int] = {}
+    looks = (unicodedata.normalize("NFC", " ".join(label.split())) for label in labels)
+    return [int(look) if _is_plain(look) else ~known.setdefault(look, len(known)) for look in looks]
+
+
+def _is_plain(label: str) -> bool:
+    return label.isdecimal() and len(label) < 19 and (label[0] != "0" or label == "0")
+
+
+def _without_remarks(labels: list[str]) -> list[str]:
+    """In "b # seen twice" the rest is a remark if b is a number, or a node elsewhere."""
+    known = set(labels)
+    heads = (label.partition(_REMARK)[0].strip() for label in labels)
+    return [
+        head if head.isdecimal() or head in known else label
+        for head, label in zip(heads, labels, strict=True)
+    ]

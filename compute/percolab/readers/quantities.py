@@ -1,0 +1,96 @@
+"""From a cell to a number, with its error and its unit."""
+
+import math
+import re
+from dataclasses import dataclass
+
+NANOMETRES = {"Å": 0.1, "nm": 1.0, "µm": 1e3, "mm": 1e6, "cm": 1e7, "m": 1e9, "inch": 2.54e7}
+LENGTH_UNITS = (*NANOMETRES, "px")
+PERCENT_UNITS = ("%", "vol%", "wt%")
+
+_METRE = r"met(er|re)s?"
+_PERCENT = r"(%|pct|percent)"
+_SPELLINGS = {  # in lower case, without spaces, dots and hyphens
+    "Å": r"å|[aå]ngstr[oö]ms?",
+    "nm": rf"nm|nano{_METRE}",
+    "µm": rf"[µμu]m?(?<!u)|mi[ck]rons?|mi[ck]ro{_METRE}",
+    "mm": rf"mm|milli{_METRE}",
+    "cm": rf"cm|centi{_METRE}",
+    "m": rf"m|{_METRE}",
+    "inch": r"inch(es)?",
+    "px": r"px|pixels?",
+    "%": _PERCENT,
+    "vol%": rf"(v|vol|volume|volumen|v/v){_PERCENT}|{_PERCENT}(by)?\(?(v|vol|volume|v/v)\)?",
+    "wt%": rf"(w|wt|weight|mass|gew|w/w){_PERCENT}|{_PERCENT}(by)?\(?(wt|weight|mass|w/w|m/m)\)?",
+}
+_UNITS = {unit: re.compile(spelling) for unit, spelling in _SPELLINGS.items()}
+
+_NUMBER = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
+_GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([,. '])\d{3}(\1\d{3})*(?!\1)([.,]\d+)?")
+_NUMBER_THEN_UNIT = re.compile(r"(.*\d\.?)(\D*)")
+_LONGEST = 100  # characters in a number
+PLUS_MINUS = re.compile(r"±|\+/?-")
+
+
+@dataclass(frozen=True)
+class Quantity:
+    value: float
+    unit: str = ""
+    error: "Quantity | None" = None
+
+
+def to_number(cell: str) -> float | None:
+    """A finite number with a decimal point or comma, or None. A lone comma is the decimal one."""
+    if len(cell) > _LONGEST:
+        return None
+    text = re.sub(r"\s", " ", cell.strip()).lstrip("'").replace("−", "-")
+    grouped = _GROUPED.fullmatch(text)
+    if grouped and (grouped[2] or grouped[3] or grouped[1] in " '"):
+        text = text.replace(grouped[1], "")
+    text = text.replace(",", ".")
+    if not _NUMBER.fullmatch(text):
+        return None
+    return value if math.isfinite(value := float(text)) else None
+
+
+def is_number(cell: str) -> bool:
+    return to_number(cell) is not None
+
+
+def unit_named(text: str) -> str:
+    """The usual spelling of a unit, or nothing if the text is none.
+
+    >>> unit_named("[microns]"), unit_named("Vol.-%"), unit_named("Length")
+    ('µm', 'vol%', '')
+    """
+    plain = re.sub(r"[\s._-]", "", text.lower())
+    if plain[:1] + plain[-1:] in ("()", "[]"):
+        plain = plain[1:-1]
+    return next((unit for unit, spelling in _UNITS.items() if spelling.fullmatch(plain)), "")
+
+
+def to_quantity(cell: str) -> Quantity | None:
+    """
+    >>> to_quantity("1,5 ± 0,2 vol%")
+    Quantity(value=1.5, unit='vol%', error=Quantity(value=0.2, unit='vol%', error=None))
+    """
+    if len(cell) > _LONGEST:
+        return None
+    if (number := to_number(cell)) is not None:
+        return Quantity(number)
+    parts = PLUS_MINUS.split(cell)
+    if len(parts) == 2:
+        return _with_error(*(re.sub(r"[()]", "", part) for part in parts))
+    match = _NUMBER_THEN_UNIT.fullmatch(cell.strip())
+    if match and (number := to_number(match[1])) is not None and (unit := unit_named(match[2])):
+        return Quantity(number, unit)
+    return None
+
+
+def _with_error(before: str, after: str) -> Quantity | None:
+    value, error = to_quantity(before), to_quantity(after)
+    if not before.strip():  # a column of errors, each with its sign
+        return error
+    if value is None or error is None:
+        return None
+    return Quantity(value.value, value.unit or error.unit, error)

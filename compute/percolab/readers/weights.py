@@ -1,0 +1,125 @@
+"""The counts or shares of a histogram: which column holds them, and the list they stand for."""
+
+import math
+from fractions import Fraction
+from itertools import pairwise
+
+import numpy as np
+
+from percolab.errors import InputError
+from percolab.readers.columns import Column, Table
+from percolab.readers.headings import ERRORS, LABELS, OTHER_QUANTITIES, Words, vocabulary
+
+MAX_VALUES = 100_000
+
+_COUNTS = vocabulary(
+    "count counts frequency frequencies freq occurrences multiplicity abundance anzahl häufigkeit "
+    "haeufigkeit effectif probability prob p pk pdf pmf fraction share proportion percentage anteil"
+)
+_NUMBERS = vocabulary("number num no nr n nk nummer")  # of particles, or of the row
+WEIGHTS = _COUNTS | _NUMBERS
+_THINGS = vocabulary(
+    "of der relative rel absolute abs normalized normalised bin particle particles wire wires "
+    "nanowires tube tubes nanotubes cnts rod rods fiber fibers fibre fibres objects nodes vertices"
+)
+_ROUNDING = 1e-3  # by how much whole counts may change the mean or the mean square
+
+
+def find_weights(table: Table, values: Column, wanted: Words, ask: bool) -> Column | None:
+    """The column that says how often each value occurs. If one only might, `ask` or ignore it."""
+    others = [column for column in table.columns if column is not values and column.is_numeric]
+    certain = [column for column in others if _holds_weights(column, values, wanted)]
+    if len(certain) == 1 or (certain and all(_proportional(certain[0], c) for c in certain)):
+        return certain[0]
+    doubtful = certain
+    if ask and not certain:
+        doubtful = [column for column in others if _may_hold_weights(column, values, others)]
+    if doubtful:
+        raise table.ask(
+            "weights",
+            f"column {table.names(doubtful, 'or')} could say how often each value occurs; "
+            "choose the column of counts, or none",
+        )
+    return None
+
+
+def _holds_weights(column: Column, values: Column, wanted: Words) -> bool:
+    heading = column.heading
+    if not heading.words:
+        return heading.unit == "%"
+    if not (heading.has(WEIGHTS) and heading.is_only(WEIGHTS | _THINGS | wanted)):
+        return False
+    if heading.has(_COUNTS) or "of" in heading.words:
+        return True
+    return not column.numbers_the_rows and not _rises(column.numbers) and _could_be_bins(values)
+
+
+def _may_hold_weights(column: Column, values: Column, others: list[Column]) -> bool:
+    heading, numbers = column.heading, column.numbers
+    if not _could_be_bins(values) or min(numbers) < 0 or len(set(numbers)) == 1:
+        return False
+    if heading.has(LABELS | ERRORS) or (column.numbers_the_rows and not heading.has(_COUNTS)):
+        return False
+    if heading.has(WEIGHTS):
+        return True
+    if heading.has(OTHER_QUANTITIES) or heading.unit not in ("", "%", "vol%", "wt%"):
+        return False
+    if not heading.text and column.place == 0:  # row numbers, with some rows left out
+        return not _rises(numbers)
+    in_order = _rises(values.numbers) or _rises(values.numbers[::-1])
+    add_up = any(math.isclose(sum(numbers), whole, rel_tol=0.02) for whole in (1, 100))
+    return in_order or add_up or (len(others) <= 2 and all(map(float.is_integer, numbers)))
+
+
+def _could_be_bins(values: Column) -> bool:
+    return len(set(values.numbers)) == len(values.numbers)
+
+
+def _rises(numbers: list[float]) -> bool:
+    return all(before < after for before, after in pairwise(numbers))
+
+
+def _proportional(first: Column, second: Column) -> bool:
+    """As counts and their percentages are."""
+    a, b = np.array(first.numbers), np.array(second.numbers)
+    if len(a) != len(b) or not (a.sum() > 0 and b.sum() > 0):
+        return False
+    return bool(np.allclose(a / a.sum(), b / b.sum(), rtol=1e-6, atol=0))
+
+
+def repeated(table: Table, values: list[float], column: Column) -> tuple[list[float], bool]:
+    """Each value as often as its weight says, and whether the weights were whole counts."""
+    weights = [weight.value for weight in table.read(column, "count", ["%"], least=0.0)]
+    if any(cell.isdecimal() and cell != "0" for cell in column.cells):
+        table.refuse_grouping(column, ".,")
+    if not any(weights):
+        raise InputError(f"the counts in column {table.name(column)} are all 0")
+    whole = all(map(float.is_integer, weights))
+    if whole and sum(weights) <= MAX_VALUES:
+        counts = [int(weight) for weight in weights]
+    else:
+        counts = _exact_counts(weights) or _rounded_counts(values, weights)
+    return np.repeat(values, counts).tolist(), whole and counts == weights
+
+
+def _exact_counts(weights: list[float]) -> list[int] | None:
+    """The smallest whole numbers in the same ratios, if they are few enough."""
+    fractions = [Fraction(repr(weight)) for weight in weights]
+    scale = math.lcm(*(fraction.denominator for fraction in fractions))
+    counts = [int(fraction * scale) for fraction in fractions]
+    divisor = math.gcd(*counts)
+    return [count // divisor for count in counts] if sum(counts) <= MAX_VALUES * divisor else None
+
+
+def _rounded_counts(values: list[float], weights: list[float]) -> list[int]:
+    shares = np.array(weights) / max(weights)
+    shares /= shares.sum()
+    counts = np.diff(np.round(np.cumsum(shares) * MAX_VALUES), prepend=0)
+    scaled = np.array(values) / (max(values) or 1)
+    for power in (1, 2):
+        exact, rounded = scaled**power @ shares, scaled**power @ counts / MAX_VALUES
+        if not math.isclose(rounded, exact, rel_tol=_ROUNDING):
+            raise InputError(
+                f"the rarest values matter, but have shares too small for a list of {MAX_VALUES:,}"
+            )
+    return counts.astype(int).tolist()

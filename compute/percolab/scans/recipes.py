@@ -1,0 +1,51 @@
+"""The command and the Python that repeat a scan."""
+
+import re
+from collections.abc import Mapping
+
+from percolab.scans.plan import Plan
+
+_LONGEST_LIST = 2000  # characters; cmd.exe takes 8191 in a command
+
+
+def as_command(plan: Plan, ranges: Mapping[str, str], out: str) -> tuple[str, list[str]]:
+    """One line for sh, cmd.exe and PowerShell alike, and the files that it expects.
+
+    `ranges` has a shorter text for the values of some axes, such as ``1:100:500``.
+    """
+    task, files = plan.task, []
+    options = []
+    for name, text in plan.model._changes().items():
+        if len(text) > _LONGEST_LIST:
+            files.append(text := f"{name}.txt")
+        if name not in plan.axes:
+            options.append((name, text))
+    for name in plan.axes:
+        values = ranges.get(name) or plan.axis_text(name)
+        options.append(("vary", f"{name.replace('_', '-')}={values}"))
+    if task.orders:
+        options += [("orders", ",".join(map(str, task.orders))), ("mode", task.mode)]
+    options += [("rtol", str(task.rtol)), ("seed", str(task.seed)), ("out", out)]
+    flags = [f"--{name.replace('_', '-')} {_for_any_shell(text)}" for name, text in options]
+    return " ".join(["percolab scan", task.quantity, plan.model.key, *flags]), files
+
+
+def _for_any_shell(text: str) -> str:
+    """cmd.exe knows no single quotes, and PowerShell takes a bare 1,2 for an array.
+
+    Values are numbers and names of choices, in which double quotes leave nothing to expand.
+    """
+    return text if re.fullmatch(r"[\w.-]+", text) else f'"{text}"'
+
+
+def as_python(plan: Plan, out: str) -> str:
+    task, model = plan.task, plan.model
+    fixed = [f"{n}={getattr(model, n)!r}" for n in model._changes() if n not in plan.axes]
+    vary = {name: list(values) for name, values in plan.axes.items()}
+    keywords = [f"rtol={task.rtol!r}", f"seed={task.seed}", f"out={out!r}"]
+    if task.orders:
+        keywords = [f"orders={list(task.orders)}", f"mode={task.mode!r}", *keywords]
+    return (
+        f"import percolab\n\nmodel = percolab.{type(model).__name__}({', '.join(fixed)})\n"
+        f"frame = percolab.scan(model, {vary}, {task.quantity!r}, {', '.join(keywords)})"
+    )

@@ -1,0 +1,86 @@
+import asyncio
+import http.client
+import socket
+from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
+from urllib.parse import urlsplit
+
+from bokeh.document import Document
+from panel.io import document as panel_document
+from playwright.sync_api import expect
+
+from percolab_dashboard import server as serving
+from percolab_dashboard.shell import create_app
+from tests.driving import SERVE, served
+
+
+def handshake(url, origin):
+    """The status with which our own server on loopback answers a page of this origin."""
+    address = urlsplit(url)
+    connection = http.client.HTTPConnection(address.hostname, address.port, timeout=60)
+    headers = {"Connection": "Upgrade", "Upgrade": "websocket", "Origin": origin}
+    headers |= {"Sec-WebSocket-Key": "cGVyY29sYWIgdGVzdGluZw==", "Sec-WebSocket-Version": "13"}
+    try:
+        connection.request("GET", f"{address.path}ws", headers=headers)
+        return connection.getresponse().status
+    finally:
+        connection.close()
+
+
+def test_names_urls_and_a_prefix(new_tab):
+    hosts = ["DESKTOP-AB12", "https://Lab.example/percolab/", "proxy.example:8443"]
+    flags = [word for host in hosts for word in ("--allow-host", host)]
+    with served([*SERVE, *flags, "--prefix", "tools/percolab/"]) as process:
+        url, port = process.url + "tools/percolab/", urlsplit(process.url).port
+        allowed = [f"http://desktop-ab12:{port}", "https://desktop-ab12", "https://lab.example"]
+        for origin in [*allowed, "https://proxy.example:8443"]:
+            assert handshake(url, origin) == 101, origin
+        for origin in ("https://other.example", "https://proxy.example"):
+            assert handshake(url, origin) == 403, origin
+        tab = new_tab(url).open("page=trees")  # a request outside the prefix would be a problem
+        tab.enter("Degrees", "5")
+        expect(tab.answer).to_have_text("p = 0.25")
+        tab.page.close()
+
+
+def test_the_machines_own_name_may_have_capitals(monkeypatch):
+    started = {}
+    monkeypatch.setattr(socket, "gethostname", lambda: "Anas-MacBook.local")
+    monkeypatch.setattr(serving, "_free_port", lambda address, port: port)
+    monkeypatch.setattr(serving, "start_warming", lambda: None)
+    monkeypatch.setattr(serving.pn, "serve", lambda _, **options: started.update(options))
+    serving.serve(5006, "0.0.0.0", [], "", False)
+    assert {"anas-macbook.local:5006", "anas-macbook:5006"} <= set(started["websocket_origin"])
+
+
+class Connection:
+    def __init__(self):
+        self._socket = self
+        self.protocol = SimpleNamespace(create=lambda _, events: events)
+
+
+def test_an_update_queued_during_a_slow_write_is_sent(monkeypatch):
+    """The order of events that left a reopened page on "Sampling…"."""
+    monkeypatch.setattr("percolab_dashboard.shell.start_warming", lambda: None)
+    monkeypatch.setattr("percolab_dashboard.shell.Shell", lambda: SimpleNamespace(view=None))
+    create_app()
+    sent = []
+
+    async def two_updates():
+        document, connection, written = Document(), Connection(), asyncio.Future()
+
+        def write(_, msg):
+            sent.append(msg)
+            return [written]
+
+        monkeypatch.setitem(panel_document.extra_socket_handlers, Connection, write)
+        panel_document.schedule_write_events(document, [connection], "busy")
+        await asyncio.sleep(0)
+        written.set_result(None)
+        panel_document.schedule_write_events(document, [connection], "done")
+        for _ in range(10):
+            await asyncio.sleep(0)
+
+    with ThreadPoolExecutor(1) as thread:  # Playwright's loop may be running in this one
+        thread.submit(asyncio.run, two_updates()).result()
+    assert sent == ["busy", "done"]
