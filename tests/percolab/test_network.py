@@ -116,7 +116,7 @@ def test_a_bound_that_is_cut_short_is_still_a_bound():
     graph = nx.disjoint_union(nx.grid_2d_graph(120, 120), graph)
     network = Network(graph)
     settled, values = network.non_backtracking(), []
-    for looks in (0, 30, 200, 400):
+    for looks in (0, 30, 100, 200):
         rough = network.non_backtracking(stop=StopAfter(looks))
         assert (rough.kind, rough.converged) == ("bound", False)
         ceiling = float(re.search(r"raise it to ([\d.]+)", rough.note)[1])

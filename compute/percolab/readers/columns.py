@@ -4,6 +4,7 @@ import re
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import compress, islice
 
 from percolab.errors import InputError, Unclear, quoted
 from percolab.readers.headings import (
@@ -39,13 +40,14 @@ class Column:
     @property
     def is_numeric(self) -> bool:
         """Generous, so that a column with a typing error is not overlooked."""
-        filled = sum(cell.lower() not in MISSING for cell in self.cells)
-        return 2 * len(self.numbers) >= filled > 0
+        filled = list(islice((cell for cell in self.cells if cell.lower() not in MISSING), 200))
+        return 2 * sum(to_quantity(cell) is not None for cell in filled) >= len(filled) > 0
 
     @property
     def numbers_the_rows(self) -> bool:
+        """In any order, since the table may have been sorted."""
         count = len(self.cells)
-        return self.numbers in (list(range(count)), list(range(1, count + 1)))
+        return sorted(self.numbers) in (list(range(count)), list(range(1, count + 1)))
 
 
 @dataclass(frozen=True)
@@ -86,9 +88,12 @@ class Table:
     def ask(self, keyword: str, question: str) -> Unclear:
         return Unclear(question, keyword, self.labels)
 
-    def first_rows(self, count: int, note: str) -> "Table":
-        columns = tuple(replace(column, cells=column.cells[:count]) for column in self.columns)
-        return replace(self, columns=columns, lines=self.lines[:count], notes=(*self.notes, note))
+    def with_rows(self, kept: list[bool], *notes: str) -> "Table":
+        if all(kept) or not any(kept):
+            return self
+        columns = tuple(replace(c, cells=tuple(compress(c.cells, kept))) for c in self.columns)
+        lines = tuple(compress(self.lines, kept))
+        return replace(self, columns=columns, lines=lines, notes=(*self.notes, *notes))
 
     def read(
         self, column: Column, noun: str, units: Collection[str] = (), least: float | None = None
@@ -126,6 +131,9 @@ class Table:
         """1,500 and 1.500 are decimals only where the other numbers use that decimal sign."""
         commas = any(_DECIMAL_COMMA.match(cell) for other in self.columns for cell in other.cells)
         self.refuse_grouping(column, "." if commas else ",")
+        others = [cell for cell in column.cells if not re.fullmatch(r"\d{1,3}\.\d{3}", cell)]
+        if others and all(cell.isdecimal() for cell in others) and max(map(len, others)) == 3:
+            self.refuse_grouping(column, ".")  # 750 and 1.000
 
     def refuse_grouping(self, column: Column, sign: str) -> None:
         grouped = re.compile(rf"[1-9]\d{{0,2}}[{sign}]\d{{3}}(?![\d.,eE])")

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from percolab.errors import InputError, quoted
-from percolab.readers.quantities import PLUS_MINUS, unit_named
+from percolab.readers.quantities import NANOMETRES, PLUS_MINUS, unit_named
 
 Words = frozenset[str]
 ColumnName = str | int  # a heading, or a number from 1
@@ -19,7 +19,7 @@ def vocabulary(text: str) -> Words:
 
 ERRORS = vocabulary(
     "error errors err stderr std stdev stddev sd se sem sdm sigma σ uncertainty unc delta δ "
-    "deviation dev fehler unsicherheit erreur incertitude ±"
+    "deviation dev standardabweichung fehler unsicherheit erreur incertitude ±"
 )
 LABELS = vocabulary(
     "id index idx row unnamed name label file filename image img sample specimen slice frame ch "
@@ -34,6 +34,7 @@ OTHER_QUANTITIES = vocabulary(
     "indegree outdegree in out weighted strength centrality betweenness closeness closness "
     "clustering modularity community triangles rank pagerank age "
     "exponent conductivity resistance resistivity temperature modulus wavelength"
+    " aspect ratio largeur diamètre"
 )
 
 _WORD = re.compile(r"[^\W\d_]+|\d+|[±/]")
@@ -41,6 +42,12 @@ _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z]{2})(?=[A-Z][a-z]{2})")
 _BRACKETS = re.compile(r"[(\[]\s*(?:in\s)?([^()\[\]]*)[)\]]")
 _WORD_START = re.compile(r"^|(?<=[\s_,/.-])(?=\S)|(?=%)")
 _LONGEST = 200
+_IMPLIED = {
+    r"[<>≤≥]": "cumulative",
+    r"\bs\.[de]\.": "sd",
+    r"\b(?!wellen)\w+länge\b": "länge",
+    r"10\^|\b1e-?\d|[x×*·] ?10|10[-−]\d|‰|\bppm\b": "scaled",
+}
 
 
 @dataclass(frozen=True)
@@ -58,8 +65,12 @@ class Heading:
         """
         text = " ".join(text.split())[:_LONGEST]
         name, own_unit = _split_unit(unicodedata.normalize("NFKC", text))
-        words = _WORD.findall(PLUS_MINUS.sub("±", _HUMP.sub(" ", name)).lower())
-        return cls(text, tuple(words), own_unit or unit)
+        name = PLUS_MINUS.sub("±", _HUMP.sub(" ", name)).lower()
+        for pattern, word in _IMPLIED.items():
+            name = re.sub(pattern, f" {word} ", name)
+        words = _WORD.findall(name)
+        inside = next(filter(None, (unit_named(word) for word in words[1:] if len(word) > 1)), "")
+        return cls(text, tuple(words), own_unit or unit or (inside if inside in NANOMETRES else ""))
 
     def has(self, words: Words) -> bool:
         return not words.isdisjoint(self.words)
@@ -94,9 +105,10 @@ def column_name(headings: Sequence[Heading], place: int) -> str:
 
 
 def column_names(headings: Sequence[Heading], places: Iterable[int], joint: str = "and") -> str:
-    names = [column_name(headings, place) for place in places]
-    if len(names) > 8:
-        names[7:] = [f"{len(names) - 7:,} more"]
+    places = list(places)
+    names = [column_name(headings, place) for place in places[:8]]
+    if len(places) > 8:
+        names[7] = f"{len(places) - 7:,} more"
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} {joint} {names[-1]}"
 
 

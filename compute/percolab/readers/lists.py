@@ -18,10 +18,10 @@ from percolab.readers.headings import (
 )
 from percolab.readers.quantities import LENGTH_UNITS, NANOMETRES, Quantity, to_quantity, unit_named
 from percolab.readers.rows import guess_separator, is_comment
+from percolab.readers.summaries import without_summaries
 from percolab.readers.tables import checked_text, split_table
 from percolab.readers.weights import MAX_VALUES, WEIGHTS, find_weights, repeated
 
-_SUMMARY = re.compile(r"total|sum(me)?|mean|mittelwert|average|median|st?d|min|max", re.IGNORECASE)
 _WIDEST_TABLE = 4  # whole numbers in more columns, with no header, are one long list
 
 
@@ -48,7 +48,8 @@ class _Subject:
     least: float | None
 
 
-_DERIVED = ERRORS | WEIGHTS | vocabulary("/ per ratio log ln unit units cumulative")
+# Beside a length, SEM is the microscope.
+_DERIVED = ERRORS - {"sem"} | WEIGHTS | vocabulary("/ per ratio log ln unit units cumulative")
 _LENGTH = _Subject(
     "length",
     vocabulary("length lengths len länge längen laenge lange longueur longitud lunghezza lengte"),
@@ -92,29 +93,34 @@ def _read(
     text: str, subject: _Subject, column: ColumnName | None, weights: ColumnName | None
 ) -> Values:
     text, wanted = checked_text(text), subject.words | subject.symbols
+    if re.fullmatch(r"\s*\[[^\[\]]*\]\s*", text):  # as Python prints a list
+        text = re.sub(r"[\[\]]", "", text)
     separator = guess_separator(text)
     if separator == "," and column is None and _one_column(text, subject.noun):
         separator = ";"
-    table = split_table(text, separator, subject.words)
+    table = split_table(text, separator, wanted, MAX_VALUES)
     labels = table.labels
     if column is None and _is_one_list(table, subject):
         table = _as_one_column(table)
         labels = labels if len(labels) <= _WIDEST_TABLE else ()
-    table = _without_summaries(table, subject.noun)
+    table = without_summaries(table, subject.noun)
     if len(table.lines) > MAX_VALUES:
         raise InputError(f"there are {len(table.lines):,} values; the limit is {MAX_VALUES:,}")
 
     chosen = _find_values(table, subject) if column is None else table.find(column)
-    quantities = table.read(chosen, subject.noun, subject.units, subject.least)
-    values, unit = _in_one_unit(quantities, table)
-    if subject.units and not unit:
-        unit = _unit_in_titles(table, subject)
-
     counts = None
     if weights is not None and not is_no_column(weights):
         counts = table.find(weights)
     elif weights is None:
         counts = find_weights(table, chosen, wanted, ask=column is None)
+    if counts:  # a histogram may start with an empty bin at 0
+        table = table.with_rows([not count or count.value != 0 for count in counts.quantities])
+        chosen, counts = table.columns[chosen.place], table.columns[counts.place]
+
+    quantities = table.read(chosen, subject.noun, subject.units, subject.least)
+    values, unit = _in_one_unit(quantities, table)
+    if subject.units and not unit:
+        unit = _unit_in_titles(table, subject)
 
     source = (
         f" from column {table.name(chosen)}" if table.has_header or len(table.columns) > 1 else ""
@@ -145,6 +151,8 @@ def _find_values(table: Table, subject: _Subject) -> Column:
             return named[0]
 
     numeric = [column for column in filled if column.is_numeric] or filled[-1:]
+    if table.has_header and len(numeric) == 2:  # R and pandas number the rows
+        numeric = [c for c in numeric if c.heading.text or not c.numbers_the_rows] or numeric
     if len(numeric) == 1 and not _means_something_else(numeric[0].heading, subject):
         return numeric[0]
     if table.has_header:
@@ -157,7 +165,8 @@ def _find_values(table: Table, subject: _Subject) -> Column:
 def _means_something_else(heading: Heading, subject: _Subject) -> bool:
     if heading.has(subject.words) and len(heading.words) > 3:  # a sentence, not a heading
         return False
-    return heading.has(subject.excluded | OTHER_QUANTITIES) or heading.is_only(LABELS)
+    others = OTHER_QUANTITIES - vocabulary("x major mean max")
+    return heading.has(subject.excluded | others) or heading.is_only(LABELS)
 
 
 def _is_one_list(table: Table, subject: _Subject) -> bool:
@@ -175,32 +184,6 @@ def _as_one_column(table: Table) -> Table:
     rows = zip(table.lines, *(column.cells for column in table.columns), strict=True)
     lines, cells = zip(*((line, cell) for line, *row in rows for cell in row if cell), strict=True)
     return replace(table, columns=(Column(0, Heading(), cells),), lines=lines)
-
-
-def _without_summaries(table: Table, noun: str) -> Table:
-    """ImageJ ends with rows for Mean, SD, Min and Max. One such row alone could be anything."""
-    for column in table.columns:
-        rows = [row for row, cell in enumerate(column.cells) if _SUMMARY.fullmatch(cell)]
-        if not rows:
-            continue
-        at_the_end = 0 < rows[0] == len(table.lines) - len(rows)
-        if at_the_end and len({column.cells[row].lower() for row in rows}) > 2:
-            note = f"skipped the summary from line {table.lines[rows[0]]} on"
-            return table.first_rows(rows[0], note)
-        for row in rows:
-            if not _is_a_name(table, column, row):
-                raise InputError(f"line {table.lines[row]} is a summary, not a {noun}; remove it")
-    return table
-
-
-def _is_a_name(table: Table, labels: Column, row: int) -> bool:
-    """Max and Min are people too, unless they come last and with the largest or smallest value."""
-    extreme = {"max": max, "min": min}.get(labels.cells[row].lower())
-    if extreme is None or labels.numbers or not all(labels.cells):
-        return False
-    numeric = [column for column in table.columns if column.is_numeric]
-    is_extreme = all(c.numbers[-1] == extreme(c.numbers[:-1], default=None) for c in numeric)
-    return row < len(table.lines) - 1 or not is_extreme
 
 
 def _in_one_unit(quantities: list[Quantity], table: Table) -> tuple[list[float], str]:
@@ -247,6 +230,8 @@ def _one_column(text: str, noun: str) -> bool:
     first = numbers.index(True)
     if first:
         above = lines[first - 1]
+        if all(map(to_quantity, above.rstrip(",").split(","))):  # a list that runs on
+            return False
         return not re.search(r",\S", above) and not Heading.of(above.rpartition(",")[2]).has(
             WEIGHTS
         )

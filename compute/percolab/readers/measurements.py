@@ -15,6 +15,7 @@ from percolab.readers.headings import (
 )
 from percolab.readers.quantities import PERCENT_UNITS, Quantity
 from percolab.readers.rows import guess_separator
+from percolab.readers.summaries import without_summaries
 from percolab.readers.tables import checked_text, split_table
 
 MAX_MEASUREMENTS = 10_000
@@ -29,6 +30,7 @@ _ERRORS = ERRORS | vocabulary("dphi drho deta dy yerr δφ δρ δη")
 _QUALIFIERS = vocabulary("c of the standard abs absolute percolation 1 3")
 _SOMETHING_ELSE = vocabulary("exponent conductivity resistance resistivity temperature matrix")
 _NOT_A_THRESHOLD = _ERRORS | _ASPECT | _SOMETHING_ELSE | {"unit", "units"}
+_OWNS_AN_ERROR = _ASPECT | _SOMETHING_ELSE | vocabulary("length diameter t 0 ratio / relative rel")
 _KNOWN = LABELS | OTHER_QUANTITIES | _NOT_A_THRESHOLD | vocabulary("length t density")
 # The keys of `Model.units`, and wt%, by the words of a heading that suggest them.
 _SUGGESTED_UNITS = {
@@ -73,10 +75,14 @@ def read_measurements(
     Where a choice is needed and not given, it raises `Unclear`.
     """
     text = checked_text(text)
-    table = split_table(text, guess_separator(text), _ASPECT | _THRESHOLD)
+    table = split_table(text, guess_separator(text), _ASPECT | _THRESHOLD, MAX_MEASUREMENTS)
+    table = without_summaries(table, "measurement")
     if len(table.lines) > MAX_MEASUREMENTS:
         raise InputError(f"there are {len(table.lines):,} rows; the limit is {MAX_MEASUREMENTS:,}")
     ratios, thresholds = _find_columns(table, aspect_ratio, threshold)
+    for column in (ratios, thresholds):
+        if "scaled" in column.heading.words:
+            raise InputError(f"the heading {table.name(column)} has a factor; multiply it in")
     errors = None
     if error is None:
         errors = _find_errors(table, ratios, thresholds)
@@ -124,6 +130,10 @@ def _find_columns(
     ]
     missing = [column for column in (ratios, thresholds) if column is None]
     by_place = not table.has_header and len(free) == len(missing) + 1
+    if by_place and not ratios and len(table.lines) > 1 and free[0].numbers_the_rows:
+        raise table.ask(
+            "aspect_ratio", "column 1 could number the rows; choose the column of aspect ratios"
+        )
     if len(free) == len(missing) or by_place:
         return ratios or free.pop(0), thresholds or free.pop(0)
 
@@ -149,7 +159,8 @@ def _is_known(column: Column, table: Table) -> bool:
 
 
 def _names_ratio(heading: Heading) -> bool:
-    written_out = heading.words in (("l", "/", "d"), ("length", "/", "diameter"), ("ratio",))
+    written_out = heading.words in (("l", "/", "d"), ("ratio",))
+    written_out |= {"length", "diameter"} <= set(heading.words)
     return heading.has(_ASPECT) or written_out or heading.words[-3:] == ("l", "/", "d")
 
 
@@ -166,6 +177,8 @@ def _named_thresholds(table: Table, ratios: Column | None) -> Column | None:
     by_word = [c for c in possible if c.heading.has(_THRESHOLD)]
     by_symbol = [c for c in possible if c.heading.has(_SYMBOLS) and not c.heading.has(LABELS)]
     by_amount = [c for c in possible if _names_amount(c.heading)]
+    if not any(column.heading.is_only(_THRESHOLD | {"percolation"}) for column in by_word):
+        by_word += [column for column in by_symbol if column not in by_word]
     return _the_one(table, by_word or by_symbol or by_amount, "threshold")
 
 
@@ -198,6 +211,11 @@ def _find_errors(table: Table, ratios: Column, thresholds: Column) -> Column | N
         return explicit[0]
 
     # A bare "Error" may be the aspect ratio's, and a third column may be anything.
+    named = named or [
+        column
+        for column in others
+        if column.heading.has(_ERRORS) and not column.heading.has(_OWNS_AN_ERROR)
+    ]
     unnamed = [c for c in others if not c.heading.text and c.place == 2 == thresholds.place + 1]
     candidates = named or unnamed
     if len(candidates) == 1 and _is_below(candidates[0], thresholds):

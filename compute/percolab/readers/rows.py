@@ -17,7 +17,7 @@ SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", 
 _SAMPLE_LINES = 300
 _CHUNK = 1 << 20
 _QUOTED_OR_BRACED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*"|\{[^\n{]*\}')
-_COMMENT = re.compile(r'\s*(#(?!N/A|[A-Z/0]+[!?])|%(?![,;])|//|"[#%]\s|(?i:sep)=)')
+_COMMENT = re.compile(r'(?!\t+%(\t|$))\s*(#(?!N/A|[A-Z/0]+[!?])|%(?![,;])|//|"[#%]\s|(?i:sep)=)')
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 
 
@@ -73,7 +73,7 @@ def _has_decimal_commas(line: str) -> bool:
     """Whether a line reads as words between spaces, with commas only inside numbers."""
     words = line.split()
     return len(words) > 1 and all(
-        is_number(word.removesuffix("%")) for word in words if "," in word
+        is_number(word.removesuffix("%")) and word[-1] != "," for word in words if "," in word
     )
 
 

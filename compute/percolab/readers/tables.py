@@ -3,18 +3,27 @@
 import re
 from itertools import islice
 
-from percolab.errors import InputError
+from percolab.errors import InputError, counted
 from percolab.readers.columns import MISSING, Column, Table
 from percolab.readers.headings import LABELS, Heading, Words
 from percolab.readers.quantities import PLUS_MINUS, to_quantity, unit_named
-from percolab.readers.rows import BLANKS, Row, cells_of, commented_heading, lines_of, rows_of
+from percolab.readers.rows import (
+    BLANKS,
+    Row,
+    cells_of,
+    commented_heading,
+    is_comment,
+    lines_of,
+    rows_of,
+)
 from percolab.readers.text import plain_lines
 
 MAX_BYTES = 5_000_000
 
 _MAX_CELLS = 5_000_000
+_MAX_HEADINGS = 1000
 _PREAMBLE = 30  # rows in which a header is looked for below other numbers
-_TYPING_ERROR = re.compile(r"[\d.,#]\S*|\S+[.,]\d+")
+_TYPING_ERROR = re.compile(r"[~≈<>]?[\d.,#]\S*|\S+[.,]\d+")
 _UNIT_LIKE = re.compile(r"|[-–—1°]|[(\[].*[)\]]|deg|a\.?u\.?|counts?|\w{1,2}(\^?[23²³]|/\w{1,3})")
 # Headings of several words, in a table that spaces part.
 _PHRASES = re.compile(
@@ -30,11 +39,19 @@ def checked_text(text: str) -> str:
     return plain_lines(text)
 
 
-def split_table(text: str, separator: str, wanted: Words) -> Table:
-    """`wanted` are the words that head the columns which the caller is after."""
-    rows = [(line, _joined(cells, separator)) for line, cells in rows_of(text, separator)]
+def split_table(text: str, separator: str, wanted: Words, most: int) -> Table:
+    """`wanted` are the words that head the columns which the caller is after.
+
+    A table with far more than `most` values in a column, or in a row, is refused unread.
+    """
+    rows = list(islice(rows_of(text, separator), most + 2 * _PREAMBLE))
+    if len(rows) > most + _PREAMBLE or any(len(cells) > 2 * most for _, cells in rows):
+        raise InputError(f"the table has too many values; the limit is {most:,}")
+    rows = [(line, _joined(cells, separator)) for line, cells in rows]
     start = _first_data_row(rows, separator, wanted)
-    above, rows = rows[:start], rows[start:]
+    above, rows, notes = rows[:start], rows[start:], []
+    if _ends_with_units(above[:-1]) and not _ends_with_units(above):  # Origin's row of comments
+        notes.append(f"took line {above.pop()[0]} for comments")
     units = above.pop()[1] if _ends_with_units(above) else []
     if above:
         line, header = above[-1]
@@ -45,7 +62,8 @@ def split_table(text: str, separator: str, wanted: Words) -> Table:
         header = _joined(cells_of(source, separator), separator)
     titles = [title for _, title in islice(lines_of(text), line - 1)]
 
-    notes = []
+    if skipped := sum(is_comment(below) for _, below in islice(lines_of(text), line, None)):
+        notes.append(f"skipped {counted(skipped, 'comment line')}")
     fitted = _fitted(header, source, rows, separator)
     if fitted is None:
         titles.append(source)
@@ -69,7 +87,12 @@ def _as_columns(
 
 def _headings(header: list[str], units: list[str]) -> list[Heading]:
     units = units + [""] * len(header)
-    return [Heading.of(cell, unit_named(unit)) for cell, unit in zip(header, units, strict=False)]
+    if len(header) > _MAX_HEADINGS:
+        raise InputError(f"the table has more than the limit of {_MAX_HEADINGS:,} columns")
+    return [
+        Heading.of(f"{cell} ({unit})") if "/" in unit else Heading.of(cell, unit_named(unit))
+        for cell, unit in zip(header, units, strict=False)
+    ]
 
 
 def _joined(cells: list[str], separator: str) -> list[str]:
@@ -99,7 +122,7 @@ def _first_data_row(rows: list[Row], separator: str, wanted: Words) -> int:
     for place, (_, cells) in enumerate(rows[:_PREAMBLE]):
         if to_quantity(cells[0]):
             break
-        if any(Heading.of(cell).has(wanted) for cell in cells):
+        if any(Heading.of(cell).has(wanted) for cell in cells[:_MAX_HEADINGS]):
             start = 0 if any(map(to_quantity, cells)) else place
             break
 
@@ -107,16 +130,29 @@ def _first_data_row(rows: list[Row], separator: str, wanted: Words) -> int:
         cells, above = rows[place][1], rows[place - 1][1] if place else []
         if _ends_with_units(rows[max(place - 1, 0) : place + 1]):
             continue
-        # What follows the bare word "Length" is a length, however it is mistyped.
-        announced = len(above) == 1 and Heading.of(above[0]).is_only(wanted)
+        # What follows a header is data, however it is mistyped.
+        announced = _is_header(above, separator, wanted)
         if announced and not any(Heading.of(cell).has(wanted) for cell in cells):
             return place
-        if _is_data(cells, above, separator):
+        below = rows[place + 1][1] if place + 1 < len(rows) else []
+        if cells != ["", "0"] and _is_data(cells, above, below, separator):  # pandas' header
             return place
-    raise InputError("found no row of numbers" + (f" from line {rows[0][0]} on" if rows else ""))
+        if place > 10 * _PREAMBLE:
+            break
+    where = f" from line {rows[0][0]} on" if rows else ""
+    raise InputError(f"found no row of numbers{where}; lines that start with # are comments")
 
 
-def _is_data(cells: list[str], above: list[str], separator: str) -> bool:
+def _is_header(cells: list[str], separator: str, wanted: Words) -> bool:
+    headings = [Heading.of(cell) for cell in cells[:_MAX_HEADINGS]]
+    if len(cells) == 1:
+        return headings[0].is_only(wanted)
+    if separator == BLANKS:  # it may be a title of several words
+        return False
+    return any(heading.has(wanted) and len(heading.words) < 4 for heading in headings)
+
+
+def _is_data(cells: list[str], above: list[str], below: list[str], separator: str) -> bool:
     """Generous, so that a first row with a typing error is named and not taken for a header."""
     filled = [cell for cell in cells if cell]
     numbers = [to_quantity(cell) is not None for cell in filled]
@@ -124,19 +160,27 @@ def _is_data(cells: list[str], above: list[str], separator: str) -> bool:
         return (
             numbers[0] or bool(_TYPING_ERROR.fullmatch(filled[0])) or filled[0].lower() in MISSING
         )
+    if any(numbers) and numbers == [to_quantity(cell) is not None for cell in below if cell]:
+        return True
     if separator == BLANKS:  # "Run 2" is a title, unless it stands under a header
-        headed = len(above) == len(cells) and Heading.of(above[0]).has(LABELS) and any(numbers)
-        return headed or sum(numbers) >= 2 or (any(numbers[:1]) and len(filled) <= 3)
+        headed = len(above) == len(cells) and any(numbers) and not _is_numbers(below)
+        starts_so = bool(filled and _TYPING_ERROR.fullmatch(filled[0])) or any(numbers[:1])
+        return headed or sum(numbers) >= 2 or (starts_so and len(filled) <= 3)
     return sum(numbers) >= min(2, len(filled) / 2) > 0 or (
         any(numbers) and len(above) == len(cells)
     )
+
+
+def _is_numbers(cells: list[str]) -> bool:
+    return bool(cells) and all(map(to_quantity, cells))
 
 
 def _ends_with_units(rows: list[Row]) -> bool:
     if len(rows) < 2:
         return False
     (_, header), (_, cells) = rows[-2:]
-    if any(map(to_quantity, header)) or not any(map(unit_named, cells)):
+    in_brackets = len(cells) == len(header) and any(cell[:1] in ("(", "[") for cell in cells)
+    if any(map(to_quantity, header)) or not (in_brackets or any(map(unit_named, cells))):
         return False
     return all(unit_named(cell) or _UNIT_LIKE.fullmatch(cell) for cell in cells)
 
@@ -149,7 +193,8 @@ def _fitted(header: list[str], source: str, rows: list[Row], separator: str) -> 
     if separator == BLANKS:
         header = _spaced_header(source, width)
     if len(header) == 1 < width:
-        return None
+        padded = separator != BLANKS and source.endswith(separator)
+        return header if padded and len(Heading.of(header[0]).words) == 1 else None
     if len(header) == width - 1 and separator != "," and _lacks_first_heading(header, rows):
         return ["", *header]
     if separator == BLANKS:
@@ -172,7 +217,11 @@ def _spaced_header(source: str, width: int) -> list[str]:
 def _lacks_first_heading(header: list[str], rows: list[Row]) -> bool:
     """R writes no heading above its row numbers, and copying can lose the blank one of ImageJ."""
     first = Column(0, Heading(), tuple(cells[0] for _, cells in rows))
-    return first.numbers_the_rows and not Heading.of(header[0]).is_only(_FIRST_HEADINGS)
+    return (
+        first.numbers_the_rows
+        and first.numbers == sorted(first.numbers)
+        and not Heading.of(header[0]).is_only(_FIRST_HEADINGS)
+    )
 
 
 def _refuse_decimal_commas(width: int, rows: list[Row]) -> None:

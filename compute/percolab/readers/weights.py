@@ -9,18 +9,21 @@ import numpy as np
 from percolab.errors import InputError
 from percolab.readers.columns import Column, Table
 from percolab.readers.headings import ERRORS, LABELS, OTHER_QUANTITIES, Words, vocabulary
+from percolab.readers.quantities import LENGTH_UNITS
 
 MAX_VALUES = 100_000
 
 _COUNTS = vocabulary(
     "count counts frequency frequencies freq occurrences multiplicity abundance anzahl häufigkeit "
-    "haeufigkeit effectif probability prob p pk pdf pmf fraction share proportion percentage anteil"
+    "haeufigkeit effectif probability prob p pk pdf pmf fraction share proportion percentage "
+    "percent anteil"
 )
 _NUMBERS = vocabulary("number num no nr n nk nummer")  # of particles, or of the row
 WEIGHTS = _COUNTS | _NUMBERS
 _THINGS = vocabulary(
-    "of der relative rel absolute abs normalized normalised bin particle particles wire wires "
-    "nanowires tube tubes nanotubes cnts rod rods fiber fibers fibre fibres objects nodes vertices"
+    "of der in per relative rel absolute abs normalized normalised a u bin class sample objects "
+    "particle particles wire wires nanowires tube tubes nanotubes cnts rod rods fiber fibers "
+    "fibre fibres node nodes vertex vertices"
 )
 _ROUNDING = 1e-3  # by how much whole counts may change the mean or the mean square
 
@@ -28,9 +31,12 @@ _ROUNDING = 1e-3  # by how much whole counts may change the mean or the mean squ
 def find_weights(table: Table, values: Column, wanted: Words, ask: bool) -> Column | None:
     """The column that says how often each value occurs. If one only might, `ask` or ignore it."""
     others = [column for column in table.columns if column is not values and column.is_numeric]
-    certain = [column for column in others if _holds_weights(column, values, wanted)]
+    if table.has_header:  # beyond the header, a spreadsheet holds its side calculations
+        last = max(column.place for column in table.columns if column.heading.text)
+        others = [column for column in others if column.place <= last + 1]
+    certain = [column for column in others if _holds_weights(column, wanted)]
     if len(certain) == 1 or (certain and all(_proportional(certain[0], c) for c in certain)):
-        return certain[0]
+        return max(certain, key=lambda column: all(map(float.is_integer, column.numbers)))
     doubtful = certain
     if ask and not certain:
         doubtful = [column for column in others if _may_hold_weights(column, values, others)]
@@ -43,32 +49,45 @@ def find_weights(table: Table, values: Column, wanted: Words, ask: bool) -> Colu
     return None
 
 
-def _holds_weights(column: Column, values: Column, wanted: Words) -> bool:
+def _holds_weights(column: Column, wanted: Words) -> bool:
     heading = column.heading
     if not heading.words:
         return heading.unit == "%"
     if not (heading.has(WEIGHTS) and heading.is_only(WEIGHTS | _THINGS | wanted)):
         return False
-    if heading.has(_COUNTS) or "of" in heading.words:
-        return True
-    return not column.numbers_the_rows and not _rises(column.numbers) and _could_be_bins(values)
+    if heading.words == ("p",):  # or a p-value
+        return _add_up(column.numbers)
+    return heading.has(_COUNTS | {"of", "k"})  # a bare "Number" may be that of the row
 
 
 def _may_hold_weights(column: Column, values: Column, others: list[Column]) -> bool:
-    heading, numbers = column.heading, column.numbers
-    if not _could_be_bins(values) or min(numbers) < 0 or len(set(numbers)) == 1:
+    heading = column.heading
+    if heading.has(ERRORS) or heading.is_only(LABELS):
         return False
-    if heading.has(LABELS | ERRORS) or (column.numbers_the_rows and not heading.has(_COUNTS)):
+    if heading.has(_COUNTS):
+        return heading.words != ("p",) or _could_be_bins(values)
+    if heading.is_only(_NUMBERS | _THINGS) and heading.has(_NUMBERS):
+        if heading.has(vocabulary("no nr nummer")):
+            return column.place > values.place and not column.numbers_the_rows
+        return column.place > values.place or not column.numbers_the_rows
+    known = OTHER_QUANTITIES - {"y"} if len(others) == 1 else OTHER_QUANTITIES
+    if heading.has(known) or heading.unit in LENGTH_UNITS or not _could_be_bins(values):
         return False
-    if heading.has(WEIGHTS):
-        return True
-    if heading.has(OTHER_QUANTITIES) or heading.unit not in ("", "%", "vol%", "wt%"):
+    numbers = column.numbers
+    if min(numbers) < 0 or len(set(numbers)) == 1 or column.numbers_the_rows:
         return False
-    if not heading.text and column.place == 0:  # row numbers, with some rows left out
-        return not _rises(numbers)
+    if column.place == 0 and (not heading.text or heading.has(LABELS)):
+        return not heading.text and not _rises(numbers)  # row numbers, some rows left out
     in_order = _rises(values.numbers) or _rises(values.numbers[::-1])
-    add_up = any(math.isclose(sum(numbers), whole, rel_tol=0.02) for whole in (1, 100))
-    return in_order or add_up or (len(others) <= 2 and all(map(float.is_integer, numbers)))
+    if heading.has(_NUMBERS):  # of junctions, or of an image
+        return in_order
+    return (
+        in_order or _add_up(numbers) or (len(others) <= 2 and all(map(float.is_integer, numbers)))
+    )
+
+
+def _add_up(shares: list[float]) -> bool:
+    return any(math.isclose(sum(shares), whole, rel_tol=0.02) for whole in (1, 100))
 
 
 def _could_be_bins(values: Column) -> bool:
@@ -80,11 +99,11 @@ def _rises(numbers: list[float]) -> bool:
 
 
 def _proportional(first: Column, second: Column) -> bool:
-    """As counts and their percentages are."""
+    """As counts and their rounded percentages are."""
     a, b = np.array(first.numbers), np.array(second.numbers)
     if len(a) != len(b) or not (a.sum() > 0 and b.sum() > 0):
         return False
-    return bool(np.allclose(a / a.sum(), b / b.sum(), rtol=1e-6, atol=0))
+    return bool(np.allclose(a / a.sum(), b / b.sum(), rtol=0, atol=1e-3))
 
 
 def repeated(table: Table, values: list[float], column: Column) -> tuple[list[float], bool]:

@@ -12,25 +12,27 @@ from percolab.readers.headings import (
     find_column,
     vocabulary,
 )
-from percolab.readers.quantities import to_number
+from percolab.readers.quantities import is_number, to_number
 
 Pair = tuple[int, int]
 
 # Pairs of words for the two ends. Where a header has several, the earlier ones count.
 _ENDS = (
-    ("source src quelle", "target tgt dst dest destination ziel"),
+    ("source src quelle", "target tgt dst dest destination ziel cible"),
     ("from von origin sender", "to nach dest destination receiver recipient"),
     ("1 a u i", "2 b v j"),
-    ("start tail ego", "end head alter"),
+    ("ego bait caller tail parent de", "alter prey callee head child vers"),
+    ("start", "end"),
 )
 _END_WORDS = [(vocabulary(first), vocabulary(second)) for first, second in _ENDS]
 _NOUNS = vocabulary(
-    "node vertex id name user person gene protein character actor author u v n interactor"
+    "node vertex id name user person gene protein character actor author u v n interactor knoten"
 )
 _ATTRIBUTES = vocabulary(
     "weight weights w value strength width score count distance length cost capacity rating sign "
-    "time timestamp t date year duration type kind color colour age gewicht"
+    "time timestamp t date year duration type kind color colour age gewicht poids"
 )
+_THINGS = vocabulary("item movie film product book song paper article event group")
 _ROW_LABELS = vocabulary("id index idx row unnamed key label edge")
 
 
@@ -57,21 +59,38 @@ def _ends_named(headings: Sequence[Heading], ends: frozenset[str]) -> dict[tuple
     return found
 
 
-def named_pairs(headings: Sequence[Heading], known_nouns_only: bool = False) -> list[Pair]:
-    """The best pairs of headings such as source and target, or user1 and user2."""
+def named_pairs(headings: Sequence[Heading]) -> tuple[list[Pair], list[Pair]]:
+    """Pairs of headings that surely name two nodes, such as from and to, or user1 and user2; and
+    those that only may, such as wave1 and wave2."""
+    sure: list[Pair] = []
+    possible: list[Pair] = []
     for first_words, second_words in _END_WORDS:
         first, second = _ends_named(headings, first_words), _ends_named(headings, second_words)
         pairs = {r: (first[r], second[r]) for r in first if r in second and first[r] != second[r]}
-        plain = [rest for rest in pairs if _NOUNS.issuperset(rest)]
-        if plain:  # ids and names of the same nodes give the same network
-            best = min(plain, key=lambda rest: (bool(rest), "id" not in rest))
-            return [pairs[best]]
-        if pairs and not known_nouns_only:
-            return list(pairs.values())
+        possible += [pair for rest, pair in pairs.items() if not _NOUNS.issuperset(rest)]
         firsts, seconds = ([e[r] for r in e if _NOUNS.issuperset(r)] for e in (first, second))
-        if len(firsts) == len(seconds) == 1 and firsts != seconds:
-            return [(firsts[0], seconds[0])]
-    return []
+        if "start" in first_words and sure:  # then these are times
+            break
+        if plain := [rest for rest in pairs if _NOUNS.issuperset(rest)]:
+            # Ids and names of the same nodes give the same network.
+            sure.append(pairs[min(plain, key=lambda rest: (bool(rest), "id" not in rest))])
+        elif len(firsts) == len(seconds) == 1 and firsts != seconds:
+            sure.append((firsts[0], seconds[0]))
+        if "source" in first_words and sure:
+            break
+    if not sure:  # as in from_bus and to_bus
+        ends = _END_WORDS[0][0] | _END_WORDS[1][0]
+        sure = [pair for pair in possible if headings[pair[0]].has(ends)]
+    return sure, possible
+
+
+def names_an_end(heading: Heading) -> bool:
+    return heading.has(_END_WORDS[0][0] | _END_WORDS[0][1])
+
+
+def are_two_modes(first: Heading, second: Heading) -> bool:
+    """As with user and item, which number their nodes apart."""
+    return first.has(_THINGS) != second.has(_THINGS) and bool(first.words and second.words)
 
 
 def is_attribute(heading: Heading) -> bool:
@@ -91,31 +110,42 @@ def chosen_pair(headings: Sequence[Heading], names: Sequence[ColumnName]) -> Pai
 
 def pair_under_header(headings: Sequence[Heading], rows: list[list[str]]) -> Pair:
     """By their names; or else the two that are left, or the only two that share their labels."""
-    pairs = named_pairs(headings)
-    if len(pairs) == 1 and not _lone_end(headings, pairs[0]):
-        return pairs[0]
     cells = [[row[place] for row in rows if place < len(row)] for place in range(len(headings))]
-    free = [p for p, heading in enumerate(headings) if cells[p] and not is_attribute(heading)]
-    if not pairs and len(free) > 2:
-        free = [p for p in free if not _labels_the_rows(headings[p], cells[p])]
-    if not pairs and not _lone_end(headings, free):
-        if len(free) > 2:
-            free = [place for place in free if not any(map(_is_fraction, cells[place]))]
-        shared = [(a, b) for a, b in combinations(free, 2) if set(cells[a]) & set(cells[b])]
-        if len(free) == 2 or len(shared) == 1:
-            return shared[0] if shared else (free[0], free[1])
+    pairs, possible = named_pairs(headings)
+    if not pairs:
+        taken = {place for pair in possible for place in pair}
+        free = [place for place in range(len(headings)) if place not in taken and cells[place]]
+        pairs = possible + _unnamed_pairs(headings, cells, free)
+    if len(pairs) > 1:  # beside names, numbers are their attributes
+        pairs = [pair for pair in pairs if not all(map(is_number, cells[pair[0]]))]
+    if len(pairs) == 1 and not _lacks_an_end(headings, pairs[0]):
+        return pairs[0]
     everything = column_names(headings, range(len(headings)))
     raise ask(headings, f"the header does not tell which two of {everything} hold the nodes")
 
 
-def _lone_end(headings: Sequence[Heading], places: Sequence[int]) -> bool:
-    """Whether a plain "source" or "target" is left out, or stands beside a row's label."""
+def _unnamed_pairs(
+    headings: Sequence[Heading], cells: list[list[str]], free: list[int]
+) -> list[Pair]:
+    free = [place for place in free if not is_attribute(headings[place])]
+    if len(free) > 2:
+        free = [place for place in free if not _labels_the_rows(headings[place], cells[place])]
+    if len(free) > 2:
+        free = [place for place in free if not any(map(is_fraction, cells[place]))]
+    pairs = list(combinations(free, 2))
+    return pairs if len(free) == 2 else [(a, b) for a, b in pairs if set(cells[a]) & set(cells[b])]
+
+
+def _lacks_an_end(headings: Sequence[Heading], pair: Pair) -> bool:
+    """Whether a plain "source" or "target" has lost its partner."""
     ends = _END_WORDS[0][0] | _END_WORDS[0][1] | {"from", "to"}
     lone = [place for place, heading in enumerate(headings) if heading.is_only(ends)]
     if len(lone) != 1:
         return False
-    partners = [headings[place] for place in places if place != lone[0]]
-    return len(partners) != 1 or not partners[0].text or partners[0].is_only(_ROW_LABELS)
+    if lone[0] not in pair:  # it may be the source of the data
+        return not all(headings[place].has(_NOUNS) for place in pair)
+    partner = headings[sum(pair) - lone[0]]
+    return not partner.text or partner.is_only(_ROW_LABELS)
 
 
 def _labels_the_rows(heading: Heading, cells: list[str]) -> bool:
@@ -125,7 +155,7 @@ def _labels_the_rows(heading: Heading, cells: list[str]) -> bool:
     return unnamed and (len(set(cells)) == len(cells) or "label" in heading.words)
 
 
-def _is_fraction(cell: str) -> bool:
+def is_fraction(cell: str) -> bool:
     number = to_number(cell)
     return number is not None and not number.is_integer()
 

@@ -9,11 +9,14 @@ from percolab.errors import InputError
 from percolab.readers.headings import ColumnName, Heading, column_names
 from percolab.readers.networks.edge_columns import (
     Pair,
+    are_two_modes,
     ask,
     chosen_pair,
     is_attribute,
+    is_fraction,
     likelier_pair,
     named_pairs,
+    names_an_end,
     pair_under_header,
 )
 from percolab.readers.networks.lookalikes import doubt_about_rows, refuse_matrix, refuse_metis
@@ -51,7 +54,10 @@ def find_layout(text: str, chosen: Sequence[ColumnName] | None) -> Layout:
 
     start = _rows_before_edges(rows, chosen or ())
     if start == len(rows):
-        raise InputError(f"the file holds no edges after the header in line {rows[-1][0]}")
+        raise InputError(
+            f"the file holds no edges after the header in line {rows[-1][0]}; "
+            "quote labels that start with #"
+        )
     edges = [(line, _without_remarks(cells)) for line, cells in rows[start:]]
     width = max(len(cells) for _, cells in edges)
     above = (
@@ -67,20 +73,22 @@ def find_layout(text: str, chosen: Sequence[ColumnName] | None) -> Layout:
         columns = chosen_pair(headings, chosen)
     elif header and len(header) > 1:
         columns = pair_under_header(headings, [cells for _, cells in edges])
-        if not named_pairs(headings):
+        if not any(named_pairs(headings)):
             _refuse_doubtful(edges, headings, bare_words=False)
     else:
         columns = _pair_by_place(edges, headings, separator == BLANKS and not start, notes)
-    if not start and len(rows) > 5 and not is_number(rows[0][1][0]) and not _recurs(rows, 0, 0, 1):
+    if not start and len(rows) > 2 and not is_number(rows[0][1][0]) and not _recurs(rows, 0, 0, 1):
         notes.append(f"kept line {rows[0][0]} as an edge; if it is a header, put # before it")
 
+    numeric = all(is_number(row[p]) for _, row in edges for p in columns if p < len(row))
     return Layout(
         separator=separator,
         first_line=rows[start - 1][0] + 1 if start else 1,
         columns=columns,
         headings=tuple(heading.text for heading in headings),
         hashtags=any(HASHTAG.match(row[p]) for _, row in edges for p in columns if p < len(row)),
-        two_mode=bool(_KONECT_TWO_MODE.match(text)),
+        two_mode=bool(_KONECT_TWO_MODE.match(text))
+        or (numeric and are_two_modes(*(headings[p] for p in columns))),
         notes=(*_account(headings, columns, edges), *notes),
     )
 
@@ -106,11 +114,25 @@ def _pair_by_place(
     edges: list[Row], headings: list[Heading], bare_words: bool, notes: list[str]
 ) -> Pair:
     if all(len(row) > 2 and row[1] in _RELATIONS for _, row in edges):
+        if any(len(row) > 3 and row[1].isalpha() and not is_number(row[3]) for _, row in edges):
+            raise InputError("the file is SIF with several targets in a line; save one edge a line")
         return 0, 2
+    ends = [cell for _, row in edges for cell in row[:2]]
+    if all(map(is_fraction, ends)) and len(set(ends)) == len(ends):
+        raise ask(headings, "columns 1 and 2 look like coordinates, not like nodes")
+    if _has_relations_between(edges):
+        raise ask(headings, "column 2 could name relations between columns 1 and 3")
     _refuse_doubtful(edges, headings, bare_words)
     if likelier_pair([cells for _, cells in edges]):
         notes.append("columns 2 and 3 look more like nodes: if they are, choose them")
     return 0, 1
+
+
+def _has_relations_between(edges: list[Row]) -> bool:
+    if any(len(row) != 3 or is_number(row[1]) for _, row in edges):
+        return False
+    first, second, third = ({row[place] for _, row in edges} for place in range(3))
+    return bool(first & third) and not second & (first | third)
 
 
 def _refuse_doubtful(edges: list[Row], headings: list[Heading], bare_words: bool) -> None:
@@ -123,7 +145,7 @@ def _refuse_doubtful(edges: list[Row], headings: list[Heading], bare_words: bool
 def _as_header(above: list[str], edges: list[Row], commented: bool, separator: str) -> list[str]:
     """The row above the edges, if it has a heading for each column; else it is a title."""
     widths = {len(cells) for _, cells in edges}
-    named = bool(named_pairs([Heading.of(cell) for cell in above[:_MOST_COLUMNS]]))
+    named = any(named_pairs([Heading.of(cell) for cell in above[:_MOST_COLUMNS]]))
     if commented:
         return above if named and len(above) == len(edges[0][1]) else []
     firsts = [cells[0] for _, cells in edges]
@@ -140,14 +162,23 @@ def _rows_before_edges(rows: list[Row], chosen: Sequence[ColumnName]) -> int:
         headings = [Heading.of(cell) for cell in cells[:_MOST_COLUMNS]]
         if names and all(any(h.is_called(name) for h in headings) for name in names):
             return index + 1
-        pairs = named_pairs(headings, known_nouns_only=True)
+        pairs, _ = named_pairs(headings)
         if pairs and not _recurs(rows, index, *pairs[0]) and not _like_its_labels(rows, index):
             return index + 1
         if len(cells) > 2 and not cells[0] and not index:  # an index column, as pandas writes it
             return 1
-        attributes = [place for place, heading in enumerate(headings) if is_attribute(heading)]
+        numbered = cells == [str(place) for place in range(len(cells))]  # as pandas heads them
+        if (
+            numbered
+            and len(rows) > 2
+            and not any(is_number(row[0]) for _, row in rows[index + 1 :])
+        ):
+            return index + 1
+        telling = any(map(names_an_end, headings)) or (
+            len(cells) > 2 and any(map(is_attribute, headings))
+        )
         alone = not _recurs(rows, index, *range(len(cells))) and not any(map(is_number, cells))
-        if attributes and alone and len(cells) == len(rows[-1][1]) > 2 and index < len(rows) - 1:
+        if telling and alone and len(cells) == len(rows[-1][1]) and index < len(rows) - 1:
             return index + 1
     preamble = [i for i in range(min(_PREAMBLE, len(rows) - 1)) if _is_preamble(rows, i)]
     return next(index for index in range(len(rows)) if index not in preamble)

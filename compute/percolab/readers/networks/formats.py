@@ -30,7 +30,7 @@ _NOT_READ = {
     "VNA": r"\*(node|tie) data",
     "NWB": r"\*nodes\b",
     "graph6": r">>(di)?(graph|sparse)6<<",
-    "Trivial Graph Format": r"1( .*)?\n2( .*)?\n(\d+( .*)?\n)*+#\n\d+ +\d+",
+    "Trivial Graph Format": r"(0( .*)?\n)?1( .*)?\n2( .*)?\n(\d+( .*)?\n)*+#\n\d+ +\d+",
 }
 _NOT_READ_XML = {"GEXF": "<gexf", "XGMML": "xgmml", "GXL": "<gxl", "HTML": "<html"}
 
@@ -62,7 +62,7 @@ def _reader_for(head: str) -> Callable[[str], RawGraph] | None:
     for name, pattern in _NOT_READ.items():
         if re.match(pattern, body, _FLAGS):
             raise _not_read(name)
-    if re.search(r'(^[ \t]*|^\w+ "[^"]*" +)graph\s*\[', body, _FLAGS):
+    if re.search(r'(^[ \t]*|^(\w+ +("[^"]*"|[\d.]+) +)+)graph\s*\[', body, _FLAGS):
         return read_gml
     if re.search(r"^[ \t]*\*(vertices|network)\b", body, _FLAGS):
         return read_pajek

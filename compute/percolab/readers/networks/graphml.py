@@ -2,7 +2,7 @@
 
 from xml.parsers import expat
 
-from percolab.errors import InputError
+from percolab.errors import InputError, counted
 from percolab.readers.networks.raw_graph import GraphBuilder, RawGraph, check_markup, first_of
 
 
@@ -17,12 +17,15 @@ def read_graphml(text: str) -> RawGraph:
     notes = first_of(reader.graphs, "graph")
     if reader.groups:
         notes.append("read the nested graphs too, and kept each as a node")
+    if undeclared := len(reader.graph) - len(reader.declared):
+        notes.append(f"added {counted(undeclared, 'node')} that only edges name")
     return reader.graph.build("GraphML", notes)
 
 
 class _Reader:
     def __init__(self, skipped_lines: int) -> None:
         self.graph, self.graphs, self.groups = GraphBuilder(), 0, 0
+        self.declared: set[int] = set()
         self._skipped_lines = skipped_lines
         self._open: list[str] = []
         self._weight_keys: set[str] = set()
@@ -59,7 +62,7 @@ class _Reader:
             self.groups += parent == "node"
             self._directed_by_default.append(attributes.get("edgedefault") == "directed")
         elif tag == "node" and parent == "graph":
-            self.graph.add_node(self._required(attributes, "id", tag))
+            self.declared.add(self.graph.add_node(self._required(attributes, "id", tag)))
         elif tag == "edge" and parent == "graph":
             self.graph.add_edge(*(self._required(attributes, e, tag) for e in ("source", "target")))
             own = attributes.get("directed", "").strip()

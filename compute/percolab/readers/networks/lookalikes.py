@@ -73,6 +73,8 @@ def doubt_about_rows(edges: list[Row], bare_words: bool) -> str:
         if not more:
             continue
         ambiguous = f"line {line} has {len(row)} fields, so its two nodes are ambiguous"
+        if all(other[0].endswith(":") for _, other in edges[:20]):
+            return f"{ambiguous}; save lists of neighbours as one edge a line"
         if bare_words and not is_number(more[0]) and not all(map(is_number, row[:2])):
             return f"{ambiguous}; quote names with spaces"
         longer = len(more) + 2 > min(widths)

@@ -21,8 +21,8 @@ def read_pajek(text: str) -> RawGraph:
     network, networks, in_other_object = _Network(), 0, False
     for line, cells in rows_of(text, BLANKS):
         keyword = cells[0][1:].lower() if cells[0].startswith("*") else None
-        if keyword == "network" or keyword in _OTHER_OBJECTS:
-            in_other_object = keyword != "network"
+        if keyword in ("network", "description", *_OTHER_OBJECTS):
+            in_other_object = keyword in _OTHER_OBJECTS
         elif not in_other_object:
             networks += keyword == "vertices"
             if networks <= 1 and keyword is None:
@@ -60,6 +60,8 @@ class _Network:
             self._entries_left = self._shape[0] * self._shape[1]
 
     def read(self, cells: list[str], line: int) -> None:
+        if len(cells) > 1 and cells[0].endswith(":"):  # the number of a relation
+            cells = cells[1:]
         if self._section == "vertices" and cells[0] == "0":
             self._vertex("0", line)
         elif self._section == "matrix":
@@ -68,7 +70,7 @@ class _Network:
             self._ends.extend(self._vertex(cell, line) for cell in [*cells, ""][:2])
             self._weighted |= len(cells) > 2
         elif self._section in ("edgeslist", "arcslist"):
-            first, *others = (self._vertex(cell, line) for cell in cells)
+            first, *others = (self._vertex(cell.removeprefix("-"), line) for cell in cells)
             self._ends.extend(end for other in others for end in (first, other))
         self._directed |= self._section.startswith("arcs")
 

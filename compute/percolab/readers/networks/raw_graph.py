@@ -61,6 +61,9 @@ class GraphBuilder:
         self._numbers: dict[Hashable, int] = {}
         self._ends = array("i")
 
+    def __len__(self) -> int:
+        return len(self._numbers)
+
     def add_node(self, name: Hashable) -> int:
         return self._numbers.setdefault(name, len(self._numbers))
 
