@@ -13,7 +13,6 @@ from percolab import (
     Sticks,
     published,
 )
-from percolab.cli.options import as_flags
 from percolab.results import with_error
 
 MODELS = [
@@ -46,7 +45,7 @@ def main() -> None:
     for model in MODELS:
         reference = published(model)
         known = with_error(reference.value, reference.uncertainty) if reference else "—"
-        name = " ".join([model.key, *as_flags(model)])
+        name = model.identity
         print(
             f"| `{name}` | {cell(model, 'estimate')} | {cell(model, 'simulate')} | {known} |",
             flush=True,

@@ -24,7 +24,7 @@ def one_sweep(sampler: Sampler) -> Callable[[], object]:
 
 
 def spheres(count: int) -> Callable[[], object]:
-    return one_sweep(Spheres()._boxes().sampler((count / DENSITY) ** (1 / 3), Grid(0.0, DENSITY)))
+    return one_sweep(Spheres().boxes().sampler((count / DENSITY) ** (1 / 3), Grid(0.0, DENSITY)))
 
 
 def peers(count: int) -> dict[str, float]:

@@ -16,6 +16,9 @@ import pandas as pd
 from playwright.sync_api import expect, sync_playwright
 
 SERVE = [sys.executable, "-m", "percolab", "serve", "--no-browser"]
+OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
+PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
+PIP_INSTALL = [*PIP, "install", "--no-compile", *OFFLINE]
 PATIENCE = 120_000  # milliseconds; a first run compiles kernels
 expect.set_options(timeout=PATIENCE)
 

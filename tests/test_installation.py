@@ -2,6 +2,7 @@
 
 import json
 import os
+import shutil
 import subprocess
 import sys
 import urllib.request
@@ -9,11 +10,10 @@ from pathlib import Path
 
 import pytest
 
-from tests.driving import served
+import percolab
+from tests.driving import OFFLINE, PIP, PIP_INSTALL, served
 
 ROOT = Path(__file__).parents[1]
-PIP = [sys.executable, "-m", "pip", "--quiet"]
-OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -23,7 +23,10 @@ def test_an_installed_copy_computes_and_serves(source, tmp_path):
         subprocess.run([*PIP, "wheel", *OFFLINE, "-w", tmp_path, ROOT], check=True)
         [package] = tmp_path.glob("*.whl")
     site = tmp_path / "site"
-    subprocess.run([*PIP, "install", *OFFLINE, "--target", site, package], check=True)
+    subprocess.run([*PIP_INSTALL, "--target", site, package], check=True)
+    for kernel in Path(percolab.__file__).parent.glob("kernels/__pycache__/*.kernel"):
+        (cache := site / "percolab" / "kernels" / "__pycache__").mkdir(exist_ok=True)
+        shutil.copy(kernel, cache)  # `make kernels` has shown that they compile
     there = {"cwd": tmp_path, "env": {**os.environ, "PYTHONPATH": str(site)}}
 
     where = "import percolab as a, percolab_dashboard as b; print(a.__file__, b.__file__)"

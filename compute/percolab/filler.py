@@ -9,10 +9,10 @@ import numpy as np
 from percolab.errors import InputError
 from percolab.models import Platelets, Rods, Sticks
 from percolab.models.continuum.oriented import Oriented, Slender
-from percolab.parameters import Choice, Options, Real
+from percolab.options import Choice, Options, Real
 from percolab.readers.weights import MAX_VALUES
 from percolab.results import Threshold
-from percolab.units import Unit, pick_unit
+from percolab.units import Numbers, Unit, pick_unit
 
 T = TypeVar("T", bound=Threshold)
 
@@ -26,14 +26,14 @@ class _Percent(Unit):
 
     heavier: float = 1.0
 
-    def from_density(self, density: Any) -> Any:
+    def from_density(self, density: Numbers) -> Numbers:
         weight = self.heavier * np.expm1(self.scale * density)
         return 100 * weight / (1 + weight)
 
-    def to_density(self, value: Any) -> Any:
+    def to_density(self, value: Numbers) -> Numbers:
         return np.log1p(value / (100 - value) / self.heavier) / self.scale
 
-    def slope(self, density: Any) -> Any:
+    def slope(self, density: Numbers) -> Numbers:
         growth = np.exp(self.scale * density)
         return 100 * self.heavier * self.scale * growth / (1 + self.heavier * (growth - 1)) ** 2
 
@@ -72,12 +72,12 @@ class Filler(Options):
             return Platelets(nematic_order=self.nematic_order)
         spread: dict[str, Any] = {"length_spread": self.length_spread}
         if self.shape == "film":
-            self._check_ratio("length", self._length, "diameter", self.diameter, _THIN)
+            self._check_ratio("length", self.mean_length, "diameter", self.diameter, _THIN)
             spread = {"lengths": self.lengths} if self.lengths else spread
             return Sticks(nematic_order=self.nematic_order, **spread)
 
         least, most = Rods.param.aspect_ratio.bounds
-        self._check_ratio("length", self._length, "diameter", self.diameter, least, most)
+        self._check_ratio("length", self.mean_length, "diameter", self.diameter, least, most)
         if self.lengths:
             if min(self.lengths) <= self.diameter:
                 raise InputError(
@@ -85,16 +85,16 @@ class Filler(Options):
                     f"but one is {min(self.lengths):g} nm"
                 )
             spread = {"lengths": [length - self.diameter for length in self.lengths]}
-        ratio = self._length / self.diameter
+        ratio = self.mean_length / self.diameter
         return Rods(aspect_ratio=ratio, nematic_order=self.nematic_order, **spread)
 
     @property
     def units(self) -> dict[str, Unit]:
         """vol% and wt% in bulk; per_um2 and mg/m2 for a film."""
         if self.shape == "film":
-            per_um2 = (1000 / self._length) ** 2
+            per_um2 = (1000 / self.mean_length) ** 2
             # 1 nm³ per µm² of a solid of 1 g/cm³ weighs 1e-6 mg/m².
-            mass = math.pi / 4 * self.diameter**2 * self._length * self.filler_density * 1e-6
+            mass = math.pi / 4 * self.diameter**2 * self.mean_length * self.filler_density * 1e-6
             return {
                 "per_um2": Unit("wires/µm²", "Number per area", per_um2),
                 "mg/m2": Unit("mg/m²", "Mass per area", per_um2 * mass),
@@ -114,8 +114,16 @@ class Filler(Options):
         return pick_unit(self.units, unit).convert(threshold)
 
     @property
-    def _length(self) -> float:
+    def mean_length(self) -> float:
+        """Of the measured lengths, if there are any."""
         return float(np.mean(self.lengths)) if self.lengths else self.length
+
+    @property
+    def aspect_ratio(self) -> float:
+        """The long dimension over the short one."""
+        if self.shape == "platelets":
+            return self.diameter / self.thickness
+        return self.mean_length / self.diameter
 
     @staticmethod
     def _check_ratio(

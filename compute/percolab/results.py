@@ -1,13 +1,14 @@
 """What a computation returns: a number, its standard error, and what kind of number it is."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from enum import StrEnum
 from typing import Any
 
 import pandas as pd
 
-from percolab.methods.curves import Curve
+from percolab.curves import Curve
 
 NOT_REACHED = "not reached in the time allowed"  # the note of a result that has no value yet
 
@@ -91,6 +92,43 @@ class Crossing(Threshold):
         return f"Crossing of orders {self.orders[0]} and {self.orders[1]}"
 
 
+@dataclass(frozen=True, kw_only=True, repr=False)
+class SurfaceActivity:
+    """The `curves` E[X_k] by order, their `roots`, and the `crossings` of neighbouring orders.
+
+    `progress` is the share of the sampling that is done, from 0 to 1.
+    """
+
+    curves: Mapping[int, Curve]
+    roots: tuple[Root, ...]
+    crossings: tuple[Crossing, ...]
+    progress: float
+
+    @property
+    def converged(self) -> bool:
+        return all(root.converged for root in self.roots)
+
+    def to_frame(self) -> pd.DataFrame:
+        """The curves, with the columns order, density, activity and stderr."""
+        columns = ["order", "density", "activity", "stderr"]
+        frames = [
+            pd.DataFrame(dict(zip(columns, (k, c.density, c.mean, c.stderr), strict=True)))
+            for k, c in self.curves.items()
+        ]
+        return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=columns)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The roots and crossings as plain values, ready for JSON."""
+        return {
+            "roots": [root.to_dict() for root in self.roots],
+            "crossings": [crossing.to_dict() for crossing in self.crossings],
+            "converged": self.converged,
+        }
+
+    def __repr__(self) -> str:
+        return "\n".join(map(repr, (*self.roots, *self.crossings)))
+
+
 @dataclass(frozen=True)
 class Step:
     """The estimate at one size: an order, or a box."""
@@ -129,9 +167,15 @@ class BoxCurves:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Simulation(Estimate):
-    """A threshold from direct simulation, with the curves of its `boxes`."""
+    """A threshold from direct simulation, with the curves of its `boxes`.
+
+    Their sizes are in `size_unit`. At the threshold, a cluster wraps a large box along one axis
+    with the probability `critical_wrapping`.
+    """
 
     boxes: tuple[BoxCurves, ...] = ()
+    size_unit: str = ""
+    critical_wrapping: float | None = None
 
     def to_frame(self) -> pd.DataFrame:
         """The curves of all boxes, with one row for each size and density."""

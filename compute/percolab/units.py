@@ -5,10 +5,12 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from percolab.curves import Array
 from percolab.errors import InputError, quoted
 from percolab.results import Estimate, Step, Threshold
 
 T = TypeVar("T", bound=Threshold)
+Numbers = TypeVar("Numbers", float, Array)
 
 
 @dataclass(frozen=True)
@@ -24,15 +26,16 @@ class Unit:
     def label(self) -> str:
         return f"{self.name} {self.symbol}"
 
-    def from_density(self, density: Any) -> Any:
+    def from_density(self, density: Numbers) -> Numbers:
         return -np.expm1(-self.scale * density) if self.saturates else self.scale * density
 
-    def to_density(self, value: Any) -> Any:
+    def to_density(self, value: Numbers) -> Numbers:
         return (-np.log1p(-value) if self.saturates else value) / self.scale
 
-    def slope(self, density: Any) -> Any:
+    def slope(self, density: Numbers) -> Numbers:
         """The factor that converts a small error at this density."""
-        return self.scale * (np.exp(-self.scale * density) if self.saturates else 1.0)
+        decay = self.scale if self.saturates else 0.0
+        return self.scale * np.exp(-decay * density)
 
     def convert(self, threshold: T) -> T:
         """The same result, with its value and error in this unit."""

@@ -1,5 +1,8 @@
-"""percolab's dashboard. Only `plot` is public."""
+"""percolab's dashboard, and its figures for notebooks and papers.
 
-from percolab_dashboard.notebook import plot
+The public names are listed in __init__.pyi, and each is imported when it is first used.
+"""
 
-__all__ = ["plot"]
+import lazy_loader
+
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -4,26 +4,31 @@ import logging
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
-from typing import Any
+from typing import Any, Generic, TypeVar
 
-from percolab import InputError, Model
+from percolab import Estimate, InputError, Model, Simulation, Threshold
 
-# Work takes a function to report with and an event that tells it to stop, like `Model.threshold`.
-Work = Callable[..., Any]
+T = TypeVar("T")
+E = TypeVar("E", bound=Estimate)
 
+SECONDS = 60.0  # the budget of each computation on a page
 _HEAD_START = 0.4  # seconds for which the quick curves have the cores to themselves
 _KEPT = 24
 _finished: OrderedDict[Hashable, Any] = OrderedDict()  # shared by all visitors
 _finished_lock = threading.Lock()
 
 
-class Job:
-    def __init__(self, key: Hashable, work: Work, notify: Callable[[], None], shared: bool) -> None:
+class Job(Generic[T]):
+    """`work` takes `progress` to report with, and the event `stop`, like `Model.threshold`."""
+
+    def __init__(
+        self, key: Hashable, work: Callable[..., T], notify: Callable[[], None], shared: bool
+    ) -> None:
         self.key, self.stop = key, threading.Event()
         self.error = ""
         self.refusal: InputError | None = None
         with _finished_lock:
-            self.result: Any = _finished.get(key) if shared else None
+            self.result: T | None = _finished.get(key) if shared else None
         self.running = self.result is None
         if self.running:
             arguments = work, notify, shared
@@ -31,15 +36,14 @@ class Job:
                 target=self._run, args=arguments, name="percolab-job", daemon=True
             ).start()
 
-    def _run(self, work: Work, notify: Callable[[], None], shared: bool) -> None:
-        def report(result: Any) -> None:
+    def _run(self, work: Callable[..., T], notify: Callable[[], None], shared: bool) -> None:
+        def report(result: T) -> None:
             self.result = result
             notify()
 
         try:
-            if (result := work(progress=report, stop=self.stop)) is not None:
-                self.result = result
-            if shared and not self.stop.is_set() and getattr(self.result, "converged", True):
+            self.result = work(progress=report, stop=self.stop)
+            if shared and not self.stop.is_set() and self.converged:
                 with _finished_lock:
                     _finished[self.key] = self.result
                     while len(_finished) > _KEPT:
@@ -57,16 +61,25 @@ class Job:
     def progress(self) -> float:
         return getattr(self.result, "progress", 0.0) if self.running else 1.0
 
+    @property
+    def converged(self) -> bool:
+        return getattr(self.result, "converged", True)
+
 
 class Jobs:
-    """One page's jobs, by name."""
+    """One page's jobs, by name. A redraw stands between `begin` and `end`."""
 
     def __init__(self, notify: Callable[[], None]) -> None:
         self._notify = notify
-        self._jobs: dict[str, Job] = {}
+        self._jobs: dict[str, Job[Any]] = {}
         self._wanted: set[str] = set()
+        self._criteria: tuple[str, dict[str, Threshold]] = "", {}
+        self.unfinished = False  # whether this redraw has read a result that may still change
 
-    def want(self, name: str, key: Hashable, work: Work, shared: bool = True) -> Job:
+    def begin(self) -> None:
+        self._wanted, self.unfinished = set(), False
+
+    def want(self, name: str, key: Hashable, work: Callable[..., T], shared: bool = True) -> Job[T]:
         """The job for this key, started if it is new; it cancels the one that had its name.
 
         A `shared` result must depend on the key alone: other visitors may get it too.
@@ -77,23 +90,39 @@ class Jobs:
             if job:
                 job.stop.set()
             job = self._jobs[name] = Job((name, key), work, self._notify, shared)
+        self.unfinished |= job.running
         return job
 
-    def solve(self, model: Model, method: str, sampling: dict[str, Any]) -> Job:
-        """The job of a model's estimate or simulation, to which its layers make no difference."""
-        model = model.replace(layers="ball") if "layers" in model.options() else model
+    def estimate(self, model: Model, rtol: float) -> Job[Estimate]:
+        return self._after_the_curves("estimate", model, model.estimate, rtol)
 
-        def work(progress: Any, stop: threading.Event) -> Any:
-            stop.wait(_HEAD_START)
-            return getattr(model, method)(progress=progress, stop=stop, **sampling)
+    def simulate(self, model: Model, rtol: float) -> Job[Simulation]:
+        return self._after_the_curves("simulate", model, model.simulate, rtol)
 
-        return self.want(method, (model._label(), sampling["rtol"]), work)
+    def _after_the_curves(
+        self, name: str, model: Model, method: Callable[..., E], rtol: float
+    ) -> Job[E]:
+        def work(progress: Callable[[E], None], stop: threading.Event) -> E:
+            if model.needs_sampling:
+                stop.wait(_HEAD_START)
+            return method(rtol=rtol, max_seconds=SECONDS, progress=progress, stop=stop)
 
-    def drop_unwanted(self) -> None:
-        """Cancel the jobs that nobody has asked for since the last call."""
+        return self.want(name, (model.system.identity, rtol), work)
+
+    def criteria(self, model: Model) -> dict[str, Threshold]:
+        """They take milliseconds, so they are found at once, and kept while the model stays."""
+        if self._criteria[0] != model.identity:
+            self._criteria = model.identity, model.criteria()
+        return self._criteria[1]
+
+    def end(self) -> None:
+        """Cancel the jobs that this redraw has not asked for."""
         for name in self._jobs.keys() - self._wanted:
             self._jobs.pop(name).stop.set()
-        self._wanted.clear()
 
-    def all(self) -> list[Job]:
+    def cancel_all(self) -> None:
+        while self._jobs:
+            self._jobs.popitem()[1].stop.set()
+
+    def all(self) -> list[Job[Any]]:
         return list(self._jobs.values())

@@ -3,8 +3,8 @@
 from collections.abc import Mapping, Sequence
 from urllib.parse import urlencode
 
-from percolab.errors import InputError, quoted
-from percolab.parameters import Options
+from percolab import InputError
+from percolab.options import Options, quoted
 
 _LONGEST_VALUE = 1500  # a longer one, such as a list of measurements, stays out of the address
 _NOT_OURS = ("theme", "bokeh-", "_", "utm_")

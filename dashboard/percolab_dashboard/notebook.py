@@ -1,42 +1,99 @@
-"""The dashboard's plots, for notebooks and scripts."""
+"""The dashboard's figures, for notebooks and scripts."""
 
+import os
+from pathlib import Path
+from typing import TypeAlias
+
+import holoviews as hv
 import pandas as pd
 import panel as pn
 
-from percolab import InputError, Model, Simulation, SurfaceActivity, published
-from percolab.methods.simulate import CRITICAL_WRAPPING
-from percolab.units import pick_unit
-from percolab_dashboard.plots.chart import Chart
-from percolab_dashboard.plots.results import activity_figure, scan_figure, simulation_figures
+from percolab import (
+    Estimate,
+    InputError,
+    Model,
+    Network,
+    NetworkCurves,
+    Simulation,
+    SurfaceActivity,
+    VirialSeries,
+    published,
+)
+from percolab_dashboard.plots.networks import network_figure
+from percolab_dashboard.plots.paper import FORMATS, for_both_backends, render
+from percolab_dashboard.plots.results import (
+    activity_figure,
+    convergence_figure,
+    values_figure,
+    wrapping_figure,
+)
+from percolab_dashboard.plots.scans import scan_figure
+from percolab_dashboard.plots.virial import virial_figure
+
+Result: TypeAlias = SurfaceActivity | Estimate | pd.DataFrame | VirialSeries | NetworkCurves
 
 
-def plot(
-    model: Model, result: SurfaceActivity | Simulation | pd.DataFrame, unit: str | None = None
-) -> pn.viewable.Viewable:
-    """The curves of `model.threshold` or `model.simulate`, or a scan over one option.
+def figure(model: Model | Network, result: Result, unit: str | None = None) -> hv.Overlay:
+    """A result as HoloViews elements, styled for Bokeh and for matplotlib.
 
-    `unit` is one of `model.units`; a scan is shown in the first. In a notebook, call
-    ``panel.extension()`` first.
+    It takes what `threshold`, `surface_activity`, `estimate`, `simulate`, `scan` or `virial`
+    returns, or a network with its `simulate`. `unit` is one of `model.units`; a scan is shown in
+    the first.
+
+    >>> import percolab
+    >>> spheres = percolab.Spheres()
+    >>> curves = figure(spheres, spheres.threshold([1, 2]), "eta")
+    >>> second = curves.get(1)
+    >>> second.label, second.kdims[0].pprint_label, second.vdims[0].name
+    ('k = 2', 'Reduced density (η)', 'activity')
     """
-    shown = pick_unit(model.units, unit or next(iter(model.units)))
-    if isinstance(result, SurfaceActivity):
-        figure = activity_figure(result, shown, published(model))
-    elif isinstance(result, Simulation):
-        critical = CRITICAL_WRAPPING[model._boxes().dimension]
-        figure = simulation_figures(result, shown, published(model), critical)[0]
-    elif (
-        isinstance(result, pd.DataFrame)
-        and len(result)
-        and "vary" in result
-        and " " not in result.vary.iloc[0]
-    ):
-        figure = scan_figure(result, model.option(result.vary.iloc[0]))
-    else:
-        raise InputError(
-            "plot takes the result of threshold or simulate, or a scan over one option"
-        )
-    chart = Chart(model.title, 420)
-    chart.show(figure)
-    chart.plot.toolbar.autohide = False
-    chart.plot.add_tools("save")
-    return pn.Column(pn.pane.Bokeh(chart.plot), chart.legend, sizing_mode="stretch_width")
+    elements = for_both_backends(_elements(model, result, unit))
+    return elements.opts(backend="bokeh", width=720, height=400, legend_position="right", title="")
+
+
+def _elements(model: Model | Network, result: Result, unit: str | None) -> hv.Overlay:
+    if isinstance(model, Network) and isinstance(result, NetworkCurves):
+        return network_figure("largest_cluster", result, model.bound, model.molloy_reed())
+    if isinstance(model, Model):
+        shown, reference = model.unit_named(unit) if unit else model.unit, published(model)
+        match result:
+            case SurfaceActivity():
+                return activity_figure(result, shown, reference, model.max_density)
+            case Simulation():
+                return wrapping_figure(result, shown, reference)
+            case Estimate():
+                return convergence_figure(None, result, shown, reference)
+            case VirialSeries():
+                return virial_figure(shown)
+            case pd.DataFrame() if "activity" in result:
+                return values_figure(result, shown)
+            case pd.DataFrame() if "vary" in result and len(result):
+                return _scan(type(model), result)
+    raise InputError(
+        "a figure takes a model with the result of threshold, surface_activity, estimate, "
+        "simulate, scan or virial, or a network with that of simulate"
+    )
+
+
+def _scan(kind: type[Model], rows: pd.DataFrame) -> hv.Overlay:
+    """The rows may be any part of a scan, so their points are numbered afresh."""
+    names, point, axes = rows.vary.iloc[0].split(), 0, {}
+    for name in names:
+        places, axes[name] = pd.factorize(rows[name])
+        point = point * len(axes[name]) + places
+    return scan_figure(rows.assign(point=point), kind, axes)
+
+
+def plot(model: Model | Network, result: Result, unit: str | None = None) -> pn.viewable.Viewable:
+    """`figure` as a Panel object. In a notebook, call ``panel.extension()`` first."""
+    elements = figure(model, result, unit).opts(backend="bokeh", width=None, responsive=True)
+    pane = pn.pane.HoloViews(elements, backend="bokeh", sizing_mode="stretch_width")
+    return pn.Column(pane, sizing_mode="stretch_width")
+
+
+def save(elements: hv.Overlay, path: str | os.PathLike[str], settings: str = "") -> None:
+    """Write a `figure` for a paper, as .pdf, .svg or .png. Its metadata hold the `settings`."""
+    suffix = Path(path).suffix.lower().removeprefix(".")
+    if suffix not in FORMATS:
+        raise InputError(f"a figure's name must end in .pdf, .svg or .png, not {Path(path).name!r}")
+    Path(path).write_bytes(render(elements, suffix, settings))

@@ -1,20 +1,23 @@
-"""A mend for Panel 1.9, whose queue of updates can fall asleep with one still in it.
+"""Mends for Panel 1.9 and its Material widgets, through their private parts."""
 
-While the socket is busy, Panel queues an update, raises a flag and starts a task to send it. An
-earlier task that is still waiting on the socket then lowers that flag, and the new task, finding it
-down, sends nothing. The update stays queued until another one follows. If it was the last, the page
-shows "Sampling…" for ever.
-"""
+# ruff: noqa: SLF001
 
+from collections.abc import Callable
 from functools import cache
 
+import panel_material_ui as pmui
 from bokeh.document import Document
 from panel.io import document as panel_document
 
 
 @cache
 def keep_updates_flowing() -> None:
-    """Let the queue itself, not the flag, say whether there is something to send."""
+    """Let the queue itself, not the flag, say whether there is something to send.
+
+    While the socket is busy, Panel queues an update, raises a flag and starts a task to send it. An
+    earlier task that is still waiting on the socket then lowers that flag, and the new task,
+    finding it down, sends nothing. If no update follows, the page shows "Sampling…" for ever.
+    """
     if not all(
         hasattr(panel_document, n) for n in ("_dispatch_msgs", "_WRITE_MSGS", "_WRITE_BLOCK")
     ):
@@ -27,3 +30,9 @@ def keep_updates_flowing() -> None:
         await dispatch(document)
 
     panel_document._dispatch_msgs = dispatch_whatever_is_queued
+
+
+def on_empty_file(widget: pmui.FileInput, callback: Callable[[], None]) -> None:
+    """An empty file sends no chunk, so the widget would pass it over in silence."""
+    flush = widget._flush_buffer
+    widget._flush_buffer = lambda: flush() if widget._buffer else callback()

@@ -9,7 +9,8 @@ from urllib.parse import urlsplit
 import panel as pn
 from tornado.websocket import WebSocketClosedError
 
-from percolab.errors import InputError, quoted
+from percolab import InputError
+from percolab.options import quoted
 from percolab_dashboard.shell import create_app
 from percolab_dashboard.warmup import start_warming
 

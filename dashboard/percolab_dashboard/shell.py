@@ -1,7 +1,6 @@
 """The frame around the pages: the menus, the address, and the loop that redraws."""
 
 import time
-from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
@@ -115,7 +114,7 @@ class Shell:
         self._next_draw = time.monotonic() + pause
 
 
-def create_app() -> Any:
+def create_app() -> pmui.Page:
     keep_updates_flowing()
     start_warming()
     return Shell().view

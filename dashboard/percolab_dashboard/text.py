@@ -7,9 +7,7 @@ from typing import Any
 import panel as pn
 from markupsafe import Markup
 
-from percolab.reference import Published
-from percolab.results import Threshold, with_error
-from percolab.units import Unit
+from percolab import Published, Threshold, Unit, with_error
 
 STYLE = files(__package__).joinpath("style.css").read_text(encoding="utf-8")
 
@@ -45,7 +43,9 @@ def code(content: str) -> Markup:
 
 def sentence(message: str) -> str:
     """A message of the library, which starts in lower case, as a sentence."""
-    return message[:1].upper() + message[1:] + "." * (not message.endswith(".")) if message else ""
+    if not message:
+        return ""
+    return message[0].upper() + message[1:].removesuffix(".") + "."
 
 
 def alerts(messages: Iterable[str]) -> Markup:

@@ -6,8 +6,8 @@ import sys
 
 import pytest
 
+from percolab import available_models
 from percolab.cli import main
-from percolab.models import MODELS
 
 
 @pytest.fixture
@@ -29,7 +29,7 @@ def test_threshold_keys(run):
     assert (first["stderr"], first["kind"]) == (0, "estimate")
 
 
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", available_models())
 def test_every_model_prints_tables_and_json(model, run):
     assert "root, k = 4" in run(f"threshold {model} --rtol 0.03")
     result = run(f"estimate {model} --rtol 0.05 --json")

@@ -5,10 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from percolab import InputError, Lattice, MarkovTree, Rods, Spheres, Sticks
-from percolab.models import MODELS
+from percolab import InputError, Lattice, MarkovTree, Rods, Spheres, Sticks, available_models
 
-OPTIONS = [option for model in MODELS.values() for option in model.options().values()]
+OPTIONS = [option for model in available_models().values() for option in model.options().values()]
 
 
 @pytest.mark.parametrize(
@@ -58,7 +57,7 @@ def test_any_text_is_read_back_or_refused_in_one_line(option, text):
         assert value is None or option.parse(option.to_text(value)) == value
 
 
-@pytest.mark.parametrize("kind", MODELS.values())
+@pytest.mark.parametrize("kind", available_models().values())
 def test_models_travel_to_other_processes(kind):
     assert pickle.loads(pickle.dumps(kind())).values() == kind().values()
 

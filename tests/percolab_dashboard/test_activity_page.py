@@ -20,8 +20,8 @@ def test_it_opens_on_the_papers_figure(tab):
     rows = tab.rows("roots")
     assert rows["Root 2"] == ["0.5490904", "estimate", "0.5502ᵃ", "-15.9%"]
     assert numbers(rows["Root 4"][0])[0] == pytest.approx(0.61148, rel=0.003)
-    expect(tab.chart("across-dimensions").locator(".legend")).to_contain_text("half-space")
-    expect(tab.chart("convergence-with-the-order").locator(".legend")).to_contain_text(
+    expect(tab.chart("across-dimensions").locator(".bk-Legend")).to_contain_text("half-space")
+    expect(tab.chart("convergence-with-the-order").locator(".bk-Legend")).to_contain_text(
         "scaled crossing"
     )
 
@@ -67,17 +67,29 @@ def test_a_broken_link_and_a_bad_entry_spoil_nothing_else(tab):
     assert tab.page.evaluate("window.hacked") is None
 
 
-def test_a_plot_saves_in_three_formats(tab):
-    tab.open("orders=1,2&precision=1%25").settle()
-    png, svg, csv = (
+def test_a_plot_saves_for_a_paper_in_the_dark_theme_too(tab):
+    tab.open("orders=1,2&precision=1%25&theme=dark").settle()
+    pdf, png, svg, csv = (
         tab.download(tab.chart("surface-activity").get_by_role("button", name=name))
-        for name in ("PNG", "SVG", "CSV")
+        for name in ("PDF", "PNG", "SVG", "CSV")
     )
-    colours = {colour[:3] for _, colour in Image.open(io.BytesIO(png)).getcolors(10**6)}
-    assert (0xE6, 0x9F, 0x00) in colours  # the colour of order 2
-    assert {"k = 2", "Number density ρd³"} <= set(ElementTree.fromstring(svg).itertext())
-    line = pd.read_csv(io.BytesIO(csv)).query("series == 'k = 1'")
-    assert line.iloc[:, 2].to_numpy() == pytest.approx(2.0943951 * line.iloc[:, 1].to_numpy())
+    assert pdf.startswith(b"%PDF")
+    _, colours = zip(*sorted(Image.open(io.BytesIO(png)).getcolors(10**6)), strict=True)
+    assert colours[-1] == (255, 255, 255, 255)
+    assert (0xE6, 0x9F, 0x00, 255) in colours  # the colour of order 2
+    texts = set(ElementTree.fromstring(svg).itertext())
+    assert {"k = 2", "Number density ρd³", "0.4"} <= texts
+    table = pd.read_csv(io.BytesIO(csv))
+    x, y = "Number density ρd³", "Mean surface activity E[Xₖ]"
+    assert list(table)[:5] == ["series", x, y, f"{x} stderr", f"{y} stderr"]
+    line = table.query("series == 'k = 1'")
+    assert line[y].to_numpy() == pytest.approx(2.0943951 * line[x].to_numpy())
+    assert "orders=1,2" in table.settings[0]
+    assert {table.settings[0], f"percolab {table.percolab_version[0]}"} <= texts
+
+    tab.chart("across-dimensions").get_by_role("button", name="SVG").scroll_into_view_if_needed()
+    other = tab.download(tab.chart("across-dimensions").get_by_role("button", name="SVG"))
+    assert other.count(b"stroke: #8a8a8a") == 1  # the line at 1, but not the page's guide
 
 
 def test_a_zoom_survives_an_update(tab):

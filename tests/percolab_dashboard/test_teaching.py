@@ -1,36 +1,37 @@
+import json
+from itertools import product
+
 import numpy as np
 import pytest
 from playwright.sync_api import expect
 
 from percolab_dashboard.teaching.grow import SCRIPT
 from percolab_dashboard.teaching.steps import STEPS
-from percolab_dashboard.teaching.systems import SYSTEMS
+from percolab_dashboard.teaching.systems import SYSTEMS, as_columns
 from tests.driving import numbers
 
-COUNT = """async ([script, setup, samples]) => {
+COUNT = """async ([script, samples, depth, density]) => {
   const file = new Blob([script], {type: "text/javascript"})
-  const {newScene, grow} = await import(URL.createObjectURL(file))
-  const count = (_, sample) => grow(newScene(setup, sample), setup, setup.threshold).counts
-  return Array.from({length: samples}, count)
+  const {asGraph, grow} = await import(URL.createObjectURL(file))
+  return JSON.parse(samples).map((sample) => grow(asGraph(sample), depth, density).counts.slice(1))
 }"""
-CASES = [
-    (key, mode, layers)
-    for key, system in SYSTEMS.items()
-    for mode in system.model.modes
-    for layers in (("ball", "graph") if "layers" in system.model.options() else ("ball",))
-]
 
 
-@pytest.mark.parametrize(("key", "mode", "layers"), CASES)
-def test_the_picture_counts_like_the_sampler(key, mode, layers, tab):
-    system, depth, samples = SYSTEMS[key], 2 if key == "rods" else 3, 1500
-    setup = system.setup(mode, layers, depth) | {"top": 1.05 * system.threshold}
-    counts = np.array(tab.page.evaluate(COUNT, [SCRIPT, setup, samples]))[:, 1:]
-    model = system.model.replace(layers=layers) if setup["kind"] == "particles" else system.model
-    expected = model.surface_activity(system.threshold, range(1, depth + 1), mode, rtol=0.003)
-    assert np.all(
-        np.abs(counts.mean(axis=0) - expected.activity) < 4 * counts.std(axis=0) / samples**0.5
-    )
+@pytest.mark.parametrize("key", SYSTEMS)
+def test_the_picture_counts_like_the_library(key, tab):
+    """tests/percolab/test_samples.py holds the samples against the sampler."""
+    system, depth = SYSTEMS[key], 2 if key == "rods" else 3
+    density, models = system.threshold, [system.model]
+    if system.model.curve_options:
+        models.append(system.model.replace(layers="graph"))
+    samples = [
+        model.sample(1.05 * density, depth, mode, seed=seed)
+        for model, mode, seed in product(models, system.model.modes, range(25))
+    ]
+    columns = json.dumps([as_columns(sample) for sample in samples])
+    expected = [s.surface_activity(density, range(1, depth + 1))[:, 0].tolist() for s in samples]
+    assert tab.page.evaluate(COUNT, [SCRIPT, columns, depth, density]) == expected
+    assert np.any(expected, axis=0).all()
 
 
 def test_play_step_and_samples(tab):
@@ -47,14 +48,17 @@ def test_play_step_and_samples(tab):
 
     picture = tab.page.locator(".picture")
     before = first = picture.inner_html()
+    shown = int(tab.page.url.split("sample=")[1])
     tab.press("Below")
     assert picture.inner_html() != before
     tab.press("At threshold")
     assert picture.inner_html() == before
     tab.press("New sample")
+    tab.wait_for_address(f"sample={shown + 1}").settle()
     assert (before := picture.inner_html()) != first
     tab.go("Learn", "Guided tour")
     tab.go("Learn", "Grow a cluster")
+    expect(readout).to_contain_text("Expected")
     assert picture.inner_html() == before
 
     seen = int(numbers(readout.inner_text())[1])

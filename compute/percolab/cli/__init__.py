@@ -7,10 +7,10 @@ from collections.abc import Sequence
 
 from tqdm import tqdm
 
-from percolab.cli.options import flag
+from percolab import InputError, Unclear
+from percolab.cli.options import figure_path, flag
 from percolab.cli.parser import build_parser
 from percolab.cli.spelling import spell_out_missing_letters
-from percolab.errors import InputError, Unclear
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
@@ -30,6 +30,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
     logging.getLogger("percolab").addHandler(_NOTICES)
     try:
         options = build_parser().parse_args(arguments)
+        options.words = list(sys.argv[1:] if arguments is None else arguments)
+        if getattr(options, "plot", None) is not None:
+            options.plot = figure_path(options.plot)
         options.run(options)
         sys.stdout.flush()
     except Unclear as error:

@@ -1,11 +1,13 @@
 """What each command does. Its docstring is its help."""
 
+import shlex
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import percolab
+from percolab import Estimate, InputError, Model, SurfaceActivity, Threshold, with_error
 from percolab.cli.options import given, model_of, two_columns
 from percolab.cli.output import (
     HEADINGS,
@@ -15,24 +17,22 @@ from percolab.cli.output import (
     print_table,
     progress_bar,
 )
-from percolab.errors import InputError, quoted
-from percolab.methods.activity import SurfaceActivity
-from percolab.methods.branching import Layers
-from percolab.methods.sampling import Settings
-from percolab.methods.simulate import SIZES
-from percolab.models import Model
-from percolab.models.trees.treelike import Treelike
-from percolab.parameters import RealList, Whole, named
-from percolab.results import Estimate, Threshold, with_error
+from percolab.options import Layers, RealList, Settings, Whole, named, quoted
+
+if TYPE_CHECKING:
+    from percolab_dashboard import Result
+
+R = TypeVar("R", SurfaceActivity, Estimate)
 
 _PORT = named("port", Whole(5006, (0, 65535)))
+_SIZES = named("sizes", RealList(None, (0, 1e6), most=8))
 _DENSITY = named("density", RealList(None, (0, 1e9), most=1000))
 
 
 def serve(arguments: Namespace) -> None:
     """Open the dashboard."""
     port = _PORT.parse(arguments.port)
-    from percolab_dashboard.server import serve
+    from percolab_dashboard import serve
 
     serve(port, arguments.address, arguments.allow_host, arguments.prefix, not arguments.no_browser)
 
@@ -52,21 +52,23 @@ def threshold(arguments: Namespace) -> None:
         print(f"{model}, {layers.mode} mode\n")
         print_results(model, rows | {key.replace("_", " "): row for key, row in criteria.items()})
 
-    _follow(partial(model.threshold, layers.orders, layers.mode), arguments, report)
+    result = _follow(partial(model.threshold, layers.orders, layers.mode), arguments, report)
+    _plot(model, result, arguments)
 
 
 def estimate(arguments: Namespace) -> None:
     """The best threshold, from scaled crossings."""
     model, provenance = _model(arguments)
     report = partial(_report_limit, model, provenance, arguments, "order")
-    _follow(model.estimate, arguments, report)
+    _plot(model, _follow(model.estimate, arguments, report), arguments)
 
 
 def simulate(arguments: Namespace) -> None:
     """The threshold by direct simulation in periodic boxes."""
     (model, provenance), sizes = _model(arguments), arguments.sizes
-    method = partial(model.simulate, None if sizes is None else SIZES.parse(sizes))
-    _follow(method, arguments, partial(_report_limit, model, provenance, arguments, "box"))
+    method = partial(model.simulate, None if sizes is None else _SIZES.parse(sizes))
+    report = partial(_report_limit, model, provenance, arguments, "box")
+    _plot(model, _follow(method, arguments, report), arguments)
 
 
 def curves(arguments: Namespace) -> None:
@@ -75,7 +77,8 @@ def curves(arguments: Namespace) -> None:
     frame = model.surface_activity(
         density, **given(arguments, Layers), **given(arguments, Settings)
     )
-    theta = model.percolation_probability(density).tolist() if isinstance(model, Treelike) else None
+    theta = model.percolation_probability(density).tolist() if model.treelike else None
+    _plot(model, frame, arguments)
     frame = frame.astype(object).where(frame.notna(), None)
     if arguments.json:
         content = {"curves": frame.to_dict("records"), "percolation_probability": theta}
@@ -92,6 +95,7 @@ def curves(arguments: Namespace) -> None:
 def virial(arguments: Namespace) -> None:
     """Roots of the virial series for spheres, and of its Padé approximants."""
     series = percolab.virial()
+    _plot(percolab.Spheres(), series, arguments)
     if arguments.json:
         print_json(series.to_dict())
         return
@@ -110,9 +114,11 @@ def network(arguments: Namespace) -> None:
         print(f"Read {graph.summary}\n", flush=True)
     bound = graph.non_backtracking(max_seconds=settings.get("max_seconds"))
     simulated = {}
-    if arguments.simulate:
+    if arguments.simulate or arguments.plot:
         with progress_bar() as show:
-            simulated["peak"] = graph.simulate(progress=lambda r: show(r.progress), **settings).peak
+            swept = graph.simulate(progress=lambda result: show(result.progress), **settings)
+        simulated["peak"] = swept.peak
+        _plot(graph, swept, arguments)
     if arguments.json:
         print_json(graph.to_dict() | {key: result.to_dict() for key, result in simulated.items()})
         return
@@ -143,6 +149,7 @@ def scan(arguments: Namespace) -> None:
             **given(arguments, Layers),
             **given(arguments, Settings),
         )
+    _plot(model, frame, arguments)
     failed = frame.point[frame.error.notna()].nunique()
     rough = frame.point[~frame.converged].nunique() - failed
     counts = {"points": frame.point.nunique(), "failed": failed, "not_converged": rough}
@@ -156,16 +163,14 @@ def scan(arguments: Namespace) -> None:
         print(f"{rough} did not reach the precision; a larger --max-seconds repeats them")
 
 
-def _follow(
-    method: Callable[..., Any], arguments: Namespace, report: Callable[[Any], None]
-) -> None:
+def _follow(method: Callable[..., R], arguments: Namespace, report: Callable[[R], None]) -> R:
     """Run a method and report its result; after Ctrl-C, report what there is."""
     settings = given(arguments, Settings)
-    latest: list[Any] = []
+    latest: list[R] = []
     try:
         with progress_bar() as show:
 
-            def keep(result: Any) -> None:
+            def keep(result: R) -> None:
                 latest[:] = [result]
                 show(result.progress)
 
@@ -175,6 +180,15 @@ def _follow(
             report(latest[0])
         raise
     report(latest[0])
+    return latest[0]
+
+
+def _plot(subject: Model | percolab.Network, result: "Result", arguments: Namespace) -> None:
+    """The figure records the command that made it."""
+    if arguments.plot:
+        from percolab_dashboard import figure, save
+
+        save(figure(subject, result), arguments.plot, shlex.join(["percolab", *arguments.words]))
 
 
 def _model(arguments: Namespace) -> tuple[Model, dict[str, Any]]:
@@ -184,8 +198,8 @@ def _model(arguments: Namespace) -> tuple[Model, dict[str, Any]]:
         print(f"Read {read}\n", flush=True)
     return model, {
         "model": model.key,
-        "parameters": {name: getattr(model, name) for name in model._relevant()},
-        "unit": model._own_unit.symbol,
+        "parameters": {name: getattr(model, name) for name in model.active_options()},
+        "unit": model.unit.symbol,
         "seed": Settings(**given(arguments, Settings)).seed,
         "version": percolab.__version__,
         "read": read,
@@ -199,9 +213,10 @@ def _report_limit(
         print_json(result.to_dict() | provenance)
         return
     print(f"{model}\n")
-    for unit in list(model.units.values()) * (result.value is not None):
-        shown = unit.convert(result)
-        print(f"{unit.symbol} = {with_error(shown.value, shown.stderr)}")
+    if result.value is not None:
+        for unit in model.units.values():
+            shown = unit.convert(result)
+            print(f"{unit.symbol} = {with_error(shown.value, shown.stderr)}")
     if result.steps:
         print(f"Error in the first: {result.sampling_error:.2g} sampling, {result.drift:.2g} drift")
     steps = {

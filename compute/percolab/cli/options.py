@@ -1,16 +1,14 @@
 """Between command-line text and the library's parameters, in both directions."""
 
 import argparse
+import csv
 import re
+from pathlib import Path
 from typing import Any
 
-from percolab.errors import InputError, quoted
-from percolab.models import MODELS, Model
-from percolab.models.measured import Measured
-from percolab.parameters import Options
-from percolab.readers.rows import cells_of
-from percolab.readers.tables import MAX_BYTES
-from percolab.readers.text import read_text
+from percolab import InputError, Model, available_models
+from percolab.files import MAX_TABLE_BYTES, read_text
+from percolab.options import Measured, Options, quoted
 
 
 def flag(name: str) -> str:
@@ -27,8 +25,8 @@ def given(arguments: argparse.Namespace, options: type[Options]) -> dict[str, An
 
 def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
     """The model, and what was read for it from a table."""
-    kind = MODELS[arguments.model]
-    for other in MODELS.values():
+    kind = available_models()[arguments.model]
+    for other in available_models().values():
         for name in other.options():
             if getattr(arguments, name) is not None and name not in kind.options():
                 own = ", ".join(map(flag, kind.options()))
@@ -38,7 +36,7 @@ def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
         text = getattr(arguments, name)
         if text and isinstance(option, Measured):
             if not re.fullmatch(r"[\d\s.,;eE+-]*", text):  # long lists come in files
-                text = read_text(text, MAX_BYTES)
+                text = read_text(text, MAX_TABLE_BYTES)
             table = option.read(text, arguments.column, arguments.weights)
             values[name], read = table.values, table.summary
         elif text is not None:
@@ -46,15 +44,25 @@ def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
     if read is None and (arguments.column or arguments.weights):
         raise InputError("--column and --weights choose from the table of --lengths or --degrees")
     model = kind(**values)
-    if idle := [name for name in values if name not in model._relevant()]:
-        own = ", ".join(map(flag, model._relevant()))
+    if idle := [name for name in values if name not in model.active_options()]:
+        own = ", ".join(map(flag, model.active_options()))
         raise InputError(f"{flag(idle[0])} has no effect here; the options that do are {own}")
     return model, read
 
 
 def two_columns(text: str) -> list[str]:
     """A heading that holds a comma is quoted, as in the file."""
-    names = cells_of(text, ",")
+    names = [name.strip() for row in csv.reader(text.splitlines()) for name in row]
     if len(names) != 2:
         raise InputError(f"--columns takes two headings or numbers, as A,B, not {quoted(text)}")
     return names
+
+
+def figure_path(text: str) -> Path:
+    """Checked before anything is computed."""
+    path = Path(text)
+    if path.suffix.lower() not in (".pdf", ".svg", ".png"):
+        raise InputError(f"--plot takes a name that ends in .pdf, .svg or .png, not {quoted(text)}")
+    if not path.parent.is_dir():
+        raise InputError(f"there is no folder {quoted(str(path.parent), 120)}")
+    return path

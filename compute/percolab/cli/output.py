@@ -8,10 +8,8 @@ from typing import Any
 
 from tqdm import tqdm
 
+from percolab import Model, Threshold, published, with_error
 from percolab.cli.spelling import as_printed
-from percolab.models import Model
-from percolab.reference import published
-from percolab.results import Threshold, with_error
 
 HEADINGS = ("kind", "method", "")
 
@@ -37,7 +35,7 @@ def describe(result: Threshold) -> tuple[str, str, str]:
 
 def print_results(model: Model, results: dict[str, Threshold]) -> None:
     """One row for each result, in the model's first unit, with the published value below."""
-    reference, symbol = published(model), model._own_unit.symbol
+    reference, symbol = published(model), model.unit.symbol
     rows = [("", symbol, "E[X_k]", "to published", *HEADINGS)]
     for name, result in results.items():
         activity = getattr(result, "activity", None)

@@ -4,15 +4,10 @@ import argparse
 from collections.abc import Callable
 from typing import Any, NoReturn
 
-from percolab._version import __version__
+from percolab import InputError, __version__, available_models
 from percolab.cli import commands
 from percolab.cli.options import flag
-from percolab.errors import InputError
-from percolab.methods.branching import Layers
-from percolab.methods.sampling import Settings
-from percolab.models import MODELS
-from percolab.parameters import Option, Options
-from percolab.scans.plan import QUANTITIES
+from percolab.options import QUANTITIES, Layers, Option, Options, Settings
 
 
 class _Parser(argparse.ArgumentParser):
@@ -35,6 +30,7 @@ def build_parser() -> argparse.ArgumentParser:
         sub.set_defaults(run=run)
         if run is not commands.serve:
             sub.add_argument("--json", action="store_true", help="print one JSON object")
+            sub.add_argument("--plot", metavar="FILE", help="save a figure: .pdf, .svg or .png")
         return sub
 
     serve = command(commands.serve)
@@ -97,12 +93,14 @@ def _add_options(parser: argparse.ArgumentParser, options: type[Options]) -> Non
 
 
 def _add_model(parser: argparse.ArgumentParser, *others: type[Options]) -> None:
-    parser.add_argument("model", metavar="MODEL", choices=MODELS, help=", ".join(MODELS))
+    parser.add_argument(
+        "model", metavar="MODEL", choices=available_models(), help=", ".join(available_models())
+    )
     for options in (*others, Settings):
         _add_options(parser, options)
     group = parser.add_argument_group("options of the models")
     uses: dict[str, dict[str, list[str]]] = {}
-    for key, model in MODELS.items():
+    for key, model in available_models().items():
         for name, option in model.options().items():
             uses.setdefault(name, {}).setdefault(_describe(option), []).append(key)
     for name, meanings in uses.items():

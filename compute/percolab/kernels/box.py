@@ -37,6 +37,9 @@ class Box(NamedTuple):
     sweep: Sweep
     appears: NDArray[np.uint32]  # by particle: the level of its mark
     image: NDArray[np.int32]  # by slot: the shift by which its particle was brought into the box
+    used: NDArray[np.int64]  # the particles and links of the last sample
+    with_origin: bool  # whether particle 0 is an extra one, at the origin and at every density
+    kept: NDArray[np.float64]  # by particle: its numbers; empty unless someone will look at them
 
 
 @inline
@@ -112,13 +115,21 @@ def _fill(box: Box, shape: Shape, grid: Grid, rng: Rng, stop: NDArray) -> tuple[
     nodes, count, none = 0, 0, np.exp(-mean)
     for cell in range(a * b * c):
         i, j, k = cell // (b * c), cell // c % b, cell % c
-        for _ in range(poisson(mean, none, rng) * (not stop[0])):
+        for _ in range(
+            (poisson(mean, none, rng) + (box.with_origin & (cell == 0))) * (not stop[0])
+        ):
             if nodes == len(box.appears):
                 return FULL, FULL
             x, y = (i + uniform(rng) - 0.5) * dx, (j + uniform(rng) - 0.5) * dy
             z = (k + uniform(rng) - 0.5) * dz if box.dimension == 3 else 0.0
             box.appears[nodes] = level_of(grid, grid.top * uniform(rng))
-            count = _insert(box, shape, _moved(shape.draw(rng), x, y, z), nodes, count)
+            if box.with_origin and nodes == 0:
+                x, y, z, box.appears[0] = 0.0, 0.0, 0.0, 0
+            particle = _moved(shape.draw(rng), x, y, z)
+            if len(box.kept):
+                for field in range(len(particle)):
+                    box.kept[nodes, field] = particle[field]
+            count = _insert(box, shape, particle, nodes, count)
             if count == FULL:
                 return FULL, FULL
             nodes += 1
@@ -144,5 +155,6 @@ def sweep_box(
         if stop[0]:
             break
         join_links(box.sweep, nodes, links, box.dimension, sums)
+        box.used[0], box.used[1] = nodes, links
         work += nodes
     return work

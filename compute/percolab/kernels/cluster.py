@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from percolab.kernels.jit import inline
+from percolab.kernels.jit import inline, kernel
 
 Indices = NDArray[np.uint32]
 
@@ -27,7 +27,7 @@ class Cluster(NamedTuple):
     first_arc: Indices
     next_arc: Indices
     target: Indices
-    toll: Indices  # by arc: the level from which it leads to its target
+    opens_at: Indices  # by arc: the level from which it leads to its target
     used: NDArray[np.int64]  # nodes, arcs
     level: Indices  # scratch, by node
     queued: Indices
@@ -38,10 +38,12 @@ class Cluster(NamedTuple):
 def new_cluster(capacity: int) -> Cluster:
     """Room for `capacity` nodes, which must be a power of two."""
     shell, first_arc, level, queued = np.zeros((4, capacity + _STAGGER), np.uint32)[:, :capacity]
-    next_arc, target, toll = np.zeros((3, capacity * _ARCS_PER_NODE + _STAGGER), np.uint32)
+    next_arc, target, opens_at = np.zeros((3, capacity * _ARCS_PER_NODE + _STAGGER), np.uint32)
     queue, carried = np.zeros((2, 2 * capacity), np.uint32)
     used = np.zeros(2, np.int64)
-    return Cluster(shell, first_arc, next_arc, target, toll, used, level, queued, queue, carried)
+    return Cluster(
+        shell, first_arc, next_arc, target, opens_at, used, level, queued, queue, carried
+    )
 
 
 @inline
@@ -66,11 +68,11 @@ def add_node(cluster: Cluster, shell: int) -> int:
 
 
 @inline
-def add_arc(cluster: Cluster, source: int, target: int, toll: int) -> None:
+def add_arc(cluster: Cluster, source: int, target: int, opens_at: int) -> None:
     arc, node = np.uint64(cluster.used[1]), np.uint64(source)
     cluster.used[1] += 1
     cluster.next_arc[arc], cluster.first_arc[node] = cluster.first_arc[node], arc
-    cluster.target[arc], cluster.toll[arc] = target, toll
+    cluster.target[arc], cluster.opens_at[arc] = target, opens_at
 
 
 @inline
@@ -95,7 +97,7 @@ def _tally_ball_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDArr
             queued[node] = 0
             arc = cluster.first_arc[node]
             while arc:
-                target, joins = cluster.target[arc], max(level[node], cluster.toll[arc])
+                target, joins = cluster.target[arc], max(level[node], cluster.opens_at[arc])
                 better = joins < level[target]
                 level[target] = min(joins, level[target])
                 # Arithmetic in place of a branch that the processor could not predict.
@@ -128,7 +130,7 @@ def _tally_graph_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDAr
         for place in range(start, start + size):
             arc = cluster.first_arc[queue[place]]
             while arc:
-                target, joins = cluster.target[arc], max(carried[place], cluster.toll[arc])
+                target, joins = cluster.target[arc], max(carried[place], cluster.opens_at[arc])
                 if joins < level[target]:
                     if queued[target] != links:
                         queued[target] = links
@@ -160,3 +162,23 @@ def tally(cluster: Cluster, ball_layers: bool, orders: NDArray[np.int64], rises:
     else:
         _tally_graph_layers(cluster, orders, rises)
     return cluster.used[0]
+
+
+@kernel
+def tally_contacts(
+    cluster: Cluster,
+    shells: NDArray[np.int64],
+    contacts: NDArray[np.int64],
+    levels: NDArray[np.int64],
+    ball_layers: bool,
+    orders: NDArray[np.int64],
+    rises: NDArray[np.float64],
+) -> None:
+    """`tally` for a graph that is given whole."""
+    restart(cluster)
+    for node in range(1, len(shells)):
+        add_node(cluster, shells[node])
+    for row in range(len(contacts)):
+        add_arc(cluster, contacts[row, 0], contacts[row, 1], levels[row])
+        add_arc(cluster, contacts[row, 1], contacts[row, 0], levels[row])
+    tally(cluster, ball_layers, orders, rises)

@@ -39,6 +39,12 @@ def pack_shift(x: int, y: int, z: int) -> int:
     return x + y * 2**_BITS + z * 4**_BITS
 
 
+def unpack_shifts(packed: NDArray[np.integer]) -> NDArray[np.int64]:
+    """Rows of three crossings."""
+    centred = packed.astype(np.int64) + pack_shift(*[2 ** (_BITS - 1)] * 3)
+    return (centred[:, None] >> _BITS * np.arange(3)) % 2**_BITS - 2 ** (_BITS - 1)
+
+
 @inline
 def _axes_of(shift: int) -> int:
     """One bit for each axis along which a shift is not zero."""

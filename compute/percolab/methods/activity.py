@@ -1,20 +1,18 @@
 """E[X_k] for a set of orders, sharpened until its roots have the precision asked for."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import Any
 
 import numpy as np
-import pandas as pd
 
+from percolab.curves import Array, Curve, standard_error
 from percolab.kernels.grid import Grid
 from percolab.methods.branching import Branching
-from percolab.methods.curves import Array, Curve, standard_error
 from percolab.methods.ranges import Goal, RangeFinder, exact_top
 from percolab.methods.sampling import Run, Stream
 from percolab.methods.zeros import level, meeting
-from percolab.results import NOT_REACHED, Crossing, Kind, Root, Threshold
+from percolab.results import NOT_REACHED, Crossing, Kind, Root, SurfaceActivity, Threshold
 
 SAMPLING = "sampling"
 
@@ -23,48 +21,11 @@ _PAST_CROSSINGS = 1.35
 _TRUSTED = 0.1  # below this relative error of E[X_k], its standard error can be trusted
 
 
-@dataclass(frozen=True, kw_only=True, repr=False)
-class SurfaceActivity:
-    """The `curves` E[X_k] by order, their `roots`, and the `crossings` of neighbouring orders.
-
-    `progress` is the share of the sampling that is done, from 0 to 1.
-    """
-
-    curves: Mapping[int, Curve]
-    roots: tuple[Root, ...]
-    crossings: tuple[Crossing, ...]
-    progress: float
-
-    @property
-    def converged(self) -> bool:
-        return all(root.converged for root in self.roots)
-
-    def to_frame(self) -> pd.DataFrame:
-        """The curves, with the columns order, density, activity and stderr."""
-        columns = ["order", "density", "activity", "stderr"]
-        frames = [
-            pd.DataFrame(dict(zip(columns, (k, c.density, c.mean, c.stderr), strict=True)))
-            for k, c in self.curves.items()
-        ]
-        return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=columns)
-
-    def to_dict(self) -> dict[str, Any]:
-        """The roots and crossings as plain values, ready for JSON."""
-        return {
-            "roots": [root.to_dict() for root in self.roots],
-            "crossings": [crossing.to_dict() for crossing in self.crossings],
-            "converged": self.converged,
-        }
-
-    def __repr__(self) -> str:
-        return "\n".join(map(repr, (*self.roots, *self.crossings)))
-
-
 def refine_activity(
     run: Run, branching: Branching, orders: tuple[int, ...], max_activity: float
 ) -> Iterator[SurfaceActivity]:
     """Ever better results; the first holds the formulas only."""
-    goal = Goal(max(max_activity, _PAST_ROOT), _PAST_CROSSINGS * (len(orders) > 1))
+    goal = Goal(max(max_activity, _PAST_ROOT), _PAST_CROSSINGS if len(orders) > 1 else 0.0)
     analysis = _Analysis(branching, orders, goal, run.rtol)
     yield analysis.result()
 
@@ -191,7 +152,9 @@ class _Analysis:
             return Crossing(value=None, stderr=None, note=NOT_REACHED, **common)
         place = meeting(upper, lower, self.branching.limit)
         if place is None:
-            note = "the curves do not cross" + " within their range and errors" * sampled
+            note = "the curves do not cross"
+            if sampled:
+                note += " within their range and errors"
             return Crossing(value=None, stderr=None, note=note, **common)
         activity = _activity_at(lower, place)
         return Crossing(

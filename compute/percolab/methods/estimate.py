@@ -12,10 +12,10 @@ from functools import partial
 
 import numpy as np
 
+from percolab.curves import Array, standard_error
 from percolab.kernels.grid import Grid
 from percolab.methods.branching import Branching
-from percolab.methods.curves import Array, standard_error
-from percolab.methods.ladder import Rung, climb, describe
+from percolab.methods.finite_size import SizeStep, describe, follow_sizes
 from percolab.methods.ranges import Goal, RangeFinder
 from percolab.methods.sampling import Run, Stream
 from percolab.methods.zeros import contrast, rising_zero
@@ -32,11 +32,18 @@ _MARGIN = 1.2  # how far past the crossing the curves are followed, as a ratio o
 
 @dataclass(frozen=True, kw_only=True)
 class Scaling:
+    """How `estimate` follows a `branching` process to high orders, doubling from `first_order`.
+
+    At the threshold E[X_k] grows as k^`exponent`; unless that is `known`, give an upper limit.
+    `decay` is what is left of the crossing's drift when k doubles. A slower decay is noticed, and
+    widens the error.
+    """
+
     branching: Branching
-    exponent: float  # θ, or an upper limit if it is not `known`
-    known: bool
-    decay: float
-    first_order: int
+    exponent: float = 1.0
+    known: bool = False
+    decay: float = 0.55
+    first_order: int = 8
 
 
 def surface_scaling(branching: Branching, dimension: int, first_order: int) -> Scaling:
@@ -53,13 +60,13 @@ def refine_estimate(run: Run, scaling: Scaling) -> Iterator[Estimate]:
     nothing = result(**describe(None, run.rtol, ""))
     yield nothing
     state = None
-    for state in climb(run, _rungs(run, scaling), scaling.decay):
+    for state in follow_sizes(run, _size_steps(run, scaling), scaling.decay):
         yield result(**describe(state, run.rtol, "the order at k ="))
     if state is None:
         yield replace(nothing, note="the scaled curves do not cross")
 
 
-def _rungs(run: Run, scaling: Scaling) -> Iterator[Rung]:
+def _size_steps(run: Run, scaling: Scaling) -> Iterator[SizeStep]:
     branching, order = scaling.branching, scaling.first_order
     finder = RangeFinder(run, branching, Goal(0.0, _MARGIN * 2**scaling.exponent))
     while order <= branching.max_order:
@@ -68,7 +75,7 @@ def _rungs(run: Run, scaling: Scaling) -> Iterator[Rung]:
         top = found.top
         while True:
             stream = run.stream(branching.sample(orders, Grid(0.0, top)))
-            while (shortfall := _distrust(stream, scaling)) > 1:
+            while (shortfall := _sample_shortfall(stream, scaling)) > 1:
                 run.advance({stream: shortfall})
             end = _gap(stream, scaling)[:, -1]
             if end[0] > 2 * standard_error(end):
@@ -76,11 +83,11 @@ def _rungs(run: Run, scaling: Scaling) -> Iterator[Rung]:
             if top >= branching.limit:
                 return
             top = min(top + found.width / 3, branching.limit)
-        yield Rung(order, stream, partial(_crossing, stream, scaling))
+        yield SizeStep(order, stream, partial(_crossing, stream, scaling))
         order *= 2
 
 
-def _distrust(stream: Stream, scaling: Scaling) -> float:
+def _sample_shortfall(stream: Stream, scaling: Scaling) -> float:
     """By what factor the samples are too few for their standard errors to be believed.
 
     X_k comes from rare large clusters, and a run that has seen few of them underrates its error.

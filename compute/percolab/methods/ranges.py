@@ -1,7 +1,7 @@
 """Find how far up in density an order must be sampled.
 
 Too low misses the root. Too high is worse: above the threshold the cluster fills its whole
-neighbourhood. So short pilot runs climb towards it from below, through doubling orders.
+neighbourhood. So short pilot runs approach it from below, through doubling orders.
 """
 
 import math
@@ -9,9 +9,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from percolab.curves import Array, Curve
 from percolab.kernels.grid import Grid
 from percolab.methods.branching import Branching
-from percolab.methods.curves import Array, Curve
 from percolab.methods.sampling import Run
 
 _PILOT_GROUPS = 8
@@ -75,7 +75,7 @@ class RangeFinder:
         while True:
             self._run.advance({stream: 4.0})
             curve = stream.curve(len(orders) - 1)
-            halfway = stream.curve(0).mean * (order > 1)
+            halfway = stream.curve(0).mean if order > 1 else np.zeros_like(curve.mean)
             mean, error = curve.mean[-1], curve.stderr[-1]
             # Few clusters get far, so a low mean needs many samples to be believed.
             believed = stream.samples >= _PILOT_SAMPLES * math.sqrt(order) or mean > 10
@@ -95,8 +95,7 @@ def exact_top(branching: Branching, order: int, goal: Goal) -> float:
     """The same search for an order that has a formula."""
     exact, halfway = branching.exact(order), branching.exact(max(order // 2, 1))
     assert exact
-    assert halfway
     density = np.minimum(branching.start * 1.05 ** np.arange(100), branching.limit)
-    lower = halfway.formula(density) * (order > 1)
+    lower = halfway.formula(density) if halfway and order > 1 else np.zeros_like(density)
     met = np.flatnonzero(goal.shortfall(exact.formula(density), lower) <= 1)
     return float(density[met[0] if len(met) else -1])

@@ -20,10 +20,10 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from percolab.curves import Curve
 from percolab.kernels.grid import Grid
 from percolab.kernels.rng import Rng, new_rng
-from percolab.methods.curves import Curve
-from percolab.parameters import Options, Real, Whole
+from percolab.options import Settings
 
 T = TypeVar("T")
 Stop = NDArray[np.bool_]
@@ -32,15 +32,6 @@ GROUPS = 64
 _ROUND_WORK = 4_000_000  # in particles or sites: about half a second on one core
 _FIRST_WORK = 20_000
 _POLL_SECONDS = 0.05
-
-
-class Settings(Options):
-    """How long to sample."""
-
-    rtol = Real(1e-3, (1e-6, 0.2), doc="Sample until the standard error is this share of the value")
-    max_seconds = Real(60.0, (0.01, 1e7), doc="Stop after this long, with the error reached")
-    seed = Whole(0, (0, 2**64 - 1), doc="The same seed gives the same result")
-    workers = Whole(None, (1, 256), doc="Threads; all cores if not given")
 
 
 @dataclass(frozen=True)

@@ -5,20 +5,19 @@ universal number. Each box estimates the threshold as the density at which it ha
 """
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
-from typing import Any
 
+from percolab.curves import Array
 from percolab.errors import InputError
 from percolab.kernels.grid import Grid
 from percolab.kernels.sweep import LARGEST, WRAPPING
-from percolab.methods.curves import Array
-from percolab.methods.ladder import Rung, climb, describe
+from percolab.methods.finite_size import SizeStep, describe, follow_sizes
 from percolab.methods.sampling import Run, Sampler, Stream
 from percolab.methods.zeros import rising_zero
-from percolab.parameters import RealList, named
+from percolab.options import RealList, named
 from percolab.results import BoxCurves, Kind, Simulation
 
 # 2D: Pinson's exact value, as given by Newman and Ziff. 3D: known from simulation.
@@ -33,6 +32,8 @@ SIZES = named("sizes", RealList(None, (0, 1e6), most=8, as_set=True))
 
 @dataclass(frozen=True, kw_only=True)
 class Boxes:
+    """How a model fills periodic boxes; see `lattice_boxes`."""
+
     dimension: int
     sampler: Callable[[float, Grid], Sampler]  # by the size of the box
     population: float  # particles or sites in a box of size 1, near the threshold
@@ -45,17 +46,17 @@ class Boxes:
     def largest(self) -> float:
         return math.floor((MAX_PARTICLES / self.population) ** (1 / self.dimension))
 
-    def checked(self, sizes: Any) -> tuple[float, ...]:
+    def checked(self, wanted: Iterable[float] | None) -> tuple[float, ...]:
         """The user's sizes, or else doubling ones."""
         if self.largest < self.smallest:
             raise InputError(
                 f"the smallest box for these particles, {self.smallest:g} {self.unit}, would hold "
                 f"more than the limit of {MAX_PARTICLES:,}; use estimate instead"
             )
-        if sizes is None:
+        if wanted is None:
             first = math.ceil((_FIRST_PARTICLES / self.population) ** (1 / self.dimension))
             return self._doubling(min(max(first, self.smallest), self.largest))
-        sizes = SIZES.check(sizes)
+        sizes = SIZES.check(wanted)
         if sizes[0] < self.smallest:
             raise InputError(
                 f"a box of {sizes[0]:g} is too small; the minimum is {self.smallest:g} {self.unit}"
@@ -78,19 +79,27 @@ class Boxes:
         return tuple(first * ratio**power for power in range(count))
 
 
-def refine_simulation(run: Run, boxes: Boxes, sizes: Any) -> Iterator[Simulation]:
-    rungs = _rungs(run, boxes, boxes.checked(sizes))
-    result = partial(Simulation, kind=Kind.SIMULATION, method="wrapping in periodic boxes")
+def refine_simulation(
+    run: Run, boxes: Boxes, sizes: Iterable[float] | None
+) -> Iterator[Simulation]:
+    sampled = _size_steps(run, boxes, boxes.checked(sizes))
+    result = partial(
+        Simulation,
+        kind=Kind.SIMULATION,
+        method="wrapping in periodic boxes",
+        size_unit=boxes.unit,
+        critical_wrapping=CRITICAL_WRAPPING[boxes.dimension],
+    )
     yield result(**describe(None, run.rtol, ""))
-    for state in climb(run, rungs, _DECAY, eager=sizes is not None):
+    for state in follow_sizes(run, sampled, _DECAY, eager=sizes is not None):
         curves = tuple(
-            BoxCurves(rung.size, rung.stream.curve(WRAPPING), rung.stream.curve(LARGEST))
-            for rung in state.rungs
+            BoxCurves(step.size, step.stream.curve(WRAPPING), step.stream.curve(LARGEST))
+            for step in state.sampled
         )
         yield result(boxes=curves, **describe(state, run.rtol, "the box at a size of"))
 
 
-def _rungs(run: Run, boxes: Boxes, sizes: tuple[float, ...]) -> Iterator[Rung]:
+def _size_steps(run: Run, boxes: Boxes, sizes: tuple[float, ...]) -> Iterator[SizeStep]:
     top = min(1.5 * boxes.start, boxes.limit)
     while True:
         stream = run.stream(boxes.sampler(sizes[0], Grid(0.0, top)), groups=16)
@@ -105,7 +114,7 @@ def _rungs(run: Run, boxes: Boxes, sizes: tuple[float, ...]) -> Iterator[Rung]:
         wrapping = stream.curve(WRAPPING)
         top = float(wrapping.density[(wrapping.mean < _NEARLY_SURE).sum() - 1] * 1.02)
         stream = run.stream(boxes.sampler(size, Grid(0.0, min(top, boxes.limit))))
-        yield Rung(size, stream, partial(_critical, stream, CRITICAL_WRAPPING[boxes.dimension]))
+        yield SizeStep(size, stream, partial(_critical, stream, CRITICAL_WRAPPING[boxes.dimension]))
 
 
 def _critical(stream: Stream, probability: float) -> Array | None:

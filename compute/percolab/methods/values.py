@@ -5,9 +5,9 @@ from collections.abc import Iterator
 import numpy as np
 import pandas as pd
 
+from percolab.curves import Array, Curve, standard_error
 from percolab.kernels.grid import Grid
 from percolab.methods.branching import Branching
-from percolab.methods.curves import Array, Curve, standard_error
 from percolab.methods.sampling import Run
 
 
@@ -25,10 +25,9 @@ def refine_values(
         for order in orders:
             values = curves[order]._at(density) if order in curves else np.full((2, 1), np.nan)
             # Where no event was seen, the error is that of one event.
-            errors = np.maximum(
-                standard_error(values),
-                (order in sampled) * unseen * (values[0] == 0) * (density > 0),
-            )
+            errors = standard_error(values)
+            if order in sampled:
+                errors = np.where((values[0] == 0) & (density > 0), unseen, errors)
             columns = {"density": density, "activity": values[0], "stderr": errors}
             wide = {
                 name: np.broadcast_to(column, density.shape) for name, column in columns.items()

@@ -3,7 +3,7 @@
 import numpy as np
 from scipy.optimize import brentq
 
-from percolab.methods.curves import Array, Curve, Formula, standard_error
+from percolab.curves import Array, Curve, Formula, standard_error
 
 _SIGNIFICANT = 2.5  # standard errors
 _SLOPE_SPAN = 12.0  # the rise, in standard errors, over which a slope is measured

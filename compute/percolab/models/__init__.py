@@ -1,4 +1,4 @@
-"""The models. One listed here appears on the command line, in scans and in the dashboard."""
+"""The models that ship with percolab."""
 
 from percolab.models.base import Model
 from percolab.models.continuum.platelets import Platelets
@@ -10,7 +10,7 @@ from percolab.models.long_range import LongRange
 from percolab.models.trees.random_graphs import Configuration, ErdosRenyi
 from percolab.models.trees.trees import Cactus, MarkovTree, Tree
 
-_ALL = (
+BUILT_IN: tuple[type[Model], ...] = (
     Spheres,
     Rods,
     Sticks,
@@ -23,4 +23,3 @@ _ALL = (
     ErdosRenyi,
     Configuration,
 )
-MODELS: dict[str, type[Model]] = {model.key: model for model in _ALL}

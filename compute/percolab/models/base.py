@@ -1,28 +1,34 @@
 """What every model can do."""
 
+import math
 import threading
+import zlib
 from collections.abc import Callable, Iterable
-from typing import Any, ClassVar, TypeVar
+from typing import Any, ClassVar, Self, TypeVar
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from percolab.curves import Array
 from percolab.errors import InputError, quoted
-from percolab.methods.activity import SurfaceActivity, refine_activity, without_curves
-from percolab.methods.branching import HALF_SPACE, ORIGIN, Branching, Layers
-from percolab.methods.curves import Array
+from percolab.methods.activity import refine_activity, without_curves
+from percolab.methods.branching import Branching
 from percolab.methods.estimate import Scaling, refine_estimate
-from percolab.methods.sampling import Run, Settings
+from percolab.methods.sampling import Run
 from percolab.methods.simulate import Boxes, refine_simulation
 from percolab.methods.values import refine_values
-from percolab.parameters import Options
-from percolab.results import Estimate, Simulation, Threshold
+from percolab.options import HALF_SPACE, ORIGIN, Layers, Options, Real, Settings, Whole, named
+from percolab.options.settings import MAX_ORDER
+from percolab.results import Estimate, Simulation, SurfaceActivity, Threshold
+from percolab.sample import Sample
 from percolab.units import Unit, pick_unit
 
 T = TypeVar("T", bound=Threshold)
 
 _MAX_ACTIVITY = 100
+_TOP = named("density", Real(None, (1e-300, 1e9)))
+_ORDER = named("order", Whole(None, (1, MAX_ORDER)))
 
 
 def checked_densities(density: ArrayLike, limit: float) -> Array:
@@ -60,15 +66,58 @@ class Model(Options):
     title: ClassVar[str]  # in menus
     caption: ClassVar[str]  # one line of help
     modes: ClassVar[tuple[str, ...]] = (ORIGIN, HALF_SPACE)
+    curve_options: ClassVar[tuple[str, ...]] = ()  # those that change E[X_k], but not the system
+    needs_sampling: ClassVar[bool] = True  # whether a precision means anything to it
+    treelike: ClassVar[bool] = False  # whether it has `percolation_probability`
+
+    # What a model is and can do.
+
+    @property
+    def identity(self) -> str:
+        """The same for equal models, in every version. Seeds and scan files depend on it."""
+        return " ".join([self.key, *(f"{n}={text}" for n, text in sorted(self.changes().items()))])
+
+    @property
+    def system(self) -> Self:
+        """A copy with its `curve_options` at their defaults, as `estimate` sees it."""
+        return self.replace(**{name: self.option(name).default for name in self.curve_options})
+
+    def max_order(self, mode: str = ORIGIN) -> int:
+        """The highest order of E[X_k] that can finish."""
+        self._check_mode(mode)
+        return MAX_ORDER if self.trivial_threshold() else self.branching(mode).max_order
+
+    @property
+    def max_density(self) -> float:
+        """1 for a probability; infinite for particles."""
+        return math.inf if self.trivial_threshold() else self.branching(self.modes[0]).limit
+
+    @property
+    def can_simulate(self) -> bool:
+        return type(self).boxes is not Model.boxes
+
+    @property
+    def can_sample(self) -> bool:
+        return type(self).neighbourhood is not Model.neighbourhood
 
     @property
     def units(self) -> dict[str, Unit]:
         """The units of density by key. Results are in the first."""
         return {"p": Unit("p", "Probability")}
 
+    @property
+    def unit(self) -> Unit:
+        """The unit that results are in."""
+        return next(iter(self.units.values()))
+
+    def unit_named(self, key: str) -> Unit:
+        return pick_unit(self.units, key)
+
     def convert(self, threshold: T, unit: str) -> T:
         """A result with its value and error in another of the `units`."""
-        return pick_unit(self.units, unit).convert(threshold)
+        return self.unit_named(unit).convert(threshold)
+
+    # What it computes.
 
     def criteria(self) -> dict[str, Threshold]:
         """Thresholds, bounds and estimates that this model has in closed form, by name."""
@@ -95,11 +144,11 @@ class Model(Options):
         orders = self._checked(orders, mode)
         if not 0 < max_activity <= _MAX_ACTIVITY:
             raise InputError(f"max activity must be from 0 to {_MAX_ACTIVITY}, not {max_activity}")
-        run = self._run(rtol, max_seconds, seed, workers, stop)
-        if answer := self._degenerate():
+        run = _new_run(self, rtol, max_seconds, seed, workers, stop)
+        if answer := self.trivial_threshold():
             return run.follow(iter([without_curves(answer, orders)]), progress)
         return run.follow(
-            refine_activity(run, self._branching(mode), orders, max_activity), progress
+            refine_activity(run, self.branching(mode), orders, max_activity), progress
         )
 
     def surface_activity(
@@ -119,13 +168,13 @@ class Model(Options):
         `rtol` applies at the highest density, relative to the activity or to 1 if that is larger.
         """
         orders = self._checked(orders, mode)
-        if answer := self._degenerate():
+        if answer := self.trivial_threshold():
             raise InputError(f"this system has no curves: {answer.note}")
-        branching = self._branching(mode)
+        branching = self.branching(mode)
         points = checked_densities(
             density, branching.limit if branching.limit == 1 else 100 * branching.start
         )
-        run = self._run(rtol, max_seconds, seed, workers, stop)
+        run = _new_run(self, rtol, max_seconds, seed, workers, stop)
         return run.follow(refine_values(run, branching, orders, points))
 
     def estimate(
@@ -143,10 +192,10 @@ class Model(Options):
         It picks its own orders, mode and layers, and its error includes the remaining drift with
         the order. The default `rtol` is what this model reaches in some seconds.
         """
-        run = self._run(rtol, max_seconds, seed, workers, stop)
-        if answer := self._degenerate() or self._known_threshold():
+        run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
+        if answer := self.trivial_threshold() or self.exact_threshold():
             return run.follow(iter([Estimate(**vars(answer))]), progress)
-        return run.follow(refine_estimate(run, self._scaling()), progress)
+        return run.follow(refine_estimate(run, self.scaling()), progress)
 
     def simulate(
         self,
@@ -164,60 +213,75 @@ class Model(Options):
         `sizes` are the edges of the boxes, in particle lengths or in sites. By default they double
         until the finite-size error is small enough.
         """
-        run = self._run(rtol, max_seconds, seed, workers, stop)
-        if answer := self._degenerate():
+        run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
+        if answer := self.trivial_threshold():
             return run.follow(iter([Simulation(**vars(answer))]), progress)
-        return run.follow(refine_simulation(run, self._boxes(), sizes), progress)
+        return run.follow(refine_simulation(run, self.boxes(), sizes), progress)
 
-    def _run(
-        self, rtol: float | None, seconds: float, seed: int, workers: int | None, stop: Any
-    ) -> Run:
-        rtol = self._usual_rtol() if rtol is None else rtol
-        settings = Settings(rtol=rtol, max_seconds=seconds, seed=seed, workers=workers)
-        return Run(settings, self._label(), stop)
+    def percolation_probability(self, p: ArrayLike) -> Array:
+        """Θ(p), the chance that the origin lies in an infinite cluster; for `treelike` models."""
+        raise InputError(f"{self.key} is not treelike, so Θ has no closed form")
 
-    @classmethod
-    def _simulates(cls) -> bool:
-        return cls._boxes is not Model._boxes
-
-    @property
-    def _own_unit(self) -> Unit:
-        """The unit that results are in."""
-        return next(iter(self.units.values()))
-
-    def _label(self) -> str:
-        """Names this system in seeds and scan files, so it must not change between versions."""
-        return " ".join([self.key, *(f"{n}={text}" for n, text in sorted(self._changes().items()))])
+    def sample(
+        self, density: float, order: int, mode: str = ORIGIN, *, seed: int = Settings.seed
+    ) -> Sample:
+        """One realisation around the origin, as data: all that X_k depends on, up to this order
+        and this density."""
+        self._check_mode(mode)
+        top = float(checked_densities(_TOP.check(density), self.max_density)[0])
+        entropy = [zlib.crc32(self.identity.encode()), Settings(seed=seed).seed]
+        return self.neighbourhood(top, _ORDER.check(order), mode, np.random.default_rng(entropy))
 
     def _check_mode(self, mode: str) -> None:
         if mode not in self.modes:
             raise InputError(f"mode must be {' or '.join(self.modes)} for {self.key}, not {mode!r}")
 
-    def _checked(self, orders: Any, mode: str) -> tuple[int, ...]:
+    def _checked(self, orders: int | Iterable[int], mode: str) -> tuple[int, ...]:
         layers = Layers(orders=orders, mode=mode)
         self._check_mode(mode)
-        if not self._degenerate():
-            self._branching(mode).check(layers.orders)
+        if not self.trivial_threshold():
+            self.branching(mode).check(layers.orders)
         return layers.orders
 
-    # What a model defines.
+    # What a model's author defines; only `branching` is needed.
 
-    def _branching(self, mode: str) -> Branching:
-        raise NotImplementedError
+    def branching(self, mode: str) -> Branching:
+        """E[X_k] in one of the `modes`."""
+        raise NotImplementedError(f"{type(self).__name__} must define branching(mode)")
 
-    def _scaling(self) -> Scaling:
-        raise NotImplementedError
+    def scaling(self) -> Scaling:
+        """What `estimate` samples. By default three orders at a time, which needs no exponent."""
+        return Scaling(branching=self.branching(self.modes[0]))
 
-    def _degenerate(self) -> Threshold | None:
+    def boxes(self) -> Boxes:
+        """What `simulate` sweeps."""
+        raise InputError(f"{self.key} has no direct simulation in a box; use estimate")
+
+    def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
+        """What `sample` returns, once it has checked its arguments."""
+        raise InputError(f"{self.key} has no samples to draw")
+
+    def trivial_threshold(self) -> Threshold | None:
         """The answer to every question, where the system percolates always or never."""
         return None
 
-    def _known_threshold(self) -> Threshold | None:
-        """The threshold, where it needs no sampling."""
+    def exact_threshold(self) -> Threshold | None:
+        """What `estimate` returns, where the threshold needs no sampling."""
         return None
 
-    def _boxes(self) -> Boxes:
-        raise InputError(f"{self.key} has no direct simulation in a box; use estimate")
-
-    def _usual_rtol(self) -> float:
+    def default_rtol(self) -> float:
+        """The precision that `estimate` and `simulate` reach in some seconds."""
         return 1e-3
+
+
+def _new_run(
+    model: Model,
+    rtol: float | None,
+    seconds: float,
+    seed: int,
+    workers: int | None,
+    stop: threading.Event | None,
+) -> Run:
+    rtol = model.default_rtol() if rtol is None else rtol
+    settings = Settings(rtol=rtol, max_seconds=seconds, seed=seed, workers=workers)
+    return Run(settings, model.identity, stop)

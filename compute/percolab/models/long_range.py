@@ -9,12 +9,15 @@ import numpy as np
 from scipy.optimize import brentq
 from scipy.special import zeta
 
-from percolab.methods.branching import ORIGIN, Branching, Exact
+from percolab.errors import InputError
+from percolab.methods.branching import Branching, Exact
 from percolab.methods.estimate import Scaling
 from percolab.models.base import Model
-from percolab.parameters import Real
+from percolab.options import ORIGIN, Real
 from percolab.results import Kind, Threshold
+from percolab.sample import Sample
 from percolab.samplers.graphs import line_sampler
+from percolab.samplers.samples import cluster_on_line
 
 _POWERS = np.arange(1, 61)  # terms fall at least twofold, from the second neighbour on
 
@@ -59,7 +62,7 @@ class LongRange(Model):
         beyond_first = zeta(_POWERS * self.sigma, 2) * p * (-sign * p) ** (_POWERS - 1)
         return 2 * (p / (1 + sign * p) + math.fsum(beyond_first))
 
-    def _branching(self, mode: str) -> Branching:
+    def branching(self, mode: str) -> Branching:
         degree = self._degree
         return Branching(
             exact=lambda order: Exact(lambda p: degree * p, "closed form") if order == 1 else None,
@@ -69,24 +72,29 @@ class LongRange(Model):
             limit=1.0,
         )
 
-    def _degenerate(self) -> Threshold | None:
+    def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
+        if answer := self.trivial_threshold():
+            raise InputError(f"this system has no samples: {answer.note}")
+        return cluster_on_line(self.sigma, top, order, rng)
+
+    def trivial_threshold(self) -> Threshold | None:
         if self.sigma > 1:
             return None
         note = "every site has infinitely many bonds at any p above 0"
         return Threshold(value=0.0, stderr=0.0, kind=Kind.EXACT, method="Σ g diverges", note=note)
 
-    def _known_threshold(self) -> Threshold | None:
+    def exact_threshold(self) -> Threshold | None:
         if self.sigma < 2:
             return None
         note = "no cluster is infinite until every bond between neighbours is open"
         return Threshold(value=1.0, stderr=0.0, kind=Kind.EXACT, method="theorem", note=note)
 
-    def _scaling(self) -> Scaling:
-        branching = replace(self._branching(ORIGIN), max_order=2048)
+    def scaling(self) -> Scaling:
+        branching = replace(self.branching(ORIGIN), max_order=2048)
         exponent = max(self.sigma - 4 / 3, 0.05) * 2  # 0 in mean field, which ends at σ = 4/3
         return Scaling(
             branching=branching, exponent=exponent, known=False, decay=0.55, first_order=8
         )
 
-    def _usual_rtol(self) -> float:
+    def default_rtol(self) -> float:
         return 2e-3 if self.sigma <= 1.5 else 5e-3

@@ -10,12 +10,13 @@ import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array, csr_array
 
+from percolab.curves import Curve, standard_error
 from percolab.errors import InputError, counted, quoted
 from percolab.kernels.grid import Grid
 from percolab.kernels.sweep import LARGEST, SUSCEPTIBILITY
-from percolab.methods.curves import Curve, standard_error
-from percolab.methods.sampling import Run, Settings
+from percolab.methods.sampling import Run
 from percolab.networks.non_backtracking import Bracket, bracket_threshold
+from percolab.options import Settings
 from percolab.readers.headings import ColumnName
 from percolab.readers.networks.formats import MAX_FILE_BYTES, read_graph
 from percolab.readers.networks.raw_graph import RawGraph, from_object
@@ -152,6 +153,11 @@ class Network:
         self._bound = bound
         return bound
 
+    @property
+    def bound(self) -> Threshold:
+        """The last result of `non_backtracking`, which is called if there is none."""
+        return self._bound or self.non_backtracking()
+
     def molloy_reed(self) -> Threshold:
         """⟨z⟩ / (⟨z²⟩ − ⟨z⟩): the threshold of a random graph with the same degrees."""
         degrees = np.diff(self._adjacency.indptr).astype(float)
@@ -179,14 +185,14 @@ class Network:
         return run.follow(self._sweeps(run), progress)
 
     def to_dict(self) -> dict[str, Any]:
-        """What was read and the two thresholds, ready for JSON. The bound is the last one found."""
+        """What was read and the two thresholds, ready for JSON."""
         return {
             "nodes": self.nodes,
             "edges": self.edges,
             "duplicates": self.duplicates,
             "self_loops": self.self_loops,
             "summary": self.summary,
-            "non_backtracking": (self._bound or self.non_backtracking()).to_dict(),
+            "non_backtracking": self.bound.to_dict(),
             "molloy_reed": self.molloy_reed().to_dict(),
         }
 

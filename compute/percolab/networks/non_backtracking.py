@@ -21,8 +21,8 @@ from scipy.linalg import eigh_tridiagonal
 from scipy.optimize import brentq
 from scipy.sparse import csr_array
 
+from percolab.curves import Array
 from percolab.kernels.core import list_chains, peel, sum_by_length
-from percolab.methods.curves import Array
 
 Operator = Callable[[Array], Array]
 

@@ -37,6 +37,12 @@ class Values:
     summary: str
     columns: tuple[str, ...]
 
+    def in_nanometres(self, unless_named: str) -> tuple[float, ...]:
+        """For lengths. `unless_named` is the unit to assume if the text names none."""
+        if self.unit == "px":
+            raise InputError("the measured lengths are in pixels; set the image's scale first")
+        return tuple(NANOMETRES[self.unit or unless_named] * value for value in self.values)
+
 
 @dataclass(frozen=True)
 class _Subject:

@@ -179,7 +179,7 @@ def _ends_with_units(rows: list[Row]) -> bool:
     if len(rows) < 2:
         return False
     (_, header), (_, cells) = rows[-2:]
-    in_brackets = len(cells) == len(header) and any(cell[:1] in ("(", "[") for cell in cells)
+    in_brackets = len(cells) == len(header) and any(cell[:1] in ("(", "[", "-") for cell in cells)
     if any(map(to_quantity, header)) or not (in_brackets or any(map(unit_named, cells))):
         return False
     return all(unit_named(cell) or _UNIT_LIKE.fullmatch(cell) for cell in cells)

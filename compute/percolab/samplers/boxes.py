@@ -8,43 +8,52 @@ import math
 import queue
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from dataclasses import dataclass
+from typing import Generic, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from percolab.curves import Array
 from percolab.kernels.box import Box, sweep_box
 from percolab.kernels.cells import new_cells
 from percolab.kernels.cluster import FULL
 from percolab.kernels.grid import Grid
 from percolab.kernels.lanes import WIDTH
 from percolab.kernels.rng import Rng
-from percolab.kernels.sweep import LARGEST, SUSCEPTIBILITY, new_sweep, sweep_graph
-from percolab.methods.curves import Array
+from percolab.kernels.sweep import LARGEST, SUSCEPTIBILITY, Sweep, new_sweep, sweep_graph
 from percolab.methods.sampling import Sampler, Stop
 from percolab.samplers.particles import Geometry
+
+Space = TypeVar("Space")
 
 _BOX_CELL = 32  # particles
 _NODES_AT_ONCE = 5_000_000  # over all threads; keeps memory bounded on any number of cores
 
 
-class _Spaces:
+class _Spaces(Generic[Space]):
     """Lends work spaces, building them as threads ask for them."""
 
-    def __init__(self, build: Callable[[], Any], nodes: float) -> None:
+    def __init__(self, build: Callable[[], Space], nodes: float) -> None:
         self._build = build
-        self._free: queue.LifoQueue[Any] = queue.LifoQueue()
+        self._free: queue.LifoQueue[Space | None] = queue.LifoQueue()
         for _ in range(min(max(int(_NODES_AT_ONCE / nodes), 1), 256)):
             self._free.put(None)
 
     @contextmanager
-    def borrow(self) -> Iterator[Any]:
+    def borrow(self) -> Iterator[Space]:
         space = self._free.get()
         try:
             space = space or self._build()
             yield space
         finally:
             self._free.put(space)
+
+
+@dataclass
+class _GrowingBox:
+    box: Box
+    room: int = 1  # doubles when a sample does not fit
 
 
 def new_box(geometry: Geometry, size: float, grid: Grid, room: int = 1) -> Box:
@@ -62,22 +71,26 @@ def new_box(geometry: Geometry, size: float, grid: Grid, room: int = 1) -> Box:
         sweep=new_sweep(np.empty((4 * nodes, 3), np.int32), nodes, grid),
         appears=np.empty(nodes, np.uint32),
         image=np.empty(blocks * WIDTH, np.int32),
+        used=np.zeros(2, np.int64),
+        with_origin=False,
+        kept=np.empty((0, geometry.fields)),
     )
 
 
 def box_sampler(geometry: Geometry, size: float, grid: Grid) -> Sampler:
     volume = math.prod(geometry.thickness) * size**geometry.dimension
-    spaces = _Spaces(lambda: [new_box(geometry, size, grid), 1], grid.top * volume)
+    spaces = _Spaces(lambda: _GrowingBox(new_box(geometry, size, grid)), grid.top * volume)
     particles = np.maximum(grid.densities * volume, 1.0)
 
     def batch(samples: int, rng: Rng, stop: Stop) -> tuple[Array, int]:
         with spaces.borrow() as space:
             while True:
                 sums = np.zeros((3, grid.steps + 1))
-                work = sweep_box(geometry.shape, space[0], grid, samples, rng.copy(), stop, sums)
+                work = sweep_box(geometry.shape, space.box, grid, samples, rng.copy(), stop, sums)
                 if work != FULL:
                     break
-                space[:] = new_box(geometry, size, grid, 2 * space[1]), 2 * space[1]
+                space.room *= 2
+                space.box = new_box(geometry, size, grid, space.room)
         # Particles that have yet to appear were counted as clusters of one.
         sums[SUSCEPTIBILITY] -= samples * (grid.top - grid.densities) * volume
         sums[LARGEST:] /= particles
@@ -91,8 +104,8 @@ def graph_sampler(
 ) -> Sampler:
     """`links` has rows of two nodes and the packed shift from the first to the second."""
 
-    def build() -> tuple[Any, ...]:
-        return new_sweep(links, nodes, grid), np.empty(nodes * by_site, np.uint32)
+    def build() -> tuple[Sweep, NDArray[np.uint32]]:
+        return new_sweep(links, nodes, grid), np.empty(nodes if by_site else 0, np.uint32)
 
     spaces = _Spaces(build, (nodes + len(links)) / 5)
 
@@ -100,7 +113,8 @@ def graph_sampler(
         sums = np.zeros((3, grid.steps + 1))
         with spaces.borrow() as (sweep, appears):
             work = sweep_graph(sweep, appears, axes, grid, samples, rng, stop, sums)
-        sums[SUSCEPTIBILITY] -= by_site * samples * (1 - grid.densities) * nodes
+        if by_site:  # closed sites were counted as clusters of one
+            sums[SUSCEPTIBILITY] -= samples * (1 - grid.densities) * nodes
         sums[LARGEST:] /= nodes
         return sums, work
 

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from percolab.curves import Array
 from percolab.errors import TooLarge
 from percolab.kernels.cluster import FULL
 from percolab.kernels.grid import Grid
 from percolab.kernels.rng import Rng
-from percolab.methods.curves import Array
 from percolab.methods.sampling import Sampler, Stop
 
 MAX_CLUSTER = 2**20

@@ -22,9 +22,10 @@ def lattice_sampler(patch: Patch, by_site: bool, orders: tuple[int, ...], grid: 
     return cluster_sampler(partial(grow_on_lattice, patch, by_site), orders, grid, new_visits)
 
 
-def line_sampler(sigma: float, orders: tuple[int, ...], grid: Grid) -> Sampler:
-    def new_sites(capacity: int) -> Sites:
-        bucket, table = np.zeros(capacity, np.uint32), np.zeros(2 * capacity, np.uint32)
-        return Sites(new_cluster(capacity), np.zeros(capacity, np.uint64), bucket, table)
+def new_sites(capacity: int) -> Sites:
+    bucket, table = np.zeros(capacity, np.uint32), np.zeros(2 * capacity, np.uint32)
+    return Sites(new_cluster(capacity), np.zeros(capacity, np.uint64), bucket, table)
 
+
+def line_sampler(sigma: float, orders: tuple[int, ...], grid: Grid) -> Sampler:
     return cluster_sampler(partial(grow_on_line, sigma), orders, grid, new_sites)

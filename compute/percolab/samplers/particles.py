@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import partial
+from typing import Literal
 
 import numpy as np
 
@@ -34,6 +35,8 @@ class Geometry:
     # The thickness of the layers of `estimate`. Any would give the same limit; these were chosen
     # so that the first orders drift least.
     stride: tuple[float, ...]
+    body: Literal["sphere", "rod", "disk"] = "sphere"  # as a sample describes it
+    diameter: float = 1.0
     smallest_box: int = 3  # in layers
     finest_cell: float = 1.0  # in layers; thin particles can use cells shorter than themselves
 

@@ -7,16 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from percolab.errors import InputError, quoted
-from percolab.models import Model
-from percolab.parameters import Option, Real, RealList, Whole, WholeList
+from percolab import InputError, Model
+from percolab.options import Option, Real, RealList, Whole, WholeList, quoted
 
 MAX_POINTS = 100_000
 
 
 def axis_names(model: Model) -> list[str]:
     """The options that can be varied; a list of degrees is varied as a single degree."""
-    options = {name: model.option(name) for name in model._relevant()}
+    options = {name: model.option(name) for name in model.active_options()}
     return [
         name
         for name, option in options.items()

@@ -12,9 +12,8 @@ from pathlib import Path
 
 import distributed
 
-from percolab._version import __version__
-from percolab.errors import InputError, quoted
-from percolab.models import Model
+from percolab import InputError, Model, __version__
+from percolab.options import quoted
 from percolab.scans.plan import Plan, Row, Task
 from percolab.scans.runners import Finished
 

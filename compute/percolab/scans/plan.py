@@ -11,19 +11,15 @@ from typing import Any, Self
 
 import numpy as np
 
-from percolab._version import __version__
-from percolab.errors import InputError, quoted
-from percolab.methods.branching import Layers
-from percolab.methods.sampling import Settings
-from percolab.models import Model
-from percolab.results import Threshold
+from percolab import InputError, Model, Threshold, __version__
+from percolab.options import QUANTITIES, Layers, Settings, quoted
 from percolab.scans.axes import axis_names, axis_values, check_points
 
 Row = dict[str, Any]
 
-QUANTITIES = ("threshold", "estimate", "simulate")
 FORMAT_VERSION = 1
 POINT_SECONDS = 600.0
+SCAN_RTOL = 2e-3
 _LONGEST_CELL = 2000  # a longer list of values is recorded by its digest
 
 
@@ -49,7 +45,7 @@ class Task:
                 results = list(model.threshold(self.orders, self.mode, **keywords).roots)
             else:
                 results = [getattr(model, self.quantity)(**keywords)]
-            unit = model._own_unit.symbol
+            unit = model.unit.symbol
             rows = [_result_columns(result) | {"unit": unit} for result in results]
         except OSError:
             raise
@@ -105,8 +101,9 @@ class Plan:
             axes[name] = axis_values(model.option(name), values)
         check_points(math.prod(map(len, axes.values())))
         roots = quantity == "threshold"
-        if roots:
-            model._check_mode(layers.mode)
+        if roots and layers.mode not in model.modes:
+            modes = " or ".join(model.modes)
+            raise InputError(f"mode must be {modes} for {model.key}, not {layers.mode!r}")
         task = Task(
             quantity=quantity,
             orders=layers.orders if roots else (),
@@ -151,29 +148,18 @@ class Plan:
         """Differs between any two scans with different results. Options at their default are left
         out, so that a later version with more options still knows its scans."""
         task = self.task
-        parts = [self.model._label(), self.grid, task.quantity, task.orders, task.mode]
+        parts = [self.model.identity, self.grid, task.quantity, task.orders, task.mode]
         digest = hashlib.sha256(json.dumps([*parts, task.rtol, task.seed]).encode())
         return f"scan-{digest.hexdigest()[:12]}"
 
     @property
     def columns(self) -> list[str]:
         fixed = [name for name in self.model.options() if name not in self.axes]
-        roots = bool(self.task.orders)
-        return [
-            *("point", *self.axes, *["order"] * roots, "value", "stderr", "kind", "unit"),
-            *(
-                "converged",
-                "note",
-                "error",
-                "method",
-                "model",
-                *fixed,
-                "quantity",
-                *["mode"] * roots,
-            ),
-            *("seed", "rtol", "max_seconds", "vary", "grid", "scan"),
-            *("percolab_version", "format_version"),
-        ]
+        order, mode = (["order"], ["mode"]) if self.task.orders else ([], [])
+        result = ["value", "stderr", "kind", "unit", "converged", "note", "error", "method"]
+        request = ["model", *fixed, "quantity", *mode, "seed", "rtol", "max_seconds"]
+        scan = ["vary", "grid", "scan", "percolab_version", "format_version"]
+        return ["point", *self.axes, *order, *result, *request, *scan]
 
     def complete(self, point: int, results: list[Row]) -> list[Row]:
         """A point's results, with all that it takes to reproduce them."""

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 
+import percolab
 from percolab.scans.plan import Plan
 
 _LONGEST_LIST = 2000  # characters; cmd.exe takes 8191 in a command
@@ -15,7 +16,7 @@ def as_command(plan: Plan, ranges: Mapping[str, str], out: str) -> tuple[str, li
     """
     task, files = plan.task, []
     options = []
-    for name, text in plan.model._changes().items():
+    for name, text in plan.model.changes().items():
         if len(text) > _LONGEST_LIST:
             files.append(text := f"{name}.txt")
         if name not in plan.axes:
@@ -40,12 +41,15 @@ def _for_any_shell(text: str) -> str:
 
 def as_python(plan: Plan, out: str) -> str:
     task, model = plan.task, plan.model
-    fixed = [f"{n}={getattr(model, n)!r}" for n in model._changes() if n not in plan.axes]
+    fixed = [f"{n}={getattr(model, n)!r}" for n in model.changes() if n not in plan.axes]
     vary = {name: list(values) for name, values in plan.axes.items()}
     keywords = [f"rtol={task.rtol!r}", f"seed={task.seed}", f"out={out!r}"]
     if task.orders:
         keywords = [f"orders={list(task.orders)}", f"mode={task.mode!r}", *keywords]
+    kind = f"percolab.{type(model).__name__}"
+    if getattr(percolab, type(model).__name__, None) is not type(model):
+        kind = f"percolab.available_models()[{model.key!r}]"
     return (
-        f"import percolab\n\nmodel = percolab.{type(model).__name__}({', '.join(fixed)})\n"
+        f"import percolab\n\nmodel = {kind}({', '.join(fixed)})\n"
         f"frame = percolab.scan(model, {vary}, {task.quantity!r}, {', '.join(keywords)})"
     )

@@ -5,26 +5,25 @@ import threading
 from collections.abc import Callable, Iterable, Mapping
 from contextlib import closing
 from importlib.util import find_spec
-from typing import Any
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from percolab.errors import InputError
-from percolab.methods.branching import ORIGIN, Layers
-from percolab.methods.sampling import Settings
-from percolab.models import Model
-from percolab.readers.text import Source
-from percolab.scans.plan import POINT_SECONDS, Plan
+from percolab import InputError, Model
+from percolab.files import Source
+from percolab.options import ORIGIN, Layers, Settings
+from percolab.scans.plan import POINT_SECONDS, SCAN_RTOL, Plan
 from percolab.scans.runners import run_here
 from percolab.scans.store import open_store
 from percolab.scans.table import read_table
 
-SCAN_RTOL = 2e-3
+if TYPE_CHECKING:
+    from distributed import Client
 
 
 def scan(
     model: Model,
-    vary: Mapping[str, str | Iterable[Any]],
+    vary: Mapping[str, str | Iterable[object]],
     quantity: str = "threshold",
     *,
     out: str | os.PathLike[str] | None = None,
@@ -34,8 +33,8 @@ def scan(
     max_seconds: float = POINT_SECONDS,
     seed: int = Settings.seed,
     workers: int | None = None,
-    scheduler: Any = None,
-    progress: Callable[[int, int], Any] | None = None,
+    scheduler: "str | Client | None" = None,
+    progress: Callable[[int, int], object] | None = None,
     stop: threading.Event | None = None,
 ) -> pd.DataFrame:
     """Roots ("threshold"), an "estimate" or a simulation ("simulate") over one or two options.

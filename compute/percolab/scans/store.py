@@ -13,7 +13,8 @@ from pathlib import Path
 
 from filelock import FileLock, Timeout
 
-from percolab.errors import InputError, quoted
+from percolab import InputError
+from percolab.options import quoted
 from percolab.scans.plan import Plan, Row
 from percolab.scans.table import Table, read_table, to_csv
 

@@ -10,20 +10,15 @@ from typing import Any
 
 import pandas as pd
 
-from percolab.errors import InputError, quoted
-from percolab.methods.branching import Layers
-from percolab.methods.sampling import Settings
-from percolab.models import MODELS
-from percolab.parameters import Real, RealList
-from percolab.readers.quantities import to_number
-from percolab.readers.rows import is_comment
-from percolab.readers.text import Source, read_text
-from percolab.results import Kind
+from percolab import InputError, Kind, Model, available_models
+from percolab.files import Source, read_text, to_number
+from percolab.options import Layers, Real, RealList, Settings, quoted
 from percolab.scans.plan import FORMAT_VERSION, Plan, Row
 
 MAX_BYTES = 1_000_000_000
 
 _REQUIRED = ("point", "value", "stderr", "kind", "model", "scan", "format_version")
+_COMMENTS = ("#", "%", "//")
 _WHOLE = {"point", "order", "seed", "format_version"}
 _REAL = {"value", "stderr", "rtol", "max_seconds"}
 _TRUE = {"true", "1", "wahr", "vrai", "verdadero", "vero", "waar", "verdadeiro", "sant", "prawda"}
@@ -68,7 +63,9 @@ class Table:
     def plan(self) -> Plan:
         """The scan that the rows belong to, as far as they tell."""
         first = min(self.rows, key=lambda row: row["point"])
-        kind, names = MODELS[first["model"]], str(first.get("vary") or "").split()
+        if first["model"] not in available_models():
+            raise InputError(f"the scan's model {quoted(first['model'])} is not installed here")
+        kind, names = available_models()[first["model"]], str(first.get("vary") or "").split()
         given = {name: first[name] for name in kind.options() if first.get(name) is not None}
         model = kind(**{name: kind.option(name).parse(str(text)) for name, text in given.items()})
         vary = {
@@ -100,7 +97,9 @@ def read_table(source: Source, max_bytes: int = MAX_BYTES) -> Table:
     names = [_column_name(cell) for cell in records[0][1]]
     if missing := [name for name in _REQUIRED if name not in names]:
         raise InputError(f"this is not a whole percolab scan: it has no column {missing[0]}")
-    records = [(n, cells) for n, cells in records[1:] if any(cells) and not is_comment(cells[0])]
+    records = [
+        (n, cells) for n, cells in records[1:] if any(cells) and not cells[0].startswith(_COMMENTS)
+    ]
     rows = [(line, dict(zip(names, cells, strict=False))) for line, cells in records]
     if rows and not rows[-1][1].get("format_version") and rows[-1][1]["point"].isdecimal():
         rows.pop()
@@ -116,9 +115,9 @@ def _typed(line: int, cells: dict[str, str]) -> Row:
     version = to_number(cells.get("format_version", ""))
     if version is not None and version > FORMAT_VERSION:
         raise InputError(f"line {line} has format version {version:g}; it needs a newer percolab")
-    if version is None or cells.get("model") not in MODELS or not cells.get("point"):
+    if version is None or not cells.get("model") or not cells.get("point"):
         raise InputError(f"line {line} is not a row of a percolab scan")
-    options = MODELS[cells["model"]].options()
+    options = available_models().get(cells["model"], Model).options()
     numeric = {n for n, o in options.items() if isinstance(o, Real) and not isinstance(o, RealList)}
 
     row: Row = {name: cell or None for name, cell in cells.items() if name}

@@ -3,8 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Generic, Protocol, TypeVar
 
-from percolab.errors import InputError, Unclear
-from percolab.parameters import Choice, Options
+from percolab import InputError, Unclear
+from percolab.options import Choice, Options
 
 AUTOMATIC, NONE = "automatic", "none"
 _MOST_COLUMNS = 200

@@ -1,17 +1,16 @@
 """One control for one option, chosen by the option's type."""
 
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 import panel as pn
 import panel_material_ui as pmui
+from param.parameterized import Event
 
-from percolab.errors import InputError
-from percolab.models.measured import Measured
-from percolab.parameters import Choice, Option, Options, Real, Whole
-from percolab.readers.tables import MAX_BYTES
-from percolab.readers.text import read_text
+from percolab import InputError
+from percolab.files import MAX_TABLE_BYTES, read_text
+from percolab.options import Choice, Measured, Option, Options, Real, Whole
 from percolab_dashboard.controls.columns import (
     ColumnChoice,
     TableReader,
@@ -20,6 +19,8 @@ from percolab_dashboard.controls.columns import (
 )
 from percolab_dashboard.controls.upload import Upload
 from percolab_dashboard.text import sentence
+
+V = TypeVar("V")
 
 WIDE = {"sizing_mode": "stretch_width", "margin": (10, 12, 4, 12)}
 _FEW = 20  # whole numbers that fit a menu
@@ -30,10 +31,10 @@ class Pasted(Option):
     """Text of several lines, typed or from a file."""
 
     __slots__ = ()
-    allowed = f"text of at most {MAX_BYTES / 1e6:g} MB"
+    allowed = f"text of at most {MAX_TABLE_BYTES / 1e6:g} MB"
 
     def clean(self, value: Any) -> Any:
-        if not isinstance(value, str) or len(value) > MAX_BYTES:
+        if not isinstance(value, str) or len(value) > MAX_TABLE_BYTES:
             raise ValueError
         return value
 
@@ -50,7 +51,7 @@ def like(owner: type[Options], name: str, doc: str = "") -> Real:
     return Real(option.default, option.bounds, label=option.label, doc=doc or option.doc)
 
 
-def select(label: str, options: Mapping[str, Any], value: Any, help: str) -> pmui.Select:
+def select(label: str, options: Mapping[str, V], value: V, help: str) -> pmui.Select:
     return pmui.Select(
         label=label, options=dict(options), value=value, helper_text=help, **WIDE, size="small"
     )
@@ -101,7 +102,7 @@ class Menu(Field):
         if value in self._menu.values:
             self._menu.value = value
 
-    def offer(self, options: Mapping[str, Any]) -> Any:
+    def offer(self, options: Mapping[str, V]) -> V:
         """Narrow the menu to these labels and values. Returns the value that it then shows."""
         wish = getattr(self.state, self.name)
         value = wish if wish in options.values() else next(iter(options.values()))
@@ -118,7 +119,7 @@ class Entry(Field):
         self._box.param.watch(lambda event: self._enter(event.new), "value")
         return self._box
 
-    def _new_box(self, **options: Any) -> Any:
+    def _new_box(self, **options: Any) -> pmui.TextInput:
         return pmui.TextInput(**options)
 
     def _display(self, value: Any) -> None:
@@ -173,7 +174,7 @@ class Slider(Entry):
         super()._display(value)
         self._slider.value = int(np.abs(np.array(self._stops) - value).argmin())
 
-    def _slide(self, event: Any) -> None:
+    def _slide(self, event: Event) -> None:
         self._take(self._stops[event.new])
 
     def _take(self, value: Any) -> None:
@@ -186,17 +187,17 @@ class Document(Entry):
     """A box to paste into, and a button that fills it from a file."""
 
     def _build(self) -> pn.viewable.Viewable:
-        upload = Upload("Load a file", MAX_BYTES, self._load, self._complain)
+        upload = Upload("Load a file", MAX_TABLE_BYTES, self._load, self._complain)
         return pn.Column(super()._build(), upload.view, sizing_mode="stretch_width")
 
-    def _new_box(self, **options: Any) -> Any:
-        return pmui.TextAreaInput(rows=2, max_length=MAX_BYTES, **options)
+    def _new_box(self, **options: Any) -> pmui.TextAreaInput:
+        return pmui.TextAreaInput(rows=2, max_length=MAX_TABLE_BYTES, **options)
 
     def _as_text(self, value: Any) -> str:
         return value if isinstance(value, str) else self.option.to_text(value).replace(",", " ")
 
     def _load(self, name: str, data: bytes) -> None:
-        self._box.value = read_text(data, MAX_BYTES)
+        self._box.value = read_text(data, MAX_TABLE_BYTES)
 
 
 class _ListColumns(Options):

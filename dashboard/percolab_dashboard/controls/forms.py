@@ -1,16 +1,17 @@
 """Groups of controls, with their part of the page's address."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import panel as pn
 
-from percolab.models import MODELS, Model
-from percolab.parameters import Options
-from percolab_dashboard.controls.fields import Menu, field_for, select
+from percolab import Model, available_models
+from percolab.options import Options
+from percolab_dashboard.controls.fields import Field, Menu, field_for, select
 from percolab_dashboard.link import Link
 
 S = TypeVar("S", bound=Options)
+V = TypeVar("V")
 
 
 class Form(Generic[S]):
@@ -19,24 +20,26 @@ class Form(Generic[S]):
     def __init__(self, state: S, link: Link, changed: Callable[[], None], prefix: str = "") -> None:
         link.fill(state, prefix)
         self.state, self._prefix, self._changed = state, prefix, changed
-        self._fields: dict[str, Any] = {}
+        self._fields: dict[str, Field] = {}
         self._shown: list[str] = []
         self.view = pn.Column(sizing_mode="stretch_width")
         self.arrange()
 
-    def arrange(self, hide: Iterable[str] = ()) -> None:
-        hidden = set(hide)
-        names = [name for name in self.state._relevant() if name not in hidden]
+    def arrange(self, hide: Iterable[str] = (), show: Mapping[str, bool] | None = None) -> None:
+        """`show` says for some options whether they have an effect."""
+        hidden = {*hide, *(name for name, shown in (show or {}).items() if not shown)}
+        names = [name for name in self.state.active_options() if name not in hidden]
         if names != self._shown:
             self._shown = names
             self.view[:] = [self._field(name).view for name in names]
 
-    def offer(self, name: str, options: Mapping[str, Any]) -> Any:
+    def offer(self, name: str, options: Mapping[str, V]) -> V:
         """Narrow a menu to these labels and values, and return the value in effect."""
-        menu: Menu = self._field(name)
+        menu = self._field(name)
+        assert isinstance(menu, Menu)
         return menu.offer(options)
 
-    def set(self, **values: Any) -> None:
+    def set(self, **values: object) -> None:
         self.state.param.update(**values)
         for field in self._fields.values():
             field.show()
@@ -51,7 +54,7 @@ class Form(Generic[S]):
             if value not in (None, "")
         }
 
-    def _field(self, name: str) -> Any:
+    def _field(self, name: str) -> Field:
         if name not in self._fields:
             self._fields[name] = field_for(self.state, name, self._changed)
         return self._fields[name]
@@ -62,8 +65,10 @@ class ModelForm:
 
     def __init__(self, keys: Sequence[str], link: Link, changed: Callable[[], None]) -> None:
         self._changed, self._key = changed, link.choice("model", keys)
-        self._forms = {self._key: Form(MODELS[self._key](), link, changed)}
-        self._menu = select("Model", {MODELS[key].title: key for key in keys}, self._key, "")
+        self._forms = {self._key: Form(available_models()[self._key](), link, changed)}
+        self._menu = select(
+            "Model", {available_models()[key].title: key for key in keys}, self._key, ""
+        )
         self._menu.visible = len(keys) > 1
         self._menu.param.watch(lambda event: self._choose(event.new), "value")
         self._options = pn.Column(self.form.view, sizing_mode="stretch_width")
@@ -89,10 +94,10 @@ class ModelForm:
     def _choose(self, key: str) -> None:
         self._key = key
         if key not in self._forms:
-            self._forms[key] = Form(MODELS[key](), Link(), self._changed)
+            self._forms[key] = Form(available_models()[key](), Link(), self._changed)
         self._options[:] = [self.form.view]
         self._describe()
         self._changed()
 
     def _describe(self) -> None:
-        self._menu.helper_text = MODELS[self._key].caption
+        self._menu.helper_text = available_models()[self._key].caption

@@ -1,12 +1,11 @@
 """The options that several pages have."""
 
-from typing import Any
-
-from percolab.parameters import Choice, Options
-from percolab.units import Unit
+from percolab import Unit, available_models
+from percolab.options import Choice, Options
 from percolab_dashboard.controls.forms import Form
+from percolab_dashboard.jobs import SECONDS
 
-SECONDS = 60.0  # the budget of each computation on a page
+_UNIT_KEYS = dict.fromkeys(key for model in available_models().values() for key in model().units)
 
 
 class Display(Options):
@@ -16,11 +15,12 @@ class Display(Options):
         precedence=2,
         doc=f"Standard error to reach, within {SECONDS:g} s",
     )
-    unit = Choice(("rho", "eta", "phi", "B", "p"), precedence=3, doc="How the density is shown")
+    unit = Choice(_UNIT_KEYS, precedence=3, doc="How the density is shown")
 
-    def sampling(self) -> dict[str, Any]:
-        return {"rtol": float(f"{self.precision.removesuffix('%')}e-2"), "max_seconds": SECONDS}
+    @property
+    def rtol(self) -> float:
+        return float(f"{self.precision.removesuffix('%')}e-2")
 
 
-def chosen_unit(form: Form, units: dict[str, Unit], name: str = "unit") -> Unit:
-    return units[form.offer(name, {unit.label: key for key, unit in units.items()})]
+def chosen_unit(form: Form[Display], units: dict[str, Unit]) -> Unit:
+    return units[form.offer("unit", {unit.label: key for key, unit in units.items()})]

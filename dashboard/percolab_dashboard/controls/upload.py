@@ -1,11 +1,12 @@
 """A button that takes a file."""
 
 from collections.abc import Callable
-from typing import Any
 
 import panel_material_ui as pmui
+from param.parameterized import Event
 
-from percolab.errors import InputError
+from percolab import InputError
+from percolab_dashboard.panel_mends import on_empty_file
 
 
 class Upload:
@@ -29,13 +30,9 @@ class Upload:
             margin=(4, 12),
         )
         self.view.param.watch(self._receive, "value", onlychanged=False)
-        # An empty file sends no chunk, so the widget would pass it over in silence.
-        flush = self.view._flush_buffer
-        self.view._flush_buffer = lambda: (
-            flush() if self.view._buffer else complain("the file is empty")
-        )
+        on_empty_file(self.view, lambda: complain("the file is empty"))
 
-    def _receive(self, event: Any) -> None:
+    def _receive(self, event: Event) -> None:
         if event.new is None:
             return
         try:

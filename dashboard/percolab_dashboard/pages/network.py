@@ -2,31 +2,25 @@
 
 import threading
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
 
 import networkx as nx
 import panel as pn
 
-from percolab import Network, Threshold, Unclear
-from percolab.networks.network import NetworkCurves
-from percolab.parameters import Choice, Options
-from percolab.units import Unit
+from percolab import Network, NetworkCurves, Threshold, Unclear
+from percolab.options import Choice, Options
 from percolab_dashboard import text
 from percolab_dashboard.controls.columns import ColumnChoice, ColumnOption
 from percolab_dashboard.controls.forms import Form
-from percolab_dashboard.controls.shared import SECONDS
 from percolab_dashboard.controls.upload import Upload
+from percolab_dashboard.jobs import SECONDS, Job
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page, side_by_side
-from percolab_dashboard.plots.chart import Chart
-from percolab_dashboard.plots.figure import BLUE, ORANGE, PINK, Figure, Guide
-from percolab_dashboard.plots.results import curve_series
+from percolab_dashboard.plots.networks import PROBABILITY, network_figure
 from percolab_dashboard.text import Text
 
 _MAX_UPLOAD = 50_000_000
-_P = Unit("p", "Probability")
 _EXAMPLES: dict[str, Callable[[], nx.Graph]] = {
     "random": partial(nx.fast_gnp_random_graph, 5000, 4 / 5000, seed=1),
     "scale-free": partial(nx.barabasi_albert_graph, 5000, 2, seed=1),
@@ -49,11 +43,11 @@ class _Analysis:
     columns: tuple[str, ...]
     molloy_reed: Threshold
     bound: Threshold | None = None
-    curves: NetworkCurves | None = None
+    curves: NetworkCurves = field(default_factory=NetworkCurves)
 
     @property
     def progress(self) -> float:
-        return self.curves.progress if self.curves else 0.0
+        return self.curves.progress
 
     @property
     def converged(self) -> bool:
@@ -62,13 +56,14 @@ class _Analysis:
 
 def _analyse(
     load: Callable[[], Network], progress: Callable[[_Analysis], None], stop: threading.Event
-) -> None:
+) -> _Analysis:
     network = load()
     progress(found := _Analysis(network.summary, network.columns, network.molloy_reed()))
     progress(found := replace(found, bound=network.non_backtracking(stop=stop)))
-    network.simulate(
+    curves = network.simulate(
         max_seconds=SECONDS, stop=stop, progress=lambda c: progress(replace(found, curves=c))
     )
+    return replace(found, curves=curves)
 
 
 class NetworkPage(Page):
@@ -85,28 +80,17 @@ class NetworkPage(Page):
         )
         self.controls += [self.source, upload, Text(formats, margin=(0, 16))]
         self._file: tuple[str, bytes] | None = None
-        self._giant = Chart("Largest cluster", 360, grow=True)
+        self._read = ""
+        self._giant = self.chart("Largest cluster", 385, grow=True)
         self._others, self._table = (
-            Chart("Susceptibility", 360, grow=True),
+            self.chart("Susceptibility", 385, grow=True),
             Text(),
         )
         return [side_by_side(self._giant.view, self._others.view), self._table]
 
     def draw(self) -> None:
-        choices = [*_EXAMPLES, *[_UPLOADED] * bool(self._file)]
-        name = self.source.offer(
-            "network", {choice.replace("-", " "): choice for choice in choices}
-        )
-        if self.source.state.network != name:
-            self.messages.append("a link cannot hold a file: upload the network again")
-        key: Any = name
-        load: Callable[[], Network] = lambda: Network(_EXAMPLES[name]())  # noqa: E731
-        if name == _UPLOADED and self._file:
-            columns = self._chosen_columns()
-            key, name = (self._file, columns), self._file[0]
-            load = partial(Network.read, self._file[1], columns=columns, max_bytes=2 * _MAX_UPLOAD)
-        job = self.jobs.want("network", key, partial(_analyse, load), shared=key in _EXAMPLES)
-        found: _Analysis | None = job.result
+        name, job = self._analysis()
+        found = job.result
         if isinstance(job.refusal, Unclear):
             self._columns.offer(job.refusal.columns, asked=True)
         elif found and found.columns:
@@ -115,36 +99,49 @@ class NetworkPage(Page):
             self._columns.forget()
         self.source.arrange(hide=self._columns.hidden)
 
-        read = f"Read “{name}” as {found.summary}" if found else ""
-        self.answer.write(
-            text.headline("Threshold of open edges", found.bound if found else None, _P, read)
-        )
+        bound, molloy_reed = (found.bound, found.molloy_reed) if found else (None, None)
+        self._read = f"Read “{name}” as {found.summary}" if found else ""
+        self.answer.write(text.headline("Threshold of open edges", bound, PROBABILITY, self._read))
         if job.error:
             self.answer.write(text.paragraph(f"“{name}” gives no result.", "lead"))
-        results = (
-            {"Non-backtracking": found.bound, "Molloy–Reed": found.molloy_reed} if found else {}
-        )
-        guides = [
-            Guide(f"{label}: {result.kind}", x=result.value, color=color, dash=dash)
-            for (label, result), color, dash in zip(
-                results.items(), (BLUE, ORANGE), ("solid", "dashed"), strict=False
-            )
-            if result and result.value
-        ]
-        curves = found.curves if found and found.curves else NetworkCurves()
-        for chart, curve, label in (
-            (self._giant, curves.largest_cluster, "Share of the nodes"),
-            (self._others, curves.susceptibility, "Mean size of the other clusters"),
-        ):
-            series = [curve_series("simulation", curve, _P, color=PINK)] if curve else []
-            chart.show(Figure(_P.label, label, series, guides, (0, 1.01)), name)
-        results |= {"Peak of the susceptibility": curves.peak} if found else {}
+        curves = found.curves if found else NetworkCurves()
+        for chart, curve in ((self._giant, "largest_cluster"), (self._others, "susceptibility")):
+            chart.show(network_figure, curve, curves, bound, molloy_reed, subject=name)
+        results = {
+            "Non-backtracking": bound,
+            "Molloy–Reed": molloy_reed,
+            "Peak of the susceptibility": curves.peak if found else None,
+        }
         rows = [
-            (n, text.number(r, _P), text.kind_badge(r.kind), r.note * r.converged)
-            for n, r in results.items()
+            (
+                label,
+                text.number(r, PROBABILITY),
+                text.kind_badge(r.kind),
+                r.note if r.converged else "",
+            )
+            for label, r in results.items()
             if r
         ]
         self._table.write(text.table(["", "p", "Kind", ""], rows, "thresholds"))
+
+    def settings(self) -> str:
+        return f"{super().settings()}; {self._read}"
+
+    def _analysis(self) -> tuple[str, Job[_Analysis]]:
+        """The chosen network's name, and its job."""
+        choices = [*_EXAMPLES, _UPLOADED] if self._file else list(_EXAMPLES)
+        name = self.source.offer(
+            "network", {choice.replace("-", " "): choice for choice in choices}
+        )
+        if self.source.state.network != name:
+            self.messages.append("a link cannot hold a file: upload the network again")
+        if name in _EXAMPLES or not self._file:
+            work = partial(_analyse, lambda: Network(_EXAMPLES[name]()))
+            return name, self.jobs.want("network", name, work)
+        (file_name, data), columns = self._file, self._chosen_columns()
+        load = partial(Network.read, data, columns=columns, max_bytes=2 * _MAX_UPLOAD)
+        key = self._file, columns
+        return file_name, self.jobs.want("network", key, partial(_analyse, load), shared=False)
 
     def _chosen_columns(self) -> tuple[int | str, int | str] | None:
         first, second = self._columns.chosen

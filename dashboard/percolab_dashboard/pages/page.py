@@ -1,15 +1,25 @@
 """What every page has."""
 
 from collections.abc import Callable
-from typing import Any, ClassVar
+from typing import ClassVar, Protocol, runtime_checkable
 
 import panel as pn
 from markupsafe import Markup
 
-from percolab.errors import InputError
+from percolab import InputError
 from percolab_dashboard.jobs import Jobs
 from percolab_dashboard.link import Link
+from percolab_dashboard.plots.chart import Chart
 from percolab_dashboard.text import Text, alerts
+
+
+@runtime_checkable
+class Control(Protocol):
+    """A form, with its part of the address."""
+
+    view: pn.viewable.Viewable
+
+    def address(self) -> dict[str, str]: ...
 
 
 class Page:
@@ -24,7 +34,7 @@ class Page:
         self, link: Link, changed: Callable[[], None], progressed: Callable[[], None]
     ) -> None:
         self.changed, self.jobs = changed, Jobs(progressed)
-        self.controls: list[Any] = []  # forms, which have a view and an address, or plain widgets
+        self.controls: list[Control | pn.viewable.Viewable] = []
         self.messages: list[str] = []  # for `draw` to add to
         self.answer, self._alerts, self._status = (
             Text(margin=(6, 10, 0, 10)),
@@ -34,7 +44,7 @@ class Page:
         content = self.build(link)
         self._drawn = False
         self.notify(*link.problems())
-        self.sidebar = [getattr(control, "view", control) for control in self.controls]
+        self.sidebar = [c.view if isinstance(c, Control) else c for c in self.controls]
         self.main = [self._alerts, self.answer, self._status, *content]
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
@@ -45,7 +55,7 @@ class Page:
         raise NotImplementedError
 
     def address(self) -> dict[str, str]:
-        parts = [control.address() for control in self.controls if hasattr(control, "address")]
+        parts = [control.address() for control in self.controls if isinstance(control, Control)]
         return {"page": self.key} | {name: text for part in parts for name, text in part.items()}
 
     def notify(self, *notices: str) -> None:
@@ -54,30 +64,33 @@ class Page:
         self._noticed_at: dict[str, str] | None = None
         self.changed()
 
+    def chart(self, title: str, height: int = 300, grow: bool = False) -> Chart:
+        return Chart(title, self.settings, height, grow)
+
+    def settings(self) -> str:
+        """What a saved figure or table records."""
+        return "&".join(f"{name}={text}" for name, text in self.address().items())
+
     def refresh(self) -> None:
         self.messages = []
-        # Read before drawing: a job that ends in between must not be announced as shown.
-        running = [job for job in self.jobs.all() if job.running]
-        known = self.jobs.all()
+        self.jobs.begin()
         try:
             self.draw()
             self._drawn = True
         except InputError as error:
-            self.messages.append(
-                str(error) + ". What is shown is for the values before" * self._drawn
-            )
+            message = str(error)
+            if self._drawn:
+                message += ". What is shown is for the values before"
+            self.messages.append(message)
+        self.jobs.end()
         if self._noticed_at is None:
             self._noticed_at = self.address()
         elif self._noticed_at != self.address():
             self.notices = ()
-        self.jobs.drop_unwanted()
-        jobs = self.jobs.all()
-        self._alerts.write(alerts([*self.notices, *self.messages, *(job.error for job in jobs)]))
+        errors = [job.error for job in self.jobs.all()]
+        self._alerts.write(alerts([*self.notices, *self.messages, *errors]))
         self._alerts.visible = bool(self._alerts.object)
-        busy = [job for job in jobs if job in running or job not in known]
-        self._status.write(self._progress(busy, jobs))
-        if busy and not any(job.running for job in busy):
-            self.changed()
+        self._status.write(self._progress())
 
     def arrow(self, way: int) -> None:
         """The left (−1) or right (1) arrow key was pressed outside any control."""
@@ -86,24 +99,26 @@ class Page:
         """What to say beside the progress bar."""
         return "Sampling…"
 
-    def _progress(self, busy: list[Any], jobs: list[Any]) -> Markup:
-        if busy:
+    def _progress(self) -> Markup:
+        jobs = self.jobs.all()
+        if self.jobs.unfinished:
             share = sum(job.progress for job in jobs) / len(jobs)
             shape = (
                 '<div class="status" data-state="busy"><progress value="{:.3f}"></progress>{}</div>'
             )
             return Markup(shape).format(share, self.status())
-        late = any(not getattr(job.result, "converged", True) for job in jobs if not job.error)
-        note = (
-            "Stopped short of the precision asked for; the errors shown are those reached." * late
-        )
+        note = ""
+        if not all(job.converged or job.error for job in jobs):
+            note = "Stopped short of the precision asked for; the errors shown are those reached."
         return Markup('<div class="status" data-state="done">{}</div>').format(note)
 
     def leave(self) -> None:
-        self.jobs.drop_unwanted()
+        self.jobs.cancel_all()
 
 
-def side_by_side(*columns: Any, shares: tuple[float, ...] = ()) -> pn.Row:
+def side_by_side(
+    *columns: pn.viewable.Viewable | list[pn.viewable.Viewable], shares: tuple[float, ...] = ()
+) -> pn.Row:
     """Columns that wrap under each other in a narrow window."""
     cells = [
         pn.Column(*(column if isinstance(column, list) else [column]), sizing_mode="stretch_width")

@@ -2,54 +2,17 @@
 
 from functools import partial
 
-import numpy as np
 import panel as pn
 
-from percolab import Spheres, Threshold, published, virial
-from percolab.reference import in_paper
-from percolab.units import Unit
+from percolab import Spheres, in_paper, published, virial
 from percolab_dashboard import text
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.shared import Display, chosen_unit
+from percolab_dashboard.jobs import SECONDS
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page, side_by_side
-from percolab_dashboard.plots.chart import Chart
-from percolab_dashboard.plots.figure import MARKERS, PALETTE, Figure, Guide, Series, order_style
-from percolab_dashboard.plots.results import published_guides
+from percolab_dashboard.plots.virial import virial_figure
 from percolab_dashboard.text import Text
-
-_TOP = 0.72
-
-
-def virial_figure(unit: Unit, highest: int = 4, pade: bool = True) -> Figure:
-    found, density = virial(), np.linspace(0, _TOP, 200)
-    x, series = unit.from_density(density), []
-    lines: list[tuple[str, np.ndarray, Threshold, str, str]] = [
-        (f"order {root.order}", found.series[root.order](density), root, *order_style(root.order))
-        for root in found.roots
-        if root.order <= highest
-    ]
-    for zero, color in zip(found.pade if pade else (), PALETTE[4:], strict=False):
-        above, below = found.approximants[zero.degrees]
-        lines.append(
-            (
-                "Padé [{}/{}]".format(*zero.degrees),
-                above(density) / below(density),
-                zero,
-                color,
-                "dashed",
-            )
-        )
-    for label, values, root, color, dash in lines:
-        series.append(Series(label, x, values, color=color, dash=dash))
-        marker = MARKERS[root.kind]
-        series.append(
-            Series(
-                f"Root, {label}", unit.convert(root).value, 0, color=color, marker=marker, legend=""
-            )
-        )
-    guides = [Guide("", y=0.0, dash="dotted"), *published_guides(published(Spheres()), unit, "x")]
-    return Figure(unit.label, "1 − ρĈ(0)", series, guides, (0, float(x[-1])), (-0.5, 1.2))
 
 
 class VirialPage(Page):
@@ -59,17 +22,17 @@ class VirialPage(Page):
         self.display = Form(Display(), link, self.changed)
         self.controls.append(self.display)
         self._chart, self._table = (
-            Chart("Inverse mean cluster size", 420, grow=True),
+            self.chart("Inverse mean cluster size", 460, grow=True),
             Text(),
         )
         return [side_by_side(self._chart.view, self._table, shares=(1.1, 1))]
 
     def draw(self) -> None:
-        model, sampling, series = Spheres(), self.display.state.sampling(), virial()
+        model, rtol, series = Spheres(), self.display.state.rtol, virial()
         unit = chosen_unit(self.display, model.units)
         columns = {
             mode: self.jobs.want(
-                mode, sampling["rtol"], partial(model.threshold, mode=mode, **sampling)
+                mode, rtol, partial(model.threshold, mode=mode, rtol=rtol, max_seconds=SECONDS)
             ).result
             for mode in model.modes
         }
@@ -77,7 +40,7 @@ class VirialPage(Page):
         self.answer.write(
             text.headline("Fourth virial root, for spheres", series.roots[-1], unit, citation)
         )
-        self._chart.show(virial_figure(unit))
+        self._chart.show(virial_figure, unit)
 
         ours, papers = [], []
         for order in range(1, 5):

@@ -1,94 +1,119 @@
-"""The figures of the library's results, for any model."""
+"""One figure for each kind of result that any model gives."""
 
-from collections.abc import Iterable, Sequence
-from typing import Any
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
 
+import holoviews as hv
 import numpy as np
 import pandas as pd
 
-from percolab import Curve, Estimate, Root, Simulation, SurfaceActivity, Threshold
-from percolab.parameters import Choice, Option, Whole, WholeList
-from percolab.reference import Published
-from percolab.units import Unit
-from percolab_dashboard.plots.figure import (
-    MARKERS,
-    PALETTE,
-    PINK,
-    Figure,
-    Guide,
-    Series,
-    order_style,
+from percolab import (
+    Curve,
+    Estimate,
+    Published,
+    Root,
+    Simulation,
+    SurfaceActivity,
+    Threshold,
+    Unit,
 )
+from percolab_dashboard.plots.elements import Axes, Layers, Point, Range, dimension, in_unit
+from percolab_dashboard.plots.style import MARKERS, PALETTE, PINK, order_style
 
-ACTIVITY = "Mean surface activity E[Xₖ]"
-
-
-def curve_series(label: str, curve: Curve, unit: Unit, **style: Any) -> Series:
-    return Series(label, unit.from_density(curve.density), curve.mean, curve.stderr, **style)
-
-
-def order_series(order: int, curve: Curve, unit: Unit) -> Series:
-    color, dash = order_style(order)
-    return curve_series(f"k = {order}", curve, unit, color=color, dash=dash)
+ACTIVITY = dimension("activity", "Mean surface activity E[Xₖ]")
+ORDER = dimension("order", "Order k")
 
 
-def threshold_series(
-    label: str, xs: Iterable[float], results: Sequence[Threshold], unit: Unit, **style: Any
-) -> Series:
-    """Thresholds against anything. With ``marker="kind"`` they are points in their kind's shape."""
-    shown = [unit.convert(result) for result in results]
-    if style.get("marker") == "kind":
-        style["marker"] = MARKERS[results[0].kind if results else "estimate"]
-    return Series(label, list(xs), [r.value for r in shown], [r.stderr for r in shown], **style)
+def curve_layers(
+    axes: Axes, label: str, curve: Curve, unit: Unit, color: str, dash: str = "solid"
+) -> Layers:
+    density = unit.from_density(curve.density)
+    return axes.line(label, density, curve.mean, curve.stderr, color=color, dash=dash)
 
 
-def published_guides(reference: Published | None, unit: Unit, axis: str) -> list[Guide]:
-    place: dict[str, Any] = {axis: float(unit.from_density(reference.value))} if reference else {}
-    return [Guide("published", **place)] if reference else []
+def threshold_points(results: Mapping[float, Threshold]) -> list[Point]:
+    """Thresholds against anything."""
+    return [Point(x, results[x].value, results[x].stderr) for x in sorted(results)]
 
 
-def _root_marker(root: Root) -> Series:
-    return Series(
-        f"Root, k = {root.order}",
-        root.value,
-        1.0,
-        x_error=root.stderr,
-        color=order_style(root.order)[0],
-        marker=MARKERS[root.kind],
-        legend=f"root: {root.kind}",
-    )
+def published_value(reference: Published | None, unit: Unit) -> float | None:
+    return float(unit.from_density(reference.value)) if reference else None
 
 
 def activity_figure(
-    result: SurfaceActivity | None, unit: Unit, reference: Published | None, limit: float = np.inf
-) -> Figure:
+    result: SurfaceActivity | None,
+    unit: Unit,
+    reference: Published | None,
+    max_density: float = np.inf,
+    ranges: tuple[Range, Range] | None = None,
+) -> hv.Overlay:
     """The curves, with their roots on the line E = 1 and their crossings."""
-    guides = [Guide("", y=1.0, dash="dotted"), *published_guides(reference, unit, "x")]
     if result is None or not result.curves:
-        return Figure(unit.label, ACTIVITY, guides=guides, x_range=(0, 1), y_range=(0, 2))
+        result, ranges = (
+            SurfaceActivity(curves={}, roots=(), crossings=(), progress=0),
+            ranges or ((0, 1), (0, 2)),
+        )
+    x_range, y_range = ranges or _activity_ranges(result, unit, reference, max_density)
+    axes = Axes(in_unit("density", unit), ACTIVITY, x_range, y_range)
+    layers: Layers = []
+    for order, curve in result.curves.items():
+        layers += curve_layers(axes, f"k = {order}", curve, unit, *order_style(order))
+    for kind, roots in _by_kind(map(unit.convert, result.roots)).items():
+        points = [Point(root.value, 1.0, 0, root.stderr, *_name_and_color(root)) for root in roots]
+        layers += axes.points(f"root: {kind}", points, marker=MARKERS[kind])
+    crossings = [
+        Point(
+            c.value,
+            c.activity,
+            c.activity_stderr,
+            c.stderr,
+            "Crossing, k = {} and {}".format(*c.orders),
+        )
+        for c in map(unit.convert, result.crossings)
+    ]
+    return axes.figure(
+        layers,
+        axes.points("crossing", crossings, marker="circle", hollow=True),
+        axes.horizontal("", 1.0, dash="dotted"),
+        axes.vertical("published", published_value(reference, unit)),
+    )
 
-    series = [order_series(order, curve, unit) for order, curve in result.curves.items()]
-    marked = [reference.value] if reference else []
-    for root in result.roots:
-        if root.value:
-            marked.append(root.value)
-            series.append(_root_marker(unit.convert(root)))
-    heights = [1.4]
-    for crossing in result.crossings:
-        if crossing.value and crossing.activity:
-            marked.append(crossing.value)
-            heights.append(crossing.activity)
-            shown, label = (
-                unit.convert(crossing),
-                "Crossing, k = {} and {}".format(*crossing.orders),
-            )
-            place = shown.value, crossing.activity, crossing.activity_stderr, shown.stderr
-            series.append(Series(label, *place, marker="circle", hollow=True, legend="crossing"))
 
-    top = min(1.18 * max(marked, default=np.inf), limit)
-    top = top if np.isfinite(top) else max(curve.density[-1] for curve in result.curves.values())
-    ranges = (0.0, float(unit.from_density(top))), (0.0, 1.45 * min(max(heights), 20))
-    return Figure(unit.label, ACTIVITY, series, guides, *ranges)
+def _activity_ranges(
+    result: SurfaceActivity, unit: Unit, reference: Published | None, max_density: float
+) -> tuple[Range, Range]:
+    marked = [
+        item.value for item in (*result.roots, *result.crossings, reference) if item and item.value
+    ]
+    heights = [1.4, *(crossing.activity for crossing in result.crossings if crossing.activity)]
+    top = min(1.18 * max(marked, default=np.inf), max_density)
+    if not np.isfinite(top):
+        top = max(curve.density[-1] for curve in result.curves.values())
+    return (0.0, float(unit.from_density(top))), (0.0, 1.45 * min(max(heights), 20))
+
+
+def _by_kind(roots: Iterable[Root]) -> dict[str, list[Root]]:
+    groups = defaultdict(list)
+    for root in roots:
+        groups[str(root.kind)].append(root)
+    return groups
+
+
+def _name_and_color(root: Root) -> tuple[str, str]:
+    return f"Root, k = {root.order}", order_style(root.order)[0]
+
+
+def values_figure(rows: pd.DataFrame, unit: Unit) -> hv.Overlay:
+    """The frame of `Model.surface_activity`."""
+    axes = Axes(in_unit("density", unit), ACTIVITY)
+    layers: Layers = []
+    for order, part in rows.sort_values("density").groupby("order"):
+        label, (color, dash) = f"k = {order}", order_style(order)
+        density = unit.from_density(part.density.to_numpy())
+        layers += axes.line(label, density, part.activity, color=color, dash=dash)
+        points = map(Point, density, part.activity, part.stderr)
+        layers += axes.points(label, points, marker="circle", color=color, legend=False)
+    return axes.figure(layers, axes.horizontal("", 1.0, dash="dotted"))
 
 
 def convergence_figure(
@@ -96,111 +121,72 @@ def convergence_figure(
     estimate: Estimate | None,
     unit: Unit,
     reference: Published | None,
-) -> Figure:
+) -> hv.Overlay:
     """Roots, crossings and scaled crossings against the highest order that each uses."""
-    series = []
+    axes = Axes(ORDER, in_unit("density", unit), log_x=True)
+    layers: Layers = []
     if result:
-        roots = result.roots
-        series.append(
-            threshold_series(
-                "roots", [r.order for r in roots], roots, unit, legend="", dash="dotted"
-            )
+        roots = [unit.convert(root) for root in result.roots]
+        orders, values, errors = (
+            [getattr(r, n) for r in roots] for n in ("order", "value", "stderr")
         )
-        for root in roots:
-            style: dict[str, Any] = {
-                "marker": "kind",
-                "color": order_style(root.order)[0],
-                "legend": f"root: {root.kind}",
-            }
-            series.append(
-                threshold_series(f"Root, k = {root.order}", [root.order], [root], unit, **style)
-            )
-        orders = [crossing.orders[1] for crossing in result.crossings]
-        series.append(
-            threshold_series(
-                "crossing", orders, result.crossings, unit, marker="circle", hollow=True
-            )
-        )
-    guides = published_guides(reference, unit, "y")
-    if estimate and estimate.value is not None:
+        layers += axes.line("roots", orders, values, errors, dash="dotted", legend=False)
+        for kind, same in _by_kind(roots).items():
+            points = [Point(r.order, r.value, r.stderr, 0, *_name_and_color(r)) for r in same]
+            layers += axes.points(f"root: {kind}", points, marker=MARKERS[kind])
+        crossings = {
+            float(crossing.orders[1]): unit.convert(crossing) for crossing in result.crossings
+        }
+        layers += axes.points("crossing", threshold_points(crossings), marker="circle", hollow=True)
+    if estimate:
         shown = unit.convert(estimate)
-        sizes, values, errors = (
-            [getattr(s, name) for s in shown.steps] for name in ("size", "value", "stderr")
-        )
-        series.append(
-            Series("scaled crossing", sizes, values, errors, color=PINK, marker="diamond")
-        )
-        guides.append(Guide("threshold", y=shown.value, color=PINK, dash="solid"))
-    return Figure("Order k", unit.label, series, guides, log_x=True)
+        steps = [Point(step.size, step.value, step.stderr) for step in shown.steps]
+        layers += axes.points("scaled crossing", steps, marker="diamond", color=PINK)
+        layers += axes.horizontal("threshold", shown.value, color=PINK, dash="solid")
+    return axes.figure(layers, axes.horizontal("published", published_value(reference, unit)))
 
 
-def simulation_figures(
-    result: Simulation | None, unit: Unit, reference: Published | None, critical: float
-) -> tuple[Figure, Figure]:
-    """The wrapping probability and the largest cluster, for each box."""
-    boxes = result.boxes if result else ()
-    guides, shown = published_guides(reference, unit, "x"), None
-    if boxes:
-        wraps = boxes[0].wrapping
-        low = wraps.density[np.argmax(wraps.mean > 0.004)]
-        shown = float(unit.from_density(low)), float(unit.from_density(wraps.density[-1]))
+def wrapping_figure(
+    result: Simulation | None, unit: Unit, reference: Published | None
+) -> hv.Overlay:
+    """For each box, the probability that a cluster wraps it."""
+    probability = dimension("wrapping", "Wrapping probability")
+    axes = Axes(in_unit("density", unit), probability, _step_range(result, unit), (0, 1.02))
+    layers = _box_layers(axes, result, "wrapping", unit)
+    if result and result.critical_wrapping:
+        shown = unit.convert(result)
+        threshold = Point(shown.value, result.critical_wrapping, x_error=shown.stderr)
+        layers += axes.points("threshold", [threshold], marker=MARKERS["simulation"], color=PINK)
+        layers += axes.horizontal("critical value", result.critical_wrapping, dash="dotted")
+    return axes.figure(layers, axes.vertical("published", published_value(reference, unit)))
 
-    def lines(name: str) -> list[Series]:
-        series = []
-        for box, color in zip(boxes, PALETTE[::-1], strict=False):
-            whole = curve_series(f"L = {box.size:.3g}", getattr(box, name), unit)
-            part = whole.x >= 0.98 * shown[0] if shown else slice(None)
-            series.append(
-                Series(whole.label, whole.x[part], whole.y[part], whole.error[part], color=color)
-            )
-        return series
 
-    wrapping = lines("wrapping")
-    if result and result.value:
-        place = unit.convert(result)
-        wrapping.append(
-            Series("threshold", place.value, critical, 0, place.stderr, PINK, marker="square")
-        )
-    level = Guide("critical value", y=critical, dash="dotted")
-    return (
-        Figure(unit.label, "Wrapping probability", wrapping, [level, *guides], shown, (0, 1.02)),
-        Figure(unit.label, "Share in the largest cluster", lines("largest_cluster"), guides, shown),
+def largest_cluster_figure(
+    result: Simulation | None, unit: Unit, reference: Published | None
+) -> hv.Overlay:
+    share = dimension("largest_cluster", "Share in the largest cluster")
+    axes = Axes(in_unit("density", unit), share, _step_range(result, unit))
+    return axes.figure(
+        _box_layers(axes, result, "largest_cluster", unit),
+        axes.vertical("published", published_value(reference, unit)),
     )
 
 
-def scan_unit(rows: pd.DataFrame) -> str:
-    units = set(rows.unit.dropna())
-    return "ρd^D" if len(units) > 1 else "".join(units)  # only the dimension changes the unit
+def _step_range(result: Simulation | None, unit: Unit) -> Range | None:
+    """Where the smallest box's wrapping probability rises."""
+    if not (result and result.boxes):
+        return None
+    wraps = result.boxes[0].wrapping
+    low = wraps.density[np.argmax(wraps.mean > 0.004)]
+    return float(unit.from_density(low)), float(unit.from_density(wraps.density[-1]))
 
 
-def scan_figure(rows: pd.DataFrame, option: Option) -> Figure:
-    """A scan over one option: a curve with error bars for each order."""
-    named, log_x = isinstance(option, Choice), getattr(option, "log", False)
-    rows = rows.assign(x=rows.point if named else rows[option.name]).sort_values("x")
-    series = []
-    for order, part in rows.groupby("order") if "order" in rows else [(0, rows)]:
-        name = f"k = {order}" if order else "threshold"
-        color, dash = order_style(order) if order else (PINK, "solid")
-        legend = name * bool(order)
-        if not named:  # nothing lies between two names
-            series.append(Series(name, part.x, part.value, color=color, dash=dash, legend=legend))
-        for kind, same in part.groupby("kind"):
-            label = f"{name}, {kind}"
-            style: dict[str, Any] = {
-                "color": color,
-                "marker": MARKERS[kind],
-                "legend": label if named else kind,
-            }
-            series.append(Series(label, same.x, same.value, same.stderr, **style))
-    values = rows.value[rows.value > 0]
-    log_y = bool(len(values) and values.max() > 30 * values.min())
-    ticks = dict(zip(rows.x.tolist(), rows[option.name].astype(str), strict=True))
-    discrete = named or (isinstance(option, Whole | WholeList) and len(ticks) <= 12)
-    return Figure(
-        option.label,
-        f"Threshold {scan_unit(rows)}",
-        series,
-        log_x=log_x,
-        log_y=log_y,
-        x_ticks=ticks if discrete else None,
-    )
+def _box_layers(axes: Axes, result: Simulation | None, name: str, unit: Unit) -> Layers:
+    layers: Layers = []
+    for box, color in zip(result.boxes if result else (), PALETTE[::-1], strict=False):
+        curve: Curve = getattr(box, name)
+        density = unit.from_density(curve.density)
+        part = density >= 0.98 * axes.x_range[0] if axes.x_range else slice(None)
+        label = f"L = {box.size:.3g}"
+        layers += axes.line(label, density[part], curve.mean[part], curve.stderr[part], color=color)
+    return layers

@@ -1,6 +1,5 @@
-// The view "Grow a cluster". It asks the server for nothing: it is told the system and its curves.
+// The view "Grow a cluster". Only a wish for more samples goes to the server.
 
-const MEAN_STEPS = 40
 const SLIDER_STEPS = 200
 const BATCH = 200
 const FRAME_MILLISECONDS = 700
@@ -23,27 +22,6 @@ const LAYOUT = `
   </div>
   <p class="key"></p>`
 
-// Sums of X_k over samples, by order and density.
-export class RunningMean {
-  constructor(setup) {
-    this.setup = setup
-    this.samples = 0
-    this.sums = Array.from({length: setup.depth + 1}, () => new Array(MEAN_STEPS + 1).fill(0))
-  }
-
-  add(scene) {
-    for (let step = 0; step <= MEAN_STEPS; step++) {
-      const {counts} = grow(scene, this.setup, (step * this.setup.top) / MEAN_STEPS)
-      counts.forEach((count, order) => (this.sums[order][step] += count))
-    }
-    this.samples += 1
-  }
-
-  of(order) {
-    return this.sums[order].map((sum) => sum / this.samples)
-  }
-}
-
 function download(blob, name) {
   const link = Object.assign(document.createElement("a"), {href: URL.createObjectURL(blob), download: name})
   link.click()
@@ -61,58 +39,42 @@ class GrowthView {
     this.reset()
   }
 
+  // Take the server's scene: another sample, or another system.
   reset() {
     const before = this.setup
-    this.setup = this.model.setup
-    const same = before?.name === this.setup.name
-    // Back from another page, the view is as it was left; otherwise as the link says.
-    const start = before ? {} : (globalThis.percolabGrowth?.[this.setup.identity] ?? this.setup.start)
-    this.view.density = Math.min(same ? this.view.density : (start.density ?? this.setup.threshold), this.setup.top)
-    this.view.order = this.setup.depth
-    this.mean = new RunningMean(this.setup)
-    this.pause()
-    this.find(".key").innerHTML = this.setup.key
+    const {sample, ...scene} = this.model.scene
+    this.scene = asGraph(sample)
+    const {body, dimension, layer} = sample
+    const particles = body !== "site"
+    const farthest = this.scene.nodes.reduce((most, {at}) => Math.max(most, Math.hypot(...at)), 1)
+    this.setup = {...scene, body, dimension, layer, particles, radius: farthest + 0.5}
+    if (before?.identity !== scene.identity) {
+      // Back from another page, the density is as it was left; otherwise as the link says.
+      const start = before ? null : (globalThis.percolabGrowth?.[scene.identity] ?? scene.density)
+      const density = before?.name === scene.name ? this.view.density : (start ?? scene.threshold)
+      Object.assign(this.view, {density: Math.min(density, scene.top), order: scene.depth})
+      this.pause()
+    }
+    this.find(".key").textContent = scene.key
     const picture = this.find(".picture")
     picture.setAttribute("aria-label", "The cluster; in three dimensions the arrow keys turn it")
-    picture.tabIndex = this.setup.dimension === 3 ? 0 : -1
-    this.sample = this.last = start.sample ?? 0
-    if (start.sample == null) this.findSurvivor()
-    this.show(this.sample)
-  }
-
-  // Open on a cluster that gets far. The samples passed over stay in the mean, which is then fair.
-  findSurvivor() {
-    for (; this.sample < 100; this.sample++) {
-      const scene = newScene(this.setup, this.sample)
-      if (grow(scene, this.setup, this.setup.threshold).counts.at(-1) > 1) return
-      this.mean.add(scene)
-    }
-  }
-
-  show(sample) {
-    this.sample = this.last = sample
-    this.scene = newScene(this.setup, sample)
-    this.mean.add(this.scene)
+    picture.tabIndex = dimension === 3 ? 0 : -1
     this.draw()
     this.writeAddress()
   }
 
-  addMany(left, mean = this.mean) {
-    if (mean !== this.mean) return
-    for (const end = performance.now() + 30; left && performance.now() < end; left--) {
-      mean.add(newScene(this.setup, ++this.last))
-    }
-    this.draw()
-    if (left) setTimeout(() => this.addMany(left, mean))
+  // The server's mean or curves, unless they still belong to the system before.
+  current(name) {
+    return this.model[name].identity === this.setup.identity ? this.model[name] : {values: [], samples: 0}
   }
 
   draw() {
     const {setup, view} = this
-    const growth = grow(this.scene, setup, view.density)
+    const growth = grow(this.scene, setup.depth, view.density)
     const {svg, shown} = drawPicture(setup, this.scene, growth, view)
-    const curves = this.model.curves.key === setup.identity ? this.model.curves.values : []
+    const [curves, mean] = [this.current("curves").values, this.current("mean")]
     const order = Math.max(view.order, 1)
-    const means = this.mean.of(order)
+    const means = mean.values[order - 1]
     this.counts = growth.counts
     this.find(".picture").innerHTML = svg
     this.find(".picture").dataset.shown = shown
@@ -121,7 +83,7 @@ class GrowthView {
     this.find("input").value = (view.density / setup.top) * SLIDER_STEPS
     this.find(".density").textContent = `${setup.symbol} = ${view.density.toPrecision(3)}`
     const at = (values) => (values ? valueAt(values, setup.top, view.density).toFixed(2) : "…")
-    const samples = `${this.mean.samples} sample${this.mean.samples > 1 ? "s" : ""}`
+    const samples = mean.samples > 1 ? `${mean.samples} samples` : "1 sample"
     this.find(".readout").innerHTML = view.order
       ? `<b>X<sub>${order}</sub> = ${growth.counts[order]}</b> Mean of ${samples}: ${at(means)}. Expected: ${at(curves[order - 1])}.`
       : "<b>X<sub>0</sub> = 1</b> The origin alone."
@@ -156,11 +118,11 @@ class GrowthView {
   }
 
   writeAddress() {
-    globalThis.percolabGrowth = {[this.setup.identity]: {density: this.view.density, sample: this.sample}}
+    globalThis.percolabGrowth = {[this.setup.identity]: this.view.density}
     const query = new URLSearchParams(location.search)
     if (query.get("page") !== "grow") return
     query.set("density", this.view.density.toPrecision(5))
-    query.set("sample", this.sample)
+    query.set("sample", this.setup.number)
     history.replaceState(null, "", `?${query}`)
   }
 
@@ -169,8 +131,8 @@ class GrowthView {
     const actions = {
       play: () => (this.timer ? this.pause() : this.play()),
       step: () => (this.pause(), this.step()),
-      sample: () => this.show(this.last + 1),
-      many: () => this.addMany(BATCH),
+      sample: () => this.model.send_msg("sample"),
+      many: () => this.model.send_msg("many"),
       below: preset(0.7),
       at: preset(1),
       above: preset(1.3),
@@ -198,7 +160,7 @@ class GrowthView {
     const size = `width="${PICTURE + GRAPH.width + 20}" height="${PICTURE}"`
     const style = `color="${ink}" fill="currentColor" font-family="sans-serif" font-size="12"`
     const content = part(".picture", 0, 0) + part(".counts", PICTURE + 15, 40) + part(".mean", PICTURE + 15, 300)
-    const text = `<svg xmlns="http://www.w3.org/2000/svg" ${size} ${style}><rect ${size} fill="${paper}"/>${content}</svg>`
+    const text = `<svg xmlns="http://www.w3.org/2000/svg" ${size} ${style}><desc>percolab ${this.setup.version}: ${location.search.slice(1).replaceAll("&", "&amp;")}</desc><rect ${size} fill="${paper}"/>${content}</svg>`
     return new Blob([text], {type: "image/svg+xml"})
   }
 
@@ -213,9 +175,11 @@ class GrowthView {
 
   asCsv() {
     const {density} = this.view
+    const {values, samples} = this.current("mean")
+    const mean = (order) => (order ? values[order - 1] && valueAt(values[order - 1], this.setup.top, density) : 1)
     const rows = this.counts.map((count, order) =>
-      [order, density, count, valueAt(this.mean.of(order), this.setup.top, density), this.mean.samples])
-    return new Blob([["order,density,this_sample,running_mean,samples", ...rows].join("\n")], {type: "text/csv"})
+      [order, density, count, mean(order), samples, `"${location.search.slice(1)}"`, this.setup.version])
+    return new Blob([["order,density,this_sample,running_mean,samples,settings,percolab_version", ...rows].join("\n")], {type: "text/csv"})
   }
 }
 
@@ -224,9 +188,9 @@ export function render({model}) {
   let view
   const start = () => (view ? view.reset() : (view = new GrowthView(model, root)))
   const keepAddress = () => view?.writeAddress()
-  if (model.setup.kind) start()
-  model.on("setup", start)
-  model.on("curves", () => view?.draw())
+  if (model.scene.sample) start()
+  model.on("scene", start)
+  model.on(["curves", "mean"], () => view?.draw())
   window.addEventListener("percolab-address", keepAddress)
   model.on("remove", () => (view?.pause(), window.removeEventListener("percolab-address", keepAddress)))
   return root

@@ -2,11 +2,13 @@
 
 const PICTURE = 560
 const LOOP = "#e8112d"
+const clamp = (value, limit) => Math.min(Math.max(value, -limit), limit)
+const along = (start, distance, direction) => start.map((x, i) => x + distance * direction[i])
 const round = (value) => Math.round(10 * value) / 10
 
 function projection(setup, {yaw, pitch}) {
   const middle = PICTURE / 2
-  if (setup.kind === "line") {
+  if (setup.dimension === 1) {
     const place = (x) => (Math.asinh(x / 4) / Math.asinh(2500)) * (middle - 24)
     return {scale: 14, project: ([x]) => [middle + clamp(place(x), middle - 8), 0.62 * PICTURE, 0]}
   }
@@ -25,7 +27,7 @@ const circle = ([x, y], r) => `M${round(x - r)} ${round(y)}a${r} ${r} 0 1 0 ${2 
 const path = (d, style) => (d ? `<path d="${d}" ${style}/>` : "")
 
 function linkPath(setup, from, to) {
-  if (setup.kind !== "line") return `M${point(from)}L${point(to)}`
+  if (setup.dimension !== 1) return `M${point(from)}L${point(to)}`
   const r = round(Math.abs(to[0] - from[0]) / 2)
   return `M${point(from)}A${r} ${1.15 * r} 0 0 ${+(to[0] > from[0])} ${point(to)}`
 }
@@ -54,7 +56,7 @@ function lineAxis(project) {
 
 // Where the centre of one more disk would be counted in X_k.
 function activeVolume(setup, inside, scale, ball) {
-  const square = `M${setup.halfSpace ? PICTURE / 2 : 0} 0H${PICTURE}V${PICTURE}H${setup.halfSpace ? PICTURE / 2 : 0}Z`
+  const square = `M${setup.wall ? PICTURE / 2 : 0} 0H${PICTURE}V${PICTURE}H${setup.wall ? PICTURE / 2 : 0}Z`
   const disks = inside.map((at) => circle(at, round(scale))).join("")
   return `<mask id="outside"><path d="${square}" fill="#fff"/><path d="${ball}" fill="#000"/></mask>` +
     path(disks, 'class="active" fill="#f0c800" fill-opacity=".5" mask="url(#outside)"')
@@ -66,14 +68,14 @@ export function drawPicture(setup, scene, growth, {density, order, ...view}) {
   const reached = (node) => growth.layer.get(node) <= order
   const searched = (node) => growth.turn.get(node) <= order
   const present = (item) => item.mark <= density
-  const size = setup.kind === "particles" ? round(scale / 2) : round(Math.min(scale * setup.siteRadius, 9))
-  const half = setup.kind === "particles" ? (setup.reach - 1) / 2 : 0
+  const size = setup.particles ? round(scale / 2) : round(Math.min(scale * setup.siteRadius, 9))
+  const rods = setup.body === "rod"
   const outline = (node) => {
     const {at, axis} = scene.nodes[node]
-    if (!half) return circle(places[node], size)
-    return `M${point(project(along(at, -half, axis)))}L${point(project(along(at, half, axis)))}`
+    if (!rods) return circle(places[node], size)
+    return `M${point(project(along(at, -1, axis)))}L${point(project(along(at, 1, axis)))}`
   }
-  const paint = (color, opacity, extra = 0) => half
+  const paint = (color, opacity, extra = 0) => rods
     ? `stroke="${color}" stroke-opacity="${opacity}" stroke-width="${2 * size + extra}" stroke-linecap="round"`
     : `fill="${color}" fill-opacity="${opacity}"`
 
@@ -81,20 +83,20 @@ export function drawPicture(setup, scene, growth, {density, order, ...view}) {
   const cluster = shown.filter(reached).sort((a, b) => places[a][2] - places[b][2])
   const kinds = {tree: "", loop: "", idle: ""}
   for (const link of scene.links) {
-    if (![link, scene.nodes[link.a], scene.nodes[link.b]].every(present)) continue
+    if (!present(link)) continue
     const used = searched(link.a) || searched(link.b)
-    if (used || setup.kind === "graph") {
+    if (used || (!setup.particles && setup.dimension === 2)) {
       kinds[used ? (growth.tree.has(link) ? "tree" : "loop") : "idle"] += linkPath(setup, places[link.a], places[link.b])
     }
   }
 
-  const parts = [setup.kind === "line" ? lineAxis(project) : "", setup.wall ? wall(setup, project) : ""]
-  if (setup.kind !== "line") {
+  const parts = [setup.dimension === 1 ? lineAxis(project) : "", setup.wall ? wall(setup, project) : ""]
+  if (setup.dimension !== 1) {
     const idle = shown.filter((node) => !reached(node)).map(outline).join("")
     parts.push(path(idle, paint("#888", setup.dimension === 3 ? 0.12 : 0.25)), path(kinds.idle, 'stroke="#888" opacity=".45"'))
   }
-  const hasBall = setup.kind === "particles" && setup.ballLayers && order > 0
-  const ball = hasBall ? circle(project([0, 0, 0]), round((order - 1) * setup.reach * scale)) : ""
+  const hasBall = setup.layer && order > 0
+  const ball = hasBall ? circle(project([0, 0, 0]), round((order - 1) * setup.layer[0] * scale)) : ""
   if (hasBall && setup.dimension === 2) {
     parts.push(activeVolume(setup, cluster.filter(searched).map((node) => places[node]), scale, ball))
   }
@@ -103,11 +105,11 @@ export function drawPicture(setup, scene, growth, {density, order, ...view}) {
   const bodies = cluster.map((node) => {
     const color = node ? setup.colors[growth.layer.get(node) - 1] : "currentColor"
     if (searched(node) || !order) return path(outline(node), paint(color, 0.6))
-    const ring = half ? path(outline(node), paint("currentColor", 1, 4)) : ""
-    const edge = half ? "" : ' stroke="currentColor" stroke-width="2.5"'
+    const ring = rods ? path(outline(node), paint("currentColor", 1, 4)) : ""
+    const edge = rods ? "" : ' stroke="currentColor" stroke-width="2.5"'
     return ring + path(outline(node), `class="counted" ${paint(color, 1)}${edge}`)
   })
-  parts.push(...(setup.kind === "particles" ? [...bodies, links] : [links, ...bodies]))
+  parts.push(...(setup.particles ? [...bodies, links] : [links, ...bodies]))
   parts.push(path(ball, 'class="ball" fill="none" stroke="currentColor" stroke-width="1.5" stroke-dasharray="8 5"'))
   return {svg: parts.join(""), shown: shown.length}
 }

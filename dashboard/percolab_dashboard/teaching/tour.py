@@ -1,15 +1,16 @@
 """The guided tour."""
 
+from functools import partial
+
 import panel as pn
 import panel_material_ui as pmui
 from markupsafe import Markup
 
-from percolab.parameters import Options, Whole
+from percolab.options import Options, Whole
 from percolab_dashboard import text
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page, side_by_side
-from percolab_dashboard.plots.chart import Chart
 from percolab_dashboard.teaching.steps import STEPS
 from percolab_dashboard.text import Text
 
@@ -46,7 +47,7 @@ class TourPage(Page):
 
         self._words, self._reading = Text(), Text()
         self._control = pn.Column(sizing_mode="stretch_width")
-        self._chart = Chart("Live view", 470, grow=True)
+        self._chart = self.chart("Live view", 500, grow=True)
         return [
             side_by_side(
                 [self._words, self._control, self._reading], self._chart.view, shares=(1, 1.35)
@@ -67,8 +68,7 @@ class TourPage(Page):
         )
         if self._control.objects != [form.view]:
             self._control[:] = [form.view]
-        figure, reading = step.view(form.state.value, self.jobs)
-        self._chart.show(figure, number)
+        reading = step.view(form.state.value, self.jobs, partial(self._chart.show, subject=number))
         self._reading.write(text.paragraph(reading, "lead reading-off"))
 
     def address(self) -> dict[str, str]:

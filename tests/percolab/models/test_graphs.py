@@ -42,7 +42,7 @@ def test_a_full_lattice_has_its_shells(name):
 @pytest.mark.parametrize("mode", ["origin", "half-space"])
 def test_the_lattice_sampler_against_the_polynomials(name, occupy, mode):
     model = Lattice(name=name, occupy=occupy)
-    branching = model._branching(mode)
+    branching = model.branching(mode)
     order = max(k for k in range(1, 5) if branching.exact(k))
     grid = Grid(0.0, 0.8, 4)
     batch = branching.sample((order,), grid).batch

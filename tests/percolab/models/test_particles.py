@@ -11,7 +11,7 @@ from tests import brute_force
 
 def sampled(model, order, mode, density, samples=400_000):
     """E[X_k] and its error from the sampler, even where there is a formula."""
-    batch = model._branching(mode).sample((order,), Grid(0.0, 1.25 * density, 5)).batch
+    batch = model.branching(mode).sample((order,), Grid(0.0, 1.25 * density, 5)).batch
     means = [
         batch(samples // 20, new_rng(seed), np.zeros(1, bool))[0][0, 4] * 20 / samples
         for seed in range(20)

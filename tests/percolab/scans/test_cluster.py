@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from contextlib import contextmanager
+from functools import partial
 from pathlib import Path
 
 import pytest
@@ -81,7 +82,10 @@ def test_a_worker_of_another_version_is_refused(client, tmp_path):
 def test_ctrl_c_frees_the_workers(client, tmp_path):
     command = [sys.executable, "-m", "percolab", *ENDLESS.split(), "--out", tmp_path / "scan.csv"]
     with worker(client):
-        with subprocess.Popen([*command, "--scheduler", client.scheduler.address]) as process:
+        command += ["--scheduler", client.scheduler.address]
+        # A job that a shell started in the background would inherit a deaf ear for SIGINT.
+        listening = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
+        with subprocess.Popen(command, preexec_fn=listening) as process:
             while not any(client.run(lambda dask_worker: len(dask_worker.active_keys)).values()):
                 assert process.poll() is None
                 time.sleep(0.1)

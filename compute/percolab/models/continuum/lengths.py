@@ -7,8 +7,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import brentq
 
+from percolab.curves import Array
 from percolab.kernels.shapes.mixture import LengthTable
-from percolab.methods.curves import Array
 
 _CLASSES = 400
 _CUT = 3.0  # standard deviations of ln l above the median by weight

@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 from scipy.special import betainc
 
-from percolab.methods.curves import Array, Formula
+from percolab.curves import Array, Formula
 from percolab.samplers.particles import ball_volume
 
 _NODES = 28

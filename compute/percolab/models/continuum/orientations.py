@@ -11,8 +11,8 @@ from functools import cached_property, lru_cache
 import numpy as np
 from scipy.optimize import brentq
 
+from percolab.curves import Array
 from percolab.kernels.shapes.mixture import Alignment
-from percolab.methods.curves import Array
 
 _ANGLES = 200
 _NEGLIGIBLE = 30.0  # directions with a weight below exp(−this) are left out

@@ -1,6 +1,7 @@
 """What rods, sticks and platelets have in common: a direction, and perhaps mixed lengths."""
 
 import math
+from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
@@ -9,8 +10,7 @@ from percolab.errors import InputError
 from percolab.models.continuum.lengths import Lengths, log_normal, measured
 from percolab.models.continuum.orientations import Orientations, with_order
 from percolab.models.continuum.particles import Particles
-from percolab.models.measured import MeasuredLengths
-from percolab.parameters import Real
+from percolab.options import MeasuredLengths, Real
 from percolab.readers.weights import MAX_VALUES
 from percolab.results import Kind, Threshold
 
@@ -30,7 +30,7 @@ class Oriented(Particles):
 
     def criteria(self) -> dict[str, Threshold]:
         """The rule ρ⟨V_ex⟩ = 1, and the rigorous bound that it becomes for identical particles."""
-        if self._degenerate():
+        if self.trivial_threshold():
             return {}
         rule_kind = Kind.BOUND if self._identical() else Kind.ESTIMATE
         rule = Threshold(
@@ -53,28 +53,35 @@ class Oriented(Particles):
     def _identical(self) -> bool:
         return self._lengths().uniform and self._orientations().strength in (0, math.inf)
 
-    def _degenerate(self) -> Threshold | None:
+    def trivial_threshold(self) -> Threshold | None:
         if self.excluded_volume > 0:
             return None
         note = f"parallel {self.key} never touch, so they cannot percolate"
         return Threshold(value=None, stderr=None, kind=Kind.EXACT, method="geometry", note=note)
 
     def _lower_bound(self) -> float:
-        """The inverse of the largest eigenvalue of the mean matrix of contacts.
-
-        Its eigenvector has the form α + a β(θ), so the matrix acts on α and the values of β.
-        """
         if self._identical():
             return 1 / self.excluded_volume
-        (c0, c1, c2), square = self._exclusion(), self._lengths().moment(2)
-        shares, sines = self._orientations().shares, self._orientations().sines
-        matrix = np.block(
-            [
-                [c0 + c1, (c0 + c1 * square) * shares],
-                [(c1 + c2 * sines @ shares)[:, None], (c1 + c2 * square * sines) * shares],
-            ]
-        )
-        return 1 / float(np.linalg.eigvals(matrix).real.max())
+        square = self._lengths().moment(2)
+        return 1 / _largest_mean_contacts(self._exclusion(), square, self._orientations())
+
+
+@lru_cache(maxsize=256)
+def _largest_mean_contacts(
+    exclusion: tuple[float, float, float], square: float, orientations: Orientations
+) -> float:
+    """The largest eigenvalue of the mean matrix of contacts, for sizes with this mean square.
+
+    Its eigenvector has the form α + a β(θ), so the matrix acts on α and the values of β.
+    """
+    (c0, c1, c2), shares, sines = exclusion, orientations.shares, orientations.sines
+    matrix = np.block(
+        [
+            [c0 + c1, (c0 + c1 * square) * shares],
+            [(c1 + c2 * sines @ shares)[:, None], (c1 + c2 * square * sines) * shares],
+        ]
+    )
+    return float(np.linalg.eigvals(matrix).real.max())
 
 
 class Slender(Oriented):

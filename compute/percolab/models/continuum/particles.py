@@ -4,15 +4,19 @@ import math
 from dataclasses import replace
 from functools import partial
 
-from percolab.methods.branching import HALF_SPACE, ORIGIN, Branching, Exact
+import numpy as np
+
+from percolab.methods.branching import Branching, Exact
 from percolab.methods.estimate import Scaling, surface_scaling
 from percolab.methods.simulate import Boxes
 from percolab.models.base import Model
-from percolab.parameters import Choice
+from percolab.options import HALF_SPACE, ORIGIN, Choice
 from percolab.results import Kind
+from percolab.sample import Sample
 from percolab.samplers.boxes import box_sampler
 from percolab.samplers.clusters import MAX_CLUSTER
 from percolab.samplers.particles import Geometry, growth_sampler
+from percolab.samplers.samples import particles_around_origin
 from percolab.units import Unit
 
 BALL, GRAPH = "ball", "graph"
@@ -22,6 +26,7 @@ _MAX_ORDER = 256
 class Particles(Model):
     """Centres form a Poisson process of density ρ, with one more particle at the origin."""
 
+    curve_options = ("layers",)
     layers = Choice(
         (BALL, GRAPH),
         precedence=1,
@@ -59,34 +64,32 @@ class Particles(Model):
         volume = self.excluded_volume / (2 if mode == HALF_SPACE else 1)
         return Exact(lambda density: density * volume, "closed form")
 
-    def _branching(self, mode: str) -> Branching:
+    def branching(self, mode: str) -> Branching:
         geometry, start = self._geometry(), self._lower_bound()
         kind = Kind.BOUND if mode == ORIGIN and self._identical() else Kind.ESTIMATE
-        max_order = _MAX_ORDER
+        max_order, advice = _MAX_ORDER, ""
         if self.layers == BALL:  # the ball must fit in memory if the cluster fills it
             radius = (MAX_CLUSTER / geometry.population(2 * start, 1)) ** (1 / geometry.dimension)
             max_order = min(max_order, 1 + int(radius))
+        if max_order < _MAX_ORDER:
+            advice = f", or to {_MAX_ORDER} with graph layers"
         return Branching(
             exact=partial(self.replace()._exact, mode=mode),
             sampler=partial(growth_sampler, geometry, self.layers == BALL, mode == HALF_SPACE),
             root_kind=lambda _: kind,
             start=start,
             max_order=max_order,
-            way_out=f", or to {_MAX_ORDER} with graph layers" * (max_order < _MAX_ORDER),
+            order_advice=advice,
         )
 
-    def _scaling(self) -> Scaling:
+    def scaling(self) -> Scaling:
         geometry = self._geometry()
         geometry = replace(geometry, thickness=geometry.stride)
-        branching = Branching(
-            exact=lambda order: None,
-            sampler=partial(growth_sampler, geometry, True, True),
-            root_kind=lambda _: Kind.ESTIMATE,
-            start=self._lower_bound(),
-        )
+        sampler = partial(growth_sampler, geometry, True, True)
+        branching = Branching(sampler=sampler, start=self._lower_bound())
         return surface_scaling(branching, geometry.dimension, 8 if geometry.dimension == 2 else 4)
 
-    def _boxes(self) -> Boxes:
+    def boxes(self) -> Boxes:
         geometry = self._geometry()
         return Boxes(
             dimension=geometry.dimension,
@@ -97,8 +100,12 @@ class Particles(Model):
             start=self._lower_bound(),
         )
 
+    def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
+        ball_layers, half_space = self.layers == BALL, mode == HALF_SPACE
+        return particles_around_origin(self._geometry(), top, order, ball_layers, half_space, rng)
+
     def _lower_bound(self) -> float:
         return 1 / self.excluded_volume
 
-    def _usual_rtol(self) -> float:
+    def default_rtol(self) -> float:
         return 2e-3

@@ -33,6 +33,8 @@ class Platelets(Oriented):
         thickness = 2 * spans / spans[-1]
         return Geometry(
             shape=Platelet(orientations.alignment),
+            body="disk",
+            diameter=0.0,
             fields=7,
             thickness=tuple(thickness),
             stride=tuple(0.7 * thickness),

@@ -4,7 +4,7 @@ import math
 
 from percolab.kernels.shapes.rods import Rod
 from percolab.models.continuum.oriented import Slender
-from percolab.parameters import Real
+from percolab.options import Real
 from percolab.samplers.particles import Geometry
 from percolab.units import Unit
 
@@ -43,4 +43,6 @@ class Rods(Slender):
     def _geometry(self) -> Geometry:
         length = self.aspect_ratio - 1
         shape = Rod(self._lengths().table(length), self._orientations().alignment)
-        return Geometry(shape=shape, fields=7, finest_cell=0.6, **self._reaches(length, 1.0, 0.5))
+        return Geometry(
+            shape=shape, body="rod", fields=7, finest_cell=0.6, **self._reaches(length, 1.0, 0.5)
+        )

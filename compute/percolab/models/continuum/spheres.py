@@ -1,13 +1,16 @@
 """Fully penetrable spheres, in two to eight dimensions."""
 
+import numpy as np
+
 from percolab.errors import InputError
 from percolab.kernels.shapes.spheres import Hypersphere, Sphere
-from percolab.methods.branching import HALF_SPACE, ORIGIN, Exact
+from percolab.methods.branching import Exact
 from percolab.methods.estimate import Scaling
 from percolab.methods.simulate import Boxes
 from percolab.models.continuum.lens import second_order
 from percolab.models.continuum.particles import GRAPH, Particles
-from percolab.parameters import Whole
+from percolab.options import HALF_SPACE, ORIGIN, Whole
+from percolab.sample import Sample
 from percolab.samplers.particles import Geometry, ball_volume
 from percolab.units import Unit
 
@@ -47,17 +50,30 @@ class Spheres(Particles):
             return Exact(second_order(self.dimension, mode == HALF_SPACE), "quadrature")
         return self._first_order(mode) if order == 1 else None
 
-    def _scaling(self) -> Scaling:
+    def scaling(self) -> Scaling:
         if self.dimension <= 3:
-            return super()._scaling()
+            return super().scaling()
         # No surface exponent is at hand, and balls soon hold too much: count contacts instead.
-        branching = self.replace(layers=GRAPH)._branching(ORIGIN)
+        branching = self.replace(layers=GRAPH).branching(ORIGIN)
         return Scaling(branching=branching, exponent=0.5, known=False, decay=0.45, first_order=8)
 
-    def _boxes(self) -> Boxes:
+    @property
+    def can_simulate(self) -> bool:
+        return self.dimension <= 3
+
+    @property
+    def can_sample(self) -> bool:
+        return self.dimension <= 3
+
+    def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
+        if self.dimension > 3:
+            raise InputError(f"dimension must be 2 or 3 for a sample, not {self.dimension}")
+        return super().neighbourhood(top, order, mode, rng)
+
+    def boxes(self) -> Boxes:
         if self.dimension > 3:
             raise InputError(f"dimension must be 2 or 3 for a simulation, not {self.dimension}")
-        return super()._boxes()
+        return super().boxes()
 
-    def _usual_rtol(self) -> float:
+    def default_rtol(self) -> float:
         return {2: 8e-4, 3: 4e-4}.get(self.dimension, 2e-3)

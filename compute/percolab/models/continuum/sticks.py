@@ -22,7 +22,9 @@ class Sticks(Slender):
 
     def _geometry(self) -> Geometry:
         shape = Stick(self._lengths().table(1.0), self._orientations().alignment)
-        return Geometry(shape=shape, fields=7, **self._reaches(1.0, 0.0, 0.25))
+        return Geometry(
+            shape=shape, body="rod", diameter=0.0, fields=7, **self._reaches(1.0, 0.0, 0.25)
+        )
 
-    def _usual_rtol(self) -> float:
-        return 8e-4 if self._identical() else super()._usual_rtol()
+    def default_rtol(self) -> float:
+        return 8e-4 if self._identical() else super().default_rtol()

@@ -8,8 +8,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from percolab.curves import Array
 from percolab.kernels.lattice import ABSENT, Patch
-from percolab.kernels.sweep import pack_shift
+from percolab.samplers.periodic import PeriodicGraph
+from percolab.samplers.samples import check_sample_size
 
 Point = tuple[float, ...]
 
@@ -110,8 +112,38 @@ def patch(cell: UnitCell, depth: int, half_space: bool) -> Patch:
     return Patch(origin, steps, distance)
 
 
-def periodic_box(cell: UnitCell, size: float) -> tuple[NDArray[np.int32], int]:
-    """The links and the number of sites of a box of whole cells, about `size` bonds wide."""
+@lru_cache(maxsize=8)
+def sites_around(
+    cell: UnitCell, depth: int, half_space: bool
+) -> tuple[Array, NDArray[np.int64], NDArray[np.int64]]:
+    """The sites of a `patch`, nearest first: their positions in bond lengths, their bonds, and
+    their distances from the origin."""
+    check_sample_size(cell.site_density * depth**cell.dimension)
+    _, steps, distance = patch(cell, depth, half_space)
+    sites = np.flatnonzero(distance != ABSENT)
+    check_sample_size(len(sites))
+    sites = sites[np.argsort(distance[sites], kind="stable")]
+    number = np.full(len(distance), -1)
+    number[sites] = np.arange(len(sites))
+    inner = sites[distance[sites] < depth]
+    neighbours = number[inner[:, None] + steps[inner % len(steps)]]
+    first, way = np.nonzero(neighbours > np.arange(len(inner))[:, None])
+    bonds, kinds = np.column_stack([first, neighbours[first, way]]), sites % len(steps)
+
+    # Each site lies one bond from a nearer one.
+    positions, places = np.zeros((len(sites), cell.dimension)), np.array(cell.sites)
+    ends = cell.bonds[kinds[first], way]
+    vectors = (
+        (places[ends[:, 0]] + ends[:, 1:] - places[kinds[first]]) * cell.edges / cell.bond_length
+    )
+    for layer in range(depth):
+        outward = distance[sites[first]] == layer
+        positions[bonds[outward, 1]] = positions[first[outward]] + vectors[outward]
+    return positions, bonds, distance[sites].astype(np.int64)
+
+
+def periodic_box(cell: UnitCell, size: float) -> PeriodicGraph:
+    """A box of whole cells, about `size` bonds wide."""
     longest = max(cell.edges)
     width = longest * max(round(size * cell.bond_length / longest), 2)
     counts = np.array([round(width / edge) for edge in cell.edges])
@@ -123,6 +155,6 @@ def periodic_box(cell: UnitCell, size: float) -> tuple[NDArray[np.int32], int]:
             if (other, *shift) > (kind, *[0] * cell.dimension):  # each bond once
                 crossings, there = np.divmod(cells + np.array(shift)[:, None], counts[:, None])
                 target = basis * np.ravel_multi_index(tuple(there), counts) + other
-                packed = pack_shift(*[*crossings, 0][:3])
-                columns.append(np.column_stack([here + kind, target, packed]).astype(np.int32))
-    return np.stack(columns, axis=1).reshape(-1, 3), basis * cells.shape[1]
+                columns.append(np.column_stack([here + kind, target, *crossings]).astype(np.int32))
+    rows = np.stack(columns, axis=1).reshape(-1, 2 + cell.dimension)
+    return PeriodicGraph(sites=basis * cells.shape[1], bonds=rows[:, :2], shifts=rows[:, 2:])

@@ -1,27 +1,31 @@
 """The lattice model."""
 
-from functools import lru_cache
+from dataclasses import replace
+from functools import partial
 
+import numpy as np
 import param
 from numpy.polynomial import Polynomial
 
 from percolab.errors import InputError
 from percolab.kernels.grid import Grid
-from percolab.methods.branching import HALF_SPACE, ORIGIN, Branching, Exact
+from percolab.methods.branching import Branching, Exact
 from percolab.methods.estimate import Scaling, surface_scaling
 from percolab.methods.sampling import Sampler
 from percolab.methods.simulate import Boxes
 from percolab.models.base import Model
-from percolab.models.lattices.cells import CELLS, patch, periodic_box
+from percolab.models.lattices.cells import CELLS, patch, periodic_box, sites_around
 from percolab.models.lattices.enumeration import (
     THREE_TERMINAL_CELLS,
     activity_polynomial,
     three_terminal_threshold,
 )
-from percolab.parameters import Choice
+from percolab.options import HALF_SPACE, ORIGIN, Choice
 from percolab.results import Kind, Threshold
-from percolab.samplers.boxes import graph_sampler
+from percolab.sample import Sample
 from percolab.samplers.graphs import lattice_sampler
+from percolab.samplers.periodic import lattice_boxes
+from percolab.samplers.samples import open_at_random
 
 _MAX_ORDER = {2: 512, 3: 64}
 
@@ -42,7 +46,7 @@ class Lattice(Model):
 
     def polynomial(self, order: int, mode: str = ORIGIN) -> Polynomial:
         """E[X_k] as an exact polynomial in p, for the low orders that have one."""
-        (order,), branching = self._checked([order], mode), self._branching(mode)
+        (order,), branching = self._checked([order], mode), self.branching(mode)
         if not (exact := branching.exact(order)):
             highest = max(k for k in range(1, order) if branching.exact(k))
             raise InputError(f"order must be from 1 to {highest} for a polynomial, not {order}")
@@ -56,7 +60,7 @@ class Lattice(Model):
         method = "three-terminal criterion"
         return {"exact": Threshold(value=value, stderr=0.0, kind=Kind.EXACT, method=method)}
 
-    def _branching(self, mode: str) -> Branching:
+    def branching(self, mode: str) -> Branching:
         cell, by_site, half_space = CELLS[self.name], self.occupy == "site", mode == HALF_SPACE
 
         def exact(order: int) -> Exact | None:
@@ -75,25 +79,25 @@ class Lattice(Model):
             max_order=_MAX_ORDER[cell.dimension],
         )
 
-    def _scaling(self) -> Scaling:
-        return surface_scaling(self._branching(HALF_SPACE), CELLS[self.name].dimension, 8)
+    def scaling(self) -> Scaling:
+        return surface_scaling(self.branching(HALF_SPACE), CELLS[self.name].dimension, 8)
 
-    def _boxes(self) -> Boxes:
+    def boxes(self) -> Boxes:
         cell, by_site = CELLS[self.name], self.occupy == "site"
-        box = lru_cache(maxsize=1)(periodic_box)
-        return Boxes(
+        return lattice_boxes(
+            partial(periodic_box, cell),
             dimension=cell.dimension,
-            sampler=lambda size, grid: graph_sampler(
-                *box(cell, size), by_site, cell.dimension, grid
-            ),
-            population=cell.site_density,
-            smallest=8,
-            unit="bond lengths",
+            by_site=by_site,
+            site_density=cell.site_density,
             start=1 / cell.degree,
-            limit=1.0,
         )
 
-    def _usual_rtol(self) -> float:
+    def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
+        positions, bonds, distance = sites_around(CELLS[self.name], order, mode == HALF_SPACE)
+        sample = open_at_random(positions.copy(), bonds, self.occupy == "site", top, rng)
+        return replace(sample, shells=distance.copy())
+
+    def default_rtol(self) -> float:
         return 6e-4
 
 

@@ -5,11 +5,10 @@ import math
 import numpy as np
 from scipy.special import gammaln
 
+from percolab.curves import Array
 from percolab.errors import InputError
-from percolab.methods.curves import Array
-from percolab.models.measured import MeasuredDegrees
 from percolab.models.trees.treelike import Treelike, any_of
-from percolab.parameters import Choice, Real, Whole
+from percolab.options import Choice, MeasuredDegrees, Real, Whole
 from percolab.readers.weights import MAX_VALUES
 from percolab.results import Kind
 
@@ -85,7 +84,7 @@ class Configuration(_RandomGraph):
         doc="One degree for each of your vertices",
     )
 
-    def _relevant(self) -> list[str]:
+    def active_options(self) -> list[str]:
         own = {"poisson": ["mean_degree"], "list": ["degrees"]}
         return [
             "distribution",

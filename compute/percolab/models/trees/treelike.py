@@ -1,13 +1,12 @@
 """What all treelike models share: exact curves, an exact threshold, and Θ(p)."""
 
-from typing import Any
-
 import numpy as np
 from numpy.typing import ArrayLike
 
-from percolab.methods.branching import HALF_SPACE, Branching, Exact
-from percolab.methods.curves import Array
+from percolab.curves import Array
+from percolab.methods.branching import Branching, Exact
 from percolab.models.base import Model, checked_densities
+from percolab.options import HALF_SPACE
 from percolab.results import Kind, Threshold
 
 _MAX_ORDER = 64
@@ -17,10 +16,12 @@ _NEWTON_STEPS = 80
 class Treelike(Model):
     """Bonds are open with probability p. In half-space mode the origin has lost its parent."""
 
-    def criteria(self) -> dict[str, Threshold]:
-        return {"exact": self._known_threshold()}
+    needs_sampling, treelike = False, True
 
-    def percolation_probability(self, p: ArrayLike) -> Any:
+    def criteria(self) -> dict[str, Threshold]:
+        return {"exact": self.exact_threshold()}
+
+    def percolation_probability(self, p: ArrayLike) -> Array:
         """Θ(p) = 1 − Q, the chance that the origin lies in an infinite cluster."""
         points = checked_densities(p, 1.0)
         theta = np.zeros(len(points))
@@ -40,18 +41,17 @@ class Treelike(Model):
                 break
         return survival
 
-    def _known_threshold(self) -> Threshold:
+    def exact_threshold(self) -> Threshold:
         critical, method = self._critical(), "branching process"
         if critical > 1 + 1e-12:
             note = "no cluster is infinite even at p = 1"
             return Threshold(value=None, stderr=None, kind=Kind.EXACT, method=method, note=note)
         return Threshold(value=min(critical, 1.0), stderr=0.0, kind=Kind.EXACT, method=method)
 
-    def _branching(self, mode: str) -> Branching:
+    def branching(self, mode: str) -> Branching:
         model, rooted = self.replace(), mode == HALF_SPACE
         return Branching(
             exact=lambda order: Exact(lambda p: model._activity(p, order, rooted), "closed form"),
-            sampler=None,
             root_kind=lambda order: model._root_kind(order, rooted),
             start=min(self._critical(), 1.0),
             limit=1.0,
@@ -82,6 +82,6 @@ class Treelike(Model):
         raise NotImplementedError
 
 
-def any_of(count: Any, chance: Array) -> tuple[Array, Array]:
+def any_of(count: int | Array, chance: Array) -> tuple[Array, Array]:
     """The chance that any of `count` independent branches survives, and its derivative."""
     return 1 - (1 - chance) ** count, count * (1 - chance) ** np.maximum(count - 1, 0)

@@ -1,23 +1,24 @@
 """Trees whose degrees follow a rule, and the cactus of triangles."""
 
 import math
-from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 from scipy.sparse.csgraph import breadth_first_order
 
+from percolab.curves import Array
 from percolab.errors import InputError
-from percolab.methods.curves import Array
 from percolab.models.trees.treelike import Treelike, any_of
-from percolab.parameters import Matrix, Whole, WholeList
+from percolab.options import HALF_SPACE, Matrix, Whole, WholeList
 from percolab.results import Kind
+from percolab.sample import Sample
+from percolab.samplers.samples import open_at_random, tree_layout
 
 
 class _ByDegree(Treelike):
     """A vertex's type is its place in `degrees`; the origin has the first."""
 
-    degrees: Any
+    degrees: WholeList
 
     def _transitions(self) -> Array:
         raise NotImplementedError
@@ -36,6 +37,12 @@ class _ByDegree(Treelike):
     def _activity(self, p: Array, order: int, rooted: bool) -> Array:
         paths = np.linalg.matrix_power(self.branching_matrix, order - 1)[0].sum()
         return (self.degrees[0] - rooted) * paths * p**order
+
+    def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
+        layout = tree_layout(
+            np.array(self.degrees), self._transitions(), order, mode == HALF_SPACE, rng
+        )
+        return open_at_random(*layout, False, top, rng)
 
     def _root_kind(self, order: int, rooted: bool) -> Kind:
         return super()._root_kind(order, rooted) if len(set(self.degrees)) == 1 else Kind.ESTIMATE

@@ -1,0 +1,20 @@
+"""Read users' tables of lengths, degrees and measured thresholds, however they were saved."""
+
+from percolab.readers.lists import Values, read_degrees, read_lengths
+from percolab.readers.measurements import Measurement, Measurements, read_measurements
+from percolab.readers.quantities import to_number
+from percolab.readers.tables import MAX_BYTES as MAX_TABLE_BYTES
+from percolab.readers.text import Source, read_text
+
+__all__ = [
+    "MAX_TABLE_BYTES",
+    "Measurement",
+    "Measurements",
+    "Source",
+    "Values",
+    "read_degrees",
+    "read_lengths",
+    "read_measurements",
+    "read_text",
+    "to_number",
+]

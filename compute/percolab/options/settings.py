@@ -1,0 +1,33 @@
+"""What to compute for a model, and for how long."""
+
+from percolab.options.types import Choice, Options, Real, Whole, WholeList
+
+ORIGIN, HALF_SPACE = "origin", "half-space"
+MAX_ORDER = 512
+QUANTITIES = ("threshold", "estimate", "simulate")  # that a scan can compute
+
+
+class Layers(Options):
+    """Which surface activities to compute."""
+
+    orders = WholeList(
+        (1, 2, 3, 4),
+        (1, MAX_ORDER),
+        most=16,
+        as_set=True,
+        label="Orders k",
+        doc="A list, such as 1,2,4,8",
+    )
+    mode = Choice(
+        (ORIGIN, HALF_SPACE),
+        doc="Grow in all directions, or away from a wall",
+    )
+
+
+class Settings(Options):
+    """How long to sample."""
+
+    rtol = Real(1e-3, (1e-6, 0.2), doc="Sample until the standard error is this share of the value")
+    max_seconds = Real(60.0, (0.01, 1e7), doc="Stop after this long, with the error reached")
+    seed = Whole(0, (0, 2**64 - 1), doc="The same seed gives the same result")
+    workers = Whole(None, (1, 256), doc="Threads; all cores if not given")

@@ -1,0 +1,123 @@
+"""My filler: the threshold of a real filler, in laboratory units."""
+
+from functools import partial
+
+import panel as pn
+import panel_material_ui as pmui
+from markupsafe import Markup
+
+from percolab import Filler, Threshold, Unit
+from percolab.files import Values, read_lengths
+from percolab_dashboard import text
+from percolab_dashboard.controls.columns import ColumnChoice, TableReader
+from percolab_dashboard.controls.forms import Form
+from percolab_dashboard.controls.shared import Display
+from percolab_dashboard.link import Link
+from percolab_dashboard.pages.filler import trends
+from percolab_dashboard.pages.filler.entry import EXAMPLES, NANOMETRES, Entry
+from percolab_dashboard.pages.page import Page, side_by_side
+from percolab_dashboard.text import Text
+
+_LIMITS = (
+    "The model's limits: particles are straight, penetrable and placed at random. There is no "
+    "attraction, bundling or tunnelling distance, and a real composite can differ severalfold."
+)
+_RULES = {trends.BOUND: "Rigorous bound", trends.RULE: "Excluded-volume rule"}
+
+
+class FillerPage(Page):
+    key, title = "filler", "My filler"
+
+    def build(self, link: Link) -> list[pn.viewable.Viewable]:
+        entry, self._unit = (
+            Entry(**EXAMPLES["Nanotubes"]),
+            link.choice("long_unit", list(NANOMETRES)),
+        )
+        entry.param.update(**entry.in_unit(self._unit, "nm"))
+        self.entry = Form(entry, link, self.changed)
+        self._lengths = TableReader(read_lengths, ColumnChoice(self.entry, needed=1))
+        self.display = Form(Display(precision="1%"), link, self.changed)
+        self.display.arrange(hide=["unit"])
+        self.controls += [self.entry, self.display]
+        buttons = []
+        for name, values in EXAMPLES.items():
+            buttons.append(pmui.Button(label=name, variant="outlined", size="small", margin=(0, 4)))
+            buttons[-1].on_click(lambda _, values=values: self._show_example(values))
+        label = Text(
+            text.paragraph("Example dimensions, not data of any product:"),
+            sizing_mode=None,
+            width=290,
+        )
+        self._table = Text()
+        self._charts = {
+            axis: self.chart(axis.label.removesuffix(" S"), 295) for axis in trends.places(Filler())
+        }
+        charts = side_by_side(*(chart.view for chart in self._charts.values()))
+        return [self._table, charts, pn.Row(label, *buttons), Text(text.paragraph(_LIMITS))]
+
+    def _show_example(self, values: dict[str, object]) -> None:
+        state = self.entry.state
+        self.entry.set(**state.in_unit("nm", self._unit) | {"lengths": "", **values})
+        self._unit = "nm"
+
+    def _measured(self) -> Values | None:
+        entry = self.entry.state
+        try:
+            return None if entry.shape == "platelets" else self._lengths.read(entry.lengths)
+        finally:
+            self.entry.arrange(hide=self._lengths.choice.hidden)
+
+    def draw(self) -> None:
+        if (unit := self.entry.state.long_unit) != self._unit:
+            self.entry.set(**self.entry.state.in_unit(unit, self._unit))
+            self._unit = unit
+        measured = self._measured()
+        filler = self.entry.state.filler(measured)
+        model, units = filler.model, list(filler.units.values())
+        job = self.jobs.estimate(model, self.display.state.rtol)
+        estimate = job.result
+        self.answer.write(_headline(estimate, units))
+        criteria = self.jobs.criteria(model)
+        results = {"Threshold": estimate} | {
+            _RULES[name]: criteria[name] for name in _RULES if name in criteria
+        }
+        rows = [
+            (name, *(text.number(r, unit) for unit in units), text.kind_badge(r.kind), r.method)
+            for name, r in results.items()
+            if r
+        ]
+        self._table.write(
+            text.table(["", *(unit.symbol for unit in units), "Kind", "Method"], rows, "filler"),
+            text.paragraph(_account(measured, unit), "note read"),
+        )
+
+        self._draw_trends(filler, units[0], answered=not job.running)
+
+    def _draw_trends(self, filler: Filler, unit: Unit, answered: bool) -> None:
+        """The estimates wait for the answer, which then has the cores to itself."""
+        key = repr(filler.replace(matrix_density=1.0).changes())
+        results: dict[trends.Key, Threshold] = {}
+        for names in [tuple(_RULES), (trends.ESTIMATE,)] if answered else [tuple(_RULES)]:
+            work = partial(trends.compute, filler, names)
+            if filled := self.jobs.want(f"{names[0]} trends", key, work).result:
+                results |= filled.results
+        places = trends.places(filler)
+        for axis, chart in self._charts.items():
+            chart.view.visible = axis in places
+            if axis in places:
+                chart.show(
+                    trends.figure, trends.along(results, axis), axis, unit.symbol, places[axis]
+                )
+
+
+def _account(measured: Values | None, chosen_unit: str) -> str:
+    if measured is None:
+        return ""
+    assumed = "" if measured.unit else f" They name no unit, and are taken to be in {chosen_unit}."
+    return f"Read {measured.summary}.{assumed}"
+
+
+def _headline(estimate: Threshold | None, units: list[Unit]) -> Markup:
+    both = " or ".join(f"{text.number(estimate, unit)} {unit.symbol}" for unit in units)
+    none = estimate is not None and estimate.value is None and estimate.converged
+    return text.headline("Threshold", estimate, units[0], value=None if none else both)

@@ -1,0 +1,49 @@
+"""Lattices: the page of surface activity, with the exact polynomials."""
+
+import panel as pn
+from markupsafe import Markup
+from numpy.polynomial import Polynomial
+
+from percolab import Lattice
+from percolab.options import ORIGIN, Layers
+from percolab_dashboard import text
+from percolab_dashboard.pages.activity import ActivityPage, Shown
+from percolab_dashboard.pages.page import side_by_side
+from percolab_dashboard.text import Text
+
+
+class LatticePage(ActivityPage):
+    key, title = "lattice", "Lattices"
+    first_layers = Layers(mode=ORIGIN)
+
+    def model_keys(self) -> list[str]:
+        return [Lattice.key]
+
+    def build_details(self) -> list[pn.viewable.Viewable]:
+        self._formulas = Text()
+        return [side_by_side(self.convergence.view, self._formulas)]
+
+    def draw_details(self, shown: Shown) -> None:
+        lattice, roots = Lattice(**shown.model.values()), shown.curves.roots if shown.curves else ()
+        orders = [root.order for root in roots if root.method == "enumeration"]
+        shape = Markup("E[X<sub>{}</sub>] = {}")
+        lines = [shape.format(k, _written(lattice.polynomial(k, shown.mode))) for k in orders]
+        self._formulas.write(
+            text.heading("Exact polynomials"),
+            *(text.paragraph(line, "") for line in lines),
+            text.paragraph(
+                "From every configuration of the neighbourhood. Higher orders are sampled."
+            ),
+        )
+
+
+def _written(polynomial: Polynomial) -> Markup:
+    terms = []
+    for power, coefficient in enumerate(polynomial.coef.astype(float)):
+        if coefficient:
+            sign = "+" if coefficient > 0 else "−"
+            factor = "" if abs(coefficient) == 1 else f"{abs(coefficient):.0f}"
+            terms.append(
+                Markup("{} {}p<sup>{}</sup>").format(sign, factor, power if power > 1 else "")
+            )
+    return Markup(Markup(" ").join(terms).removeprefix("+ "))

@@ -1,0 +1,187 @@
+"""Scans over one or two options: a rough pass over the whole grid, then the precise one."""
+
+import io
+
+import pandas as pd
+import panel as pn
+import panel_material_ui as pmui
+
+from percolab import InputError, Scan, available_models, with_error
+from percolab.options import QUANTITIES, Choice, Layers, Options, Real, Settings, Whole
+from percolab_dashboard import text
+from percolab_dashboard.controls.forms import Form, ModelForm
+from percolab_dashboard.controls.upload import Upload
+from percolab_dashboard.jobs import SECONDS
+from percolab_dashboard.link import Link
+from percolab_dashboard.pages.page import Page, side_by_side
+from percolab_dashboard.pages.scan.axis import MAX_COUNT, AxisForm
+from percolab_dashboard.pages.scan.run import ScanRun
+from percolab_dashboard.plots.scans import highest_order, scan_figure, short
+from percolab_dashboard.text import Text
+
+_MAX_UPLOAD = 20_000_000
+_TABLE_ROWS = 200
+_KEPT_RUNS = 12
+_LABELS = dict(zip(("roots", "estimate", "simulation"), QUANTITIES, strict=True))
+_SMALL = {"variant": "outlined", "size": "small", "margin": (2, 4, 2, 10)}
+
+
+class _Request(Options):
+    quantity = Choice(QUANTITIES, doc="What to compute at each point")
+
+
+class _Sampling(Options):
+    rtol = Real(
+        0.003,
+        Settings.param.rtol.bounds,
+        label="Relative error",
+        doc="0.003 is 0.3%, for each point",
+    )
+    seed = Whole(Settings.seed, Settings.param.seed.bounds, doc=Settings.param.seed.doc)
+
+
+class ScanPage(Page):
+    key, title = "scan", "Scan"
+
+    def build(self, link: Link) -> list[pn.viewable.Viewable]:
+        self.system = ModelForm(
+            sorted(available_models(), key=lambda key: key != "rods"), link, self.changed
+        )
+        self.request = Form(_Request(), link, self.changed)
+        names = sorted({name for model in available_models().values() for name in model.options()})
+        self.axes = [AxisForm(prefix, names, link, self.changed) for prefix in "xy"]
+        self.layers = Form(Layers(orders=(1, 2)), link, self.changed)
+        self.sampling = Form(_Sampling(), link, self.changed)
+        self.controls += [self.system, self.layers, self.sampling]
+        # What is scanned comes before the model's many options.
+        self.system.view.insert(
+            1,
+            pn.Column(
+                self.request.view, *(axis.view for axis in self.axes), sizing_mode="stretch_width"
+            ),
+        )
+        self._run: ScanRun | None = None
+        self._runs: dict[str, ScanRun] = {}  # recent ones, so that an edit can be undone
+
+        self._toggle = pmui.Button(label="Stop", width=100, **_SMALL)
+        self._toggle.on_click(self._pause)
+        download = pmui.FileDownload(
+            callback=self._csv, filename="scan.csv", label="Download scan", **_SMALL
+        )
+        upload = Upload("Load a scan", _MAX_UPLOAD, self._load, self._refuse).view
+        upload.param.update(sizing_mode=None, width=150, margin=_SMALL["margin"])
+        self._curves, self._map = (
+            self.chart("Scan", 420, grow=True),
+            self.chart("Scan map", 400, grow=True),
+        )
+        self._table, self._recipe = Text(), Text()
+        plots = [self._curves.view, self._map.view]
+        return [
+            pn.Row(self._toggle, download, upload),
+            side_by_side(plots, self._table, shares=(1.25, 1)),
+            self._recipe,
+        ]
+
+    def draw(self) -> None:
+        try:
+            asked = self._asked_scan()
+        except InputError as error:
+            if self._run is None:
+                raise
+            self.messages.append(f"{error}. The scan before goes on")
+            asked = self._run.scan
+        run = self._open(self._runs.get(asked.identity) or ScanRun(asked))
+        if not run.paused and not run.finished:
+            self.jobs.want("scan", run, run.work, shared=False)
+        self._toggle.param.update(label="Continue" if run.paused else "Stop", disabled=run.finished)
+        self.answer.write(text.paragraph(run.summary(), "lead"))
+        rows = run.scan.to_frame()
+        self._plot(run.scan, rows)
+        self._table.write(*_table(run.scan, rows))
+        command, files = asked.command()
+        self._recipe.write(
+            text.heading("Reproduce it, or run it overnight"),
+            text.code(command),
+            *(text.paragraph(f"First save your list as {file}.") for file in files),
+            text.code(asked.python()),
+        )
+
+    def address(self) -> dict[str, str]:
+        x, y = (axis.address() for axis in self.axes)
+        return super().address() | self.request.address() | x | y
+
+    def status(self) -> str:
+        return self._run.status() if self._run else ""
+
+    def _open(self, run: ScanRun) -> ScanRun:
+        self._runs.pop(run.scan.identity, None)
+        self._runs = dict([*self._runs.items(), (run.scan.identity, run)][-_KEPT_RUNS:])
+        self._run = run
+        return run
+
+    def _asked_scan(self) -> Scan:
+        model = self.system.model
+        simulates = type(model)().can_simulate  # a varied option may decide it for each point
+        offered = {label: q for label, q in _LABELS.items() if q != "simulate" or simulates}
+        quantity = self.request.offer("quantity", offered)
+        vary = self.axes[0].choose(model)
+        vary |= self.axes[1].choose(model, *vary)
+        mode = self.layers.offer("mode", {mode: mode for mode in model.modes})
+        roots = quantity == "threshold"
+        self.layers.arrange(show={"orders": roots, "mode": roots})
+        self.system.form.arrange(hide=vary, show=dict.fromkeys(model.curve_options, roots))
+        options = self.sampling.state.values() | self.layers.state.replace(mode=mode).values()
+        return _within_limit(Scan(model, vary, quantity, max_seconds=SECONDS, **options))
+
+    def _plot(self, scan: Scan, rows: pd.DataFrame) -> None:
+        self._curves.view.visible, self._map.view.visible = len(scan.axes) == 1, len(scan.axes) == 2
+        self._map.table = highest_order(rows)
+        chart = self._curves if len(scan.axes) == 1 else self._map
+        chart.show(scan_figure, rows, type(scan.model), scan.axes, subject=scan.identity)
+
+    def _pause(self, _: object) -> None:
+        if self._run:
+            self._run.paused = not self._run.paused
+        self.changed()
+
+    def _csv(self) -> io.BytesIO:
+        return io.BytesIO(self._run.scan.to_csv() if self._run else b"")
+
+    def _load(self, name: str, data: bytes) -> None:
+        scan = _within_limit(Scan.read(data, max_bytes=_MAX_UPLOAD))
+        self.system.set(scan.model)
+        self.request.set(quantity=scan.quantity)
+        self.sampling.set(rtol=scan.rtol, seed=scan.seed)
+        if scan.orders:
+            self.layers.set(orders=scan.orders, mode=scan.mode)
+        self.axes[1].set()
+        for axis, (varied, values) in zip(self.axes, scan.axes.items(), strict=False):
+            axis.set(varied, ",".join(map(scan.model.option(varied).to_text, values)))
+        self._open(ScanRun(scan, paused=True))
+        self.notify()
+
+    def _refuse(self, message: str) -> None:
+        self.notify(f"the file is not loaded: {message}")
+
+
+def _within_limit(scan: Scan) -> Scan:
+    if len(scan) > MAX_COUNT:
+        raise InputError(
+            f"the scan has {len(scan):,} points; the limit on this page is {MAX_COUNT:,}"
+        )
+    return scan
+
+
+def _table(scan: Scan, rows: pd.DataFrame) -> list[str]:
+    lines = []
+    for row in rows.head(_TABLE_ROWS).astype(object).where(rows.notna(), None).to_dict("records"):
+        place = [*(short(row[name]) for name in scan.axes), str(row.get("order") or "")]
+        value = with_error(row["value"], row["stderr"])
+        kind = text.kind_badge(row["kind"]) if row["kind"] else ""
+        lines.append([*place, value, kind, text.wrapping(row["error"] or row["note"] or "")])
+    headings = [*(scan.model.option(name).label for name in scan.axes), "k", "Value", "Kind", ""]
+    parts: list[str] = [text.table(headings, lines, "scan")]
+    if len(rows) > _TABLE_ROWS:
+        more = f"The first {_TABLE_ROWS} of {len(rows):,} rows; the download has all."
+        parts.append(text.paragraph(more))
+    return parts

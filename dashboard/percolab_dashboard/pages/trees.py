@@ -1,0 +1,62 @@
+"""Trees and random graphs: the page of surface activity, with Θ(p)."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import holoviews as hv
+import numpy as np
+import panel as pn
+
+from percolab import Model, Unit, available_models
+from percolab_dashboard import text
+from percolab_dashboard.pages.activity import ActivityPage, Shown
+from percolab_dashboard.pages.page import side_by_side
+from percolab_dashboard.plots.elements import Axes, Point, dimension, in_unit
+from percolab_dashboard.plots.style import MARKERS, PINK
+from percolab_dashboard.text import Text
+
+
+class TreePage(ActivityPage):
+    key, title = "trees", "Trees and random graphs"
+
+    def model_keys(self) -> list[str]:
+        return [key for key, model in available_models().items() if model.treelike]
+
+    def build_details(self) -> list[pn.viewable.Viewable]:
+        self._theta, self._matrix = self.chart("Percolation probability"), Text()
+        return [side_by_side([self._theta.view, self._matrix], self.convergence.view)]
+
+    def draw_details(self, shown: Shown) -> None:
+        model = shown.model
+        job = self.jobs.want("theta", model.identity, partial(_theta, model))
+        self._theta.show(_theta_figure, job.result, model.unit)
+        matrix = getattr(shown.model, "branching_matrix", ())
+        rows = ["(" + ", ".join(f"{entry:.3g}" for entry in row) + ")" for row in matrix]
+        self._matrix.write(
+            text.paragraph(f"Rows of the branching matrix: {', '.join(rows)}" if rows else "")
+        )
+
+
+@dataclass(frozen=True)
+class _Theta:
+    threshold: float | None
+    p: tuple[float, ...]
+    theta: tuple[float, ...]
+
+
+def _theta(model: Model, **_: object) -> _Theta:
+    threshold = model.estimate().value
+    critical = threshold or 1.0
+    p = np.append(0.0, critical + (1 - critical) * np.linspace(0, 1, 150) ** 2)
+    return _Theta(threshold, tuple(p), tuple(model.percolation_probability(p)))
+
+
+def _theta_figure(found: _Theta | None, unit: Unit) -> hv.Overlay:
+    axes = Axes(in_unit("density", unit), dimension("theta", "Θ"), (0, 1), (-0.04, 1.04))
+    if found is None:
+        return axes.figure()
+    threshold = [Point(found.threshold, 0)]
+    return axes.figure(
+        axes.line("Θ(p) = 1 − Q", found.p, found.theta, color=PINK),
+        axes.points("exact threshold", threshold, marker=MARKERS["exact"], color=PINK),
+    )

@@ -1,0 +1,126 @@
+"""The same elements as figures for a paper, through HoloViews' matplotlib backend."""
+
+import io
+import threading
+from typing import Any
+
+import holoviews as hv
+import holoviews.plotting.mpl
+from matplotlib import style, ticker
+from matplotlib.figure import Figure
+
+import percolab
+from percolab_dashboard.plots.elements import AXES, CLEAR, GUIDE
+
+FORMATS = ("pdf", "svg", "png")
+
+_INCHES = (4.8, 3.4)  # the axes with their labels; the legend comes beside them
+_DPI = 300
+_MOST_TICKS = 10
+_SHARED = ("xlabel", "ylabel", "xlim", "ylim", "logx", "logy", "logz", "xticks", "show_legend")
+_MARKERS = {
+    "circle": "o",
+    "square": "s",
+    "square_cross": "P",
+    "triangle": "^",
+    "diamond": "D",
+    "star": "*",
+}
+# Text stays text, which a journal can search and an author can edit.
+_STYLE = {"font.size": 10, "svg.fonttype": "none", "pdf.fonttype": 42, "text.parse_math": False}
+_one_at_a_time = threading.Lock()  # matplotlib's settings are global
+
+
+def for_both_backends(figure: hv.Overlay) -> hv.Overlay:
+    """A figure without its guides, styled for matplotlib as it is for Bokeh."""
+    layers = [layer.clone() for layer in figure if layer.group != GUIDE]
+    if len(layers) > 1 and layers[0].group == AXES:
+        # On a layer, unlike on the overlay, these options outlive further overlaying.
+        axes = layers.pop(0).opts.get("plot", backend="bokeh", defaults=False).kwargs
+        layers[0].opts(backend="bokeh", **{n: axes[n] for n in axes if n != "show_legend"})
+    for layer in layers:
+        layer.opts(backend="bokeh", apply_ranges=True)  # it may be taken out and shown alone
+        layer.opts(backend="matplotlib", **_translated(layer))
+    return hv.Overlay(layers)
+
+
+def _translated(layer: hv.Element) -> dict[str, Any]:
+    bokeh = layer.opts.get(backend="bokeh", defaults=False).kwargs
+    options = {name: bokeh[name] for name in _SHARED if bokeh.get(name) is not None}
+    if isinstance(layer, hv.HeatMap):
+        return (
+            options
+            | {name: bokeh[name] for name in ("cmap", "colorbar", "clabel")}
+            | {"show_values": False}
+        )
+    if isinstance(layer, hv.Spread):
+        return options | {"facecolor": bokeh["fill_color"], "alpha": 0.25, "linewidth": 0}
+    if isinstance(layer, hv.Segments):
+        return options | {"color": bokeh["line_color"], "linewidth": 1}
+    if isinstance(layer, hv.Scatter):
+        hollow = isinstance(bokeh["fill_color"], str) and bokeh["fill_color"] == CLEAR
+        ink = (
+            {"color": "none", "edgecolors": bokeh["line_color"]}
+            if hollow
+            else {"color": bokeh["fill_color"]}
+        )
+        return options | ink | {"marker": _MARKERS[bokeh["marker"]], "s": 32, "zorder": 3}
+    if "line_dash" in bokeh:
+        color = bokeh.get("color") or bokeh["line_color"]
+        return options | {
+            "color": color,
+            "linestyle": bokeh["line_dash"],
+            "linewidth": 0.65 * bokeh["line_width"],
+        }
+    return options
+
+
+def render(figure: hv.Overlay, format: str, settings: str) -> bytes:
+    """A white figure in one of `FORMATS`, whose metadata hold the `settings` and our version."""
+    maker = f"percolab {percolab.__version__}"
+    metadata = {
+        "pdf": {"Creator": maker, "Subject": settings},
+        "svg": {"Creator": maker, "Description": settings},
+        "png": {"Software": maker, "Description": settings},
+    }
+    with _one_at_a_time, style.context(["default", _STYLE]):
+        # Not through pyplot, which would open a window's toolkit on a laptop.
+        page = Figure(_INCHES)
+        axes = page.add_subplot()
+        shown = for_both_backends(figure).opts(backend="matplotlib", aspect=None, title="")
+        hv.renderer("matplotlib").get_plot(shown, fig=page, axis=axes)
+        _finish(axes)
+        file = io.BytesIO()
+        page.savefig(
+            file,
+            format=format,
+            dpi=_DPI,
+            bbox_inches="tight",
+            facecolor="white",
+            metadata=metadata[format],
+        )
+    return file.getvalue()
+
+
+def _finish(axes: Any) -> None:
+    axes.set_aspect("auto")
+    axes.tick_params(which="both", direction="in", top=True, right=True)
+    for axis, scale in ((axes.xaxis, axes.get_xscale()), (axes.yaxis, axes.get_yscale())):
+        if isinstance(axis.get_major_locator(), ticker.FixedLocator):
+            labels = axis.get_ticklabels()
+            every = -(-len(labels) // _MOST_TICKS)
+            for number, label in enumerate(labels):
+                label.set_visible(number % every == 0)
+            if axis is axes.xaxis and sum(len(label.get_text()) for label in labels[::every]) > 40:
+                axes.tick_params("x", labelrotation=40)
+            axis.set_minor_locator(ticker.NullLocator())
+        elif scale == "log":
+            low, high = axis.get_view_interval()
+            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+            axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+            axis.set_minor_formatter(ticker.NullFormatter())
+    if axes.get_legend():
+        entries = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
+        axes.legend(
+            entries.values(), entries, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False
+        )

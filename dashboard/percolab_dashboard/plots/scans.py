@@ -1,0 +1,104 @@
+"""The figure of a scan: curves over one option, or a heat map over two."""
+
+from collections.abc import Mapping, Sequence
+
+import holoviews as hv
+import numpy as np
+import pandas as pd
+
+from percolab import Model, with_error
+from percolab.options import Choice, Option, Whole, WholeList
+from percolab_dashboard.plots.elements import READING, Axes, Layers, Point, dimension, title_of
+from percolab_dashboard.plots.style import MARKERS, PINK, order_style
+
+_MOST_TICKS = 12
+
+
+def scan_figure(
+    rows: pd.DataFrame, kind: type[Model], axes: Mapping[str, Sequence[object]]
+) -> hv.Overlay:
+    """`axes` has the values of each varied option, also those without a row so far."""
+    options = [kind.option(name) for name in axes]
+    if len(options) == 1:
+        return _curves(rows, options[0])
+    return _heat_map(rows, options, [list(map(short, values)) for values in axes.values()])
+
+
+def short(value: object) -> str:
+    value = value[0] if isinstance(value, tuple) else value
+    return value if isinstance(value, str) else f"{value:.4g}"
+
+
+def highest_order(rows: pd.DataFrame) -> pd.DataFrame:
+    """The rows that a heat map shows."""
+    return rows[rows.order == rows.order.max()] if "order" in rows else rows
+
+
+def _unit(rows: pd.DataFrame) -> str:
+    units = set(rows.unit.dropna())
+    return "ρd^D" if len(units) > 1 else "".join(units)  # only the dimension changes the unit
+
+
+def _curves(rows: pd.DataFrame, option: Option) -> hv.Overlay:
+    named = isinstance(option, Choice)
+    rows = rows.assign(x=rows.point if named else rows[option.name]).sort_values("x")
+    values = rows.value[rows.value > 0]
+    ticks = dict(zip(rows.x.tolist(), rows[option.name].astype(str), strict=True))
+    few_whole = isinstance(option, Whole | WholeList) and len(ticks) <= _MOST_TICKS
+    axes = Axes(
+        dimension(option.name, option.label),
+        dimension("threshold", "Threshold", _unit(rows)),
+        log_x=getattr(option, "log", False),
+        log_y=bool(len(values) and values.max() > 30 * values.min()),
+        x_ticks=ticks if named or few_whole else None,
+    )
+    layers: Layers = []
+    for order, part in rows.groupby("order") if "order" in rows else [(0, rows)]:
+        name = f"k = {order}" if order else "threshold"
+        color, dash = order_style(order) if order else (PINK, "solid")
+        if not named:  # nothing lies between two names
+            layers += axes.line(name, part.x, part.value, color=color, dash=dash, legend=False)
+        for kind, same in part.groupby("kind"):
+            points = map(Point, same.x, same.value, same.stderr)
+            layers += axes.points(f"{name}, {kind}", points, marker=MARKERS[kind], color=color)
+    return axes.figure(layers)
+
+
+def _heat_map(rows: pd.DataFrame, options: list[Option], ticks: list[list[str]]) -> hv.Overlay:
+    """Cells are equally wide, however their values are spaced."""
+    rows = highest_order(rows)
+    name = f"Root of order {rows.order.max()}" if "order" in rows and len(rows) else "Threshold"
+    x, y = (dimension(option.name, option.label) for option in options)
+    threshold = dimension("threshold", name, _unit(rows))
+    xs, ys = map(_distinct, ticks)
+    cells = pd.DataFrame(
+        {x.name: np.repeat(xs, len(ys)), y.name: np.tile(ys, len(xs))}, dtype=object
+    )
+    found = rows[rows.value > 0].set_index("point")
+    cells["threshold"], cells["stderr"] = found.value.astype(float), found.stderr.astype(float)
+    cells[READING] = [
+        f"{x.label} = {across}, {y.label} = {up}: "
+        + ("…" if np.isnan(value) else with_error(value, error))
+        for across, up, value, error in cells.to_numpy()
+    ]
+    low, high = (found.value.min(), found.value.max()) if len(found) else (1.0, 1.0)
+    heat_map = hv.HeatMap(cells, [x, y], [threshold, "stderr", READING]).opts(
+        backend="bokeh",
+        cmap="viridis",
+        colorbar=True,
+        clabel=title_of(threshold),
+        clim=(0.999 * low, 1.001 * high),
+        logz=True,
+        xlabel=x.label,
+        ylabel=y.label,
+        show_legend=False,
+        hover_tooltips=f"@{READING}",
+    )
+    return hv.Overlay([heat_map])
+
+
+def _distinct(ticks: list[str]) -> list[str]:
+    """Values that agree in four digits still need cells of their own."""
+    if len(set(ticks)) == len(ticks):
+        return ticks
+    return [f"{tick} ({number})" for number, tick in enumerate(ticks, 1)]

@@ -1,0 +1,76 @@
+"""Models of other people's, through the public interface alone."""
+
+import logging
+from importlib.metadata import EntryPoint
+
+import numpy as np
+import pytest
+
+from percolab import InputError, Kind, Model, Rods, Spheres, Tree, registry
+from percolab.authoring import Branching, Exact, PeriodicGraph, lattice_boxes
+from percolab.options import Whole
+
+
+class Square(Model):
+    key, title, caption = "my-square", "Square", "Bonds of the square lattice"
+
+    def branching(self, mode):
+        first = Exact(lambda p: 4 * p, "closed form")
+        return Branching(start=0.25, limit=1.0, exact=lambda order: first if order == 1 else None)
+
+    def boxes(self):
+        return lattice_boxes(self.fill, dimension=2, by_site=False, site_density=1, start=0.25)
+
+    def fill(self, size):
+        edge = round(size)
+        sites = np.arange(edge**2).reshape(edge, edge)
+        bonds = [np.c_[sites.ravel(), np.roll(sites, -1, axis).ravel()] for axis in (0, 1)]
+        last = edge - 1 == np.indices(sites.shape).reshape(2, -1).T
+        shifts = np.vstack([last * [1, 0], last * [0, 1]])
+        return PeriodicGraph(sites=edge**2, bonds=np.vstack(bonds), shifts=shifts)
+
+
+class Clashing(Square):
+    key = "clashing"
+    seed = Whole(0, (0, 9))
+
+
+def test_a_model_with_a_formula_and_a_box():
+    [root] = Square().threshold(1).roots
+    assert (root.value, root.kind) == (pytest.approx(0.25), Kind.ESTIMATE)
+    simulated = Square().simulate(rtol=0.005)
+    assert simulated.value == pytest.approx(0.5, abs=3 * simulated.stderr)
+    with pytest.raises(InputError, match="neither a formula nor a sampler"):
+        Square().threshold(2)
+
+
+def test_a_model_says_what_it_can_do():
+    def account(model):
+        return model.can_simulate, model.can_sample, model.needs_sampling, model.max_density
+
+    assert account(Square()) == (True, False, True, 1)
+    assert account(Spheres(dimension=4)) == (False, False, True, np.inf)
+    assert account(Tree()) == (False, True, False, 1)
+    assert (Spheres().max_order(), Spheres(layers="graph").max_order()) == (81, 256)
+
+
+def test_layers_make_no_difference_to_an_estimate():
+    ball, graph = (Rods(layers=layers).estimate(rtol=0.05) for layers in ("ball", "graph"))
+    assert ball == graph
+
+
+def test_faulty_packages_are_named_and_left_out(monkeypatch, caplog):
+    values = [
+        f"{__name__}:Square",
+        f"{__name__}:Clashing",
+        "percolab:Rods",
+        "os:sep",
+        "nowhere:Model",
+    ]
+    entries = [EntryPoint(f"{n}", value, "percolab.models") for n, value in enumerate(values)]
+    monkeypatch.setattr(registry, "entry_points", lambda group: entries)
+    with caplog.at_level(logging.WARNING):
+        models = registry.available_models.__wrapped__()
+    assert set(models) - set(registry.available_models()) == {"my-square"}
+    causes = ["option 'seed'", "key 'rods' is taken", "does not derive", "No module named"]
+    assert all(cause in message for cause, message in zip(causes, caplog.messages, strict=True))

@@ -1,0 +1,94 @@
+import networkx as nx
+import numpy as np
+import pytest
+from scipy.spatial.distance import pdist, squareform
+
+from percolab import (
+    Cactus,
+    InputError,
+    Lattice,
+    LongRange,
+    MarkovTree,
+    Platelets,
+    Rods,
+    Spheres,
+    Sticks,
+    Tree,
+)
+from tests.brute_force import segment_distances
+
+CASES = [
+    (Spheres(dimension=2), 1.3),
+    (Spheres(layers="graph"), 0.6),
+    (Rods(aspect_ratio=4), 0.05),
+    (Rods(aspect_ratio=4, layers="graph", nematic_order=0.5), 0.05),
+    (Sticks(length_spread=0.3), 4.0),
+    (Platelets(layers="graph"), 0.2),
+    (Lattice(name="kagome"), 0.5),
+    (Lattice(name="diamond", occupy="site"), 0.45),
+    (Tree(degrees=[3, 4]), 0.5),
+    (MarkovTree(), 0.6),
+    (LongRange(), 0.25),
+]
+
+
+@pytest.mark.parametrize(
+    ("model", "density"), CASES, ids=lambda case: getattr(case, "identity", "")
+)
+def test_samples_average_to_the_surface_activity(model, density):
+    mode, orders, count = model.modes[-1], (1, 2), 600
+    samples = (model.sample(1.1 * density, 2, mode, seed=seed) for seed in range(count))
+    counts = np.array([sample.surface_activity(density, orders)[:, 0] for sample in samples])
+    expected = model.surface_activity(density, orders, mode, rtol=0.005).activity
+    assert np.all(np.abs(counts.mean(axis=0) - expected) < 4 * counts.std(axis=0) / count**0.5)
+
+
+def test_the_contacts_of_spheres_are_the_near_pairs():
+    sample = Spheres().sample(0.8, 4, "half-space", seed=3)
+    near = np.argwhere(np.triu(squareform(pdist(sample.positions)) <= 1, 1))
+    assert sorted(map(sorted, sample.contacts.tolist())) == near.tolist()
+    assert sample.contact_appears.tolist() == sample.appears[sample.contacts].max(axis=1).tolist()
+    assert (sample.positions[0].tolist(), sample.appears[0]) == ([0, 0, 0], 0)
+    assert sample.positions[:, 0].min() == 0
+
+
+def test_the_contacts_of_rods_are_the_near_axes():
+    sample = Rods(aspect_ratio=4).sample(0.05, 2, seed=1)
+    pairs = np.argwhere(np.triu(squareform(pdist(sample.positions)) <= 4, 1))
+    halves = np.linalg.norm(sample.axes, axis=1)
+    apart = segment_distances(sample.positions, sample.axes / halves[:, None], halves, *pairs.T)
+    near = pairs[apart <= 1].tolist()
+    assert sorted(map(sorted, sample.contacts.tolist())) == near != []
+
+
+def test_a_lattices_bonds_are_one_long():
+    sample = Lattice(name="martini").sample(1.0, 6)
+    first, second = sample.positions[sample.contacts.T]
+    assert np.linalg.norm(first - second, axis=1) == pytest.approx(1)
+    assert pdist(sample.positions).min() == pytest.approx(1)
+
+
+def test_graph_layers_count_shortest_paths():
+    sample, densities = Spheres(dimension=2, layers="graph").sample(2.0, 5, seed=2), [1.9, 1.2, 1.5]
+    for density, counts in zip(
+        densities, sample.surface_activity(densities, range(1, 6)).T, strict=True
+    ):
+        graph = nx.Graph([(0, 0), *sample.contacts[sample.contact_appears <= density].tolist()])
+        steps = list(nx.single_source_shortest_path_length(graph, 0).values())
+        assert counts.tolist() == [steps.count(order) for order in range(1, 6)]
+
+
+@pytest.mark.parametrize(
+    ("wish", "message"),
+    [
+        (lambda: Spheres().sample(1, 200), "more than the limit of 200,000"),
+        (lambda: Tree(degrees=9).sample(0.5, 30), "more than the limit"),
+        (lambda: Lattice(name="fcc").sample(0.5, 500), "more than the limit"),
+        (lambda: Spheres(dimension=4).sample(1, 2), "2 or 3 for a sample"),
+        (lambda: Cactus().sample(0.5, 2), "has no samples"),
+        (lambda: Lattice().sample(1.5, 2), "density must be from 0 to 1"),
+    ],
+)
+def test_bad_wishes_are_refused(wish, message):
+    with pytest.raises(InputError, match=message):
+        wish()

@@ -1,0 +1,110 @@
+import io
+from xml.etree import ElementTree
+
+import holoviews as hv
+import networkx as nx
+import numpy as np
+import pytest
+from bokeh.models import Line
+from PIL import Image
+
+import percolab
+from percolab import InputError, Lattice, Network, Spheres, Sticks
+from percolab.cli import main
+from percolab_dashboard import figure, plot, save
+
+
+@pytest.fixture(scope="module")
+def result():
+    return Spheres().threshold([1, 2, 3], "half-space", rtol=0.02)
+
+
+def test_a_figure_overlays_and_renders_with_both_backends(result):
+    mine = hv.Curve([(0.1, 0.3), (0.5, 0.9)], label="mine")
+    both = figure(Spheres(), result) * mine
+    expected = [(curve.density, curve.mean) for curve in result.curves.values()]
+    expected.append(([0.1, 0.5], [0.3, 0.9]))
+
+    held = [
+        (layer.dimension_values(0), layer.dimension_values(1))
+        for layer in both
+        if type(layer) is hv.Curve
+    ]
+    bokeh = hv.render(both, backend="bokeh")
+    lines = [r for r in bokeh.renderers if isinstance(r.glyph, Line)]
+    in_bokeh = [(r.data_source.data[r.glyph.x], r.data_source.data[r.glyph.y]) for r in lines]
+    [axes] = hv.render(both, backend="matplotlib").axes
+    in_matplotlib = [line.get_data() for line in axes.lines if len(line.get_xdata()) > 2]
+    for found, wanted in ((held, expected), (in_bokeh, expected), (in_matplotlib, expected[:3])):
+        assert len(found) == len(wanted)
+        for pair, wanted_pair in zip(found, wanted, strict=True):
+            np.testing.assert_array_equal(pair, wanted_pair)
+    assert bokeh.xaxis.axis_label == axes.get_xlabel() == "Number density ρd³"
+
+
+def test_elements_have_units_and_can_be_sliced(result):
+    third = next(
+        e for e in figure(Spheres(), result, "eta") if type(e) is hv.Curve and e.label == "k = 3"
+    )
+    assert (third.kdims[0].name, third.kdims[0].unit) == ("density", "η")
+    part, curve = third[0.2:0.3], result.curves[3]
+    inside = (curve.density * np.pi / 6 >= 0.2) & (curve.density * np.pi / 6 < 0.3)
+    assert part["activity"].tolist() == curve.mean[inside].tolist()
+    assert part["activity_stderr"].tolist() == curve.stderr[inside].tolist()
+
+
+def texts_of(path):
+    return {text.strip() for text in ElementTree.parse(path).getroot().itertext()}
+
+
+@pytest.mark.parametrize(
+    ("words", "texts"),
+    [
+        ("threshold spheres --orders 1,2", {"k = 2", "root: bound", "Number density ρd³", "0.2"}),
+        ("estimate spheres --rtol 0.05", {"scaled crossing", "Order k"}),
+        ("simulate lattice --sizes 8,16 --rtol 0.05", {"L = 16", "Wrapping probability"}),
+        ("curves tree --density 0.2,0.6 --orders 2", {"k = 2", "Probability p"}),
+        ("virial", {"order 4", "Padé [1/1]"}),
+        ("network edges.txt --rtol 0.1", {"Non-backtracking: bound"}),
+        ("scan threshold lattice --orders 1 --vary name=square,fcc --out s.csv", {"fcc"}),
+        (
+            "scan threshold rods --orders 1 --vary aspect-ratio=2,7 "
+            "--vary nematic-order=0,0.4 --out s.csv",
+            {"Root of order 1 ρd³", "Nematic order S", "0.4"},
+        ),
+    ],
+)
+def test_commands_save_a_figure_that_records_them(words, texts, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    nx.write_edgelist(nx.karate_club_graph(), "edges.txt")
+    assert main([*words.split(), "--plot", "figure.svg"]) == 0
+    recorded = {f"percolab {words} --plot figure.svg", f"percolab {percolab.__version__}"}
+    assert texts | recorded <= texts_of("figure.svg")
+
+
+def test_pdf_and_png(result, tmp_path):
+    for name in ("figure.pdf", "figure.PNG"):
+        save(figure(Spheres(), result), tmp_path / name, "my settings")
+    assert b"/Subject (my settings)" in (tmp_path / "figure.pdf").read_bytes()
+    picture = Image.open(io.BytesIO((tmp_path / "figure.PNG").read_bytes()))
+    assert (picture.getpixel((0, 0)), picture.text["Description"]) == ((255,) * 4, "my settings")
+
+
+def test_a_bad_name_is_refused_before_the_work(capsys):
+    assert main(["estimate", "spheres", "--rtol", "1e-6", "--plot", "figure.jpg"]) == 2
+    assert "ends in .pdf, .svg or .png" in capsys.readouterr().err
+
+
+def test_a_heat_map_holds_the_scans_values():
+    vary = {"length_spread": [0, 1], "nematic_order": [0, 0.5]}
+    rows = percolab.scan(Sticks(), vary, orders=1)
+    [cells] = figure(Sticks(), rows)
+    assert sorted(cells.dimension_values("threshold")) == sorted(rows.value)
+    assert cells["0", "0"] == pytest.approx(np.pi / 2)
+
+
+def test_plot_wraps_the_figure_and_other_things_are_refused(result):
+    assert len(plot(Spheres(), result)[0].object) == len(figure(Spheres(), result))
+    for model, wrong in ((Lattice(), 0.5), (Network([(1, 2)]), result)):
+        with pytest.raises(InputError, match="a figure takes"):
+            figure(model, wrong)

@@ -1,0 +1,59 @@
+"""The model of docs/adding-a-model.md, installed as the package that it is."""
+
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from percolab import read_scan
+from tests.driving import PIP_INSTALL, numbers, served
+
+ROOT = Path(__file__).parents[2]
+PACKAGE = ROOT / "examples" / "directed"
+PUBLISHED = 0.644700185  # Jensen, J. Phys. A 32, 5233 (1999)
+
+
+@pytest.fixture(scope="module")
+def environment(tmp_path_factory):
+    site = tmp_path_factory.mktemp("site")
+    subprocess.run([*PIP_INSTALL, "--target", site, PACKAGE], check=True)
+    return {**os.environ, "PYTHONPATH": str(site)}
+
+
+def percolab(words, environment):
+    command = [sys.executable, "-m", "percolab", *words.split(), "--json"]
+    return json.loads(subprocess.check_output(command, env=environment))
+
+
+def test_the_tutorial_shows_the_whole_package_in_under_60_lines():
+    tutorial = (ROOT / "docs" / "adding-a-model.md").read_text(encoding="utf-8")
+    files = [path.read_text(encoding="utf-8") for path in PACKAGE.glob("*.*")]
+    assert [text in tutorial for text in files] == [True, True]
+    assert sum(text.count("\n") for text in files) < 60
+
+
+def test_in_the_command(environment):
+    found = percolab("estimate directed --rtol 0.01", environment)
+    assert found["value"] == pytest.approx(PUBLISHED, abs=2 * found["stderr"])
+    assert (found["converged"], found["parameters"]) == (True, {"forward": 2})
+
+
+def test_in_a_scan(environment, tmp_path):
+    out = tmp_path / "scan.csv"
+    percolab(f"scan threshold directed --vary forward=2,4 --orders 1 --out {out}", environment)
+    assert read_scan(out).value.tolist() == pytest.approx([1 / 2, 1 / 4], rel=0.008)
+
+
+def test_in_the_browser(environment, new_tab):
+    with served(env=environment) as server:
+        tab = new_tab(server.url).open("model=directed&orders=1,2&precision=1%25")
+        tab.choose("Forward bonds", "5")
+        tab.wait_for_address("forward=5").settle()
+        root, kind = tab.rows("roots")["Root 1"]
+        assert (numbers(root)[0], kind) == (pytest.approx(0.2, rel=0.04), "bound")
+        expect(tab.chart("surface-activity").locator(".bk-Legend")).to_contain_text("k = 2")
+        tab.page.close()
