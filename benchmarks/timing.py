@@ -1,8 +1,12 @@
 """Timing on one core. Import this first: it limits the libraries' own threads."""
 
 import os
+import subprocess
+import sys
+import tempfile
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 for name in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
     os.environ[name] = "1"
@@ -21,6 +25,19 @@ def seconds(work: Callable[[], object], repeats: int = 3) -> float:
 def peak_megabytes() -> float:
     with open("/proc/self/status") as status:
         return next(int(line.split()[1]) for line in status if line.startswith("VmHWM")) / 1024
+
+
+@contextmanager
+def earlier_version(commit: str = "0c5a55f") -> Iterator[dict[str, str]]:
+    """The environment in which Python runs that commit, with its kernels compiled."""
+    with tempfile.TemporaryDirectory() as folder:
+        files = subprocess.check_output(["git", "archive", commit, "compute", "dashboard"])
+        subprocess.run(["tar", "-x", "-C", folder], input=files, check=True)
+        paths = os.pathsep.join(os.path.join(folder, part) for part in ("compute", "dashboard"))
+        environment = os.environ | {"PYTHONPATH": paths}
+        warm = "from percolab_dashboard.warmup import warm; warm()"
+        subprocess.run([sys.executable, "-c", warm], env=environment, check=True)
+        yield environment
 
 
 def report(name: str, figure: str, target: str) -> None:

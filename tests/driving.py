@@ -19,6 +19,7 @@ SERVE = [sys.executable, "-m", "percolab", "serve", "--no-browser"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 PIP_INSTALL = [*PIP, "install", "--no-compile", *OFFLINE]
+PHONE = {"has_touch": True, "is_mobile": True, "device_scale_factor": 2}
 PATIENCE = 120_000  # milliseconds; a first run compiles kernels
 expect.set_options(timeout=PATIENCE)
 
@@ -55,24 +56,30 @@ def _wait_for_port(process, port):
 
 
 @contextmanager
-def chromium():
+def chromium(profile=None, **device):
+    """A window that finds no host but this machine. A `profile` folder keeps compiled scripts."""
     installed = next(
         filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
     )
-    with sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=installed)
-        yield browser
-        browser.close()
+    flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"]
+    flags += ["--disable-gpu", "--disable-software-rasterizer"]  # and so no WebGL
+    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as fresh:
+        window = playwright.chromium.launch_persistent_context(
+            profile or fresh, executable_path=installed, args=flags, **device
+        )
+        yield window
+        window.close()
 
 
 class Tab:
-    """A tab that blocks other hosts, and collects `problems`: such requests and console errors."""
+    """A tab that collects `problems`: requests to other hosts, and errors in the console."""
 
     def __init__(self, browser, url, size=(1280, 720)):
         self.url, self.problems, self.sent = url, [], []
-        self.page = browser.new_page(viewport=dict(zip(("width", "height"), size, strict=True)))
+        self.page = browser.new_page()
+        self.page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
         self.page.set_default_timeout(PATIENCE)
-        self.page.route(lambda address: not address.startswith(url), self._block)
+        self.page.on("request", self._check)
         self.page.on("pageerror", lambda error: self.problems.append(str(error)))
         self.page.on(
             "console", lambda line: line.type == "error" and self.problems.append(line.text)
@@ -82,14 +89,13 @@ class Tab:
             lambda socket: socket.on("framesent", lambda frame: self.sent.append(frame)),
         )
 
-    def _block(self, route):
-        self.problems.append(f"request to {route.request.url}")
-        route.abort()
+    def _check(self, request):
+        if not request.url.startswith((self.url, "data:", "blob:")):
+            self.problems.append(f"request to {request.url}")
 
     def open(self, query="", path=""):
         self.page.goto(f"{self.url}{path}?{query}")
-        self.page.wait_for_url(re.compile("page="), wait_until="commit")
-        self.page.wait_for_function("window.Bokeh?.documents[0]?.is_idle")
+        expect(self.page.locator("[data-state]")).to_be_attached()
         return self
 
     def settle(self):
@@ -129,7 +135,10 @@ class Tab:
         return started.value.path().read_bytes()
 
     def chart(self, name):
-        return self.page.locator(f".percolab-{name}")
+        """In view, since only then is it drawn."""
+        chart = self.page.locator(f".percolab-{name}")
+        chart.scroll_into_view_if_needed()
+        return chart
 
     def plotted(self, chart):
         """A chart's points by series, from its CSV."""

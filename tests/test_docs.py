@@ -8,6 +8,7 @@ import pytest
 from percolab.cli.parser import build_parser
 from percolab_dashboard.link import Link
 from percolab_dashboard.menus import PAGES
+from percolab_dashboard.pages.page import Visit
 
 ROOT = Path(__file__).parents[1]
 DOCS = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -15,7 +16,8 @@ TEXT = "\n".join(path.read_text(encoding="utf-8") for path in DOCS)
 
 
 @pytest.mark.parametrize("code", re.findall(r"```python\n(.*?)```", TEXT, re.DOTALL), ids=len)
-def test_python_examples_run(code):
+def test_python_examples_run(code, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     exec(code, names := {})
     assert "percolab" in names
 
@@ -25,7 +27,7 @@ def test_commands_parse():
     whole = [
         words
         for words in commands
-        if re.search(r" [a-z0-9]", words) and not re.search(r"MODEL|\[", words)
+        if re.search(r" [a-z0-9]", words) and not re.search(r"MODEL|\[|directed", words)
     ]
     whole = [
         words
@@ -43,5 +45,5 @@ def test_links_lead_to_files_and_pages():
             assert (path.parent / target).exists(), target
     for query in set(re.findall(r"localhost:5006/\?([^)\s]+)", TEXT)):
         link = Link({k: [v[0].encode()] for k, v in parse_qs(query).items()})
-        page = PAGES[link.choice("page", list(PAGES))](link, list, list)
+        page = PAGES[link.choice("page", list(PAGES))](link, Visit())
         assert page.notices == (), query

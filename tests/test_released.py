@@ -12,6 +12,7 @@ import percolab
 from percolab.cli import main
 from percolab_dashboard.link import Link
 from percolab_dashboard.menus import PAGES
+from percolab_dashboard.pages.page import Visit
 
 RELEASED = json.loads(Path(__file__).with_name("released-0.1.json").read_text(encoding="utf-8"))
 
@@ -66,7 +67,7 @@ def test_json_keys(command, capsys, tmp_path, monkeypatch):
 def test_links():
     for query in RELEASED["links"]:
         link = Link({name: [values[0].encode()] for name, values in parse_qs(query).items()})
-        assert PAGES[link.choice("page", list(PAGES))](link, list, list).notices == (), query
+        assert PAGES[link.choice("page", list(PAGES))](link, Visit()).notices == (), query
 
 
 def test_new_scans_have_the_columns_of_format_1():

@@ -30,6 +30,7 @@ from .results import Simulation as Simulation
 from .results import SurfaceActivity as SurfaceActivity
 from .results import Threshold as Threshold
 from .results import with_error as with_error
+from .sample import Clusters as Clusters
 from .sample import Sample as Sample
 from .scans.in_memory import Scan as Scan
 from .scans.scan import read_scan as read_scan

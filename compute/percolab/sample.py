@@ -9,17 +9,28 @@ from numpy.typing import ArrayLike, NDArray
 
 from percolab.curves import Array
 from percolab.kernels.cluster import new_cluster, tally_contacts
+from percolab.kernels.grid import Grid
+from percolab.kernels.sweep import WRAPPING, find_clusters, new_sweep, pack_rows
 from percolab.options import Layers
 
 MAX_SAMPLE = 200_000  # particles or sites
 LEVELS = 2**14  # densities at which a sampled particle or bond may appear
 
 
+@dataclass(frozen=True, eq=False)
+class Clusters:
+    """By particle: the label of its cluster, −1 if it has not appeared; and whether that cluster
+    `wraps` the box, which means that it reaches its own periodic image."""
+
+    labels: NDArray[np.int64]
+    wraps: NDArray[np.bool_]
+
+
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Sample:
     """Particles or sites and their contacts, each with the density from which it exists.
 
-    So one sample serves every density up to `top`. Particle 0 is the origin.
+    So one sample serves every density up to `top`. Around an origin, that is particle 0.
 
     body
         What stands at each of the `positions`, which have a row of coordinates for each.
@@ -33,6 +44,9 @@ class Sample:
     shells
         With ball layers, a particle lies inside the ball for the orders above its shell. The
         ball grows by `layer` along each axis for each order. With graph layers both are None.
+    box, shifts
+        The edges of a periodic box that starts at 0, and for each contact how many times it crosses
+        the box along each axis, from its first particle to its second. None without a box.
     """
 
     top: float
@@ -45,6 +59,8 @@ class Sample:
     axes: Array | None = None
     shells: NDArray[np.integer] | None = None
     layer: tuple[float, ...] | None = None
+    box: tuple[float, ...] | None = None
+    shifts: NDArray[np.integer] | None = None
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -65,5 +81,35 @@ class Sample:
         tally_contacts(cluster, shells, contacts, levels, self.shells is not None, rows, rises)
         return rises.cumsum(axis=1)[:, columns].astype(np.int64)
 
+    def clusters(self, density: float) -> Clusters:
+        present = self.contact_appears <= density
+        links = self._links()[present]
+        roots, offsets, _ = _join(links, np.zeros(len(links), np.uint32), len(self), 1)
+        first, second, shifts = links.T
+        wrapping = roots[first[shifts + offsets[second] - offsets[first] != 0]]
+        return Clusters(np.where(self.appears <= density, roots, -1), np.isin(roots, wrapping))
+
+    @property
+    def wraps_from(self) -> float | None:
+        """The density at which a cluster first wraps the box along any axis; None if none does."""
+        densities, levels = np.unique(self.contact_appears, return_inverse=True)
+        _, _, wrapped = _join(self._links(), levels, len(self), max(len(densities), 1))
+        return float(densities[np.argmax(wrapped > 0)]) if wrapped.any() else None
+
+    def _links(self) -> NDArray[np.int32]:
+        shifts = np.zeros((len(self.contacts), 3), int) if self.shifts is None else self.shifts
+        return np.column_stack([self.contacts, pack_rows(shifts)]).astype(np.int32)
+
     def __repr__(self) -> str:
         return f"<Sample of {len(self):,} {self.body}s and {len(self.contacts):,} contacts>"
+
+
+def _join(
+    links: NDArray[np.int32], levels: NDArray[np.integer], nodes: int, steps: int
+) -> tuple[NDArray[np.int64], NDArray[np.int64], Array]:
+    """Each node's root and its shift to it, and by level the share of the axes that are wrapped."""
+    sweep, sums = new_sweep(links, nodes, Grid(0.0, 1.0, steps)), np.zeros((3, steps))
+    sweep.levels[:] = levels
+    roots, offsets = np.zeros((2, nodes), np.int64)
+    find_clusters(sweep, sums, roots, offsets)
+    return roots, offsets, sums[WRAPPING]

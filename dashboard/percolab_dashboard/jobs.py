@@ -13,49 +13,81 @@ E = TypeVar("E", bound=Estimate)
 
 SECONDS = 60.0  # the budget of each computation on a page
 _HEAD_START = 0.4  # seconds for which the quick curves have the cores to themselves
-_KEPT = 24
-_finished: OrderedDict[Hashable, Any] = OrderedDict()  # shared by all visitors
-_finished_lock = threading.Lock()
+_KEPT = 48
+
+# Shared by all visitors, so that a class which follows one link computes it once.
+_finished: OrderedDict[Hashable, "Job[Any]"] = OrderedDict()
+_running: dict[Hashable, "Job[Any]"] = {}
+_lock = threading.Lock()
 
 
 class Job(Generic[T]):
     """`work` takes `progress` to report with, and the event `stop`, like `Model.threshold`."""
 
-    def __init__(
-        self, key: Hashable, work: Callable[..., T], notify: Callable[[], None], shared: bool
-    ) -> None:
-        self.key, self.stop = key, threading.Event()
-        self.error = ""
+    def __init__(self, key: Hashable, work: Callable[..., T]) -> None:
+        self.key, self._work, self._stop = key, work, threading.Event()
+        self.running, self.error = True, ""
         self.refusal: InputError | None = None
-        with _finished_lock:
-            self.result: T | None = _finished.get(key) if shared else None
-        self.running = self.result is None
-        if self.running:
-            arguments = work, notify, shared
-            threading.Thread(
-                target=self._run, args=arguments, name="percolab-job", daemon=True
-            ).start()
+        self.result: T | None = None
+        self._watchers: dict[object, Callable[[], None]] = {}
 
-    def _run(self, work: Callable[..., T], notify: Callable[[], None], shared: bool) -> None:
-        def report(result: T) -> None:
-            self.result = result
+    @classmethod
+    def join(
+        cls,
+        key: Hashable,
+        work: Callable[..., T],
+        shared: bool,
+        who: object,
+        notify: Callable[[], None],
+    ) -> "Job[T]":
+        """A new job, or a `shared` one with this key that has been started or finished."""
+        with _lock:
+            known = (_finished.get(key) or _running.get(key)) if shared else None
+            job = known or cls(key, work)
+            if job.running:
+                job._watchers[who] = notify  # noqa: SLF001
+            if shared and not known:
+                _running[key] = job
+        if not known:
+            threading.Thread(target=job._run, name="percolab-job", daemon=True).start()  # noqa: SLF001
+        return job
+
+    def leave(self, who: object) -> None:
+        """The work stops once nobody waits for it."""
+        with _lock:
+            self._watchers.pop(who, None)
+            if self.running and not self._watchers:
+                self._stop.set()
+                self._withdraw()
+
+    def _withdraw(self) -> bool:
+        """Whether it was on offer to others."""
+        return _running.get(self.key) is self and bool(_running.pop(self.key))
+
+    def _report(self, result: T) -> None:
+        self.result = result
+        self._notify()
+
+    def _notify(self) -> None:
+        for notify in list(self._watchers.values()):
             notify()
 
+    def _run(self) -> None:
         try:
-            self.result = work(progress=report, stop=self.stop)
-            if shared and not self.stop.is_set() and self.converged:
-                with _finished_lock:
-                    _finished[self.key] = self.result
-                    while len(_finished) > _KEPT:
-                        _finished.popitem(last=False)
+            self.result = self._work(progress=self._report, stop=self._stop)
         except InputError as error:
             self.refusal, self.error = error, str(error)
         except Exception as error:
             logging.getLogger("percolab").exception("a computation failed")
             self.error = f"the computation failed with {type(error).__name__}; see the server's log"
         finally:
-            self.running = False
-            notify()
+            with _lock:
+                self.running = False
+                if self._withdraw() and self.converged and not self.error:
+                    _finished[self.key] = self
+                    while len(_finished) > _KEPT:
+                        _finished.popitem(last=False)
+            self._notify()
 
     @property
     def progress(self) -> float:
@@ -88,8 +120,8 @@ class Jobs:
         job = self._jobs.get(name)
         if job is None or job.key != (name, key):
             if job:
-                job.stop.set()
-            job = self._jobs[name] = Job((name, key), work, self._notify, shared)
+                job.leave(self)
+            job = self._jobs[name] = Job.join((name, key), work, shared, self, self._notify)
         self.unfinished |= job.running
         return job
 
@@ -118,11 +150,11 @@ class Jobs:
     def end(self) -> None:
         """Cancel the jobs that this redraw has not asked for."""
         for name in self._jobs.keys() - self._wanted:
-            self._jobs.pop(name).stop.set()
+            self._jobs.pop(name).leave(self)
 
     def cancel_all(self) -> None:
         while self._jobs:
-            self._jobs.popitem()[1].stop.set()
+            self._jobs.popitem()[1].leave(self)
 
     def all(self) -> list[Job[Any]]:
         return list(self._jobs.values())

@@ -1,25 +1,43 @@
 """`percolab serve`."""
 
+import gc
 import logging
+import os
 import re
 import socket
 import sys
+from collections.abc import Sequence
 from urllib.parse import urlsplit
 
 import panel as pn
+from tornado.ioloop import PeriodicCallback
+from tornado.process import task_id
 from tornado.websocket import WebSocketClosedError
 
 from percolab import InputError
 from percolab.options import quoted
-from percolab_dashboard.shell import create_app
+from percolab_dashboard.shell import create_app, load_first_page
 from percolab_dashboard.warmup import start_warming
 
 _LOOPBACK = ("127.0.0.1", "localhost")
 _EVERYWHERE = ("0.0.0.0", "::")
+_MOST_PROCESSES = 4
 _NO_PORT = 80  # what Bokeh takes for an address without a port, under HTTPS too
 
 
-def serve(port: int, address: str, allow_hosts: list[str], prefix: str, show: bool) -> None:
+def serve(
+    port: int = 5006,
+    address: str = "127.0.0.1",
+    *,
+    allow_hosts: Sequence[str] = (),
+    prefix: str = "",
+    processes: int | None = None,
+    show: bool = True,
+) -> None:
+    """Run the dashboard until Ctrl-C. The arguments are the flags of ``percolab serve``."""
+    processes = _usual_processes(address) if processes is None else processes
+    if processes > 1 and not hasattr(os, "fork"):
+        raise InputError("this system cannot run the server in several processes")
     prefix, port = _checked_prefix(prefix), _free_port(address, port)
     hosts = [*allow_hosts, *_own_names(address)]
     origins = [origin for host in (*_LOOPBACK, *hosts) for origin in origins_of(host, port)]
@@ -29,16 +47,37 @@ def serve(port: int, address: str, allow_hosts: list[str], prefix: str, show: bo
     logging.getLogger("asyncio").addFilter(_worth_logging)
     shown = "localhost" if address in _EVERYWHERE else address
     print(f"percolab is at http://{shown}:{port}{prefix}/ (Ctrl-C stops it)", flush=True)
-    pn.serve(
+    if processes > 1:  # what is loaded now, the processes share
+        load_first_page()
+    # Without this, Python's collector walks through all the libraries' objects again and again.
+    gc.freeze()
+    gc.set_threshold(20_000)
+    parent = os.getpid()
+    server = pn.serve(
         create_app,
         port=port,
         address=address,
         prefix=prefix,
         websocket_origin=origins,
-        show=show,
+        num_procs=processes,
         title="percolab",
         verbose=False,
+        show=False,
+        start=False,
     )
+    server.start()
+    if show and not task_id():
+        server.io_loop.add_callback(server.show, "/")
+    if processes > 1:
+        PeriodicCallback(lambda: os.getppid() != parent and server.io_loop.stop(), 1000).start()
+    server.io_loop.start()
+
+
+def _usual_processes(address: str) -> int:
+    """A visitor's page is built in Python, on one core. On macOS a fork is not safe enough."""
+    if address in _LOOPBACK or sys.platform != "linux":
+        return 1
+    return min(len(os.sched_getaffinity(0)), _MOST_PROCESSES)
 
 
 def origins_of(host: str, port: int) -> list[str]:

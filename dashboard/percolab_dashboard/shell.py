@@ -1,6 +1,8 @@
 """The frame around the pages: the menus, the address, and the loop that redraws."""
 
 import time
+from urllib.parse import parse_qs
+from weakref import WeakSet
 
 import panel as pn
 import panel_material_ui as pmui
@@ -8,16 +10,18 @@ from markupsafe import Markup
 from panel.io.state import set_curdoc
 
 from percolab_dashboard.browser import Browser
+from percolab_dashboard.header import menus
 from percolab_dashboard.link import Link, to_query
-from percolab_dashboard.menus import GROUPS, PAGES
-from percolab_dashboard.pages.page import Page
+from percolab_dashboard.menus import PAGES
+from percolab_dashboard.pages.page import Page, Visit
 from percolab_dashboard.panel_mends import keep_updates_flowing
 from percolab_dashboard.text import Text
 from percolab_dashboard.warmup import start_warming
 
 _TICK_MILLISECONDS = 80
 _STREAMING_SECONDS = 0.5  # between redraws for new results
-_FIRST_SECONDS = 0.2  # and before the first one after a change
+_FIRST_SECONDS = 0.15  # and before the first one after a change
+_HEARTBEAT_SECONDS = 4.0
 _HELP = {"margin": "2px 4px 0 !important", "lineHeight": "1.25 !important", "letterSpacing": 0}
 _COMPONENTS = {"MuiFormHelperText": {"styleOverrides": {"root": _HELP}}}
 _THEME = {
@@ -25,28 +29,44 @@ _THEME = {
     "dark": {"palette": {"primary": {"main": "#56a8e0"}}, "components": _COMPONENTS},
 }
 
+_streaming: WeakSet["Shell"] = WeakSet()  # the visitors whose results are still sharpening
+
 
 class Shell:
-    """One visitor's dashboard. Controls and jobs only raise flags; a timer does the drawing."""
+    """One visitor's dashboard. Controls and jobs only raise flags; a timer does the drawing.
+
+    The page itself is built once the browser has connected. It then knows the screen, and of
+    several processes only the one that holds the connection does the work.
+    """
 
     def __init__(self) -> None:
-        self._document, self._browser = pn.state.curdoc, Browser(lambda way: self.page.arrow(way))
-        self._changed, self._progressed, self._next_draw, self._ready = True, False, 0.0, False
+        self._document, self._link = pn.state.curdoc, Link(pn.state.session_args)
+        self._browser = Browser(self._receive, width=0, height=0, margin=0)
+        self._visit = Visit(
+            changed=self._on_change, progressed=self._on_progress, open=self._choose
+        )
+        self._changed = self._progressed = False
+        self._next_draw = 0.0
+        self._narrow: bool | None = None  # as the browser reports it
+        self._arranged_for: bool | None = None
+        self._wanted: tuple[str, Link] | None = self._link.choice("page", list(PAGES)), self._link
         self._pages: dict[str, Page] = {}
+        self.page: Page | None = None
+
+        self._menus = pn.Row(margin=0, align="center")
+        self._title = Text(align="center", styles={"color": "#fff"})
         self._sidebar = pn.Column(sizing_mode="stretch_width", margin=(6, 0, 12, 0))
         self._main = pn.Column(sizing_mode="stretch_width", margin=(0, 8, 12, 8))
-        self._title = Text(align="center", styles={"color": "#fff"})
+        header = pn.Row(
+            self._menus,
+            self._browser,
+            self._title,
+            align="center",
+            sizing_mode="stretch_width",
+            margin=(0, 0, 0, 16),
+        )
         self.view = pmui.Page(
-            header=[
-                pn.Row(
-                    *map(self._menu, GROUPS),
-                    self._browser,
-                    self._title,
-                    align="center",
-                    sizing_mode="stretch_width",
-                    margin=(0, 0, 0, 24),
-                )
-            ],
+            header=[header],
             sidebar=[self._sidebar],
             main=[self._main],
             title="percolab",
@@ -58,30 +78,25 @@ class Shell:
         # By default this follows the whole server, so that one visitor's click updates every tab.
         self.view.busy = False
         self.view.param.watch(lambda _: self._on_change(), "dark_theme")
-        link = Link(pn.state.session_args)
-        self._open(link.choice("page", list(PAGES)), link)
-        self._draw()
-        pn.state.onload(self._on_ready)
+        pn.state.onload(self._start)
+        self._document.on_session_destroyed(lambda _: self._leave())
+
+    def _start(self) -> None:
         self._document.add_periodic_callback(self._tick, _TICK_MILLISECONDS)
-        self._document.on_session_destroyed(lambda _: self.page.leave())
 
-    def _menu(self, group: str) -> pmui.MenuButton:
-        items = [{"label": page.title, "key": page.key} for page in GROUPS[group]]
-        style = {"color": "#fff", "textTransform": "none", "fontSize": "1rem"}
-        menu = pmui.MenuButton(label=group, items=items, variant="text", margin=0, sx=style)
-        menu.on_click(lambda item: self._open(item["key"], Link()))
-        return menu
-
-    def _open(self, key: str, link: Link) -> None:
-        if self._pages:
-            self.page.leave()
-        if key not in self._pages:
-            self._pages[key] = PAGES[key](link, self._on_change, self._on_progress)
-        self.page: Page = self._pages[key]
-        self._title.write(Markup("<h1>{}</h1>").format(self.page.title))
-        self._browser.wants_arrows = self.page.wants_arrows
-        self._sidebar[:], self._main[:] = self.page.sidebar, self.page.main
+    def _receive(self, message: dict[str, object]) -> None:
+        if "narrow" in message:
+            self._narrow, self._visit.touch = bool(message["narrow"]), bool(message.get("touch"))
+        elif "visit" in message:
+            texts = parse_qs(str(message["visit"]).removeprefix("?"))
+            link = Link({name: [values[-1].encode()] for name, values in texts.items()})
+            self._wanted = link.choice("page", list(PAGES)), link
+        elif self.page and message.get("arrow") in (-1, 1):
+            self.page.arrow(1 if message["arrow"] == 1 else -1)
         self._changed = True
+
+    def _choose(self, key: str) -> None:
+        self._wanted, self._changed = (key, Link()), True
 
     def _on_change(self) -> None:
         self._changed = True
@@ -89,32 +104,90 @@ class Shell:
     def _on_progress(self) -> None:
         self._progressed = True
 
-    def _on_ready(self) -> None:
-        """Bokeh drops changes to a plot that arrive while the browser is still laying it out."""
-        self._ready = self._changed = True
+    def _leave(self) -> None:
+        _streaming.discard(self)
+        if self.page:
+            self.page.jobs.cancel_all()
 
     def _tick(self) -> None:
-        if not self._ready:
-            return
         if not self._document.session_context.session.connection_count:
-            # Bokeh keeps a closed tab's session for half a minute; its work need not go on.
-            self.page.leave()
-            self._changed = True
+            self._leave()  # Bokeh keeps a closed tab's session for half a minute
             return
-        if self._changed or (self._progressed and time.monotonic() >= self._next_draw):
+        beat = int(time.monotonic() / _HEARTBEAT_SECONDS)
+        due = self._changed or (self._progressed and time.monotonic() >= self._next_draw)
+        if self._narrow is not None and (due or beat != self._browser.heartbeat):
             with set_curdoc(self._document), pn.io.hold():
-                self._draw()
-                theme = {"theme": "dark"} if self.view.dark_theme else {}
-                self._browser.query = to_query(self.page.address() | theme)
+                self._browser.heartbeat = beat
+                if due:
+                    self._draw()
 
     def _draw(self) -> None:
-        pause = _FIRST_SECONDS if self._changed else _STREAMING_SECONDS
+        started, after_change = time.monotonic(), self._changed
         self._changed = self._progressed = False
+        before = self.page
+        if self._wanted:
+            self._open(*self._wanted)
+        assert self.page
+        # Before its parts are sent: the browser can lose changes to what it is still laying out.
         self.page.refresh()
+        if self.page is not before or self._narrow != self._arranged_for:
+            self._arrange(self.page)
+        theme = {"theme": "dark"} if self.view.dark_theme else {}
+        self._browser.query = to_query(self.page.address() | theme)
+
+        if self.page.jobs.unfinished:
+            _streaming.add(self)
+        else:
+            _streaming.discard(self)
+        # However many watch their results sharpen, half the loop stays free for the others.
+        shared = (2 * len(_streaming) - 1) * (time.monotonic() - started)
+        pause = _FIRST_SECONDS if after_change else max(_STREAMING_SECONDS, shared)
         self._next_draw = time.monotonic() + pause
+
+    def _open(self, key: str, link: Link) -> None:
+        """A page that was open before is as it was left."""
+        if self.page and self.page.key != key:
+            self.page.leave()
+        if key not in self._pages:
+            self._pages[key] = PAGES[key](link, self._visit)
+        self.page, self._wanted = self._pages[key], None
+
+    def _arrange(self, page: Page) -> None:
+        if self._narrow != self._arranged_for:
+            self._menus[:] = menus(bool(self._narrow), self._choose)
+            self._arranged_for = self._narrow
+            self.view.sidebar_open = not self._narrow
+        title = Markup("<h1>{}</h1>").format(page.title)
+        self._browser.wants_arrows = page.wants_arrows
+        if self._narrow:  # the drawer covers the page, so it needs a way in and a way out
+            self._title.write()
+            top = pn.Row(
+                Text(title, align="center"),
+                self._drawer_button(page.sidebar_name, True),
+                sizing_mode="stretch_width",
+            )
+            self._sidebar[:] = [self._drawer_button("Close", False), *page.sidebar]
+            self._main[:] = [top, *page.main]
+        else:
+            self._title.write(Markup('<div class="in-header">{}</div>').format(title))
+            self._sidebar[:], self._main[:] = page.sidebar, page.main
+
+    def _drawer_button(self, label: str, opens: bool) -> pmui.Button:
+        button = pmui.Button(label=label, variant="outlined", align="end", margin=(8, 10))
+        button.on_click(lambda _: self.view.param.update(sidebar_open=opens))
+        return button
 
 
 def create_app() -> pmui.Page:
     keep_updates_flowing()
     start_warming()
     return Shell().view
+
+
+def load_first_page() -> None:
+    """Compute what a visitor sees first, and keep it for them. It leaves no thread running."""
+    page = next(iter(PAGES.values()))(Link(), Visit())
+    page.refresh()
+    while page.jobs.unfinished:
+        time.sleep(0.1)
+        page.refresh()

@@ -23,10 +23,13 @@ def start_warming() -> subprocess.Popen[bytes]:
 def warm() -> None:
     """Each kernel is compiled by a run that has no time to sample."""
     shapes = [percolab.Rods(), percolab.Lattice(), percolab.Sticks(), percolab.Platelets()]
-    for model in (*shapes, percolab.Spheres(dimension=4), percolab.LongRange(), percolab.Spheres()):
+    for model in (*shapes, percolab.Spheres()):
         model.estimate(max_seconds=0.01, workers=1)
-    for model in (percolab.Spheres(), *shapes):
         model.simulate(max_seconds=0.01, workers=1)
+    for model in (percolab.Spheres(dimension=4), percolab.LongRange()):
+        model.estimate(max_seconds=0.01, workers=1)
+    sample = percolab.Tree().sample(1.0, 2)
+    sample.clusters(0.5), sample.surface_activity(0.5, 2)
     percolab.Network([(a, b) for a in range(4) for b in range(a)]).non_backtracking()
 
 

@@ -15,7 +15,7 @@ from percolab import (
     Sticks,
     Tree,
 )
-from tests.brute_force import segment_distances
+from tests.brute_force import segment_distances, wrapped_axes
 
 CASES = [
     (Spheres(dimension=2), 1.3),
@@ -92,3 +92,33 @@ def test_graph_layers_count_shortest_paths():
 def test_bad_wishes_are_refused(wish, message):
     with pytest.raises(InputError, match=message):
         wish()
+
+
+@pytest.mark.parametrize(
+    ("model", "top"),
+    [
+        (Spheres(dimension=2), 2.0),
+        (Rods(aspect_ratio=5), 0.08),
+        (Lattice(name="kagome", occupy="site"), 1),
+    ],
+    ids=["disks", "rods", "kagome"],
+)
+def test_a_box_wraps_as_a_plain_search_says(model, top):
+    sample = model.sample_box(top, 300, seed=4)
+    assert len(sample) == pytest.approx(300, rel=0.25)
+    assert np.all((sample.positions >= 0) & (sample.positions < sample.box))
+    first, second = sample.positions[sample.contacts.T]
+    reach = getattr(model, "aspect_ratio", 1)
+    assert np.linalg.norm(second + sample.shifts * sample.box - first, axis=1).max() <= reach + 1e-6
+
+    for density, wraps in ((np.nextafter(sample.wraps_from, 0), False), (sample.wraps_from, True)):
+        present, clusters = sample.contact_appears <= density, sample.clusters(density)
+        shifts = np.pad(sample.shifts, ((0, 0), (0, 3 - len(sample.box))))
+        links = list(zip(*sample.contacts[present].T, shifts[present], strict=True))
+        axes = wrapped_axes(len(sample), links)
+        assert axes.any() == clusters.wraps.any() == wraps
+        lit = [link for link in links if clusters.wraps[link[0]]]
+        assert wrapped_axes(len(sample), lit).tolist() == axes.tolist()
+        for members in nx.connected_components(nx.Graph(sample.contacts[present].tolist())):
+            [label] = set(clusters.labels[list(members)])
+            assert np.count_nonzero(clusters.labels == label) == len(members)

@@ -10,9 +10,9 @@ def server():
 
 
 @pytest.fixture(scope="module")
-def browser():
+def browser(tmp_path_factory):
     """Closed after each module: Playwright's event loop would get in the way of other tests."""
-    with chromium() as browser:
+    with chromium(tmp_path_factory.getbasetemp() / "profile") as browser:
         yield browser
 
 
@@ -21,8 +21,8 @@ def new_tab(server, browser):
     """Every test fails on a console error, a request to another host, or a traceback in the log."""
     tabs, logged = [], len(server.log())
 
-    def new_tab(url=server.url):
-        tabs.append(Tab(browser, url))
+    def new_tab(url=server.url, size=(1280, 720)):
+        tabs.append(Tab(browser, url, size))
         return tabs[-1]
 
     yield new_tab

@@ -48,7 +48,7 @@ def test_the_cursor_reads_the_curves_without_resampling(tab):
     tab.open("mode=origin&precision=1%25&density=0.3").settle()
     before, reading = tab.rows("roots"), tab.page.locator(".reading").first
     expect(reading).to_have_text("k = 1: 1.257")
-    tab.page.locator(".noUi-handle").press("End")
+    tab.page.get_by_role("slider", name="Number density").press("End")
     expect(reading).not_to_have_text("k = 1: 1.257")
     tab.wait_for_address("density=0.77")
     assert tab.rows("roots") == before
@@ -87,19 +87,26 @@ def test_a_plot_saves_for_a_paper_in_the_dark_theme_too(tab):
     assert "orders=1,2" in table.settings[0]
     assert {table.settings[0], f"percolab {table.percolab_version[0]}"} <= texts
 
-    tab.chart("across-dimensions").get_by_role("button", name="SVG").scroll_into_view_if_needed()
     other = tab.download(tab.chart("across-dimensions").get_by_role("button", name="SVG"))
     assert other.count(b"stroke: #8a8a8a") == 1  # the line at 1, but not the page's guide
 
 
-def test_a_zoom_survives_an_update(tab):
-    tab.open("precision=1%25").settle()
+def zoom(tab):
+    expect(tab.chart("surface-activity").locator(".bk-Legend")).to_contain_text("k = 2")
     tab.page.evaluate(f"{FIRST_PLOT}.x_range.setv({{start: 0.6, end: 0.7}})")
+
+
+def test_a_zoom_survives_an_update_but_no_change_of_subject(tab):
+    tab.open("precision=1%25").settle()
+    zoom(tab)
     tab.enter("Orders k", "1,2,8")
     tab.wait_for_address("orders=1,2,8").settle()
     assert tab.page.evaluate(f"{FIRST_PLOT}.x_range.start") == 0.6
-    tab.choose("Dimension", "2")
-    tab.page.wait_for_function(f"{FIRST_PLOT}.x_range.start == 0")
+    for control, choice in (("Mode", "origin"), ("Dimension", "2")):
+        zoom(tab)
+        tab.choose(control, choice)
+        tab.page.wait_for_function(f"{FIRST_PLOT}.x_range.start == 0")
+        tab.wait_for_address(f"{control.lower()}={choice}").settle()
 
 
 def test_menus_lead_to_pages_and_the_theme_stays_in_the_link(tab):

@@ -100,7 +100,7 @@ def test_a_heat_map_holds_the_scans_values():
     rows = percolab.scan(Sticks(), vary, orders=1)
     [cells] = figure(Sticks(), rows)
     assert sorted(cells.dimension_values("threshold")) == sorted(rows.value)
-    assert cells["0", "0"] == pytest.approx(np.pi / 2)
+    assert cells["0", "0.5"]["threshold"].item() == rows.value[1]
 
 
 def test_plot_wraps_the_figure_and_other_things_are_refused(result):

@@ -3,8 +3,10 @@ import http.client
 import socket
 from concurrent.futures import ThreadPoolExecutor
 from types import SimpleNamespace
+from unittest.mock import Mock
 from urllib.parse import urlsplit
 
+import psutil
 from bokeh.document import Document
 from panel.io import document as panel_document
 from playwright.sync_api import expect
@@ -27,10 +29,10 @@ def handshake(url, origin):
         connection.close()
 
 
-def test_names_urls_and_a_prefix(new_tab):
+def test_names_urls_a_prefix_and_two_processes(new_tab):
     hosts = ["DESKTOP-AB12", "https://Lab.example/percolab/", "proxy.example:8443"]
     flags = [word for host in hosts for word in ("--allow-host", host)]
-    with served([*SERVE, *flags, "--prefix", "tools/percolab/"]) as process:
+    with served([*SERVE, *flags, "--prefix", "tools/percolab/", "--processes", "2"]) as process:
         url, port = process.url + "tools/percolab/", urlsplit(process.url).port
         allowed = [f"http://desktop-ab12:{port}", "https://desktop-ab12", "https://lab.example"]
         for origin in [*allowed, "https://proxy.example:8443"]:
@@ -41,6 +43,10 @@ def test_names_urls_and_a_prefix(new_tab):
         tab.enter("Degrees", "5")
         expect(tab.answer).to_have_text("p = 0.25")
         tab.page.close()
+        children = psutil.Process(process.pid).children()
+        serving_too = [child for child in children if "serve" in child.cmdline()]
+        process.terminate()
+        assert (len(serving_too), psutil.wait_procs(serving_too, timeout=60)[1]) == (2, [])
 
 
 def test_the_machines_own_name_may_have_capitals(monkeypatch):
@@ -48,8 +54,9 @@ def test_the_machines_own_name_may_have_capitals(monkeypatch):
     monkeypatch.setattr(socket, "gethostname", lambda: "Anas-MacBook.local")
     monkeypatch.setattr(serving, "_free_port", lambda address, port: port)
     monkeypatch.setattr(serving, "start_warming", lambda: None)
-    monkeypatch.setattr(serving.pn, "serve", lambda _, **options: started.update(options))
-    serving.serve(5006, "0.0.0.0", [], "", False)
+    monkeypatch.setattr(serving.pn, "serve", lambda _, **options: started.update(options) or Mock())
+    monkeypatch.setattr(serving, "gc", Mock())
+    serving.serve(5006, "0.0.0.0", processes=1, show=False)
     assert {"anas-macbook.local:5006", "anas-macbook:5006"} <= set(started["websocket_origin"])
 
 

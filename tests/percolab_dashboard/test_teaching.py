@@ -1,4 +1,5 @@
 import json
+import re
 from itertools import product
 
 import numpy as np
@@ -105,7 +106,7 @@ def test_every_system_draws_and_space_turns(tab):
 
 def test_walking_the_tour(tab):
     tab.open("page=tour&step=3&value=0.5")
-    reading = tab.page.locator(".reading-off")
+    reading = tab.page.locator(".reading-off:visible")
     expect(reading).to_contain_text("promises 2 new vertices; there are 1.75")
     tab.page.get_by_role("slider", name="Probability p").press("End")
     expect(reading).to_contain_text("there are 3")
@@ -116,5 +117,31 @@ def test_walking_the_tour(tab):
         expect(tab.answer).to_have_text(f"{number}. {step.title}")
         tab.wait_for_address(f"step={number}").settle()
         assert numbers(reading.inner_text())
+        assert tab.page.locator(".drawing > *").count() > 2
         tab.page.keyboard.press("ArrowRight")
     expect(reading).to_contain_text("below the threshold")
+
+
+@pytest.mark.parametrize("number", range(len(STEPS)))
+def test_a_step_defines_its_symbols_first(number):
+    symbols = r"ρ<sub>c|B<sub>c|V<sub>ex|z<sub>\d|X<sub>k|Ĉ|[ξθρζ]|\b[pzXB]\b"
+    explained = " ".join(step.words for step in STEPS[: number + 1])
+    used = re.findall(symbols, STEPS[number].formula + STEPS[number].control.label)
+    assert used
+    assert set(used) <= set(re.findall(symbols, explained))
+
+
+def test_the_opening_takes_a_guess_and_answers_with_many_samples(tab):
+    tab.open("orders=1&precision=1%25").press("New to this? Take the tour")
+    expect(tab.answer).to_have_text("What is percolation?")
+    expect(tab.page.locator(".verdict")).to_contain_text("No cluster wraps")
+    expect(tab.page.get_by_role("slider")).to_have_count(1)
+    tab.page.get_by_role("slider").fill("280")
+    expect(tab.page.locator(".verdict")).to_contain_text("It percolates")
+    tab.press("This is my guess")
+    tab.wait_for_address("step=0&guess=0.7").settle()
+    guess, value, error = numbers(tab.page.locator(".reading-off:visible").inner_text())
+    assert (guess, value) == (0.7, pytest.approx(0.592746, abs=3 * error))
+    curves = tab.plotted("many-samples")
+    widths = [np.ptp(np.interp([0.1, 0.9], *curves[f"{n} × {n}"].T[::-1])) for n in (8, 32, 128)]
+    assert widths[0] > 2 * widths[1] > 4 * widths[2]

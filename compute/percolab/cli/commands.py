@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 R = TypeVar("R", SurfaceActivity, Estimate)
 
 _PORT = named("port", Whole(5006, (0, 65535)))
+_PROCESSES = named("processes", Whole(None, (1, 64)))
 _SIZES = named("sizes", RealList(None, (0, 1e6), most=8))
 _DENSITY = named("density", RealList(None, (0, 1e9), most=1000))
 
@@ -32,9 +33,17 @@ _DENSITY = named("density", RealList(None, (0, 1e9), most=1000))
 def serve(arguments: Namespace) -> None:
     """Open the dashboard."""
     port = _PORT.parse(arguments.port)
+    processes = None if arguments.processes is None else _PROCESSES.parse(arguments.processes)
     from percolab_dashboard import serve
 
-    serve(port, arguments.address, arguments.allow_host, arguments.prefix, not arguments.no_browser)
+    serve(
+        port,
+        arguments.address,
+        allow_hosts=arguments.allow_host,
+        prefix=arguments.prefix,
+        processes=processes,
+        show=not arguments.no_browser,
+    )
 
 
 def threshold(arguments: Namespace) -> None:

@@ -44,6 +44,11 @@ def build_parser() -> argparse.ArgumentParser:
         metavar="HOST",
         help="a name, address or URL under which others reach a shared server",
     )
+    serve.add_argument(
+        "--processes",
+        metavar="N",
+        help="default: 1, or on a shared Linux server one a core, up to 4",
+    )
     serve.add_argument("--prefix", default="", metavar="PATH", help="serve it under this path")
 
     _add_model(command(commands.threshold), Layers)

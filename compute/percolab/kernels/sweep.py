@@ -39,6 +39,11 @@ def pack_shift(x: int, y: int, z: int) -> int:
     return x + y * 2**_BITS + z * 4**_BITS
 
 
+def pack_rows(shifts: NDArray[np.integer]) -> NDArray[np.int32]:
+    """From rows of up to three crossings."""
+    return shifts.astype(np.int32) @ (2 ** (_BITS * np.arange(shifts.shape[1]))).astype(np.int32)
+
+
 def unpack_shifts(packed: NDArray[np.integer]) -> NDArray[np.int64]:
     """Rows of three crossings."""
     centred = packed.astype(np.int64) + pack_shift(*[2 ** (_BITS - 1)] * 3)
@@ -115,6 +120,16 @@ def join_links(sweep: Sweep, nodes: int, count: int, axes: int, sums: NDArray[np
         sums[WRAPPING, level] += ((wrapped & 1) + (wrapped >> 1 & 1) + (wrapped >> 2)) / axes
         sums[LARGEST, level] += largest
         sums[SUSCEPTIBILITY, level] += squares - largest * largest
+
+
+@kernel
+def find_clusters(
+    sweep: Sweep, sums: NDArray[np.float64], roots: NDArray[np.int64], offsets: NDArray[np.int64]
+) -> None:
+    """Join links whose levels are given, and write each node's root and its shift to it."""
+    join_links(sweep, len(roots), len(sweep.links), 3, sums)
+    for node in range(len(roots)):
+        roots[node], offsets[node] = _find(sweep.forest, node)
 
 
 @kernel

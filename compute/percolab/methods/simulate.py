@@ -10,6 +10,8 @@ from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
 
+import numpy as np
+
 from percolab.curves import Array
 from percolab.errors import InputError
 from percolab.kernels.grid import Grid
@@ -19,6 +21,7 @@ from percolab.methods.sampling import Run, Sampler, Stream
 from percolab.methods.zeros import rising_zero
 from percolab.options import RealList, named
 from percolab.results import BoxCurves, Kind, Simulation
+from percolab.sample import Sample
 
 # 2D: Pinson's exact value, as given by Newman and Ziff. 3D: known from simulation.
 CRITICAL_WRAPPING = {2: 0.521058290, 3: 0.2578}
@@ -41,6 +44,8 @@ class Boxes:
     unit: str  # of the sizes, for messages
     start: float  # a density below the threshold
     limit: float = math.inf
+    # One box, by about how many particles or sites it holds, and its top density.
+    sample: Callable[[int, float, np.random.Generator], Sample] | None = None
 
     @property
     def largest(self) -> float:

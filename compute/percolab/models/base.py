@@ -21,13 +21,14 @@ from percolab.methods.values import refine_values
 from percolab.options import HALF_SPACE, ORIGIN, Layers, Options, Real, Settings, Whole, named
 from percolab.options.settings import MAX_ORDER
 from percolab.results import Estimate, Simulation, SurfaceActivity, Threshold
-from percolab.sample import Sample
+from percolab.sample import MAX_SAMPLE, Sample
 from percolab.units import Unit, pick_unit
 
 T = TypeVar("T", bound=Threshold)
 
 _MAX_ACTIVITY = 100
 _TOP = named("density", Real(None, (1e-300, 1e9)))
+_COUNT = named("count", Whole(None, (10, MAX_SAMPLE)))
 _ORDER = named("order", Whole(None, (1, MAX_ORDER)))
 
 
@@ -228,9 +229,22 @@ class Model(Options):
         """One realisation around the origin, as data: all that X_k depends on, up to this order
         and this density."""
         self._check_mode(mode)
+        top, rng = self._top_and_rng(density, seed)
+        return self.neighbourhood(top, _ORDER.check(order), mode, rng)
+
+    def sample_box(self, density: float, count: int = 1000, *, seed: int = Settings.seed) -> Sample:
+        """One periodic box as `simulate` fills it, with about `count` particles at this density,
+        or that many sites."""
+        if answer := self.trivial_threshold():
+            raise InputError(f"this system has no box to draw: {answer.note}")
+        if (draw := self.boxes().sample) is None:
+            raise InputError(f"{self.key} has no box to draw")
+        return draw(_COUNT.check(count), *self.system._top_and_rng(density, seed))
+
+    def _top_and_rng(self, density: float, seed: int) -> tuple[float, np.random.Generator]:
         top = float(checked_densities(_TOP.check(density), self.max_density)[0])
         entropy = [zlib.crc32(self.identity.encode()), Settings(seed=seed).seed]
-        return self.neighbourhood(top, _ORDER.check(order), mode, np.random.default_rng(entropy))
+        return top, np.random.default_rng(entropy)
 
     def _check_mode(self, mode: str) -> None:
         if mode not in self.modes:

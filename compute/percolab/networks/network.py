@@ -4,13 +4,15 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any, Self
 
+import networkx as nx
 import numpy as np
 import pandas as pd
 from scipy.sparse import coo_array, csr_array
 
-from percolab.curves import Curve, standard_error
+from percolab.curves import Array, Curve, standard_error
 from percolab.errors import InputError, counted, quoted
 from percolab.kernels.grid import Grid
 from percolab.kernels.sweep import LARGEST, SUSCEPTIBILITY
@@ -22,8 +24,11 @@ from percolab.readers.networks.formats import MAX_FILE_BYTES, read_graph
 from percolab.readers.networks.raw_graph import RawGraph, from_object
 from percolab.readers.text import Source
 from percolab.results import NOT_REACHED, Kind, Threshold
+from percolab.sample import Sample
 from percolab.samplers.boxes import graph_sampler
+from percolab.samplers.samples import open_at_random
 
+_MOST_DRAWN = 1000  # nodes
 # Unless the caller sets a time, a bound this close to its limit is refined for this long only.
 _CLOSE, _CLOSE_SECONDS = 1e-4, 10.0
 
@@ -183,6 +188,22 @@ class Network:
         settings = Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers)
         run = Run(settings, "network", stop)
         return run.follow(self._sweeps(run), progress)
+
+    def sample(self, *, seed: int = Settings.seed) -> Sample:
+        """The nodes laid out in the plane, and for each edge the p from which it is open."""
+        if self.nodes > _MOST_DRAWN or self.edges > 20 * _MOST_DRAWN:
+            raise InputError(
+                f"only networks of up to {_MOST_DRAWN:,} nodes and {20 * _MOST_DRAWN:,} edges are drawn"
+            )
+        edges, rng = self._upper.tocoo(), np.random.default_rng(Settings(seed=seed).seed)
+        return open_at_random(
+            self._layout, np.column_stack([edges.row, edges.col]), False, 1.0, rng
+        )
+
+    @cached_property
+    def _layout(self) -> Array:
+        places = nx.spring_layout(nx.from_scipy_sparse_array(self._adjacency), weight=None, seed=0)
+        return np.array([places[node] for node in range(self.nodes)], float)
 
     def to_dict(self) -> dict[str, Any]:
         """What was read and the two thresholds, ready for JSON."""

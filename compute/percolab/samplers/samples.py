@@ -113,24 +113,46 @@ def _filled_box(
     return sample, unpack_shifts(links[:, 2])[:, :dimension]
 
 
+def particles_in_box(
+    geometry: Geometry, count: int, top: float, rng: np.random.Generator
+) -> Sample:
+    """About `count` particles, or more where a smaller box would be shorter than two of them."""
+    layer = np.array(geometry.thickness)
+    size = max((count / (top * layer.prod())) ** (1 / geometry.dimension), 2.0)
+    check_sample_size(top * np.prod(size * layer))
+    sample, shifts = _filled_box(geometry, size, top, False, rng)
+    turns = np.floor(sample.positions / (size * layer)).astype(int)
+    first, second = sample.contacts.T
+    return replace(
+        sample,
+        positions=sample.positions - turns * size * layer,
+        box=tuple((size * layer).tolist()),
+        shifts=shifts + turns[second] - turns[first],
+    )
+
+
 def open_at_random(
     positions: Array,
     bonds: NDArray[np.integer],
     by_site: bool,
     top: float,
     rng: np.random.Generator,
+    shifts: NDArray[np.integer] | None = None,
 ) -> Sample:
-    """Sites and bonds with their marks. Site 0 is always open."""
+    """Sites and bonds with their marks. Without the `shifts` of a box, site 0 is an open origin."""
     appears = rng.random(len(positions)) if by_site else np.zeros(len(positions))
-    appears[0] = 0.0
+    if shifts is None:
+        appears[0] = 0.0
     opens = appears[bonds].max(axis=1) if by_site else rng.random(len(bonds))
+    kept = opens <= top
     return Sample(
         top=top,
         body="site",
         positions=positions,
         appears=appears,
-        contacts=bonds[opens <= top],
-        contact_appears=opens[opens <= top],
+        contacts=bonds[kept],
+        contact_appears=opens[kept],
+        shifts=None if shifts is None else shifts[kept],
     )
 
 

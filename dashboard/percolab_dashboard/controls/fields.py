@@ -62,7 +62,7 @@ class Field:
 
     def __init__(self, state: Options, name: str, changed: Callable[[], None]) -> None:
         self.state, self.name, self.option = state, name, state.option(name)
-        self._changed, self._showing = changed, False
+        self._changed, self._showing, self.refused = changed, False, False
         self.view = self._build()
         self.show()
 
@@ -74,7 +74,7 @@ class Field:
 
     def show(self) -> None:
         """Bring the widget up to date with the option."""
-        self._showing = True
+        self._showing, self.refused = True, False
         try:
             self._display(getattr(self.state, self.name))
         finally:
@@ -137,6 +137,7 @@ class Entry(Field):
         except InputError as error:
             self._complain(str(error))
             return
+        self.refused = False
         self._box.param.update(error_state=False, helper_text=self._help())
         self._take(value)
 
@@ -148,6 +149,8 @@ class Entry(Field):
 
     def _complain(self, message: str) -> None:
         self._box.param.update(error_state=True, helper_text=sentence(message))
+        self.refused = True
+        self._changed()
 
 
 class Slider(Entry):

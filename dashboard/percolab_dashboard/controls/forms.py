@@ -41,9 +41,19 @@ class Form(Generic[S]):
 
     def set(self, **values: object) -> None:
         self.state.param.update(**values)
-        for field in self._fields.values():
-            field.show()
+        for name in values.keys() & self._fields.keys():
+            self._fields[name].show()
         self._changed()
+
+    @property
+    def refused(self) -> bool:
+        return any(self._fields[name].refused for name in self._shown)
+
+    def view_of(self, name: str) -> pn.viewable.Viewable:
+        return self._field(name).view
+
+    def shows(self, name: str) -> bool:
+        return name in self._shown
 
     def address(self) -> dict[str, str]:
         """Defaults are written too, so that a link outlives a change of them."""
@@ -83,6 +93,10 @@ class ModelForm:
     def model(self) -> Model:
         """A copy, which a job may keep."""
         return self.form.state.replace()
+
+    @property
+    def refused(self) -> bool:
+        return self.form.refused
 
     def set(self, model: Model) -> None:
         self._menu.value = model.key

@@ -7,6 +7,7 @@ from typing import ClassVar
 import holoviews as hv
 import numpy as np
 import panel as pn
+import panel_material_ui as pmui
 
 from percolab import Model, Spheres, SurfaceActivity, Threshold, Unit, available_models, published
 from percolab.options import HALF_SPACE, ORIGIN, Layers, Options, Real
@@ -17,6 +18,7 @@ from percolab_dashboard.jobs import SECONDS
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.activity_table import roots_table
 from percolab_dashboard.pages.page import Page, side_by_side
+from percolab_dashboard.pictures.picture import Picture
 from percolab_dashboard.plots.cursor import Cursor
 from percolab_dashboard.plots.elements import Axes, Point, dimension
 from percolab_dashboard.plots.results import activity_figure, convergence_figure
@@ -24,6 +26,11 @@ from percolab_dashboard.plots.style import PINK, SKY
 from percolab_dashboard.text import Text
 
 _MAX_ACTIVITY = {ORIGIN: 5.0, HALF_SPACE: 2.2}  # carries the curves past the threshold
+_PICTURE_COUNT = 1500
+_ABOUT = (
+    "Each curve counts the new members that a cluster finds k steps from its start; near the "
+    "threshold that count stops fading with k"
+)
 
 Heights = dict[str, dict[int, float | None]]  # of the first crossing, by mode and dimension
 
@@ -60,11 +67,41 @@ class ActivityPage(Page):
         self._position, self._subject = _Position(), self.system.model.identity
         link.fill(self._position)
 
-        self.curves = self.chart("Surface activity", 410, grow=True)
+        tour = pmui.Button(
+            label="New to this? Take the tour",
+            variant="outlined",
+            size="small",
+            margin=(10, 10, 0, 10),
+        )
+        tour.on_click(lambda _: self.visit.open("tour"))
+        self.beside_answer.append(tour)
+        self._about = Text(margin=(0, 10))
+        self.curves = self.chart("Surface activity", 375, grow=True)
         self._cursor = Cursor(self.curves, self._move)
+        self._picture = Picture("One sample", 330, self.changed, follows_cursor=True)
         self.table, self.convergence = Text(), self.chart("Convergence with the order")
-        top = side_by_side([self.curves.view, self._cursor.view], self.table, shares=(1.25, 1))
-        return [top, *self.build_details()]
+        self._top = side_by_side(
+            [self.curves.view, self._cursor.view], self._picture.view, shares=(1.6, 1)
+        )
+        self._below = pn.Column(sizing_mode="stretch_width")
+        return [self._about, self._top, self._below, *self.build_details()]
+
+    def has_refused_input(self) -> bool:
+        return super().has_refused_input() or self.layers.refused
+
+    def _show_picture(self, model: Model, unit: Unit) -> float | None:
+        """Returns roughly the threshold. Without a box, the table takes the picture's place."""
+        beside, below = (
+            ([self._picture.view], [self.table]) if model.can_simulate else ([self.table], [])
+        )
+        if self._top[1].objects != beside or self._below.objects != below:
+            self._top[1][:], self._below[:] = [], []
+            self._top[1][:], self._below[:] = beside, below
+        if not model.can_simulate:
+            self._about.write(text.paragraph(f"{_ABOUT}.", "about"))
+            return None
+        self._about.write(text.paragraph(f"{_ABOUT}, and one cluster wraps the sample.", "about"))
+        return self._picture.show_box(self.jobs, model, unit, _PICTURE_COUNT)
 
     def build_details(self) -> list[pn.viewable.Viewable]:
         self._dimensions = self.chart("Across dimensions")
@@ -100,8 +137,16 @@ class ActivityPage(Page):
 
         reference, best = published(model), criteria.get("exact", estimate)
         self.answer.write(text.headline("Threshold", best, unit, text.citation(reference, unit)))
+        rough = self._show_picture(model, unit)
         self.curves.show(
-            activity_figure, result, unit, reference, model.max_density, subject=(identity, mode)
+            activity_figure,
+            result,
+            unit,
+            reference,
+            model.max_density,
+            None,
+            rough,
+            subject=(identity, mode),
         )
         self._show_cursor(model, result, unit)
         if "exact" in criteria and estimate and estimate.steps:

@@ -8,7 +8,7 @@ from functools import partial
 import networkx as nx
 import panel as pn
 
-from percolab import Network, NetworkCurves, Threshold, Unclear
+from percolab import InputError, Network, NetworkCurves, Threshold, Unclear
 from percolab.options import Choice, Options
 from percolab_dashboard import text
 from percolab_dashboard.controls.columns import ColumnChoice, ColumnOption
@@ -17,6 +17,7 @@ from percolab_dashboard.controls.upload import Upload
 from percolab_dashboard.jobs import SECONDS, Job
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page, side_by_side
+from percolab_dashboard.pictures.picture import Drawn, Picture
 from percolab_dashboard.plots.networks import PROBABILITY, network_figure
 from percolab_dashboard.text import Text
 
@@ -39,8 +40,7 @@ class _Source(Options):
 
 @dataclass(frozen=True)
 class _Analysis:
-    summary: str
-    columns: tuple[str, ...]
+    network: Network
     molloy_reed: Threshold
     bound: Threshold | None = None
     curves: NetworkCurves = field(default_factory=NetworkCurves)
@@ -58,12 +58,19 @@ def _analyse(
     load: Callable[[], Network], progress: Callable[[_Analysis], None], stop: threading.Event
 ) -> _Analysis:
     network = load()
-    progress(found := _Analysis(network.summary, network.columns, network.molloy_reed()))
+    progress(found := _Analysis(network, network.molloy_reed()))
     progress(found := replace(found, bound=network.non_backtracking(stop=stop)))
     curves = network.simulate(
         max_seconds=SECONDS, stop=stop, progress=lambda c: progress(replace(found, curves=c))
     )
     return replace(found, curves=curves)
+
+
+def _draw_network(network: Network, seed: int, **_: object) -> Drawn:
+    try:
+        return Drawn(network.sample(seed=seed), 1.3 * (network.molloy_reed().value or 0.5))
+    except InputError as error:
+        return Drawn(note=text.sentence(str(error)))
 
 
 class NetworkPage(Page):
@@ -86,27 +93,30 @@ class NetworkPage(Page):
             self.chart("Susceptibility", 385, grow=True),
             Text(),
         )
-        return [side_by_side(self._giant.view, self._others.view), self._table]
+        self._picture = Picture("One sample", 340, self.changed)
+        self._charts_row = side_by_side(self._giant.view, self._picture.view, self._others.view)
+        return [self._charts_row, self._table]
 
     def draw(self) -> None:
         name, job = self._analysis()
         found = job.result
         if isinstance(job.refusal, Unclear):
             self._columns.offer(job.refusal.columns, asked=True)
-        elif found and found.columns:
-            self._columns.offer(found.columns)
+        elif found and found.network.columns:
+            self._columns.offer(found.network.columns)
         elif found:
             self._columns.forget()
         self.source.arrange(hide=self._columns.hidden)
 
         bound, molloy_reed = (found.bound, found.molloy_reed) if found else (None, None)
-        self._read = f"Read “{name}” as {found.summary}" if found else ""
+        self._read = f"Read “{name}” as {found.network.summary}" if found else ""
         self.answer.write(text.headline("Threshold of open edges", bound, PROBABILITY, self._read))
         if job.error:
             self.answer.write(text.paragraph(f"“{name}” gives no result.", "lead"))
         curves = found.curves if found else NetworkCurves()
         for chart, curve in ((self._giant, "largest_cluster"), (self._others, "susceptibility")):
             chart.show(network_figure, curve, curves, bound, molloy_reed, subject=name)
+        undrawn = self._show_picture(job)
         results = {
             "Non-backtracking": bound,
             "Molloy–Reed": molloy_reed,
@@ -122,7 +132,21 @@ class NetworkPage(Page):
             for label, r in results.items()
             if r
         ]
-        self._table.write(text.table(["", "p", "Kind", ""], rows, "thresholds"))
+        self._table.write(
+            text.table(["", "p", "Kind", ""], rows, "thresholds"), text.paragraph(undrawn)
+        )
+
+    def _show_picture(self, job: Job[_Analysis]) -> str:
+        """Returns why there is none, if the network is too large."""
+        drawn = None
+        if found := job.result:
+            work = partial(_draw_network, found.network, self._picture.seed)
+            drawn = self.jobs.want(
+                "picture", (job.key, self._picture.seed), work, shared=False
+            ).result
+        self._charts_row[1].visible = bool(drawn and drawn.sample)
+        self._picture.show(drawn, PROBABILITY, id(found and found.network))
+        return drawn.note if drawn else ""
 
     def settings(self) -> str:
         return f"{super().settings()}; {self._read}"

@@ -1,6 +1,7 @@
 """What every page has."""
 
 from collections.abc import Callable
+from dataclasses import dataclass
 from typing import ClassVar, Protocol, runtime_checkable
 
 import panel as pn
@@ -12,12 +13,29 @@ from percolab_dashboard.link import Link
 from percolab_dashboard.plots.chart import Chart
 from percolab_dashboard.text import Text, alerts
 
+_WRAPS = {"flex-wrap": "wrap"}
+_STALE = ":host(.stale) { opacity: 0.4; filter: grayscale(1); }"
+
+
+@dataclass
+class Visit:
+    """What a page knows of its visitor. The first two ask for a redraw, at once or in turn."""
+
+    changed: Callable[[], None] = lambda: None
+    progressed: Callable[[], None] = lambda: None
+    open: Callable[[str], None] = lambda key: None  # another page, by its key
+    touch: bool = False
+
 
 @runtime_checkable
 class Control(Protocol):
     """A form, with its part of the address."""
 
     view: pn.viewable.Viewable
+
+    @property
+    def refused(self) -> bool:
+        """Whether one of its boxes holds something that was not taken."""
 
     def address(self) -> dict[str, str]: ...
 
@@ -28,24 +46,26 @@ class Page:
 
     key: ClassVar[str]  # in the address
     title: ClassVar[str]
+    sidebar_name: ClassVar[str] = "Settings"
     wants_arrows: ClassVar[bool] = False
 
-    def __init__(
-        self, link: Link, changed: Callable[[], None], progressed: Callable[[], None]
-    ) -> None:
-        self.changed, self.jobs = changed, Jobs(progressed)
+    def __init__(self, link: Link, visit: Visit) -> None:
+        self.visit, self.changed, self.jobs = visit, visit.changed, Jobs(visit.progressed)
         self.controls: list[Control | pn.viewable.Viewable] = []
+        self.beside_answer: list[pn.viewable.Viewable] = []
         self.messages: list[str] = []  # for `draw` to add to
-        self.answer, self._alerts, self._status = (
-            Text(margin=(6, 10, 0, 10)),
-            Text(),
-            Text(margin=(0, 10)),
-        )
+        self.stale = False  # for `draw` to set, if it shows what the controls no longer say
+        self.answer = Text(margin=(6, 10, 0, 10), min_width=240)
+        self._alerts, self._status, self._charts = Text(), Text(margin=(0, 10)), list[Chart]()
         content = self.build(link)
         self._drawn = False
         self.notify(*link.problems())
         self.sidebar = [c.view if isinstance(c, Control) else c for c in self.controls]
-        self.main = [self._alerts, self.answer, self._status, *content]
+        top = pn.Row(self.answer, *self.beside_answer, sizing_mode="stretch_width", styles=_WRAPS)
+        self._results = pn.Column(
+            top, self._status, *content, sizing_mode="stretch_width", stylesheets=[_STALE]
+        )
+        self.main = [self._alerts, self._results]
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
         """Fill `controls`, and return the content."""
@@ -65,24 +85,30 @@ class Page:
         self.changed()
 
     def chart(self, title: str, height: int = 300, grow: bool = False) -> Chart:
-        return Chart(title, self.settings, height, grow)
+        self._charts.append(Chart(title, self.visit, self.settings, height, grow))
+        return self._charts[-1]
+
+    def has_refused_input(self) -> bool:
+        return any(control.refused for control in self.controls if isinstance(control, Control))
 
     def settings(self) -> str:
         """What a saved figure or table records."""
         return "&".join(f"{name}={text}" for name, text in self.address().items())
 
     def refresh(self) -> None:
-        self.messages = []
+        self.messages, self.stale = [], False
         self.jobs.begin()
         try:
             self.draw()
             self._drawn = True
         except InputError as error:
-            message = str(error)
-            if self._drawn:
-                message += ". What is shown is for the values before"
-            self.messages.append(message)
+            self.messages.append(str(error))
+            self.stale = True
         self.jobs.end()
+        self.stale |= self.has_refused_input()
+        self._results.css_classes = ["stale"] if self.stale else []
+        if self.stale and self._drawn:
+            self.messages.append("what is shown in grey is for the values before")
         if self._noticed_at is None:
             self._noticed_at = self.address()
         elif self._noticed_at != self.address():
@@ -114,6 +140,8 @@ class Page:
 
     def leave(self) -> None:
         self.jobs.cancel_all()
+        for chart in self._charts:
+            chart.put_away()
 
 
 def side_by_side(
@@ -128,6 +156,5 @@ def side_by_side(
         cell.stylesheets = [
             f":host {{ flex: {share} 1 {260 * share}px !important; min-width: 0; }}"
         ]
-    return pn.Row(
-        *cells, sizing_mode="stretch_width", styles={"flex-wrap": "wrap", "gap": "8px 14px"}
-    )
+    styles = _WRAPS | {"gap": "8px 14px"}
+    return pn.Row(*cells, sizing_mode="stretch_width", styles=styles)

@@ -9,8 +9,11 @@ from percolab_dashboard.controls.forms import Form, ModelForm
 from percolab_dashboard.controls.shared import Display, chosen_unit
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page, side_by_side
+from percolab_dashboard.pictures.picture import Picture
 from percolab_dashboard.plots.results import largest_cluster_figure, wrapping_figure
 from percolab_dashboard.text import Text
+
+_PICTURE_COUNT = 5000
 
 
 class SimulationPage(Page):
@@ -21,10 +24,13 @@ class SimulationPage(Page):
         self.system = ModelForm(keys, link, self.changed)
         self.display = Form(Display(), link, self.changed)
         self.controls += [self.system, self.display]
-        self._wrapping = self.chart("Wrapping probability", 395, grow=True)
-        self._largest = self.chart("Largest cluster", 395, grow=True)
-        self._table = Text()
-        return [side_by_side(self._wrapping.view, self._largest.view), self._table]
+        self._wrapping = self.chart("Wrapping probability", 450, grow=True)
+        self._picture = Picture("One box", 385, self.changed)
+        self._largest, self._table = self.chart("Largest cluster", 340), Text()
+        return [
+            side_by_side(self._wrapping.view, self._picture.view, shares=(1.2, 1)),
+            side_by_side(self._largest.view, self._table, shares=(1.2, 1)),
+        ]
 
     def draw(self) -> None:
         model = self.system.model
@@ -36,6 +42,7 @@ class SimulationPage(Page):
         result = self.jobs.simulate(model, self.display.state.rtol).result
 
         self.answer.write(text.headline("Threshold", result, unit, text.citation(reference, unit)))
+        self._picture.show_box(self.jobs, model, unit, _PICTURE_COUNT)
         self._wrapping.show(wrapping_figure, result, unit, reference, subject=model.identity)
         self._largest.show(largest_cluster_figure, result, unit, reference, subject=model.identity)
         if not (result and result.steps):

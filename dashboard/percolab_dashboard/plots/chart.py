@@ -1,7 +1,7 @@
 """A live chart: a title, buttons that save it, and a `DynamicMap` that streams its figure."""
 
 import asyncio
-import io
+import base64
 import re
 from collections.abc import Callable, Hashable
 from functools import partial
@@ -9,57 +9,73 @@ from functools import partial
 import holoviews as hv
 import pandas as pd
 import panel as pn
-import panel_material_ui as pmui
+import param
 from bokeh.models import Plot
 
 import percolab
+from percolab_dashboard.component import Component, source_of
 from percolab_dashboard.plots.elements import to_frame
-from percolab_dashboard.plots.screen import screen_options
-from percolab_dashboard.text import Text, heading
+from percolab_dashboard.plots.screen import Screen, screen_options
 
-_BUTTON = {
-    "variant": "text",
-    "size": "small",
-    "margin": 0,
-    "width": 44,
-    "sx": {"minWidth": 0, "& .MuiButton-startIcon": {"display": "none"}},
-}
+_SUFFIXES = ["pdf", "svg", "png", "csv"]
+
+
+class ChartHeading(Component):
+    title = param.String()
+    suffixes = param.List(_SUFFIXES)
+
+    _esm = source_of("download.js", "plots/heading.js")
+    _stylesheets = [source_of("widgets.css")]  # noqa: RUF012
 
 
 class Chart:
-    """`settings` gives the text that saved files record. `height` fits a window 720 pixels high;
-    a chart that may `grow` takes its share of a taller one."""
+    """It is drawn once it has come into view: every visitor shares the server's loop.
+
+    `settings` gives the text that saved files record. `height` fits a window 720 pixels high; a
+    chart that may `grow` takes its share of a taller one.
+    """
 
     def __init__(
-        self, title: str, settings: Callable[[], str], height: int = 280, grow: bool = False
+        self, title: str, screen: Screen, settings: Callable[[], str], height: int, grow: bool
     ) -> None:
-        self.figure: hv.Overlay | None = None
         self.table: pd.DataFrame | None = None  # for the CSV, in place of the figure's points
         self.on_layout: list[Callable[[Plot], None]] = []  # called with each new Bokeh plot
-        self._settings, self._size = settings, (height, grow)
-        self._source: tuple[object, ...] = ()
+        self._name = "percolab-" + re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")
+        self._screen, self._settings, self._size = screen, settings, (height, grow)
+        self._source: tuple[Callable[..., hv.Overlay], tuple[object, ...]] | None = None
+        self._figure: hv.Overlay | None = None
         self._subject: Hashable = None
-        self._layout: Hashable = None
-        self._pipe: hv.streams.Pipe | None = None
-        self._plot: Plot | None = None
-
-        name = "percolab-" + re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")
-        saves = {suffix: partial(self._as_picture, suffix) for suffix in ("pdf", "svg", "png")}
-        buttons = [
-            pmui.FileDownload(
-                callback=save, filename=f"{name}.{suffix}", label=suffix.upper(), **_BUTTON
-            )
-            for suffix, save in (saves | {"csv": self._as_csv}).items()
-        ]
+        self._heading = ChartHeading(
+            self._receive, title=title, sizing_mode="stretch_width", margin=(0, 10)
+        )
         self._pane = pn.pane.HoloViews(
             backend="bokeh", sizing_mode="stretch_width", linked_axes=False, margin=(0, 6)
         )
         self.view = pn.Column(
-            pn.Row(Text(heading(title), margin=(0, 10)), *buttons, sizing_mode="stretch_width"),
+            self._heading,
             self._pane,
             sizing_mode="stretch_width",
-            css_classes=["chart", name],
+            min_height=height + 30,
+            css_classes=["chart", self._name],
         )
+        self.put_away()
+
+    def put_away(self) -> None:
+        """Until it is in view again."""
+        self._seen = False
+        self._drawn: hv.Overlay | None = None
+        self._drawn_subject: Hashable = None
+        self._layout: Hashable = None
+        self._pipe: hv.streams.Pipe | None = None
+        self._plot: Plot | None = None
+        self._pane.object = None
+
+    @property
+    def figure(self) -> hv.Overlay | None:
+        if self._figure is None and self._source:
+            make, arguments = self._source
+            self._figure = make(*arguments)
+        return self._figure
 
     def show(
         self, make: Callable[..., hv.Overlay], *arguments: object, subject: Hashable = None
@@ -68,21 +84,29 @@ class Chart:
 
         A zoom survives as long as the axes and the `subject` stay the same.
         """
-        source = (make, *arguments)
-        if len(source) == len(self._source) and all(map(_same, source, self._source)):
-            return
-        self.figure, self._source = make(*arguments), source
-        axes = self.figure.get(0).opts.get("plot", backend="bokeh").kwargs
-        subject = subject, axes.get("xlabel"), axes.get("ylabel")
-        keeps_zoom = subject == self._subject and self._is_zoomed()
+        known_make, known = self._source or (None, ())
+        if (
+            make is not known_make
+            or len(known) != len(arguments)
+            or not all(map(_same, arguments, known))
+        ):
+            self._source, self._figure = (make, arguments), None
         self._subject = subject
+        if self._seen and self.figure is not self._drawn:
+            self._draw(self.figure)
 
-        frame = self.figure.clone().opts(
-            backend="bokeh", **screen_options(*self._size, self._note_plot)
-        )
-        frame.get(0).opts(backend="bokeh", framewise=not keeps_zoom)
+    def _draw(self, figure: hv.Overlay) -> None:
+        first, *others = figure
+        axes = first.opts.get("plot", backend="bokeh").kwargs
+        subject = self._subject, axes.get("xlabel"), axes.get("ylabel")
+        keeps_zoom = subject == self._drawn_subject and self._is_zoomed()
+        self._drawn, self._drawn_subject = figure, subject
+
+        first = first.options(backend="bokeh", framewise=not keeps_zoom)
+        options = screen_options(self._screen, *self._size, self._note_plot)
+        frame = hv.Overlay([first, *others]).opts(backend="bokeh", **options)
         # HoloViews fixes the kind of each axis when it first draws.
-        layout = axes.get("logx"), axes.get("logy"), not axes.get("xticks"), _factors(self.figure)
+        layout = axes.get("logx"), axes.get("logy"), not axes.get("xticks"), _cells(first)
         if self._pipe is not None and layout == self._layout:
             self._pipe.send(frame)
         else:
@@ -101,26 +125,35 @@ class Chart:
         ranges = [r for r in (self._plot.x_range, self._plot.y_range) if hasattr(r, "reset_start")]
         return any((r.start, r.end) != (r.reset_start, r.reset_end) for r in ranges)
 
-    async def _as_picture(self, suffix: str) -> io.BytesIO:
-        """In a thread: every visitor shares the server's loop."""
-        figure, settings = self.figure, self._settings()
+    def _receive(self, message: dict[str, object]) -> None:
+        if message.get("seen"):
+            self._seen = True
+            self._screen.changed()
+        elif message.get("save") in _SUFFIXES and self.figure is not None:
+            pn.state.execute(partial(self._save, self.figure, str(message["save"])))
 
-        def draw() -> bytes:
-            from percolab_dashboard.plots.paper import render  # matplotlib takes a second to load
+    async def _save(self, figure: hv.Overlay, suffix: str) -> None:
+        settings = self._settings()
+        if suffix == "csv":
+            content = _as_csv(to_frame(figure) if self.table is None else self.table, settings)
+        else:
+            content = await asyncio.to_thread(_as_picture, figure, suffix, settings)
+        self._heading.send(
+            {"name": f"{self._name}.{suffix}", "content": base64.b64encode(content).decode()}
+        )
 
-            return render(figure, suffix, settings) if figure is not None else b""
 
-        return io.BytesIO(await asyncio.to_thread(draw))
+def _as_picture(figure: hv.Overlay, suffix: str, settings: str) -> bytes:
+    from percolab_dashboard.plots.paper import render  # matplotlib takes a second to load
 
-    def _as_csv(self) -> io.BytesIO:
-        if self.figure is None:
-            return io.BytesIO()
-        table = to_frame(self.figure) if self.table is None else self.table
-        first_row = pd.Series([self._settings()], table.index[:1]) if len(table) else ""
-        table = table.assign(settings=first_row)
-        if "percolab_version" not in table:
-            table["percolab_version"] = percolab.__version__
-        return io.BytesIO(table.to_csv(index=False).encode("utf-8-sig"))
+    return render(figure, suffix, settings)
+
+
+def _as_csv(table: pd.DataFrame, settings: str) -> bytes:
+    table = table.assign(settings=pd.Series([settings], table.index[:1]) if len(table) else "")
+    if "percolab_version" not in table:
+        table["percolab_version"] = percolab.__version__
+    return table.to_csv(index=False).encode("utf-8-sig")
 
 
 def _same(first: object, second: object) -> bool:
@@ -131,9 +164,7 @@ def _same(first: object, second: object) -> bool:
     return type(first) is type(second) and bool(first == second)
 
 
-def _factors(figure: hv.Overlay) -> Hashable:
-    """The cells of a heat map."""
-    layer = figure.get(0)
+def _cells(layer: hv.Element) -> Hashable:
     if not isinstance(layer, hv.HeatMap):
         return None
     return tuple(tuple(layer.dimension_values(axis, expanded=False)) for axis in layer.kdims)

@@ -1,76 +1,72 @@
 """A slider that moves a line across a chart and reads its curves, all in the browser."""
 
 from collections.abc import Callable
-from importlib.resources import files
 
 import holoviews as hv
 import numpy as np
-import panel as pn
-from bokeh.layouts import column
-from bokeh.models import ColumnDataSource, CustomJS, CustomJSTickFormatter, Div, Slider, Span
+import param
+from bokeh.models import Label, Plot, Span
 
+from percolab_dashboard.component import Component, source_of
 from percolab_dashboard.plots.chart import Chart
 from percolab_dashboard.plots.style import GREY
-from percolab_dashboard.text import STYLE
 
-_READ = files(__package__).joinpath("cursor.js").read_text(encoding="utf-8")
-_STEPS = 200
-_MOST_VERTICES = 300
+_MOST_VERTICES = 200
+
+
+class CursorSlider(Component):
+    content = param.Dict({})
+    place = param.Number(0.0)
+    marks = param.List([])  # the ids of the line and its label
+
+    _esm = source_of("plots/cursor.js")
+    _stylesheets = [source_of("widgets.css")]  # noqa: RUF012
 
 
 class Cursor:
     """`moved` gets the value when the user lets go."""
 
     def __init__(self, chart: Chart, moved: Callable[[float], None]) -> None:
-        self._chart = chart
-        digits = CustomJSTickFormatter(code="return tick.toPrecision(4)")
-        self._slider = Slider(start=0, end=1, value=0, format=digits, sizing_mode="stretch_width")
-        self._slider.on_change("value_throttled", lambda _, __, value: moved(value))
-        line = Span(
-            dimension="height", line_color=GREY, line_width=6, line_alpha=0.3, syncable=False
+        self._chart, self._moved = chart, moved
+        self.view = CursorSlider(
+            self._let_go, sizing_mode="stretch_width", min_height=48, margin=(0, 12)
         )
-        chart.on_layout.append(lambda plot: plot.add_layout(line))
-        self._curves = ColumnDataSource(
-            {name: [] for name in ("xs", "ys", "errors", "label", "color")}
-        )
-        readout = Div(
-            sizing_mode="stretch_width", min_height=20, syncable=False, stylesheets=[STYLE]
-        )
-        parts = {"slider": self._slider, "line": line, "curves": self._curves, "readout": readout}
-        read = CustomJS(code=_READ, args=parts)
-        self._slider.js_on_change("value", read)
-        self._curves.js_on_change("data", read)
-        layout = column(self._slider, readout, sizing_mode="stretch_width")
-        self.view = pn.pane.Bokeh(layout, sizing_mode="stretch_width", margin=(0, 12))
-        self._place: float | None = None
         self._figure: hv.Overlay | None = None
+        chart.on_layout.append(self._mark)
 
     def show(self, place: float) -> None:
         """Follow the chart's figure. The slider moves only if `place` is new."""
         if self._chart.figure is not self._figure:
             self._figure = self._chart.figure
-            self._follow(self._figure)
-        if place != self._place:
-            self._slider.value = self._place = place
+            self.view.content = _content(self._figure)
+        self.view.place = place
 
-    def _follow(self, figure: hv.Overlay) -> None:
-        axes = figure.get(0).opts.get("plot", backend="bokeh").kwargs
-        end = axes["xlim"][1]
-        self._slider.update(end=end, step=end / _STEPS, title=axes["xlabel"])
-        curves = [layer for layer in figure if type(layer) is hv.Curve and len(layer)]
-        tables = [_thinned(curve, end) for curve in curves]
-        self._curves.data = {
-            "xs": [table[0] for table in tables],
-            "ys": [table[1] for table in tables],
-            "errors": [table[2] for table in tables],
-            "label": [curve.label for curve in curves],
-            "color": [curve.opts.get("style", backend="bokeh").kwargs["color"] for curve in curves],
-        }
+    def _let_go(self, message: dict[str, object]) -> None:
+        place = message.get("place")
+        if isinstance(place, int | float) and 0 <= place <= self.view.content.get("end", 0):
+            self._moved(place)
+
+    def _mark(self, plot: Plot) -> None:
+        place, faint = self.view.place, {"line_color": GREY, "line_width": 6, "line_alpha": 0.3}
+        line = Span(location=place, dimension="height", syncable=False, **faint)
+        label = Label(x=place, y=3, y_units="screen", x_offset=6, text="slider", syncable=False)
+        label.update(text_color=GREY, text_font_size="13px")
+        plot.center += [line, label]
+        self.view.marks = [line.id, label.id]
 
 
-def _thinned(curve: hv.Curve, end: float) -> list[list[float]]:
+def _content(figure: hv.Overlay) -> dict[str, object]:
+    axes = figure.get(0).opts.get("plot", backend="bokeh").kwargs
+    end = axes["xlim"][1]
+    curves = [_thinned(layer, end) for layer in figure if type(layer) is hv.Curve and len(layer)]
+    return {"title": axes["xlabel"], "end": end, "curves": curves}
+
+
+def _thinned(curve: hv.Curve, end: float) -> dict[str, object]:
     """Few enough numbers to send often, spent on what is in view."""
     table = curve.array()
     table = table[: np.searchsorted(table[:, 0], 1.05 * end) + 1]
     table = table[np.unique(np.linspace(0, len(table) - 1, _MOST_VERTICES).astype(int))]
-    return [[float(f"{value:.6g}") for value in values] for values in table.T.tolist()]
+    xs, ys, errors = (" ".join(f"{value:.6g}" for value in column) for column in table.T.tolist())
+    color = curve.opts.get("style", backend="bokeh").kwargs["color"]
+    return {"label": curve.label, "color": color, "xs": xs, "ys": ys, "errors": errors}

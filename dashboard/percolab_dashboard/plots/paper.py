@@ -5,8 +5,10 @@ import threading
 from typing import Any
 
 import holoviews as hv
-import holoviews.plotting.mpl
+from holoviews.plotting.mpl import OverlayPlot
 from matplotlib import style, ticker
+from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 import percolab
@@ -64,7 +66,7 @@ def _translated(layer: hv.Element) -> dict[str, Any]:
             if hollow
             else {"color": bokeh["fill_color"]}
         )
-        return options | ink | {"marker": _MARKERS[bokeh["marker"]], "s": 32, "zorder": 3}
+        return options | ink | {"marker": _MARKERS[bokeh["marker"]], "s": 32}
     if "line_dash" in bokeh:
         color = bokeh.get("color") or bokeh["line_color"]
         return options | {
@@ -88,8 +90,8 @@ def render(figure: hv.Overlay, format: str, settings: str) -> bytes:
         page = Figure(_INCHES)
         axes = page.add_subplot()
         shown = for_both_backends(figure).opts(backend="matplotlib", aspect=None, title="")
-        hv.renderer("matplotlib").get_plot(shown, fig=page, axis=axes)
-        _finish(axes)
+        plot = hv.renderer("matplotlib").get_plot(shown, fig=page, axis=axes)
+        _finish(axes, _legend_entries(plot))
         file = io.BytesIO()
         page.savefig(
             file,
@@ -102,7 +104,18 @@ def render(figure: hv.Overlay, format: str, settings: str) -> bytes:
     return file.getvalue()
 
 
-def _finish(axes: Any) -> None:
+def _legend_entries(plot: OverlayPlot) -> dict[str, Artist]:
+    """By label, in the order of the layers. HoloViews leaves rules out of its own legend."""
+    entries = {}
+    for part in plot.subplots.values():
+        label = part.hmap.last.label
+        artists = part.handles.get("annotations") or [part.handles.get("artist")]
+        if label and part.show_legend and artists[0] is not None:
+            entries[label] = artists[0]
+    return entries
+
+
+def _finish(axes: Axes, entries: dict[str, Artist]) -> None:
     axes.set_aspect("auto")
     axes.tick_params(which="both", direction="in", top=True, right=True)
     for axis, scale in ((axes.xaxis, axes.get_xscale()), (axes.yaxis, axes.get_yscale())):
@@ -119,8 +132,7 @@ def _finish(axes: Any) -> None:
             axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
             axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
             axis.set_minor_formatter(ticker.NullFormatter())
-    if axes.get_legend():
-        entries = dict(zip(*reversed(axes.get_legend_handles_labels()), strict=True))
+    if entries:
         axes.legend(
             entries.values(), entries, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False
         )

@@ -46,14 +46,18 @@ def activity_figure(
     reference: Published | None,
     max_density: float = np.inf,
     ranges: tuple[Range, Range] | None = None,
+    threshold: float | None = None,
 ) -> hv.Overlay:
-    """The curves, with their roots on the line E = 1 and their crossings."""
+    """The curves, with their roots on the line E = 1 and their crossings.
+
+    Unless `ranges` are given, they reach past all these and past the `threshold`.
+    """
     if result is None or not result.curves:
         result, ranges = (
             SurfaceActivity(curves={}, roots=(), crossings=(), progress=0),
             ranges or ((0, 1), (0, 2)),
         )
-    x_range, y_range = ranges or _activity_ranges(result, unit, reference, max_density)
+    x_range, y_range = ranges or _activity_ranges(result, unit, reference, max_density, threshold)
     axes = Axes(in_unit("density", unit), ACTIVITY, x_range, y_range)
     layers: Layers = []
     for order, curve in result.curves.items():
@@ -80,11 +84,17 @@ def activity_figure(
 
 
 def _activity_ranges(
-    result: SurfaceActivity, unit: Unit, reference: Published | None, max_density: float
+    result: SurfaceActivity,
+    unit: Unit,
+    reference: Published | None,
+    max_density: float,
+    threshold: float | None,
 ) -> tuple[Range, Range]:
     marked = [
         item.value for item in (*result.roots, *result.crossings, reference) if item and item.value
     ]
+    if threshold and not reference:
+        marked.append(threshold)
     heights = [1.4, *(crossing.activity for crossing in result.crossings if crossing.activity)]
     top = min(1.18 * max(marked, default=np.inf), max_density)
     if not np.isfinite(top):

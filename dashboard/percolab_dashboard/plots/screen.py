@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Protocol
 
 import holoviews as hv
 from bokeh.models import (
@@ -56,7 +57,16 @@ _LEGEND = {
 }
 
 
-def screen_options(height: int, grow: bool, drawn: Callable[[Plot], None]) -> dict[str, object]:
+class Screen(Protocol):
+    """What a chart needs to know of its visitor."""
+
+    touch: bool
+    changed: Callable[[], None]  # asks for a redraw
+
+
+def screen_options(
+    screen: Screen, height: int, grow: bool, drawn: Callable[[Plot], None]
+) -> dict[str, object]:
     """Options for an overlay. `drawn` gets the Bokeh plot after each frame."""
     return {
         "responsive": True,
@@ -66,21 +76,28 @@ def screen_options(height: int, grow: bool, drawn: Callable[[Plot], None]) -> di
         "show_grid": True,
         "toolbar": "right",
         "default_tools": ["pan", "box_zoom", "reset"],
-        "active_tools": ["box_zoom"],
+        "active_tools": [] if screen.touch else ["box_zoom"],  # a swipe scrolls the page
         "legend_position": "top_left",  # within its place below the axes
         "legend_opts": {"click_policy": "none"},
-        "hooks": [partial(_finish, height, grow, drawn)],
+        "hooks": [partial(_finish, screen.touch, height, grow, drawn)],
     }
 
 
 def _finish(
-    height: int, grow: bool, drawn: Callable[[Plot], None], plot: ElementPlot, overlay: hv.Overlay
+    touch: bool,
+    height: int,
+    grow: bool,
+    drawn: Callable[[Plot], None],
+    plot: ElementPlot,
+    overlay: hv.Overlay,
 ) -> None:
     figure = plot.state
     if not plot.handles.get("percolab_finished"):
         plot.handles["percolab_finished"] = True
         figure.output_backend = "canvas"  # needs no WebGL
-        figure.toolbar.update(logo=None, autohide=True)
+        figure.toolbar.update(logo=None, autohide=not touch)
+        if touch:
+            figure.toolbar.active_drag = None
         figure.styles = {"container-type": "inline-size"}  # lets the legend know its width
         if grow:
             figure.stylesheets = [

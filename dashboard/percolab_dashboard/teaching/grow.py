@@ -1,18 +1,16 @@
 """Grow a cluster: one of the library's samples, layer by layer, animated in the browser."""
 
 import threading
-from collections.abc import Callable
 from dataclasses import dataclass, field
-from importlib.resources import files
 
 import numpy as np
 import pandas as pd
 import panel as pn
 import param
-from panel.custom import JSComponent
 
 from percolab import Model, Rods, Sample, __version__
 from percolab.options import HALF_SPACE, Choice, Layers, Options, Real, Whole
+from percolab_dashboard.component import Component, source_of
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.jobs import SECONDS
 from percolab_dashboard.link import Link
@@ -20,34 +18,27 @@ from percolab_dashboard.pages.page import Page
 from percolab_dashboard.plots.style import order_style
 from percolab_dashboard.teaching.systems import SYSTEMS, System, as_columns
 
-_FILES = files(__package__)
 _CURVE_POINTS, _MEAN_POINTS = 81, 41
 _BATCH = 200
 _MOST_PASSED_OVER = 100
-SCRIPT = "\n".join(
-    _FILES.joinpath(f"{name}.js").read_text(encoding="utf-8")
-    for name in ("search", "picture", "graphs", "growth")
+SCRIPT = source_of(
+    "download.js",
+    "pictures/turning.js",
+    *(f"teaching/{name}.js" for name in ("search", "picture", "graphs", "growth")),
 )
 
 Content = dict[str, object]
 
 
-class Growth(JSComponent):
-    """`asked` gets "sample" or "many" when the visitor wants more samples."""
+class Growth(Component):
+    """Its messages say how many `more` samples the visitor wants."""
 
     scene = param.Dict({})
     mean = param.Dict({})
     curves = param.Dict({})
 
     _esm = SCRIPT
-    _stylesheets = [_FILES.joinpath("growth.css").read_text(encoding="utf-8")]  # noqa: RUF012
-
-    def __init__(self, asked: Callable[[object], None]) -> None:
-        super().__init__(sizing_mode="stretch_width", margin=(0, 10))
-        self._asked = asked
-
-    def _handle_msg(self, data: object) -> None:
-        self._asked(data)
+    _stylesheets = [source_of("widgets.css", "teaching/growth.css")]  # noqa: RUF012
 
 
 class _Scene(Options):
@@ -152,7 +143,7 @@ class GrowPage(Page):
         self.controls.append(self.scene)
         self.answer.visible = False
         self._samples: Samples | None = None
-        self._growth = Growth(self._add_samples)
+        self._growth = Growth(self._add_samples, sizing_mode="stretch_width", margin=(0, 10))
         return [self._growth]
 
     def draw(self) -> None:
@@ -191,7 +182,8 @@ class GrowPage(Page):
             self._samples, self._start = fresh, _Start()
         return self._samples
 
-    def _add_samples(self, wish: object) -> None:
+    def _add_samples(self, message: dict[str, object]) -> None:
+        wish = message.get("more")
         if self._samples and self._samples.shown is not None:
             self._samples.last += _BATCH if wish == "many" else 1
             if wish != "many":

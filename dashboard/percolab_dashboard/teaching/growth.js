@@ -22,12 +22,6 @@ const LAYOUT = `
   </div>
   <p class="key"></p>`
 
-function download(blob, name) {
-  const link = Object.assign(document.createElement("a"), {href: URL.createObjectURL(blob), download: name})
-  link.click()
-  setTimeout(() => URL.revokeObjectURL(link.href), 10000)
-}
-
 class GrowthView {
   constructor(model, root) {
     root.innerHTML = LAYOUT
@@ -131,8 +125,8 @@ class GrowthView {
     const actions = {
       play: () => (this.timer ? this.pause() : this.play()),
       step: () => (this.pause(), this.step()),
-      sample: () => this.model.send_msg("sample"),
-      many: () => this.model.send_msg("many"),
+      sample: () => this.model.send_msg({more: "one"}),
+      many: () => this.model.send_msg({more: "many"}),
       below: preset(0.7),
       at: preset(1),
       above: preset(1.3),
@@ -146,12 +140,7 @@ class GrowthView {
     const slider = this.find("input")
     slider.oninput = () => this.setDensity((slider.value / SLIDER_STEPS) * this.setup.top)
     slider.onchange = () => this.writeAddress()
-    const picture = this.find(".picture")
-    picture.onpointermove = (event) => event.buttons && this.turn(event.movementX / 100, event.movementY / 100)
-    picture.onkeydown = (event) => {
-      const way = {ArrowLeft: [-1, 0], ArrowRight: [1, 0], ArrowUp: [0, -1], ArrowDown: [0, 1]}[event.key]
-      if (way) event.preventDefault(), this.turn(0.15 * way[0], 0.15 * way[1])
-    }
+    turnable(this.find(".picture"), (right, down) => this.turn(right, down))
   }
 
   asSvg() {

@@ -11,6 +11,7 @@ from percolab_dashboard import text
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page, side_by_side
+from percolab_dashboard.teaching import opening
 from percolab_dashboard.teaching.steps import STEPS
 from percolab_dashboard.text import Text
 
@@ -18,71 +19,89 @@ _CONTROLS = [type("Step", (Options,), {"value": step.control}) for step in STEPS
 
 
 class _Place(Options):
-    step = Whole(1, (1, len(STEPS)))
+    step = Whole(0, (0, len(STEPS)))  # 0 is the opening
 
 
 class TourPage(Page):
     key, title = "tour", "Guided tour"
-    wants_arrows = True
+    sidebar_name, wants_arrows = "Steps", True
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
         self._place = _Place()
         link.fill(self._place)
-        self._forms = {
-            self._place.step: Form(_CONTROLS[self._place.step - 1](), link, self.changed)
-        }
+        self._forms: dict[int, Form[Options]] = {}
+        if self._place.step:
+            self._form(link)
+        titles = [opening.TITLE, *(step.title for step in STEPS)]
         items = [
-            {"label": step.title, "avatar": str(number), "step": number}
-            for number, step in enumerate(STEPS, 1)
+            {"label": title, "avatar": str(n or "?"), "step": n} for n, title in enumerate(titles)
         ]
         self._list = pmui.MenuList(items=items, sizing_mode="stretch_width", margin=0)
         self._list.on_click(lambda item: self._go(item["step"]))
-        self._buttons = [
-            pmui.Button(label=label, variant="outlined", size="small") for label in ("Back", "Next")
-        ]
-        for button, way in zip(self._buttons, (-1, 1), strict=True):
-            button.on_click(lambda _, way=way: self.arrow(way))
         hint = Text(text.paragraph("The ← and → keys also move between steps."), margin=(0, 12))
-        self.controls += [self._list, pn.Row(*self._buttons), hint]
+        self.controls += [self._list, hint]
 
-        self._words, self._reading = Text(), Text()
+        self._back = pmui.Button(label="Back", variant="outlined", margin=(6, 4))
+        self._next = pmui.Button(label="Next", margin=(6, 10, 6, 4))
+        self._back.on_click(lambda _: self.arrow(-1))
+        self._next.on_click(lambda _: self.arrow(1))
+        self.beside_answer += [self._back, self._next]
+
+        self._opening = opening.Opening(self, link)
+        self._words, self._formula, self._drawing, self._reading = Text(), Text(), Text(), Text()
         self._control = pn.Column(sizing_mode="stretch_width")
-        self._chart = self.chart("Live view", 500, grow=True)
-        return [
-            side_by_side(
-                [self._words, self._control, self._reading], self._chart.view, shares=(1, 1.35)
-            )
-        ]
+        self._chart = self.chart("Live view", 450, grow=True)
+        self._step = side_by_side(
+            [self._words, self._drawing, self._formula, self._control],
+            [self._chart.view, self._reading],
+            shares=(1, 1.15),
+        )
+        return [self._opening.view, self._step]
 
     def draw(self) -> None:
         number = self._place.step
-        step, form = STEPS[number - 1], self._form()
-        self._list.active = number - 1
-        self._buttons[0].disabled, self._buttons[1].disabled = number == 1, number == len(STEPS)
-        self.answer.write(Markup('<b class="answer">{}. {}</b>').format(number, step.title))
-        self._words.write(
-            text.paragraph(step.words, "lead"),
-            Markup(step.drawing),
+        self._list.active = number
+        self._back.disabled, self._next.disabled = number == 0, number == len(STEPS)
+        self._opening.view.visible, self._step.visible = number == 0, number > 0
+        title = f"{number}. {STEPS[number - 1].title}" if number else opening.TITLE
+        self.answer.write(Markup('<b class="answer">{}</b>').format(title))
+        if number:
+            self._draw_step(number)
+        else:
+            self._opening.draw()
+
+    def _draw_step(self, number: int) -> None:
+        step, form = STEPS[number - 1], self._form(Link())
+        value = form.state.value
+        self._words.write(text.paragraph(Markup(step.words), "lead"))
+        drawing = self.jobs.want("drawing", (number, value), lambda **_: step.drawing(value)).result
+        self._drawing.write(drawing or Markup('<svg class="drawing" viewBox="0 0 360 150"></svg>'))
+        self._formula.write(
             text.paragraph(Markup(step.formula), "formula"),
             text.paragraph(f"Try it. {step.suggestion}", "try"),
         )
         if self._control.objects != [form.view]:
             self._control[:] = [form.view]
-        reading = step.view(form.state.value, self.jobs, partial(self._chart.show, subject=number))
+        reading = step.view(value, self.jobs, partial(self._chart.show, subject=number))
         self._reading.write(text.paragraph(reading, "lead reading-off"))
 
     def address(self) -> dict[str, str]:
-        return super().address() | {"step": str(self._place.step)} | self._form().address()
+        own = self._form(Link()) if self._place.step else self._opening
+        return super().address() | {"step": str(self._place.step)} | own.address()
+
+    def has_refused_input(self) -> bool:
+        return bool(self._place.step) and self._form(Link()).refused
 
     def arrow(self, way: int) -> None:
-        self._go(min(max(self._place.step + way, 1), len(STEPS)))
+        self._go(min(max(self._place.step + way, 0), len(STEPS)))
 
     def _go(self, step: int) -> None:
         self._place.step = step
         self.changed()
 
-    def _form(self) -> Form:
+    def _form(self, link: Link) -> Form[Options]:
+        """The present step's control. The link fills it if it is new."""
         step = self._place.step
         if step not in self._forms:
-            self._forms[step] = Form(_CONTROLS[step - 1](), Link(), self.changed)
+            self._forms[step] = Form(_CONTROLS[step - 1](), link, self.changed)
         return self._forms[step]

@@ -5,25 +5,25 @@ from percolab import InputError, Lattice, Rods, Spheres, published
 from percolab.methods.finite_size import extrapolate
 
 
-def rungs(values, noise, rng):
+def jackknives(values, noise, rng):
     """Jackknives around exact values."""
     return [value + np.append(0, rng.normal(0, noise / 8, 64)) for value in values]
 
 
 def test_a_geometric_drift_is_removed_and_counted(rng):
-    limit = extrapolate([4, 8, 16], rungs(1 + 0.3 ** np.arange(1, 4), 1e-6, rng), 0.3)
+    limit = extrapolate([4, 8, 16], jackknives(1 + 0.3 ** np.arange(1, 4), 1e-6, rng), 0.3)
     assert limit.value == pytest.approx(1, abs=1e-5)
     assert limit.drift == pytest.approx(0.3**3, rel=1e-3)
 
 
 def test_a_slow_drift_widens_the_error(rng):
-    limit = extrapolate([4, 8, 16], rungs(1 + 0.7 ** np.arange(1, 4), 1e-6, rng), 0.3)
+    limit = extrapolate([4, 8, 16], jackknives(1 + 0.7 ** np.arange(1, 4), 1e-6, rng), 0.3)
     assert limit.slow
     assert abs(limit.value - 1) < 0.1 * limit.stderr
 
 
 def test_a_step_that_is_small_by_chance_gives_no_tight_error(rng):
-    assert extrapolate([4, 8, 16], rungs([1.1, 1.0, 1.0], 1e-6, rng), 0.3).stderr > 0.01
+    assert extrapolate([4, 8, 16], jackknives([1.1, 1.0, 1.0], 1e-6, rng), 0.3).stderr > 0.01
 
 
 @pytest.mark.parametrize("method", ["estimate", "simulate"])

@@ -1,5 +1,6 @@
 """Values that were computed independently, and published ones."""
 
+import re
 from pathlib import Path
 
 import numpy as np
@@ -10,6 +11,9 @@ import percolab
 from percolab import Lattice, LongRange, Platelets, Rods, Spheres, Sticks, published
 
 CHECKS = pd.read_csv(Path(__file__).parents[2] / "check-values.csv").fillna("").to_dict("records")
+IMPORTS_REFERENCE = (
+    r"(import (\([^)]*|.*)|percolab\.)\b(reference|published|simulated_rods|in_paper)"
+)
 PUBLISHED = percolab.published_table().to_dict("records")
 
 
@@ -123,9 +127,9 @@ def test_no_computation_imports_the_reference_values():
     users = {
         path.relative_to(package).as_posix()
         for path in package.rglob("*.py")
-        if "percolab.reference" in path.read_text(encoding="utf-8")
+        if re.search(IMPORTS_REFERENCE, path.read_text(encoding="utf-8"))
     }
-    assert users == {"__init__.py", "cli/output.py"}
+    assert users == {"cli/output.py"}
 
 
 def test_the_virial_series_gives_the_known_cluster_size():

@@ -16,7 +16,7 @@ from percolab.sample import Sample
 from percolab.samplers.boxes import box_sampler
 from percolab.samplers.clusters import MAX_CLUSTER
 from percolab.samplers.particles import Geometry, growth_sampler
-from percolab.samplers.samples import particles_around_origin
+from percolab.samplers.samples import particles_around_origin, particles_in_box
 from percolab.units import Unit
 
 BALL, GRAPH = "ball", "graph"
@@ -94,6 +94,7 @@ class Particles(Model):
         return Boxes(
             dimension=geometry.dimension,
             sampler=partial(box_sampler, geometry),
+            sample=partial(particles_in_box, geometry),
             population=2 * self._lower_bound() * math.prod(geometry.thickness),
             smallest=geometry.smallest_box,
             unit="particle lengths",

@@ -157,4 +157,11 @@ def periodic_box(cell: UnitCell, size: float) -> PeriodicGraph:
                 target = basis * np.ravel_multi_index(tuple(there), counts) + other
                 columns.append(np.column_stack([here + kind, target, *crossings]).astype(np.int32))
     rows = np.stack(columns, axis=1).reshape(-1, 2 + cell.dimension)
-    return PeriodicGraph(sites=basis * cells.shape[1], bonds=rows[:, :2], shifts=rows[:, 2:])
+    scale = np.array(cell.edges) / cell.bond_length
+    return PeriodicGraph(
+        sites=basis * cells.shape[1],
+        bonds=rows[:, :2],
+        shifts=rows[:, 2:],
+        edges=tuple((counts * scale).tolist()),
+        positions=(cells.T[:, None] + np.array(cell.sites)).reshape(-1, cell.dimension) * scale,
+    )

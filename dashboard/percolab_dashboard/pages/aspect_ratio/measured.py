@@ -58,6 +58,10 @@ class MeasuredRods:
         self.points: list[Point] = []
         self.summary = ""
 
+    @property
+    def refused(self) -> bool:
+        return self._form.refused
+
     def update(self) -> list[str]:
         """Read the box. Returns what the user should be warned of."""
         key = self._form.offer("data_unit", {u.label: k for k, u in self._units(2.0).items()})

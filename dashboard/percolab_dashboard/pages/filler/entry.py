@@ -1,19 +1,26 @@
 """A filler as the user types it, with its long dimension in nm or µm."""
 
+from collections.abc import Callable
+from typing import Any
+
+from param.parameterized import Event
+
 from percolab import Filler
 from percolab.files import Values
 from percolab.options import Choice, Options, Real
 from percolab_dashboard.controls.columns import counts_column, values_column
 from percolab_dashboard.controls.fields import Pasted, like
+from percolab_dashboard.controls.forms import Form
+from percolab_dashboard.link import Link
 
 NANOMETRES = {"nm": 1, "µm": 1000}
-EXAMPLES: dict[str, dict[str, object]] = {
+EXAMPLES: dict[str, dict[str, Any]] = {
     "Nanotubes": {
         "shape": "rods",
         "diameter": 10,
         "length": 1500,
-        "length_spread": 0.5,
-        "nematic_order": 0.3,
+        "length_spread": 0,
+        "nematic_order": 0,
         "filler_density": 2.0,
     },
     "Silver nanowires": {
@@ -34,6 +41,16 @@ EXAMPLES: dict[str, dict[str, object]] = {
 }
 
 _LONG = (1e-5, 1e8)
+_LONG_SIZES = ("length", "width")
+# The browser converts what its boxes show. A value from the server could arrive while the user is
+# typing the next one, and overwrite it.
+_CONVERT = """
+const factor = cb_obj.value === "nm" ? 1000 : 0.001
+for (const box of Bokeh.documents[0].all_models) {
+  const size = box.css_classes?.includes("long-size") ? Number(box.data.value) : 0
+  if (size) box.data.value = box.data.value_input = String(Number((size * factor).toPrecision(12)))
+}
+"""
 
 
 class Entry(Options):
@@ -62,14 +79,6 @@ class Entry(Options):
         matrix = [] if self.shape == "film" else ["matrix_density"]
         return ["shape", "long_unit", *sizes, "nematic_order", "filler_density", *matrix]
 
-    def in_unit(self, unit: str, before: str) -> dict[str, object]:
-        """The changes that keep the sizes, which are now in the unit `before`."""
-        factor = NANOMETRES[before] / NANOMETRES[unit]
-        sizes = {
-            name: float(f"{getattr(self, name) * factor:.12g}") for name in ("length", "width")
-        }
-        return {"long_unit": unit, **sizes}
-
     def filler(self, measured: Values | None) -> Filler:
         scale, flat = NANOMETRES[self.long_unit], self.shape == "platelets"
         values = {name: value for name, value in self.values().items() if name in Filler.options()}
@@ -77,3 +86,25 @@ class Entry(Options):
         values["length"] *= scale
         values["lengths"] = measured.in_nanometres(self.long_unit) if measured else None
         return Filler(**values)
+
+
+def with_long_sizes_in(unit: str, values: dict[str, Any], before: str = "nm") -> dict[str, Any]:
+    factor = NANOMETRES[before] / NANOMETRES[unit]
+    return values | {n: float(f"{values[n] * factor:.12g}") for n in _LONG_SIZES if n in values}
+
+
+def entry_form(link: Link, changed: Callable[[], None]) -> Form[Entry]:
+    """Its sizes stay the same when the unit of length changes."""
+    unit = link.choice("long_unit", list(NANOMETRES))
+    values = Entry(**EXAMPLES["Nanotubes"], long_unit=unit).values()
+    form = Form(Entry(**with_long_sizes_in(unit, values)), link, changed)
+    for name in _LONG_SIZES:
+        form.view_of(name).css_classes = ["long-size"]
+    form.view_of("long_unit").jscallback(value=_CONVERT)
+
+    def convert_hidden(event: Event) -> None:
+        hidden = {name: getattr(form.state, name) for name in _LONG_SIZES if not form.shows(name)}
+        form.set(**with_long_sizes_in(event.new, hidden, event.old))
+
+    form.state.param.watch(convert_hidden, "long_unit")
+    return form

@@ -1,6 +1,7 @@
 """My filler: the threshold of a real filler, in laboratory units."""
 
 from functools import partial
+from typing import Any
 
 import panel as pn
 import panel_material_ui as pmui
@@ -14,10 +15,12 @@ from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.shared import Display
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.filler import trends
-from percolab_dashboard.pages.filler.entry import EXAMPLES, NANOMETRES, Entry
+from percolab_dashboard.pages.filler.entry import EXAMPLES, entry_form, with_long_sizes_in
 from percolab_dashboard.pages.page import Page, side_by_side
+from percolab_dashboard.pictures.picture import Picture
 from percolab_dashboard.text import Text
 
+_PICTURE_COUNT = 2500
 _LIMITS = (
     "The model's limits: particles are straight, penetrable and placed at random. There is no "
     "attraction, bundling or tunnelling distance, and a real composite can differ severalfold."
@@ -29,36 +32,33 @@ class FillerPage(Page):
     key, title = "filler", "My filler"
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
-        entry, self._unit = (
-            Entry(**EXAMPLES["Nanotubes"]),
-            link.choice("long_unit", list(NANOMETRES)),
-        )
-        entry.param.update(**entry.in_unit(self._unit, "nm"))
-        self.entry = Form(entry, link, self.changed)
+        self.entry = entry_form(link, self.changed)
         self._lengths = TableReader(read_lengths, ColumnChoice(self.entry, needed=1))
         self.display = Form(Display(precision="1%"), link, self.changed)
         self.display.arrange(hide=["unit"])
         self.controls += [self.entry, self.display]
         buttons = []
         for name, values in EXAMPLES.items():
-            buttons.append(pmui.Button(label=name, variant="outlined", size="small", margin=(0, 4)))
+            buttons.append(pmui.Button(label=name, variant="outlined", size="small", margin=4))
             buttons[-1].on_click(lambda _, values=values: self._show_example(values))
-        label = Text(
-            text.paragraph("Example dimensions, not data of any product:"),
-            sizing_mode=None,
-            width=290,
-        )
-        self._table = Text()
+        examples = [
+            Text(text.paragraph("Example dimensions, not data of any product:")),
+            pn.Row(
+                *buttons, sizing_mode="stretch_width", margin=(0, 6), styles={"flex-wrap": "wrap"}
+            ),
+        ]
+        self._table, self._picture = Text(), Picture("One box of it", 210, self.changed)
         self._charts = {
-            axis: self.chart(axis.label.removesuffix(" S"), 295) for axis in trends.places(Filler())
+            axis: self.chart(axis.label.removesuffix(" S"), 250) for axis in trends.places(Filler())
         }
-        charts = side_by_side(*(chart.view for chart in self._charts.values()))
-        return [self._table, charts, pn.Row(label, *buttons), Text(text.paragraph(_LIMITS))]
+        words = [self._table, Text(text.paragraph(_LIMITS)), *examples]
+        return [
+            side_by_side(words, self._picture.view, shares=(1.7, 1)),
+            side_by_side(*(chart.view for chart in self._charts.values())),
+        ]
 
-    def _show_example(self, values: dict[str, object]) -> None:
-        state = self.entry.state
-        self.entry.set(**state.in_unit("nm", self._unit) | {"lengths": "", **values})
-        self._unit = "nm"
+    def _show_example(self, values: dict[str, Any]) -> None:
+        self.entry.set(lengths="", **with_long_sizes_in(self.entry.state.long_unit, values))
 
     def _measured(self) -> Values | None:
         entry = self.entry.state
@@ -68,9 +68,6 @@ class FillerPage(Page):
             self.entry.arrange(hide=self._lengths.choice.hidden)
 
     def draw(self) -> None:
-        if (unit := self.entry.state.long_unit) != self._unit:
-            self.entry.set(**self.entry.state.in_unit(unit, self._unit))
-            self._unit = unit
         measured = self._measured()
         filler = self.entry.state.filler(measured)
         model, units = filler.model, list(filler.units.values())
@@ -88,9 +85,10 @@ class FillerPage(Page):
         ]
         self._table.write(
             text.table(["", *(unit.symbol for unit in units), "Kind", "Method"], rows, "filler"),
-            text.paragraph(_account(measured, unit), "note read"),
+            text.paragraph(_account(measured, self.entry.state.long_unit), "note read"),
         )
 
+        self._picture.show_box(self.jobs, model, units[0], _PICTURE_COUNT)
         self._draw_trends(filler, units[0], answered=not job.running)
 
     def _draw_trends(self, filler: Filler, unit: Unit, answered: bool) -> None:
@@ -118,6 +116,8 @@ def _account(measured: Values | None, chosen_unit: str) -> str:
 
 
 def _headline(estimate: Threshold | None, units: list[Unit]) -> Markup:
-    both = " or ".join(f"{text.number(estimate, unit)} {unit.symbol}" for unit in units)
-    none = estimate is not None and estimate.value is None and estimate.converged
-    return text.headline("Threshold", estimate, units[0], value=None if none else both)
+    """Two digits, since a real composite may differ severalfold. The table has the rest."""
+    if estimate is None or estimate.value is None:
+        return text.headline("Threshold", estimate, units[0])
+    rounded = [f"{float(f'{unit.convert(estimate).value:.2g}'):g} {unit.symbol}" for unit in units]
+    return text.headline("Threshold", estimate, units[0], value="about " + " or ".join(rounded))

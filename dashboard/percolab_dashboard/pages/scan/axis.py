@@ -38,6 +38,10 @@ class AxisForm:
         self.view, self.address = self.form.view, self.form.address
         self._name = state.varied if state.listed or state.start else None
 
+    @property
+    def refused(self) -> bool:
+        return self.form.refused
+
     def choose(self, model: Model, taken: str = "") -> dict[str, str]:
         """The option and its values as text, or nothing."""
         names = [name for name in Scan.variable_options(model) if name != taken]

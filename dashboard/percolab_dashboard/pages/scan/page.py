@@ -77,7 +77,13 @@ class ScanPage(Page):
         self._table, self._recipe = Text(), Text()
         plots = [self._curves.view, self._map.view]
         return [
-            pn.Row(self._toggle, download, upload),
+            pn.Row(
+                self._toggle,
+                download,
+                upload,
+                sizing_mode="stretch_width",
+                styles={"flex-wrap": "wrap"},
+            ),
             side_by_side(plots, self._table, shares=(1.25, 1)),
             self._recipe,
         ]
@@ -89,7 +95,7 @@ class ScanPage(Page):
             if self._run is None:
                 raise
             self.messages.append(f"{error}. The scan before goes on")
-            asked = self._run.scan
+            asked, self.stale = self._run.scan, True
         run = self._open(self._runs.get(asked.identity) or ScanRun(asked))
         if not run.paused and not run.finished:
             self.jobs.want("scan", run, run.work, shared=False)
@@ -109,6 +115,9 @@ class ScanPage(Page):
     def address(self) -> dict[str, str]:
         x, y = (axis.address() for axis in self.axes)
         return super().address() | self.request.address() | x | y
+
+    def has_refused_input(self) -> bool:
+        return super().has_refused_input() or any(axis.refused for axis in self.axes)
 
     def status(self) -> str:
         return self._run.status() if self._run else ""

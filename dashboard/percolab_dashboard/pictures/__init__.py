@@ -1,0 +1,1 @@
+"""The picture of a sample, which the browser draws and animates."""

@@ -1,0 +1,152 @@
+// Paint a sample on a canvas, flat or turned in space. It needs no WebGL.
+
+const LIT = [[166, 58, 0], [255, 150, 50]] // far and near
+const COOL = ["#1f83c6", "#009e73", "#56b4e9", "#8877dd", "#44aa99", "#cc79a7", "#999933"]
+const ALONE = "#8a8a8a"
+const DEPTHS = 8
+
+// From a vector to pixels: right, down, and towards the viewer.
+function projection({dimension, edges}, side, {yaw, pitch}) {
+  const inSpace = dimension === 3
+  const scale = (side - 2) / (inSpace ? 0.94 * Math.hypot(...edges) : Math.max(...edges))
+  const [a, b] = inSpace ? [yaw, pitch] : [0, 0]
+  const [cosA, sinA, cosB, sinB] = [Math.cos(a), Math.sin(a), Math.cos(b), Math.sin(b)]
+  const turn = (x, y, z) => {
+    const near = z * cosA - x * sinA
+    return [scale * (x * cosA + z * sinA), -scale * (y * cosB - near * sinB), scale * (near * cosB + y * sinB)]
+  }
+  const place = (x, y, z) => {
+    const [right, down, near] = turn(x - edges[0] / 2, y - edges[1] / 2, z - edges[2] / 2)
+    return [side / 2 + right, side / 2 + down, near]
+  }
+  return {scale, turn, place}
+}
+
+class Painter {
+  constructor(context, sample, side, view) {
+    Object.assign(this, {context, sample, side}, projection(sample, side, view))
+    const {positions, appears, dimension, body, diameter, periodic} = sample
+    this.places = Array.from(appears, (_, i) => this.place(positions[3 * i], positions[3 * i + 1], positions[3 * i + 2]))
+    this.isFlatBox = periodic && dimension === 2
+    this.bySite = body === "site" && appears.some((mark) => mark > 0)
+    const siteWidth = periodic ? (this.bySite ? (dimension === 2 ? 0.95 : 0.5) : 0) * this.scale : 5
+    this.width = body === "site" ? siteWidth : Math.max(diameter * this.scale, 1.1)
+  }
+
+  frame(ink) {
+    const {context, sample} = this
+    const corner = (bits) => this.place(...sample.edges.map((edge, axis) => edge * ((bits >> axis) & 1)))
+    context.beginPath()
+    for (let bits = 0; bits < 2 ** sample.dimension; bits++) {
+      for (const bit of [1, 2, 4].slice(0, sample.dimension)) {
+        if (!(bits & bit)) this.segment(corner(bits), corner(bits | bit))
+      }
+    }
+    Object.assign(context, {strokeStyle: ink, globalAlpha: 0.45, lineWidth: 1})
+    context.stroke()
+    if (!this.isFlatBox) return
+    const [[left, top], [right, bottom]] = [corner(2), corner(1)]
+    context.beginPath()
+    context.rect(left, top, right - left, bottom - top)
+    context.clip()
+    this.bounds = {left, top, right, bottom}
+  }
+
+  segment([x, y], [toX, toY]) {
+    this.context.moveTo(x, y)
+    this.context.lineTo(toX, toY)
+  }
+
+  // What sticks out of a flat box comes in on its other side.
+  images([x, y], reach) {
+    if (!this.isFlatBox) return [[x, y]]
+    const {left, top, right, bottom} = this.bounds
+    const copies = (at, low, high) => [at, ...(at - reach < low ? [at + high - low] : []), ...(at + reach > high ? [at - high + low] : [])]
+    return copies(x, left, right).flatMap((across) => copies(y, top, bottom).map((down) => [across, down]))
+  }
+
+  bodies(nodes, color, alpha) {
+    const {context, width, sample: {body, axes}} = this
+    Object.assign(context, {fillStyle: color, strokeStyle: color, globalAlpha: alpha, lineWidth: body === "rod" ? width : 0.6})
+    for (const node of width ? nodes : []) {
+      const axis = axes && [axes[3 * node], axes[3 * node + 1], axes[3 * node + 2]]
+      const [dx, dy] = body === "rod" ? this.turn(...axis) : [0, 0]
+      for (const [x, y] of this.images(this.places[node], Math.hypot(dx, dy) + width / 2)) {
+        context.beginPath()
+        if (body === "rod") this.segment([x - dx, y - dy], [x + dx, y + dy])
+        else if (body === "disk") this.disk(x, y, axis)
+        else context.arc(x, y, width / 2, 0, 2 * Math.PI)
+        if (body === "rod") context.stroke()
+        else context.fill()
+      }
+    }
+  }
+
+  // A disk seen at an angle is an ellipse, whose short axis lies along its normal.
+  disk(x, y, normal) {
+    const [right, down, near] = this.turn(...normal)
+    this.context.ellipse(x, y, Math.max(Math.abs(near), 0.5), Math.hypot(right, down, near), Math.atan2(down, right), 0, 2 * Math.PI)
+  }
+
+  // A contact that crosses the box is drawn from both of its ends.
+  contacts(numbers, color, alpha, lineWidth) {
+    const {context, places, sample: {contacts, shifts, edges}} = this
+    Object.assign(context, {strokeStyle: color, globalAlpha: alpha, lineWidth})
+    for (const contact of numbers) {
+      const [from, to] = [places[contacts[2 * contact]], places[contacts[2 * contact + 1]]]
+      context.beginPath()
+      if (shifts && (shifts[3 * contact] || shifts[3 * contact + 1] || shifts[3 * contact + 2])) {
+        const [dx, dy] = this.turn(...edges.map((edge, axis) => edge * shifts[3 * contact + axis]))
+        this.segment(from, [to[0] + dx, to[1] + dy])
+        this.segment([from[0] - dx, from[1] - dy], to)
+      } else {
+        this.segment(from, to)
+      }
+      context.stroke()
+    }
+  }
+}
+
+function litColor(depth) {
+  const share = depth / (DEPTHS - 1)
+  return `rgb(${LIT[0].map((far, i) => Math.round(far + share * (LIT[1][i] - far))).join(" ")})`
+}
+
+export function paint(canvas, sample, clusters, path, view, {ink, paper}) {
+  const side = canvas.clientWidth
+  canvas.width = canvas.height = Math.round(side * Math.min(devicePixelRatio, 2))
+  const context = canvas.getContext("2d")
+  context.scale(canvas.width / side, canvas.width / side)
+  context.lineCap = sample.body === "site" || sample.diameter * side < 2 * sample.edges[0] ? "butt" : "round"
+  const painter = new Painter(context, sample, side, view)
+  if (sample.periodic) painter.frame(ink)
+
+  // Layers are painted in order: lone particles, the other clusters, then the lit one from the back.
+  const {roots, size, isLit, open} = clusters
+  const inSpace = sample.dimension === 3
+  const depthOf = (node) => (inSpace ? Math.min(Math.max(Math.floor((painter.places[node][2] / side + 0.5) * DEPTHS), 0), DEPTHS - 1) : 5)
+  const layerOf = (node) => {
+    const root = roots[node]
+    return isLit(root) ? 1 + COOL.length + depthOf(node) : size[root] > 1 ? 1 + (root % COOL.length) : 0
+  }
+  const layers = Array.from({length: 1 + COOL.length + DEPTHS}, () => ({nodes: [], contacts: []}))
+  roots.forEach((root, node) => root >= 0 && layers[layerOf(node)].nodes.push(node))
+  if (sample.body === "site" && !(painter.bySite && !inSpace)) {
+    for (let contact = 0; contact < open; contact++) layers[layerOf(sample.contacts[2 * contact])].contacts.push(contact)
+  }
+
+  const bondWidth = sample.periodic ? Math.min(Math.max((inSpace ? 0.1 : 0.42) * painter.scale, 1), 5) : 1.2
+  const dimmed = path ? (inSpace ? 0.12 : 0.45) : inSpace ? 0.45 : 0.85
+  layers.forEach(({nodes, contacts}, layer) => {
+    const lit = layer > COOL.length
+    const color = lit ? litColor(layer - 1 - COOL.length) : layer ? COOL[layer - 1] : ALONE
+    const alpha = lit ? (inSpace ? 0.75 : 1) : layer ? dimmed : 0.5 * dimmed
+    painter.contacts(contacts, color, sample.periodic ? alpha : 0.6 * alpha, bondWidth)
+    painter.bodies(nodes, color, alpha)
+  })
+  if (path) {
+    context.lineCap = "round"
+    painter.contacts(path, paper, 1, 4.5)
+    painter.contacts(path, ink, 1, 2.2)
+  }
+}

@@ -1,0 +1,103 @@
+// The picture of a sample with its slider. Dragging and turning ask the server for nothing.
+
+const STEPS = 400
+
+const LAYOUT = `
+  <div class="head"><h2></h2><div class="save"><button name="sample">New sample</button><button name="png">PNG</button></div></div>
+  <canvas role="img"></canvas>
+  <p class="verdict" aria-live="polite"></p>
+  <div class="bar">
+    <label><span class="density"></span><input type="range" max="${STEPS}"></label>
+    <button name="guess">This is my guess</button>
+  </div>`
+
+function verdict(sample, density, {closing, largest, present}) {
+  const share = `${Math.round((100 * largest) / Math.max(present, 1))}%`
+  if (density > sample.top * (1 + 1e-9)) return `This sample ends at ${sample.symbol} = ${sample.top.toPrecision(3)}.`
+  if (!sample.periodic) return `The largest cluster, in orange, holds ${share} of the nodes.`
+  if (closing >= 0) return "<b>It percolates.</b> The orange cluster wraps the box, along the line."
+  return `<b>No cluster wraps the box.</b> The largest holds ${share}.`
+}
+
+class PictureView {
+  constructor(model, root) {
+    root.innerHTML = LAYOUT
+    Object.assign(this, {model, root, view: {yaw: 0.45, pitch: 0.3}, find: (name) => root.querySelector(name)})
+    this.canvas = this.find("canvas")
+    root.style.setProperty("--side", model.side)
+    this.find("h2").textContent = model.title
+    this.find(".bar").hidden = model.follows_cursor
+    this.find("[name=guess]").hidden = !model.takes_guess
+    this.listen()
+    this.load()
+  }
+
+  load() {
+    const before = this.sample
+    this.sample = this.model.scene.appears === undefined ? null : unpack(this.model.scene)
+    this.path = null
+    if (this.sample && before?.subject !== this.sample.subject) this.density = this.sample.start
+    const inSpace = this.sample?.dimension === 3
+    this.canvas.tabIndex = inSpace ? 0 : -1
+    this.canvas.setAttribute("aria-label", inSpace ? "The sample; drag it, or use the arrow keys, to turn it" : "The sample")
+    this.redraw()
+  }
+
+  // At most once for each frame, however fast the events come.
+  redraw() {
+    this.frame ??= requestAnimationFrame(() => ((this.frame = null), this.draw()))
+  }
+
+  draw() {
+    const {sample, canvas, model} = this
+    if (!sample || !canvas.clientWidth) {
+      canvas.width = 0
+      this.find(".verdict").textContent = model.scene.note ?? "Drawing a sample…"
+      return
+    }
+    const density = model.follows_cursor ? (globalThis.percolabDensity ?? 0) : this.density
+    const clusters = clustersAt(sample, density)
+    if (clusters.closing >= 0) this.path ??= pathAround(sample, clusters.closing)
+    const colors = {ink: getComputedStyle(canvas).color, paper: getComputedStyle(document.body).backgroundColor}
+    paint(canvas, sample, clusters, clusters.closing >= 0 ? this.path : null, this.view, colors)
+    canvas.shown = {density, ...clusters}
+
+    const slider = this.find("input")
+    slider.value = (density / sample.top) * STEPS
+    slider.setAttribute("aria-label", sample.label)
+    this.find(".density").textContent = `${sample.symbol} = ${density.toPrecision(3)}`
+    const hint = sample.dimension === 3 ? " Drag to turn it." : ""
+    this.find(".verdict").innerHTML = verdict(sample, density, clusters) + hint
+  }
+
+  turn(right, down) {
+    if (this.sample?.dimension !== 3) return
+    this.view.yaw += right
+    this.view.pitch += down
+    this.redraw()
+  }
+
+  listen() {
+    const {model, canvas} = this
+    const slider = this.find("input")
+    slider.oninput = () => this.sample && ((this.density = (slider.value / STEPS) * this.sample.top), this.redraw())
+    this.find("[name=sample]").onclick = () => model.send_msg({sample: true})
+    this.find("[name=guess]").onclick = () => model.send_msg({guess: this.density})
+    this.find("[name=png]").onclick = () => canvas.toBlob((blob) => blob && download(blob, "percolab-sample.png"))
+    turnable(canvas, (right, down) => this.turn(right, down))
+
+    const redraw = () => this.redraw()
+    const [sizes, themes] = [new ResizeObserver(redraw), new MutationObserver(redraw)]
+    sizes.observe(canvas)
+    themes.observe(document.documentElement, {attributes: true})
+    window.addEventListener("percolab-density", redraw)
+    model.on("scene", () => this.load())
+    model.on("remove", () => (sizes.disconnect(), themes.disconnect(), window.removeEventListener("percolab-density", redraw)))
+  }
+}
+
+export function render({model}) {
+  const root = document.createElement("div")
+  new PictureView(model, root)
+  return root
+}

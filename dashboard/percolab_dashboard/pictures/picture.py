@@ -1,0 +1,160 @@
+"""The picture behind a number: one of the library's samples, with its clusters in colour."""
+
+import base64
+import statistics
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import param
+from numpy.typing import ArrayLike, DTypeLike
+
+from percolab import InputError, Model, Sample, Unit
+from percolab_dashboard.component import Component, source_of
+from percolab_dashboard.jobs import Jobs
+from percolab_dashboard.text import sentence
+
+SCRIPT = source_of(
+    "download.js", *(f"pictures/{name}.js" for name in ("clusters", "paint", "turning", "picture"))
+)
+
+_BEYOND = 1.6  # where the slider ends, in thresholds
+_PILOTS, _PILOT_COUNT = 5, 600
+
+
+class SampleView(Component):
+    scene = param.Dict({})
+    title = param.String()
+    side = param.String()  # a CSS length
+    follows_cursor = param.Boolean()  # in place of a slider of its own
+    takes_guess = param.Boolean()
+
+    _esm = SCRIPT
+    _stylesheets = [source_of("widgets.css", "pictures/picture.css")]  # noqa: RUF012
+
+
+@dataclass(frozen=True)
+class Drawn:
+    """A sample and roughly its system's threshold; or else why there is none."""
+
+    sample: Sample | None = None
+    threshold: float | None = None
+    note: str = ""
+
+
+def draw_box(model: Model, count: int, seed: int, **_: object) -> Drawn:
+    """A box that reaches well past the threshold, and past the first half-space root."""
+    try:
+        first_root = model.threshold(1, model.modes[0], rtol=0.05).roots[0].value or 1.0
+        threshold = _rough_threshold(model, first_root)
+        top = 1.0 if model.max_density == 1 else max(_BEYOND * threshold, 2.4 * first_root)
+        return Drawn(model.sample_box(top, count, seed=seed), threshold)
+    except InputError as error:
+        return Drawn(note=sentence(str(error)))
+
+
+def _rough_threshold(model: Model, below: float) -> float:
+    """Where a few small boxes wrap."""
+    top = below
+    while True:
+        top = min(2 * top, model.max_density)
+        boxes = (model.sample_box(top, _PILOT_COUNT, seed=2**32 + n) for n in range(_PILOTS))
+        middle = statistics.median(box.wraps_from or np.inf for box in boxes)
+        if middle <= top or top == model.max_density:
+            return min(middle, top)
+
+
+class Picture:
+    """`side` is its width in pixels in a window 720 pixels high, and grows with a taller one."""
+
+    def __init__(
+        self,
+        title: str,
+        side: int,
+        changed: Callable[[], None],
+        *,
+        follows_cursor: bool = False,
+        on_guess: Callable[[float], None] | None = None,
+    ) -> None:
+        self._changed, self._on_guess, self.seed = changed, on_guess, 0
+        self._shown: tuple[Drawn | None, Unit] | None = None
+        self.view = SampleView(
+            self._receive,
+            title=title,
+            side=f"max({side}px, {side / 7.2:.0f}vh)",
+            follows_cursor=follows_cursor,
+            takes_guess=on_guess is not None,
+            sizing_mode="stretch_width",
+            margin=(0, 10),
+        )
+
+    def show_box(
+        self, jobs: Jobs, model: Model, unit: Unit, count: int, start: float | None = None
+    ) -> float | None:
+        """Returns roughly the threshold, once it is known. The slider starts there by default."""
+        system = model.system
+        work = partial(draw_box, system, count, self.seed)
+        drawn = jobs.want("picture", (system.identity, count, self.seed), work).result
+        self.show(drawn, unit, system.identity, start)
+        return drawn.threshold if drawn else None
+
+    def show(
+        self, drawn: Drawn | None, unit: Unit, subject: Hashable, start: float | None = None
+    ) -> None:
+        """The slider stays where it is as long as the `subject` and the unit do."""
+        if self._shown and self._shown[0] is drawn and self._shown[1] == unit:
+            return
+        self._shown = drawn, unit
+        if drawn is None or drawn.sample is None:
+            self.view.scene = {"note": drawn.note} if drawn else {}
+            return
+        density = 1.1 * (drawn.threshold or 0) if start is None else start
+        opening = {
+            "start": float(unit.from_density(min(density, drawn.sample.top))),
+            "subject": f"{subject} {unit}",
+        }
+        self.view.scene = as_scene(drawn.sample, unit) | opening
+
+    def _receive(self, message: dict[str, object]) -> None:
+        guess = message.get("guess")
+        if message.get("sample"):
+            self.seed += 1
+        elif self._on_guess and isinstance(guess, int | float):
+            self._on_guess(guess)
+        self._changed()
+
+
+def as_scene(sample: Sample, unit: Unit) -> dict[str, object]:
+    """Densities are in the unit shown, and contacts in the order in which they appear."""
+    order, positions = np.argsort(sample.contact_appears, kind="stable"), sample.positions
+    edges = np.array(sample.box or 1.06 * np.ptp(positions, axis=0) + 1e-9)
+    if sample.box is None:
+        positions = positions - (positions.min(axis=0) + positions.max(axis=0) - edges) / 2
+    elif sample.body == "site":  # keep the first row of sites off the frame
+        positions = positions + (edges - positions.max(axis=0) - positions.min(axis=0)) / 2
+    return {
+        "body": sample.body,
+        "dimension": positions.shape[1],
+        "diameter": sample.diameter,
+        "periodic": sample.box is not None,
+        "edges": _in_space(edges[None])[0].tolist(),
+        "top": float(unit.from_density(sample.top)),
+        "symbol": unit.symbol,
+        "label": unit.label,
+        "positions": _packed(_in_space(positions), "<f4"),
+        "axes": None if sample.axes is None else _packed(_in_space(sample.axes), "<f4"),
+        "appears": _packed(unit.from_density(sample.appears), "<f8"),
+        "contacts": _packed(sample.contacts[order], "<i4"),
+        "contactAppears": _packed(unit.from_density(sample.contact_appears[order]), "<f8"),
+        "shifts": None if sample.shifts is None else _packed(_in_space(sample.shifts[order]), "i1"),
+    }
+
+
+def _in_space(vectors: np.ndarray) -> np.ndarray:
+    return np.pad(vectors, ((0, 0), (0, 3 - vectors.shape[1])))
+
+
+def _packed(numbers: ArrayLike, kind: DTypeLike) -> str:
+    """As text, which Bokeh sends far faster than lists of numbers."""
+    return base64.b64encode(np.ascontiguousarray(numbers, kind).tobytes()).decode()

@@ -1,0 +1,21 @@
+// A chart's title and the buttons that save it. It also tells the server when the chart is in view.
+
+export function render({model}) {
+  const root = document.createElement("div")
+  root.className = "head"
+  root.innerHTML = '<h2></h2><div class="save"></div>'
+  root.querySelector("h2").textContent = model.title
+  for (const suffix of model.suffixes) {
+    const button = root.lastChild.appendChild(document.createElement("button"))
+    button.textContent = suffix.toUpperCase()
+    button.onclick = () => model.send_msg({save: suffix})
+  }
+  model.on("msg:custom", ({name, content}) => download(new Blob([bytesOf(content)]), name))
+
+  const watcher = new IntersectionObserver(([entry]) => {
+    if (entry.isIntersecting) model.send_msg({seen: true}), watcher.disconnect()
+  })
+  model.on("after_render", () => watcher.observe(root))
+  model.on("remove", () => watcher.disconnect())
+  return root
+}

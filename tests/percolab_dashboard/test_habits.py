@@ -1,0 +1,93 @@
+"""What people do without thinking, and what must not look valid."""
+
+import re
+import signal
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.driving import served
+
+LOST = "No connection to the server"
+
+
+def test_a_silent_or_lost_connection_covers_the_numbers(new_tab):
+    with served() as server:
+        tab = new_tab(server.url)
+        tab.page.clock.install()
+        tab.open("page=trees").settle()
+        tab.page.wait_for_function("[...Bokeh.documents[0].all_models].some(m => m.heartbeat)")
+        server.send_signal(signal.SIGSTOP)
+        tab.page.clock.fast_forward(30_000)
+        expect(tab.page.get_by_text(LOST)).to_be_visible()
+        server.send_signal(signal.SIGCONT)
+        expect(tab.page.get_by_text(LOST)).to_have_count(0)
+    expect(tab.page.get_by_text(LOST)).to_be_visible(timeout=15_000)  # sooner than by silence
+    expect(tab.page.get_by_role("button", name="Reload")).to_be_visible()
+    with pytest.raises(Exception, match="intercepts pointer events"):
+        tab.page.get_by_role("textbox", name="Degrees").click(timeout=1000)
+    tab.problems[:] = [problem for problem in tab.problems if "socket" not in problem.lower()]
+
+
+def test_refused_input_greys_the_result_before(tab):
+    tab.open("model=markov-tree")
+    for label, refused, right in (
+        ("Degrees", "two", "2,4"),
+        ("Degrees", "2,3,4", "2,5"),
+        ("Orders k", "0", "2"),
+    ):
+        tab.enter(label, refused)
+        expect(tab.page.locator(".stale")).to_have_css("opacity", "0.4")
+        expect(tab.page.locator(".stale .answer")).to_have_count(1)
+        expect(tab.alerts.last).to_contain_text("is for the values before")
+        tab.enter(label, right)
+        expect(tab.page.locator(".stale")).to_have_count(0)
+
+
+def test_back_and_forward_walk_through_the_pages(tab):
+    tab.open("page=trees")
+    tab.enter("Degrees", "5")
+    tab.wait_for_address("degrees=5").go("Particles", "Virial series")
+    tab.wait_for_address("page=virial")
+    expect(tab.page.get_by_role("combobox", name="Unit")).to_have_text("Number density ρd³")
+    tab.page.go_back()
+    expect(tab.answer).to_have_text("p = 0.25")
+    tab.page.go_forward()
+    expect(tab.page.locator("h1")).to_have_text("Virial series")
+
+
+def test_my_filler_starts_plain_and_a_new_unit_overwrites_no_typing(tab, server):
+    tab.open("page=filler").wait_for_address("length_spread=0&").wait_for_address(
+        "nematic_order=0&"
+    )
+    expect(tab.answer).to_have_text(re.compile(r"^about 0\.\d\d? vol% or 0\.\d\d? wt%$"))
+    expect(tab.page.locator(".verdict")).to_contain_text("wraps")
+    length = tab.page.get_by_role("textbox", name="Length", exact=True)
+    server.send_signal(signal.SIGSTOP)  # as slow as a server can be
+    try:
+        tab.choose("Unit of length", "µm")
+        expect(length).to_have_value("1.5")
+        tab.enter("Length", "3")
+    finally:
+        server.send_signal(signal.SIGCONT)
+    tab.wait_for_address("long_unit=µm&length=3&")
+    expect(length).to_have_value("3")
+    tab.choose("Shape", "platelets")
+    tab.wait_for_address("width=2&")
+
+
+def test_the_table_of_a_two_option_scan_is_whole(tab):
+    tab.open("page=scan&orders=1&x_varied=aspect_ratio&y_varied=nematic_order").settle()
+    table = tab.page.locator(".scroll")
+    assert table.evaluate("box => box.scrollWidth - box.clientWidth") == 0
+
+
+def test_the_title_keeps_clear_of_the_theme_icon(new_tab):
+    tab = new_tab(size=(820, 1180)).open("page=trees")
+    for width in (820, 1000):
+        tab.page.set_viewport_size({"width": width, "height": 1180})
+        icon = tab.page.get_by_role("button", name="Toggle theme").bounding_box()
+        for part in (tab.page.locator("h1"), tab.page.get_by_role("button", name="Learn")):
+            box = part.bounding_box()
+            assert box["x"] + box["width"] <= icon["x"] or box["y"] > icon["y"] + icon["height"]
+        assert icon["x"] + icon["width"] <= width

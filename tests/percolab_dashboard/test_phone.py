@@ -1,0 +1,81 @@
+"""At 390 × 844, by touch alone."""
+
+import pytest
+from playwright.sync_api import expect
+
+from percolab_dashboard.menus import PAGES
+from percolab_dashboard.teaching.steps import STEPS
+from tests.driving import PHONE, chromium
+
+# Whatever sticks out of the screen, apart from the inside of a table that scrolls by itself.
+TOO_WIDE = """(main) => {
+  const inside = (root) => [...root.children, ...(root.shadowRoot?.children ?? [])]
+    .flatMap((part) => (part.matches(".scroll, svg, pre") ? [part] : [part, ...inside(part)]))
+  return inside(main).filter((part) => part.checkVisibility() && part.getBoundingClientRect().right > 391)
+    .map((part) => part.outerHTML.slice(0, 80))
+}"""
+
+
+@pytest.fixture(scope="module")
+def browser(tmp_path_factory):
+    with chromium(tmp_path_factory.getbasetemp() / "profile", **PHONE) as browser:
+        yield browser
+
+
+@pytest.fixture
+def tab(new_tab):
+    return new_tab(size=(390, 844))
+
+
+def tap(tab, label):
+    tab.page.get_by_role("button", name=label, exact=True).tap()
+
+
+def swipe(tab, part, right, down):
+    box, touch = part.bounding_box(), tab.page.context.new_cdp_session(tab.page)
+    x, y = box["x"] + box["width"] / 2, box["y"] + box["height"] / 2
+    for step in range(9):
+        points = [{"x": x + right * step / 8, "y": y + down * step / 8}]
+        kind = "touchMove" if step else "touchStart"
+        touch.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": points})
+    touch.send("Input.dispatchTouchEvent", {"type": "touchEnd", "touchPoints": []})
+
+
+def test_every_page_is_reached_and_fits(tab):
+    tab.open("page=trees")
+    for page in reversed(PAGES.values()):
+        tap(tab, "Pages")
+        tab.page.get_by_role("menuitem", name=page.title).tap()
+        expect(tab.page.locator("h1")).to_have_text(page.title)
+        expect(tab.page.locator(".bk-Figure, .verdict, .picture").first).to_be_attached()
+        assert tab.page.locator("main").evaluate(TOO_WIDE) == [], page.key
+
+
+def test_the_drawer_opens_and_closes_and_a_swipe_scrolls(tab):
+    tab.open("page=trees")
+    tap(tab, "Settings")
+    tab.enter("Degrees", "5")
+    tap(tab, "Close")
+    expect(tab.page.get_by_role("textbox", name="Degrees")).to_be_hidden()
+    expect(tab.answer).to_have_text("p = 0.25")
+
+    plot = tab.settle().chart("surface-activity").locator(".bk-Figure")
+    expect(plot.locator(".bk-Legend")).to_contain_text("k = 4")
+    before = plot.bounding_box()["y"]
+    swipe(tab, plot, 30, -120)
+    assert plot.bounding_box()["y"] < before - 60
+    ranges = "[...Bokeh.documents[0].all_models].filter(m => m.type == 'Range1d')"
+    assert tab.page.evaluate(f"{ranges}.every(r => r.start == r.reset_start)")
+
+
+def test_the_tour_by_touch(tab):
+    tab.open("page=tour")
+    expect(tab.page.locator(".verdict")).to_contain_text("No cluster wraps")
+    slider = tab.page.get_by_role("slider")
+    slider.tap(position={"x": 0.9 * slider.bounding_box()["width"], "y": 20})
+    expect(tab.page.locator(".verdict")).to_contain_text("It percolates")
+    for number, step in enumerate(STEPS, 1):
+        expect(tab.page.get_by_role("button", name="Next")).to_be_in_viewport(ratio=1)
+        tap(tab, "Next")
+        expect(tab.answer).to_have_text(f"{number}. {step.title}")
+        assert tab.page.locator("main").evaluate(TOO_WIDE) == [], number

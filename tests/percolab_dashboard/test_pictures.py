@@ -1,0 +1,89 @@
+import io
+
+import numpy as np
+import pytest
+from PIL import Image
+from playwright.sync_api import expect
+
+from percolab import Lattice, Rods, Sticks
+from percolab_dashboard.pictures.picture import draw_box
+
+CANVAS = "canvas[role=img]"
+SHOWN = """async (canvas) => {
+  await new Promise(requestAnimationFrame)
+  await new Promise(requestAnimationFrame)
+  const {density, roots, isLit} = canvas.shown
+  return [density, [...roots.keys()].filter((node) => isLit(roots[node]))]
+}"""
+
+
+def orange_pixels(canvas):
+    red, green, blue = np.array(Image.open(io.BytesIO(canvas.screenshot())).convert("RGB"), int).T
+    return np.count_nonzero((red > green + 50) & (green > blue + 30))
+
+
+@pytest.mark.parametrize(
+    ("query", "model", "count", "slider"),
+    [
+        ("page=simulation&model=sticks", Sticks(), 5000, "Number density"),
+        ("model=rods&aspect_ratio=5&orders=1", Rods(aspect_ratio=5), 1500, "Number density"),
+        ("page=tour", Lattice(occupy="site"), 10_000, "Probability"),
+    ],
+    ids=["2D", "3D", "lattice"],
+)
+def test_dragging_lights_the_cluster_that_the_library_says_wraps(query, model, count, slider, tab):
+    sample = draw_box(model, count, 0).sample
+    tab.open(query if "tour" in query else f"{query}&precision=1%25").settle()
+    canvas, verdict, mouse = tab.page.locator(CANVAS), tab.page.locator(".verdict"), tab.page.mouse
+    expect(verdict).to_contain_text("wraps")
+    box = tab.page.get_by_role("slider", name=slider).bounding_box()
+    mouse.move(box["x"] + 0.3 * box["width"], box["y"] + box["height"] / 2)
+    mouse.down()
+    assert (canvas.evaluate(SHOWN)[1], orange_pixels(canvas)) == ([], 0)
+
+    sent, wrapped = len(tab.sent), []
+    for share in np.linspace(0.4, 0.98, 10):
+        mouse.move(box["x"] + share * box["width"], box["y"] + box["height"] / 2)
+        density, lit = canvas.evaluate(SHOWN)
+        assert lit == np.flatnonzero(sample.clusters(density).wraps).tolist()
+        wrapped.append(bool(lit))
+    assert [
+        frame for frame in tab.sent[sent:] if "MessageSent" in frame or "ModelChanged" in frame
+    ] == []
+    mouse.up()
+    assert wrapped == sorted(wrapped)
+    assert wrapped[-1]
+    expect(verdict).to_contain_text("It percolates")
+    assert orange_pixels(canvas) > 2000
+
+    before = canvas.screenshot()
+    canvas.press("ArrowLeft")
+    canvas.evaluate(SHOWN)
+    if sample.positions.shape[1] == 3:
+        assert canvas.screenshot() != before
+
+
+def test_the_first_screen_holds_curves_slider_and_picture(tab):
+    tab.open("precision=1%25").settle()
+    expect(tab.page.locator(".reading")).to_have_count(4)
+    for selector in (".about", ".percolab-surface-activity", ".readings", CANVAS, ".verdict"):
+        expect(tab.page.locator(selector)).to_be_in_viewport(ratio=1)
+    curves, picture = (
+        tab.page.locator(s).bounding_box() for s in (".percolab-surface-activity", CANVAS)
+    )
+    assert curves["width"] > 1.5 * picture["width"]
+    assert tab.page.evaluate("[...Bokeh.documents[0].all_models].some(m => m.text == 'slider')")
+
+    tab.choose("Model", "Triangle cactus")  # it has no box
+    expect(tab.page.locator("table[data-name=roots]")).to_be_in_viewport()
+    expect(tab.page.locator(CANVAS)).to_have_count(0)
+
+
+def test_a_small_network_is_drawn_and_a_large_one_is_not(tab):
+    tab.open("page=network&network=karate-club")
+    expect(tab.page.locator(".verdict")).to_contain_text("The largest cluster")
+    tab.page.get_by_role("slider", name="Probability").press("End")
+    expect(tab.page.locator(".verdict")).to_contain_text("holds 100% of the nodes")
+    tab.choose("Network", "random")
+    expect(tab.page.get_by_text("Only networks of up to 1,000 nodes")).to_be_visible()
+    expect(tab.page.locator(CANVAS)).to_be_hidden()
