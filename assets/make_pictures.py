@@ -13,9 +13,13 @@ DEPTH = 8
 
 def main() -> None:
     with served() as server, chromium() as browser:
-        tab = Tab(browser, server.url).open("density=0.6").settle()
+        tab = Tab(browser, server.url).open("density=0.7").settle()
         tab.page.wait_for_timeout(500)
         tab.page.screenshot(path=HERE / "dashboard.png")
+
+        tab.open("page=tour&guess=0.62").settle()
+        tab.page.wait_for_timeout(500)
+        tab.page.screenshot(path=HERE / "opening.png")
 
         tab.open(f"page=grow&depth={DEPTH}").settle()
         tab.press("Add 200 samples")

@@ -15,8 +15,8 @@ import time
 import uuid
 
 import psutil
-from tornado.httpclient import AsyncHTTPClient
-from tornado.websocket import websocket_connect
+from tornado.httpclient import AsyncHTTPClient, HTTPRequest
+from tornado.websocket import WebSocketClientConnection, websocket_connect
 
 from benchmarks.timing import earlier_version, report
 from tests.driving import SERVE, served
@@ -35,12 +35,13 @@ def components(content: object, kind: str) -> list[str]:
     return own + components(list(content.values()), kind)
 
 
-async def visit(url: str) -> float:
+async def visit(url: str, staying: list[WebSocketClientConnection]) -> float:
     started = time.perf_counter()
     page = await AsyncHTTPClient(max_clients=CLASS).fetch(url, request_timeout=600)
     token = re.search(r'"token":"([^"]+)"', page.body.decode())[1]
     address = url.replace("http", "ws").partition("?")[0] + "ws"
-    socket = await websocket_connect(address, subprotocols=["bokeh", token], connect_timeout=600)
+    request = HTTPRequest(address, connect_timeout=600, request_timeout=600)
+    socket = await websocket_connect(request, subprotocols=["bokeh", token])
 
     def send(kind: str, content: dict) -> None:
         for part in ({"msgid": uuid.uuid4().hex, "msgtype": kind}, {}, content):
@@ -68,11 +69,8 @@ async def visit(url: str) -> float:
             in_view = components(json.loads(text), "ChartHeading")[0]
             send_event("data_event", model={"id": in_view}, data=as_map({"seen": True}))
         if FOURTH_CURVE.search(text):
-            visit.sockets.append(socket)  # visitors stay
+            staying.append(socket)
             return time.perf_counter() - started
-
-
-visit.sockets = []
 
 
 def processor_seconds(server: psutil.Process) -> float:
@@ -89,16 +87,16 @@ def wait_until_idle(server: psutil.Process) -> None:
 
 async def measure(url: str, server: psutil.Process) -> tuple[float, list[float]]:
     """After one earlier visitor, the lecturer."""
-    await visit(url)
+    staying: list[WebSocketClientConnection] = []
+    await visit(url, staying)
     costs = []
     for _ in range(7):
         wait_until_idle(server)
-        visit.sockets.pop().close()
+        staying.pop().close()
         before = processor_seconds(server)
-        await visit(url)
+        await visit(url, staying)
         costs.append(processor_seconds(server) - before)
-    waits = await asyncio.gather(*(visit(url) for _ in range(CLASS)))
-    visit.sockets.clear()
+    waits = await asyncio.gather(*(visit(url, staying) for _ in range(CLASS)))
     return statistics.median(costs), waits
 
 

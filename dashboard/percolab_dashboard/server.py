@@ -7,10 +7,11 @@ import re
 import socket
 import sys
 from collections.abc import Sequence
+from functools import partial
 from urllib.parse import urlsplit
 
 import panel as pn
-from tornado.ioloop import PeriodicCallback
+from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.process import task_id
 from tornado.websocket import WebSocketClosedError
 
@@ -69,8 +70,13 @@ def serve(
     if show and not task_id():
         server.io_loop.add_callback(server.show, "/")
     if processes > 1:
-        PeriodicCallback(lambda: os.getppid() != parent and server.io_loop.stop(), 1000).start()
+        PeriodicCallback(partial(_stop_without, parent), 1000).start()
     server.io_loop.start()
+
+
+def _stop_without(parent: int) -> None:
+    if os.getppid() != parent:
+        IOLoop.current().stop()
 
 
 def _usual_processes(address: str) -> int:

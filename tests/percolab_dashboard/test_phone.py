@@ -11,7 +11,8 @@ from tests.driving import PHONE, chromium
 TOO_WIDE = """(main) => {
   const inside = (root) => [...root.children, ...(root.shadowRoot?.children ?? [])]
     .flatMap((part) => (part.matches(".scroll, svg, pre") ? [part] : [part, ...inside(part)]))
-  return inside(main).filter((part) => part.checkVisibility() && part.getBoundingClientRect().right > 391)
+  return inside(main)
+    .filter((part) => part.checkVisibility() && part.getBoundingClientRect().right > 391)
     .map((part) => part.outerHTML.slice(0, 80))
 }"""
 

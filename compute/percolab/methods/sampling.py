@@ -15,7 +15,7 @@ from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, TypeVar
+from typing import TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -84,7 +84,7 @@ class Run:
         self._stop: Stop = np.zeros(1, np.bool_)
         self._streams = 0
 
-    def follow(self, steps: Iterator[T], progress: Callable[[T], Any] | None = None) -> T:
+    def follow(self, steps: Iterator[T], progress: Callable[[T], object] | None = None) -> T:
         """The last result that a method yields in time. Its first must need no sampling."""
         try:
             for result in steps:

@@ -4,7 +4,7 @@ import math
 import threading
 import zlib
 from collections.abc import Callable, Iterable
-from typing import Any, ClassVar, Self, TypeVar
+from typing import ClassVar, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -134,7 +134,7 @@ class Model(Options):
         max_seconds: float = Settings.max_seconds,
         seed: int = Settings.seed,
         workers: int | None = None,
-        progress: Callable[[SurfaceActivity], Any] | None = None,
+        progress: Callable[[SurfaceActivity], object] | None = None,
         stop: threading.Event | None = None,
     ) -> SurfaceActivity:
         """The curves E[X_k], the roots of E[X_k] = 1, and the crossings of neighbouring orders.
@@ -185,7 +185,7 @@ class Model(Options):
         max_seconds: float = Settings.max_seconds,
         seed: int = Settings.seed,
         workers: int | None = None,
-        progress: Callable[[Estimate], Any] | None = None,
+        progress: Callable[[Estimate], object] | None = None,
         stop: threading.Event | None = None,
     ) -> Estimate:
         """The threshold itself, from scaled crossings of E[X_k] at growing orders.
@@ -206,7 +206,7 @@ class Model(Options):
         max_seconds: float = Settings.max_seconds,
         seed: int = Settings.seed,
         workers: int | None = None,
-        progress: Callable[[Simulation], Any] | None = None,
+        progress: Callable[[Simulation], object] | None = None,
         stop: threading.Event | None = None,
     ) -> Simulation:
         """The threshold by direct simulation in periodic boxes, with the finite-size error.

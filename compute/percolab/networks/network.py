@@ -177,7 +177,7 @@ class Network:
         max_seconds: float = Settings.max_seconds,
         seed: int = Settings.seed,
         workers: int | None = None,
-        progress: Callable[[NetworkCurves], Any] | None = None,
+        progress: Callable[[NetworkCurves], object] | None = None,
         stop: threading.Event | None = None,
     ) -> NetworkCurves:
         """Newman–Ziff sweeps, until the peak of the susceptibility is known to `rtol` of its
@@ -193,7 +193,8 @@ class Network:
         """The nodes laid out in the plane, and for each edge the p from which it is open."""
         if self.nodes > _MOST_DRAWN or self.edges > 20 * _MOST_DRAWN:
             raise InputError(
-                f"only networks of up to {_MOST_DRAWN:,} nodes and {20 * _MOST_DRAWN:,} edges are drawn"
+                f"only networks of up to {_MOST_DRAWN:,} nodes "
+                f"and {20 * _MOST_DRAWN:,} edges are drawn"
             )
         edges, rng = self._upper.tocoo(), np.random.default_rng(Settings(seed=seed).seed)
         return open_at_random(

@@ -47,7 +47,7 @@ class Option(param.Parameter):
         except (ValueError, TypeError, OverflowError):
             self.refuse(value)
 
-    def refuse(self, value: Any) -> NoReturn:
+    def refuse(self, value: object) -> NoReturn:
         name = self.name.replace("_", " ")
         raise InputError(f"{name} must be {self.allowed}, not {quoted(value)}") from None
 

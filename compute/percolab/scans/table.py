@@ -6,7 +6,6 @@ import io
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any
 
 import pandas as pd
 
@@ -24,13 +23,13 @@ _REAL = {"value", "stderr", "rtol", "max_seconds"}
 _TRUE = {"true", "1", "wahr", "vrai", "verdadero", "vero", "waar", "verdadeiro", "sant", "prawda"}
 
 
-def to_csv(rows: Iterable[Iterable[Any]]) -> bytes:
+def to_csv(rows: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(_as_text, row) for row in rows)
     return text.getvalue().encode()
 
 
-def _as_text(cell: Any) -> Any:
+def _as_text(cell: object) -> object:
     """Keeps a spreadsheet from running a cell as a formula."""
     is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{cell}" if is_formula and to_number(cell) is None else cell

@@ -80,7 +80,7 @@ class NetworkPage(Page):
         self.source = Form(_Source(), link, self.changed)
         self._columns = ColumnChoice(self.source, needed=2)
         self.source.arrange(hide=self._columns.hidden)
-        upload = Upload("Upload a network", _MAX_UPLOAD, self._take, self.notify)
+        upload = Upload("Upload a network", _MAX_UPLOAD, self._take, self.notify).view
         formats = text.paragraph(
             f"An edge list, CSV, GML, GraphML, Pajek or Matrix Market file, also gzipped, of up to "
             f"{_MAX_UPLOAD / 1e6:g} MB. The command percolab network takes larger ones."
@@ -89,10 +89,8 @@ class NetworkPage(Page):
         self._file: tuple[str, bytes] | None = None
         self._read = ""
         self._giant = self.chart("Largest cluster", 385, grow=True)
-        self._others, self._table = (
-            self.chart("Susceptibility", 385, grow=True),
-            Text(),
-        )
+        self._others = self.chart("Susceptibility", 385, grow=True)
+        self._table = Text()
         self._picture = Picture("One sample", 340, self.changed)
         self._charts_row = side_by_side(self._giant.view, self._picture.view, self._others.view)
         return [self._charts_row, self._table]

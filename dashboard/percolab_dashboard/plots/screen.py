@@ -61,7 +61,10 @@ class Screen(Protocol):
     """What a chart needs to know of its visitor."""
 
     touch: bool
-    changed: Callable[[], None]  # asks for a redraw
+
+    @property
+    def changed(self) -> Callable[[], None]:
+        """Asks for a redraw."""
 
 
 def screen_options(

@@ -127,7 +127,8 @@ def _disks(
 
 def _wall(centre: Place, radius: float) -> str:
     x, y = centre
-    shade = f'<rect x="{x - 22}" y="{y - radius}" width="22" height="{2 * radius}" fill="{GREY}" opacity=".4"/>'
+    place = f'x="{x - 22}" y="{y - radius}" width="22" height="{2 * radius}"'
+    shade = f'<rect {place} fill="{GREY}" opacity=".4"/>'
     return shade + _lines([((x, y - radius), (x, y + radius))], _INK, 2)
 
 
@@ -154,7 +155,8 @@ def thin_rods() -> Markup:
     sample = _first_that(Sticks(layers="graph"), 5.0, 1, ORIGIN, 5.0, least=5)
     assert sample.axes is not None
     centre = np.array([150.0, 75.0])
-    ends = centre + 62 * (sample.positions[:, None] + [[-1], [1]] * sample.axes[:, None])
+    tails, heads = sample.positions - sample.axes, sample.positions + sample.axes
+    ends = centre + 62 * np.stack([tails, heads], axis=1)
     touching = sample.contacts[(sample.contacts == 0).any(axis=1)].max(axis=1)
     behind = sample.positions[touching, 0] < 0
     return _svg(

@@ -48,13 +48,13 @@ class FillerPage(Page):
             ),
         ]
         self._table, self._picture = Text(), Picture("One box of it", 210, self.changed)
-        self._charts = {
+        self._trends = {
             axis: self.chart(axis.label.removesuffix(" S"), 250) for axis in trends.places(Filler())
         }
         words = [self._table, Text(text.paragraph(_LIMITS)), *examples]
         return [
             side_by_side(words, self._picture.view, shares=(1.7, 1)),
-            side_by_side(*(chart.view for chart in self._charts.values())),
+            side_by_side(*(chart.view for chart in self._trends.values())),
         ]
 
     def _show_example(self, values: dict[str, Any]) -> None:
@@ -100,7 +100,7 @@ class FillerPage(Page):
             if filled := self.jobs.want(f"{names[0]} trends", key, work).result:
                 results |= filled.results
         places = trends.places(filler)
-        for axis, chart in self._charts.items():
+        for axis, chart in self._trends.items():
             chart.view.visible = axis in places
             if axis in places:
                 chart.show(
