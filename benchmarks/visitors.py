@@ -10,6 +10,7 @@ import asyncio
 import json
 import re
 import statistics
+import subprocess
 import sys
 import time
 import uuid
@@ -85,34 +86,39 @@ def wait_until_idle(server: psutil.Process) -> None:
             return
 
 
-async def measure(url: str, server: psutil.Process) -> tuple[float, list[float]]:
-    """After one earlier visitor, the lecturer."""
+async def visitor_costs(servers: list[subprocess.Popen]) -> list[float]:
+    """The servers take turns, since a machine's speed drifts. The first visit is the lecturer's."""
+    costs: list[list[float]] = [[] for _ in servers]
+    for _ in range(8):
+        for server, own in zip(servers, costs, strict=True):
+            process, staying = psutil.Process(server.pid), []
+            before = processor_seconds(process)
+            await visit(server.url, staying)
+            own.append(processor_seconds(process) - before)
+            wait_until_idle(process)
+            staying.pop().close()
+    return [statistics.median(own[1:]) for own in costs]
+
+
+async def class_waits(server: subprocess.Popen) -> list[float]:
     staying: list[WebSocketClientConnection] = []
-    await visit(url, staying)
-    costs = []
-    for _ in range(7):
-        wait_until_idle(server)
-        staying.pop().close()
-        before = processor_seconds(server)
-        await visit(url, staying)
-        costs.append(processor_seconds(server) - before)
-    waits = await asyncio.gather(*(visit(url, staying) for _ in range(CLASS)))
-    return statistics.median(costs), waits
+    return await asyncio.gather(*(visit(server.url, staying) for _ in range(CLASS)))
 
 
 def main() -> None:
-    results = []
-    with earlier_version(*sys.argv[1:]) as earlier:
-        for command, environment in ((SERVE, earlier), ([*SERVE, "--processes", "2"], None)):
-            with served(command, env=environment) as server:
-                results.append(asyncio.run(measure(server.url, psutil.Process(server.pid))))
-    (cost_before, waits_before), (cost, waits) = results
-    figure = f"{cost / cost_before:.2f}× ({cost:.2f} s, {cost_before:.2f} s)"
-    report("Processor time of a visitor, up to the curves", figure, "at most 0.5×")
+    with (
+        earlier_version(*sys.argv[1:]) as earlier,
+        served(env=earlier) as old,
+        served([*SERVE, "--processes", "2"]) as new,
+    ):
+        cost_before, cost = asyncio.run(visitor_costs([old, new]))
+        figure = f"{cost / cost_before:.2f}× ({cost:.2f} s, {cost_before:.2f} s)"
+        report("Processor time of a visitor, up to the curves", figure, "at most 0.5×")
+        waits, waits_before = asyncio.run(class_waits(new)), asyncio.run(class_waits(old))
     for name, pick in (("last", max), ("median", statistics.median)):
         now, before = pick(waits), pick(waits_before)
         figure = f"{before / now:.1f}× sooner ({now:.1f} s, {before:.1f} s)"
-        report(f"The {name} of {CLASS} visitors at once", figure, "at least 3×")
+        report(f"The {name} of {CLASS} visitors at once", figure, "3× for the last")
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from types import SimpleNamespace
 
 import pandas as pd
 
@@ -29,6 +30,13 @@ def _table(name: str) -> pd.DataFrame:
         return pd.read_csv(file)
 
 
+@cache
+def _rows_by(name: str, *columns: str) -> dict[tuple[object, ...], SimpleNamespace]:
+    """The first row for each set of values in these columns."""
+    rows = reversed(_table(name).fillna("").to_dict("records"))
+    return {tuple(row[column] for column in columns): SimpleNamespace(**row) for row in rows}
+
+
 def published_table() -> pd.DataFrame:
     """Every published threshold that percolab ships, with its unit and source."""
     return _table("published.csv").copy()
@@ -43,10 +51,9 @@ def published(model: Model) -> Published | None:
     """The published threshold of a model, if there is one for its parameters."""
     if not (key := _key(model)):
         return None
-    table = _table("published.csv")
-    for row in table[(table.model == key[0]) & (table.parameters == key[1])].itertuples():
+    if row := _rows_by("published.csv", "model", "parameters").get(key):
         scale = model.units["eta"].scale if row.unit == "eta" or key[0] == "platelets" else 1.0
-        uncertainty = None if pd.isna(row.uncertainty) else row.uncertainty / scale
+        uncertainty = None if row.uncertainty == "" else row.uncertainty / scale
         return Published(row.value / scale, uncertainty, row.source, row.read_in)
     return None
 
@@ -75,6 +82,5 @@ def in_paper(model: Model, quantity: str, mode: str, order: int) -> tuple[float,
         return None
     if model.layers != "ball" and order > 2:
         return None
-    table = _table("paper.csv").fillna("")
-    rows = table[(table.quantity == quantity) & (table["mode"] == mode) & (table.order == order)]
-    return next(((row.value, row.difference) for row in rows.itertuples()), None)
+    row = _rows_by("paper.csv", "quantity", "mode", "order").get((quantity, mode, order))
+    return (row.value, row.difference) if row else None

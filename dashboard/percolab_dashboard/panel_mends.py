@@ -3,11 +3,12 @@
 # ruff: noqa: SLF001
 
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 
 import panel_material_ui as pmui
 from bokeh.document import Document
 from panel.io import document as panel_document
+from tornado import netutil
 
 
 @cache
@@ -30,6 +31,14 @@ def keep_updates_flowing() -> None:
         await dispatch(document)
 
     panel_document._dispatch_msgs = dispatch_whatever_is_queued
+
+
+def share_the_port() -> None:
+    """Let each process listen by itself, so that Linux deals the connections out evenly.
+
+    Bokeh has no option for it. With its one socket for all, an idle process takes a whole class.
+    """
+    netutil.bind_sockets = partial(netutil.bind_sockets, reuse_port=True)
 
 
 def on_empty_file(widget: pmui.FileInput, callback: Callable[[], None]) -> None:

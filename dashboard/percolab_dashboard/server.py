@@ -12,11 +12,12 @@ from urllib.parse import urlsplit
 
 import panel as pn
 from tornado.ioloop import IOLoop, PeriodicCallback
-from tornado.process import task_id
+from tornado.process import fork_processes, task_id
 from tornado.websocket import WebSocketClosedError
 
 from percolab import InputError
 from percolab.options import quoted
+from percolab_dashboard.panel_mends import share_the_port
 from percolab_dashboard.shell import create_app, load_first_page
 from percolab_dashboard.warmup import start_warming
 
@@ -37,8 +38,8 @@ def serve(
 ) -> None:
     """Run the dashboard until Ctrl-C. The arguments are the flags of ``percolab serve``."""
     processes = _usual_processes(address) if processes is None else processes
-    if processes > 1 and not hasattr(os, "fork"):
-        raise InputError("this system cannot run the server in several processes")
+    if processes > 1 and sys.platform != "linux":
+        raise InputError("only Linux can run the server in several processes")
     prefix, port = _checked_prefix(prefix), _free_port(address, port)
     hosts = [*allow_hosts, *_own_names(address)]
     origins = [origin for host in (*_LOOPBACK, *hosts) for origin in origins_of(host, port)]
@@ -54,13 +55,15 @@ def serve(
     gc.freeze()
     gc.set_threshold(20_000)
     parent = os.getpid()
+    if processes > 1:
+        share_the_port()
+        fork_processes(processes)  # only the children return
     server = pn.serve(
         create_app,
         port=port,
         address=address,
         prefix=prefix,
         websocket_origin=origins,
-        num_procs=processes,
         title="percolab",
         verbose=False,
         show=False,
@@ -80,7 +83,7 @@ def _stop_without(parent: int) -> None:
 
 
 def _usual_processes(address: str) -> int:
-    """A visitor's page is built in Python, on one core. On macOS a fork is not safe enough."""
+    """A visitor's page is built in Python, on one core."""
     if address in _LOOPBACK or sys.platform != "linux":
         return 1
     return min(len(os.sched_getaffinity(0)), _MOST_PROCESSES)

@@ -7,6 +7,7 @@ from weakref import WeakSet
 import panel as pn
 import panel_material_ui as pmui
 from markupsafe import Markup
+from panel.io.resources import LOCAL_DIST
 from panel.io.state import set_curdoc
 
 from percolab_dashboard.browser import Browser
@@ -15,6 +16,7 @@ from percolab_dashboard.link import Link, to_query
 from percolab_dashboard.menus import PAGES
 from percolab_dashboard.pages.page import Page, Visit
 from percolab_dashboard.panel_mends import keep_updates_flowing
+from percolab_dashboard.remembering import remember_by_class
 from percolab_dashboard.text import Text
 from percolab_dashboard.warmup import start_warming
 
@@ -180,7 +182,11 @@ class Shell:
 
 def create_app() -> pmui.Page:
     keep_updates_flowing()
+    remember_by_class()
     start_warming()
+    # Panel sets this while it writes the HTML, which another process may have done. Without it,
+    # styles come from the internet.
+    pn.state.curdoc.template_variables.setdefault("dist_url", LOCAL_DIST)
     return Shell().view
 
 

@@ -39,7 +39,7 @@ def test_refused_input_greys_the_result_before(tab):
         tab.enter(label, refused)
         expect(tab.page.locator(".stale")).to_have_css("opacity", "0.4")
         expect(tab.page.locator(".stale .answer")).to_have_count(1)
-        expect(tab.alerts.last).to_contain_text("is for the values before")
+        expect(tab.page.get_by_text("is for the values before")).to_be_visible()
         tab.enter(label, right)
         expect(tab.page.locator(".stale")).to_have_count(0)
 

@@ -72,7 +72,7 @@ def test_the_first_screen_holds_curves_slider_and_picture(tab):
         tab.page.locator(s).bounding_box() for s in (".percolab-surface-activity", CANVAS)
     )
     assert curves["width"] > 1.5 * picture["width"]
-    assert tab.page.evaluate("[...Bokeh.documents[0].all_models].some(m => m.text == 'slider')")
+    tab.page.wait_for_function("[...Bokeh.documents[0].all_models].some(m => m.text == 'slider')")
 
     tab.choose("Model", "Triangle cactus")  # it has no box
     expect(tab.page.locator("table[data-name=roots]")).to_be_in_viewport()
@@ -85,5 +85,5 @@ def test_a_small_network_is_drawn_and_a_large_one_is_not(tab):
     tab.page.get_by_role("slider", name="Probability").press("End")
     expect(tab.page.locator(".verdict")).to_contain_text("holds 100% of the nodes")
     tab.choose("Network", "random")
-    expect(tab.page.get_by_text("Only networks of up to 1,000 nodes")).to_be_visible()
+    expect(tab.page.locator("p.note", has_text="Only networks of up to 1,000 nodes")).to_be_visible()
     expect(tab.page.locator(CANVAS)).to_be_hidden()

@@ -34,7 +34,7 @@ def test_the_recipes_reproduce_the_download(tab, tmp_path, monkeypatch):
 
 def test_stop_save_load_and_continue_a_map(tab, new_tab):
     tab.open(
-        "page=scan&model=sticks&orders=2&rtol=0.0015&x_varied=length_spread&y_varied=nematic_order"
+        "page=scan&model=sticks&orders=2&rtol=0.002&x_varied=length_spread&y_varied=nematic_order"
     )
     expect(tab.page.get_by_text("s left")).to_be_visible()
     tab.page.wait_for_function(

@@ -96,7 +96,7 @@ def test_every_system_draws_and_space_turns(tab):
     tab.open("page=grow&mode=half-space")
     for key, system in reversed(SYSTEMS.items()):
         tab.choose("System", system.title)
-        tab.wait_for_address(f"system={key}")
+        tab.wait_for_address(f"system={key}").settle()
         expect(tab.page.locator(".picture .tree")).to_have_count(1)
         picture = tab.page.locator(".picture")
         before = picture.inner_html()

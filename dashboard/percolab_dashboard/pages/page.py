@@ -11,9 +11,10 @@ from percolab import InputError
 from percolab_dashboard.jobs import Jobs
 from percolab_dashboard.link import Link
 from percolab_dashboard.plots.chart import Chart
-from percolab_dashboard.text import Text, alerts
+from percolab_dashboard.text import Text, alerts, paragraph
 
 _WRAPS = {"flex-wrap": "wrap"}
+_GREY = "What is shown in grey is for the values before."
 _STALE = ":host(.stale) { opacity: 0.4; filter: grayscale(1); }"
 
 
@@ -107,14 +108,13 @@ class Page:
         self.jobs.end()
         self.stale |= self.has_refused_input()
         self._results.css_classes = ["stale"] if self.stale else []
-        if self.stale and self._drawn:
-            self.messages.append("what is shown in grey is for the values before")
         if self._noticed_at is None:
             self._noticed_at = self.address()
         elif self._noticed_at != self.address():
             self.notices = ()
         errors = [job.error for job in self.jobs.all()]
-        self._alerts.write(alerts([*self.notices, *self.messages, *errors]))
+        grey = paragraph(_GREY) if self.stale and self._drawn else Markup()
+        self._alerts.write(alerts([*self.notices, *self.messages, *errors]), grey)
         self._alerts.visible = bool(self._alerts.object)
         self._status.write(self._progress())
 

@@ -3,7 +3,9 @@
 import asyncio
 import base64
 import re
+from collections import deque
 from collections.abc import Callable, Hashable
+from dataclasses import dataclass
 from functools import partial
 
 import holoviews as hv
@@ -18,6 +20,29 @@ from percolab_dashboard.plots.elements import to_frame
 from percolab_dashboard.plots.screen import Screen, screen_options
 
 _SUFFIXES = ["pdf", "svg", "png", "csv"]
+
+
+@dataclass(frozen=True)
+class _Source:
+    make: Callable[..., hv.Overlay]
+    arguments: tuple[object, ...]
+
+    def is_like(self, other: "_Source") -> bool:
+        alike = self.make is other.make and len(self.arguments) == len(other.arguments)
+        return alike and all(map(_same, self.arguments, other.arguments))
+
+
+_recent: deque[tuple[_Source, hv.Overlay]] = deque(maxlen=16)
+
+
+def _figure_of(source: _Source) -> hv.Overlay:
+    """Visitors who follow one link get one figure."""
+    for known, figure in list(_recent):
+        if source.is_like(known):
+            return figure
+    figure = source.make(*source.arguments)
+    _recent.appendleft((source, figure))
+    return figure
 
 
 class ChartHeading(Component):
@@ -42,7 +67,7 @@ class Chart:
         self.on_layout: list[Callable[[Plot], None]] = []  # called with each new Bokeh plot
         self._name = "percolab-" + re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")
         self._screen, self._settings, self._size = screen, settings, (height, grow)
-        self._source: tuple[Callable[..., hv.Overlay], tuple[object, ...]] | None = None
+        self._source: _Source | None = None
         self._figure: hv.Overlay | None = None
         self._subject: Hashable = None
         self._heading = ChartHeading(
@@ -73,8 +98,7 @@ class Chart:
     @property
     def figure(self) -> hv.Overlay | None:
         if self._figure is None and self._source:
-            make, arguments = self._source
-            self._figure = make(*arguments)
+            self._figure = _figure_of(self._source)
         return self._figure
 
     def show(
@@ -84,13 +108,9 @@ class Chart:
 
         A zoom survives as long as the axes and the `subject` stay the same.
         """
-        known_make, known = self._source or (None, ())
-        if (
-            make is not known_make
-            or len(known) != len(arguments)
-            or not all(map(_same, arguments, known))
-        ):
-            self._source, self._figure = (make, arguments), None
+        source = _Source(make, arguments)
+        if not (self._source and source.is_like(self._source)):
+            self._source, self._figure = source, None
         self._subject = subject
         if self._seen and self.figure is not self._drawn:
             self._draw(self.figure)
