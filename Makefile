@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 BROWSERS := chromium chromium-browser google-chrome
 
-.PHONY: run test lint browser kernels bench
+.PHONY: run test quick lint browser kernels bench
 
 run: .venv/run.ready
 	$(BIN)/percolab serve $(ARGS)
@@ -10,6 +10,10 @@ run: .venv/run.ready
 test: .venv/test.ready
 	$(MAKE) --jobs 3 lint browser kernels
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+quick: .venv/test.ready
+	$(BIN)/ruff check .
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow" $(ARGS)
 
 lint: .venv/test.ready
 	$(BIN)/ruff check .

@@ -13,6 +13,8 @@ import pytest
 import percolab
 from tests.driving import OFFLINE, PIP, PIP_INSTALL, served
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[1]
 
 

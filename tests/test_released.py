@@ -56,6 +56,7 @@ def key_paths(content, above=""):
     return set()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", RELEASED["json"])
 def test_json_keys(command, capsys, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -64,6 +65,7 @@ def test_json_keys(command, capsys, tmp_path, monkeypatch):
     assert set(RELEASED["json"][command].split()) <= key_paths(json.loads(capsys.readouterr().out))
 
 
+@pytest.mark.slow
 def test_links():
     for query in RELEASED["links"]:
         link = Link({name: [values[0].encode()] for name, values in parse_qs(query).items()})

@@ -33,7 +33,7 @@ def _table(name: str) -> pd.DataFrame:
 @cache
 def _rows_by(name: str, *columns: str) -> dict[tuple[object, ...], SimpleNamespace]:
     """The first row for each set of values in these columns."""
-    rows = reversed(_table(name).fillna("").to_dict("records"))
+    rows = reversed(_table(name).astype(object).fillna("").to_dict("records"))
     return {tuple(row[column] for column in columns): SimpleNamespace(**row) for row in rows}
 
 

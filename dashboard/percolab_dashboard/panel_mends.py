@@ -2,11 +2,13 @@
 
 # ruff: noqa: SLF001
 
+import warnings
 from collections.abc import Callable
 from functools import cache, partial
 
 import panel_material_ui as pmui
 from bokeh.document import Document
+from bokeh.util.warnings import BokehUserWarning
 from panel.io import document as panel_document
 from tornado import netutil
 
@@ -31,6 +33,12 @@ def keep_updates_flowing() -> None:
         await dispatch(document)
 
     panel_document._dispatch_msgs = dispatch_whatever_is_queued
+
+
+@cache
+def allow_echoes() -> None:
+    """A widget that speaks as soon as it appears is sent back whole. Bokeh warns for nothing."""
+    warnings.filterwarnings("ignore", "reference already known", BokehUserWarning)
 
 
 def share_the_port() -> None:

@@ -54,6 +54,7 @@ def test_a_model_says_what_it_can_do():
     assert (Spheres().max_order(), Spheres(layers="graph").max_order()) == (81, 256)
 
 
+@pytest.mark.slow
 def test_layers_make_no_difference_to_an_estimate():
     ball, graph = (Rods(layers=layers).estimate(rtol=0.05) for layers in ("ball", "graph"))
     assert ball == graph

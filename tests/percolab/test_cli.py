@@ -29,6 +29,7 @@ def test_threshold_keys(run):
     assert (first["stderr"], first["kind"]) == (0, "estimate")
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", available_models())
 def test_every_model_prints_tables_and_json(model, run):
     assert "root, k = 4" in run(f"threshold {model} --rtol 0.03")
@@ -126,6 +127,7 @@ main("threshold spheres --orders 4 --rtol 1e-6 --max-seconds 1000 --json".split(
 """
 
 
+@pytest.mark.slow
 def test_ctrl_c_reports_what_there_is():
     done = subprocess.run(
         [sys.executable, "-c", INTERRUPTED], capture_output=True, text=True, timeout=120
@@ -135,6 +137,7 @@ def test_ctrl_c_reports_what_there_is():
     assert (root["value"], root["converged"]) == (pytest.approx(0.4868, rel=0.05), False)
 
 
+@pytest.mark.slow
 def test_the_library_imports_no_dashboard():
     code = "import sys, percolab.cli; sys.exit('panel' in sys.modules or 'bokeh' in sys.modules)"
     assert subprocess.run([sys.executable, "-c", code]).returncode == 0
@@ -154,6 +157,7 @@ def test_a_table_is_named_and_its_column_chosen(run, tmp_path, capsys):
     ]
 
 
+@pytest.mark.slow
 def test_a_pipe_without_greek_letters_tells_the_units_apart():
     command = [sys.executable, "-m", "percolab", "estimate", "rods", "--rtol", "0.1"]
     piped = subprocess.check_output(command, env={**os.environ, "PYTHONIOENCODING": "cp1252"})

@@ -61,6 +61,7 @@ def test_special_graphs(graph, bound, molloy_reed):
     assert network.molloy_reed().value == (molloy_reed and pytest.approx(molloy_reed))
 
 
+@pytest.mark.slow
 def test_a_small_dense_part_of_a_large_graph_is_found():
     large = nx.barabasi_albert_graph(20_000, 2, seed=1)
     radius = int(1 / Network(large).non_backtracking().value) + 1
@@ -126,6 +127,7 @@ def test_a_bound_that_is_cut_short_is_still_a_bound():
     assert (values[0], values[-1]) == (1 / 5, pytest.approx(settled.value, rel=0.01))
 
 
+@pytest.mark.slow
 def test_a_large_lattice_gets_all_its_results(tmp_path, capsys):
     side = 400
     sites = np.arange(side * side).reshape(side, side)
@@ -159,6 +161,7 @@ print(ticks_of_others() - before)
 """
 
 
+@pytest.mark.slow
 def test_the_bound_wakes_no_threads_of_the_blas():
     environment = {**os.environ, "OPENBLAS_NUM_THREADS": "2"}
     assert float(subprocess.check_output([sys.executable, "-c", ONE_THREAD], env=environment)) == 0

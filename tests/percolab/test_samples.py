@@ -32,6 +32,7 @@ CASES = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "density"), CASES, ids=lambda case: getattr(case, "identity", "")
 )

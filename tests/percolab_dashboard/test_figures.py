@@ -19,6 +19,7 @@ def result():
     return Spheres().threshold([1, 2, 3], "half-space", rtol=0.02)
 
 
+@pytest.mark.slow
 def test_a_figure_overlays_and_renders_with_both_backends(result):
     mine = hv.Curve([(0.1, 0.3), (0.5, 0.9)], label="mine")
     both = figure(Spheres(), result) * mine
@@ -57,6 +58,7 @@ def texts_of(path):
     return {text.strip() for text in ElementTree.parse(path).getroot().itertext()}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("words", "texts"),
     [
@@ -82,6 +84,7 @@ def test_commands_save_a_figure_that_records_them(words, texts, tmp_path, monkey
     assert texts | recorded <= texts_of("figure.svg")
 
 
+@pytest.mark.slow
 def test_pdf_and_png(result, tmp_path):
     for name in ("figure.pdf", "figure.PNG"):
         save(figure(Spheres(), result), tmp_path / name, "my settings")

@@ -9,8 +9,9 @@ from tests.driving import PHONE, chromium
 
 # Whatever sticks out of the screen, apart from the inside of a table that scrolls by itself.
 TOO_WIDE = """(main) => {
+  const whole = ".scroll, svg, pre, .bk-Figure"
   const inside = (root) => [...root.children, ...(root.shadowRoot?.children ?? [])]
-    .flatMap((part) => (part.matches(".scroll, svg, pre, .bk-Figure") ? [part] : [part, ...inside(part)]))
+    .flatMap((part) => (part.matches(whole) ? [part] : [part, ...inside(part)]))
   return inside(main)
     .filter((part) => part.checkVisibility() && part.getBoundingClientRect().right > 391)
     .map((part) => part.outerHTML.slice(0, 80))

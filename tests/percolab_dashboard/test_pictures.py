@@ -85,5 +85,7 @@ def test_a_small_network_is_drawn_and_a_large_one_is_not(tab):
     tab.page.get_by_role("slider", name="Probability").press("End")
     expect(tab.page.locator(".verdict")).to_contain_text("holds 100% of the nodes")
     tab.choose("Network", "random")
-    expect(tab.page.locator("p.note", has_text="Only networks of up to 1,000 nodes")).to_be_visible()
+    expect(
+        tab.page.locator("p.note", has_text="Only networks of up to 1,000 nodes")
+    ).to_be_visible()
     expect(tab.page.locator(CANVAS)).to_be_hidden()

@@ -7,6 +7,7 @@ from unittest.mock import Mock
 from urllib.parse import urlsplit
 
 import psutil
+import pytest
 from bokeh.document import Document
 from panel.io import document as panel_document
 from playwright.sync_api import expect
@@ -14,6 +15,8 @@ from playwright.sync_api import expect
 from percolab_dashboard import server as serving
 from percolab_dashboard.shell import create_app
 from tests.driving import SERVE, served
+
+pytestmark = pytest.mark.slow
 
 
 def handshake(url, origin):

@@ -12,6 +12,8 @@ from playwright.sync_api import expect
 from percolab import read_scan
 from tests.driving import PIP_INSTALL, numbers, served
 
+pytestmark = pytest.mark.slow
+
 ROOT = Path(__file__).parents[2]
 PACKAGE = ROOT / "examples" / "directed"
 PUBLISHED = 0.644700185  # Jensen, J. Phys. A 32, 5233 (1999)

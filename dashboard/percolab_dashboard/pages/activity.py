@@ -28,8 +28,8 @@ from percolab_dashboard.text import Text
 _MAX_ACTIVITY = {ORIGIN: 5.0, HALF_SPACE: 2.2}  # carries the curves past the threshold
 _PICTURE_COUNT = 1500
 _ABOUT = (
-    "Each curve counts the new members that a cluster finds k steps from its start; near the "
-    "threshold that count stops fading with k"
+    "Each curve counts a growing cluster's new members at step k; at the threshold its growth "
+    "no longer dies out"
 )
 
 Heights = dict[str, dict[int, float | None]]  # of the first crossing, by mode and dimension
@@ -100,7 +100,7 @@ class ActivityPage(Page):
         if not model.can_simulate:
             self._about.write(text.paragraph(f"{_ABOUT}.", "about"))
             return None
-        self._about.write(text.paragraph(f"{_ABOUT}, and one cluster wraps the sample.", "about"))
+        self._about.write(text.paragraph(f"{_ABOUT}, and it wraps the box.", "about"))
         return self._picture.show_box(self.jobs, model, unit, _PICTURE_COUNT)
 
     def build_details(self) -> list[pn.viewable.Viewable]:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import holoviews as hv
 import numpy as np
 import param
-from bokeh.models import Label, Plot, Span
+from bokeh.models import Label, Node, Plot, Span
 
 from percolab_dashboard.component import Component, source_of
 from percolab_dashboard.plots.chart import Chart
@@ -29,7 +29,7 @@ class Cursor:
     def __init__(self, chart: Chart, moved: Callable[[float], None]) -> None:
         self._chart, self._moved = chart, moved
         self.view = CursorSlider(
-            self._let_go, sizing_mode="stretch_width", min_height=48, margin=(0, 12)
+            self._let_go, sizing_mode="stretch_width", min_height=48, margin=(4, 12, 0, 12)
         )
         self._figure: hv.Overlay | None = None
         chart.on_layout.append(self._mark)
@@ -49,7 +49,8 @@ class Cursor:
     def _mark(self, plot: Plot) -> None:
         place, faint = self.view.place, {"line_color": GREY, "line_width": 6, "line_alpha": 0.3}
         line = Span(location=place, dimension="height", syncable=False, **faint)
-        label = Label(x=place, y=3, y_units="screen", x_offset=6, text="slider", syncable=False)
+        label = Label(x=place, y=Node.frame.top, text="slider", syncable=False)
+        label.update(x_offset=-6, y_offset=-4, text_align="right", text_baseline="top")
         label.update(text_color=GREY, text_font_size="13px")
         plot.center += [line, label]
         self.view.marks = [line.id, label.id]

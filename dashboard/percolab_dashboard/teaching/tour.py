@@ -45,7 +45,7 @@ class TourPage(Page):
         self._next = pmui.Button(label="Next", margin=(6, 10, 6, 4))
         self._back.on_click(lambda _: self.arrow(-1))
         self._next.on_click(lambda _: self.arrow(1))
-        self.beside_answer += [self._back, self._next]
+        self.beside_answer.append(pn.Row(self._back, self._next, margin=0))
 
         self._opening = opening.Opening(self, link)
         self._words, self._formula, self._drawing, self._reading = Text(), Text(), Text(), Text()

@@ -53,6 +53,7 @@ halves = st.one_of(st.just(0.0), st.floats(0.01, 3), st.floats(3, 500))
 shares = st.floats(-1.2, 1.2)
 
 
+@pytest.mark.slow
 @given(axis_pairs(), halves, halves, shares, shares, vectors(1.2))
 def test_rods_against_least_squares(axes, g, h, s, t, offset):
     u, v = axes
@@ -64,6 +65,7 @@ def test_rods_against_least_squares(axes, g, h, s, t, offset):
     assert touch(ROD, first, second) == touch(ROD, second, first) == (distance < 1)
 
 
+@pytest.mark.slow
 @given(axis_pairs(flat=True), st.floats(0.01, 5), st.floats(0.01, 5), vectors(3, flat=True))
 def test_sticks_against_least_squares(axes, g, h, gap):
     first, second = (0 * X, axes[0], g), (gap, axes[1], h)
@@ -74,6 +76,7 @@ def test_sticks_against_least_squares(axes, g, h, gap):
     assert touch(STICK, first, second) == touch(STICK, second, first) == crossing
 
 
+@pytest.mark.slow
 @given(axis_pairs(), vectors(1.5))
 def test_platelets_against_a_walk_around_the_rim(normals, gap):
     overlap = disks_overlap(0 * X, normals[0], gap, normals[1])

@@ -14,6 +14,7 @@ def test_the_stream_is_numpys():
     assert [draw(state) for _ in range(50)] == np.random.SFC64(5).random_raw(50).tolist()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("mean", [0.3, 7.0, 900.0])
 def test_poisson_numbers(mean):
     draw = numba.njit(
@@ -41,6 +42,7 @@ def _jumps(sigma, p, state, sites):
     return np.array(found)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("sigma", "p"), [(1.01, 0.01), (1.5, 0.3), (2.0, 1.0)])
 def test_jumps_have_their_chances_with_no_cut_off(sigma, p):
     from scipy.special import zeta

@@ -43,6 +43,7 @@ def contacts(model, particles, i, j, moved):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "size", "top"),
     [

@@ -26,6 +26,7 @@ def test_a_step_that_is_small_by_chance_gives_no_tight_error(rng):
     assert extrapolate([4, 8, 16], jackknives([1.1, 1.0, 1.0], 1e-6, rng), 0.3).stderr > 0.01
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("method", ["estimate", "simulate"])
 @pytest.mark.parametrize("dimension", [2, 3])
 def test_error_bars_cover_the_published_value(method, dimension):
@@ -44,6 +45,7 @@ def test_a_drift_that_cannot_be_followed_is_reported():
     assert result.stderr > result.drift > result.sampling_error
 
 
+@pytest.mark.slow
 def test_larger_boxes_have_a_sharper_step():
     result = Spheres().simulate([6, 12, 24], rtol=0.002)
     before, after = ([box.wrapping(density) for box in result.boxes] for density in (0.62, 0.68))

@@ -9,6 +9,7 @@ from percolab.methods.ranges import Range
 from percolab.samplers import clusters
 
 
+@pytest.mark.slow
 def test_errors_of_roots_and_crossings_match_their_scatter():
     results = [
         Spheres().threshold([2, 3, 4], "half-space", rtol=0.004, seed=seed) for seed in range(40)
@@ -26,6 +27,7 @@ def test_errors_of_roots_and_crossings_match_their_scatter():
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("model", "method"),
     [
@@ -44,6 +46,7 @@ def test_a_seed_gives_one_result_on_any_workers(model, method):
     assert one == two != other
 
 
+@pytest.mark.slow
 def test_the_precision_asked_for_is_reached():
     for root in Rods().threshold([2, 3, 8], rtol=0.002).roots:
         assert root.converged

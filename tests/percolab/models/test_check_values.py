@@ -10,6 +10,8 @@ import pytest
 import percolab
 from percolab import Lattice, LongRange, Platelets, Rods, Spheres, Sticks, published
 
+pytestmark = pytest.mark.slow
+
 CHECKS = pd.read_csv(Path(__file__).parents[2] / "check-values.csv").fillna("").to_dict("records")
 IMPORTS_REFERENCE = (
     r"(import (\([^)]*|.*)|percolab\.)\b(reference|published|simulated_rods|in_paper)"

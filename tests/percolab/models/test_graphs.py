@@ -37,6 +37,7 @@ def test_a_full_lattice_has_its_shells(name):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", CELLS)
 @pytest.mark.parametrize("occupy", ["bond", "site"])
 @pytest.mark.parametrize("mode", ["origin", "half-space"])
@@ -76,6 +77,7 @@ def test_three_terminal_thresholds(name, value):
     assert simulated.value == pytest.approx(value, abs=3.5 * simulated.stderr)
 
 
+@pytest.mark.slow
 def test_the_line_against_brute_force(rng):
     """On 401 sites, which at σ = 2 hold all but 2% of the paths of three steps."""
     sites = np.arange(-200, 201)
@@ -101,6 +103,7 @@ def test_the_ends_of_the_line():
         LongRange().threshold(mode="half-space")
 
 
+@pytest.mark.slow
 def test_high_orders_on_the_line_close_in_on_the_threshold():
     model = LongRange(sigma=1.4)
     low, high = (1 - model.threshold(k).roots[0].value / 0.193471 for k in (16, 256))

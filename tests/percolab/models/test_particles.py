@@ -19,6 +19,7 @@ def sampled(model, order, mode, density, samples=400_000):
     return np.mean(means), np.std(means, ddof=1) / 20**0.5
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layers", ["ball", "graph"])
 @pytest.mark.parametrize("mode", ["origin", "half-space"])
 @pytest.mark.parametrize(
@@ -40,6 +41,7 @@ def test_the_sampler_against_brute_force(model, order, density, shape, mode, lay
     assert mean == pytest.approx(np.mean(counts), abs=3.5 * np.std(counts) / 1500**0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("dimension", range(2, 9))
 @pytest.mark.parametrize("mode", ["origin", "half-space"])
 def test_the_sampler_against_the_quadrature(dimension, mode):
@@ -51,6 +53,7 @@ def test_the_sampler_against_the_quadrature(dimension, mode):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("layers", ["ball", "graph"])
 def test_orders_that_share_a_sample_count_as_they_do_alone(layers):
     model = Spheres(layers=layers)
@@ -75,12 +78,14 @@ MIXED = [
 ]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MIXED, ids=repr)
 def test_the_sampled_first_order_is_density_times_excluded_volume(model):
     mean, error = sampled(model, 1, "origin", 1.5 / model.excluded_volume, 100_000)
     assert mean == pytest.approx(1.5, abs=4 * error)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", MIXED, ids=repr)
 def test_neighbours_are_proposed_evenly_on_both_sides_of_the_wall(model):
     mean, error = sampled(model, 1, "half-space", 1.5 / model.excluded_volume, 100_000)
@@ -100,6 +105,7 @@ def _draw(shape, state):
     return [shape.draw(state) for _ in range(100_000)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("order", [0, 0.2, 0.7, 0.99, 1])
 @pytest.mark.parametrize("kind", [Rods, Sticks, Platelets])
 def test_sampled_orientations_have_the_order_asked_for(kind, order):
@@ -124,6 +130,7 @@ def test_sampled_lengths_are_log_normal(spread):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "limit", [{"length_spread": 1e-4}, {"nematic_order": 1e-4}, {"lengths": [3, 3]}]
 )
@@ -136,6 +143,7 @@ def test_the_limits_give_the_plain_model(limit):
     assert ours.value == pytest.approx(theirs.value, abs=4 * np.hypot(ours.stderr, theirs.stderr))
 
 
+@pytest.mark.slow
 def test_parallel_rods_by_both_routes():
     model = Rods(aspect_ratio=50, nematic_order=1)
     estimate, simulation = model.estimate(rtol=0.01), model.simulate(rtol=0.01)
@@ -144,6 +152,7 @@ def test_parallel_rods_by_both_routes():
     )
 
 
+@pytest.mark.slow
 def test_slender_rods_percolate_inversely_with_their_weight_average_length():
     """η l_w / d tends to 1/2, whatever the spread."""
     excess = []

@@ -14,6 +14,8 @@ from percolab import InputError, Network
 from percolab.readers.lists import read_degrees, read_lengths
 from percolab.readers.measurements import read_measurements
 
+pytestmark = pytest.mark.slow
+
 UNKNOWN = ["foo", "Spalte B", "Lenient", "Degrade", "Counter", "Critic", "Gradient"]
 
 

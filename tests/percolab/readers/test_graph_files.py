@@ -221,6 +221,7 @@ def test_files_past_the_limits_are_refused(monkeypatch):
 labels = st.text("abcÖß _-.,;#'1", min_size=1, max_size=6).map(lambda text: f"n{text}x")
 
 
+@pytest.mark.slow
 @given(
     st.lists(st.tuples(labels, labels), min_size=1, max_size=20),
     st.sampled_from(",;\t "),

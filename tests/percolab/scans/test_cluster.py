@@ -18,6 +18,8 @@ from distributed import Client, LocalCluster
 import percolab
 from percolab import InputError, Tree, scan
 
+pytestmark = pytest.mark.slow
+
 QUICK = {"vary": {"degrees": [3]}, "quantity": "estimate"}
 ENDLESS = "scan estimate spheres --vary dimension=2,3 --rtol 1e-6 --max-seconds 1e6"
 

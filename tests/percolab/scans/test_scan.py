@@ -37,6 +37,7 @@ def unbroken(tmp_path_factory):
     return path.read_bytes()
 
 
+@pytest.mark.slow
 def test_a_row_is_enough_to_reproduce_it(unbroken):
     frame = pd.read_csv(io.BytesIO(unbroken))
     assert len(frame) == 24
@@ -53,6 +54,7 @@ def test_a_row_is_enough_to_reproduce_it(unbroken):
     )
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_scan_continues(how, unbroken, tmp_path):
     out = tmp_path / "scan.csv"
@@ -64,6 +66,7 @@ def test_a_killed_scan_continues(how, unbroken, tmp_path):
     assert out.read_bytes() == unbroken
 
 
+@pytest.mark.slow
 def test_a_full_disk_loses_nothing(unbroken, tmp_path):
     import resource
 
@@ -78,6 +81,7 @@ def test_a_full_disk_loses_nothing(unbroken, tmp_path):
     assert out.read_bytes() == unbroken
 
 
+@pytest.mark.slow
 def test_a_file_cut_anywhere_continues(tmp_path):
     out, arguments = tmp_path / "scan.csv", {"vary": {"dimension": [2, 3]}, "orders": [1, 2]}
     scan(Spheres(), out=out, **arguments)
@@ -114,6 +118,7 @@ def test_another_file_is_never_overwritten(content, tmp_path):
     assert out.read_bytes() == content
 
 
+@pytest.mark.slow
 def test_two_runs_do_not_share_a_file(unbroken, tmp_path):
     out = tmp_path / "scan.csv"
     with subprocess.Popen(command(out)) as process:
@@ -205,6 +210,7 @@ def test_the_degree_of_a_tree_is_an_axis():
     )
 
 
+@pytest.mark.slow
 def test_dask_gives_the_local_values_though_a_worker_dies(unbroken, tmp_path):
     from distributed import Client, LocalCluster
 
@@ -244,6 +250,7 @@ def test_dask_gives_the_local_values_though_a_worker_dies(unbroken, tmp_path):
                 worker.wait()
 
 
+@pytest.mark.slow
 def test_the_example_notebook_runs(tmp_path):
     import nbclient
     import nbformat
