@@ -9,7 +9,7 @@ run: .venv/run.ready
 
 test: .venv/test.ready
 	$(MAKE) --jobs 3 lint browser kernels
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
 quick: .venv/test.ready
 	$(BIN)/ruff check .

@@ -1,12 +1,13 @@
 """How quickly the dashboard answers, for one visitor and for ten. The browser shares the cores."""
 
+import re
 import statistics
 import time
 
 import psutil
-from playwright.sync_api import expect
+from playwright.sync_api import BrowserContext, expect
 
-from benchmarks.timing import report
+from benchmarks.timing import earlier_version, report
 from percolab_dashboard.warmup import warm
 from tests.driving import Tab, chromium, served
 
@@ -24,6 +25,15 @@ PICK = """async (model) => {
   await new Promise(requestAnimationFrame)
   return (performance.now() - started) / 1000
 }"""
+DRAG = """async (slider) => {
+  const [frames, started] = [60, performance.now()]
+  for (let frame = 1; frame <= frames; frame++) {
+    slider.value = (slider.max * frame) / frames
+    slider.dispatchEvent(new Event("input"))
+    await new Promise(requestAnimationFrame)
+  }
+  return (1000 * frames) / (performance.now() - started)
+}"""
 
 
 def answer_seconds(tab: Tab, ratio: int) -> float:
@@ -37,20 +47,52 @@ def answer_seconds(tab: Tab, ratio: int) -> float:
     return time.perf_counter() - started
 
 
+def change_of_model(tab: Tab, model: str) -> float:
+    tab.page.bring_to_front()
+    tab.page.get_by_role("combobox", name="Model", exact=True).click()
+    tab.page.get_by_role("menuitem", name=model).hover()
+    seconds = tab.page.evaluate(PICK, model)
+    tab.choose("Model", "Spheres")  # which ends the work on the other
+    tab.wait_for_address("model=spheres").settle()
+    return seconds
+
+
+def compare_changes(browser: BrowserContext, url: str) -> None:
+    """By turns with the released version. Each round has other orders, so reuses no curves."""
+    delays: tuple[list[float], list[float]] = [], []
+    with earlier_version() as earlier, served(env=earlier) as old:
+        for orders in ("1,2,3,4", "2,3,4", "1,3,4"):
+            tabs = [Tab(browser, at).open(f"orders={orders}").settle() for at in (old.url, url)]
+            for model in ("Rods", "Sticks", "Platelets"):
+                for tab, own in zip(tabs, delays, strict=True):
+                    own.append(change_of_model(tab, model))
+            for tab in tabs:
+                tab.page.close()
+    before, now = map(statistics.median, delays)
+    figure = f"{now / before:.2f}× ({now:.2f} s, {before:.2f} s)"
+    report("Change of model to all four curves", figure, "at most 1.3×")
+
+
+def time_dragging(browser: BrowserContext, url: str) -> None:
+    pictures = {
+        "5,000 spheres": "page=simulation&model=spheres&precision=1%25",
+        "5,000 sticks": "page=simulation&model=sticks&precision=1%25",
+        "100 × 100 sites": "page=tour",
+    }
+    for name, query in pictures.items():
+        tab = Tab(browser, url).open(query).settle()
+        expect(tab.page.locator(".verdict")).to_contain_text("wraps")
+        slider = tab.page.get_by_role("slider", name=re.compile("density|Probability"))
+        slider.scroll_into_view_if_needed()
+        report(f"Dragging {name}", f"{slider.evaluate(DRAG):.0f} frames a second", "smooth")
+        tab.page.close()
+
+
 def main() -> None:
     warm()
     with served() as server, chromium() as browser:
-        first = Tab(browser, server.url).open().settle()
-        delays = []
-        for model in ("Rods", "Sticks", "Platelets"):
-            first.page.get_by_role("combobox", name="Model", exact=True).click()
-            first.page.get_by_role("menuitem", name=model).hover()
-            delays.append(first.page.evaluate(PICK, model))
-            first.settle()
-        report(
-            "Change of model to all four curves", f"{statistics.median(delays):.1f} s", "about 1 s"
-        )
-        first.page.close()
+        compare_changes(browser, server.url)
+        time_dragging(browser, server.url)
 
         tabs = [Tab(browser, server.url).open("model=rods&precision=1%25") for _ in range(10)]
         delays = [

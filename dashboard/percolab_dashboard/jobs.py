@@ -12,7 +12,7 @@ T = TypeVar("T")
 E = TypeVar("E", bound=Estimate)
 
 SECONDS = 60.0  # the budget of each computation on a page
-_HEAD_START = 0.4  # seconds for which the quick curves have the cores to themselves
+HEAD_START = 0.6  # seconds for which the quick curves have the cores to themselves
 _KEPT = 48
 
 # Shared by all visitors, so that a class which follows one link computes it once.
@@ -136,7 +136,7 @@ class Jobs:
     ) -> Job[E]:
         def work(progress: Callable[[E], None], stop: threading.Event) -> E:
             if model.needs_sampling:
-                stop.wait(_HEAD_START)
+                stop.wait(HEAD_START)
             return method(rtol=rtol, max_seconds=SECONDS, progress=progress, stop=stop)
 
         return self.want(name, (model.system.identity, rtol), work)

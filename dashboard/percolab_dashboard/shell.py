@@ -20,9 +20,9 @@ from percolab_dashboard.remembering import remember_by_class
 from percolab_dashboard.text import Text
 from percolab_dashboard.warmup import start_warming
 
-_TICK_MILLISECONDS = 80
+_TICK_MILLISECONDS = 60
 _STREAMING_SECONDS = 0.5  # between redraws for new results
-_FIRST_SECONDS = 0.15  # and before the first one after a change
+_FIRST_SECONDS = 0.05  # and before the first one after a change
 _HEARTBEAT_SECONDS = 4.0
 _HELP = {"margin": "2px 4px 0 !important", "lineHeight": "1.25 !important", "letterSpacing": 0}
 _COMPONENTS = {"MuiFormHelperText": {"styleOverrides": {"root": _HELP}}}
@@ -116,12 +116,16 @@ class Shell:
             self._leave()  # Bokeh keeps a closed tab's session for half a minute
             return
         beat = int(time.monotonic() / _HEARTBEAT_SECONDS)
-        due = self._changed or (self._progressed and time.monotonic() >= self._next_draw)
+        due = self._changed or (self._progressed and self._has_paused())
         if self._narrow is not None and (due or beat != self._browser.heartbeat):
             with set_curdoc(self._document), pn.io.hold():
                 self._browser.heartbeat = beat
                 if due:
                     self._draw()
+
+    def _has_paused(self) -> bool:
+        patience = _STREAMING_SECONDS if self.page and self.page.awaits_more() else 0.0
+        return time.monotonic() >= self._next_draw + patience
 
     def _draw(self) -> None:
         started, after_change = time.monotonic(), self._changed

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from bokeh.models import Line
+from matplotlib.colors import to_hex
 from PIL import Image
 
 import percolab
@@ -98,12 +99,24 @@ def test_a_bad_name_is_refused_before_the_work(capsys):
     assert "ends in .pdf, .svg or .png" in capsys.readouterr().err
 
 
-def test_a_heat_map_holds_the_scans_values():
+@pytest.mark.slow
+def test_a_heat_map_holds_the_scans_values(tmp_path):
     vary = {"length_spread": [0, 1], "nematic_order": [0, 0.5]}
     rows = percolab.scan(Sticks(), vary, orders=1)
     [cells] = figure(Sticks(), rows)
     assert sorted(cells.dimension_values("threshold")) == sorted(rows.value)
     assert cells["0", "0.5"]["threshold"].item() == rows.value[1]
+    save(figure(Sticks(), rows), tmp_path / "map.svg")
+    texts = [e.text for e in ElementTree.parse(tmp_path / "map.svg").iter() if "text" in e.tag]
+    assert sum(text.startswith("Root of order 1") for text in texts) == 1
+    assert [text for text in texts if "$" in text] == []
+
+
+def test_a_band_has_the_colour_of_its_curve(result):
+    [axes] = hv.render(figure(Spheres(), result), backend="matplotlib").axes
+    third_curve = [line for line in axes.lines if len(line.get_xdata()) > 2][2]
+    [band] = [part for part in axes.collections if part.get_alpha() == 0.25]
+    assert to_hex(band.get_facecolor()[0]) == to_hex(third_curve.get_color())
 
 
 def test_plot_wraps_the_figure_and_other_things_are_refused(result):

@@ -14,7 +14,7 @@ from percolab.options import HALF_SPACE, ORIGIN, Layers, Options, Real
 from percolab_dashboard import text
 from percolab_dashboard.controls.forms import Form, ModelForm
 from percolab_dashboard.controls.shared import Display, chosen_unit
-from percolab_dashboard.jobs import SECONDS
+from percolab_dashboard.jobs import SECONDS, Job
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.activity_table import roots_table
 from percolab_dashboard.pages.page import Page, side_by_side
@@ -66,6 +66,7 @@ class ActivityPage(Page):
         self.system.view.insert(1 if has_all else 2, self.layers.view)
         self._position, self._subject = _Position(), self.system.model.identity
         link.fill(self._position)
+        self._awaited: tuple[Job[SurfaceActivity], int] | None = None
 
         tour = pmui.Button(
             label="New to this? Take the tour",
@@ -88,6 +89,12 @@ class ActivityPage(Page):
 
     def has_refused_input(self) -> bool:
         return super().has_refused_input() or self.layers.refused
+
+    def awaits_more(self) -> bool:
+        if self._awaited is None:
+            return False
+        job, curves = self._awaited
+        return job.running and (job.result is None or len(job.result.curves) < curves)
 
     def _show_picture(self, model: Model, unit: Unit) -> float | None:
         """Returns roughly the threshold. Without a box, the table takes the picture's place."""
@@ -131,7 +138,8 @@ class ActivityPage(Page):
             rtol=rtol,
             max_seconds=SECONDS,
         )
-        result = self.jobs.want("curves", (identity, rtol, orders, mode), work).result
+        job = self.jobs.want("curves", (identity, rtol, orders, mode), work)
+        result, self._awaited = job.result, (job, len(orders))
         estimate = self.jobs.estimate(model, rtol).result
         criteria = self.jobs.criteria(model)
 

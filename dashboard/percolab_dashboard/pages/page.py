@@ -121,6 +121,10 @@ class Page:
     def arrow(self, way: int) -> None:
         """The left (−1) or right (1) arrow key was pressed outside any control."""
 
+    def awaits_more(self) -> bool:
+        """Whether a redraw would be outdated at once, and would only hold up what it waits for."""
+        return False
+
     def status(self) -> str:
         """What to say beside the progress bar."""
         return "Sampling…"

@@ -2,9 +2,9 @@
 
 import base64
 import statistics
+import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 import param
@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, DTypeLike
 
 from percolab import InputError, Model, Sample, Unit
 from percolab_dashboard.component import Component, source_of
-from percolab_dashboard.jobs import Jobs
+from percolab_dashboard.jobs import HEAD_START, Jobs
 from percolab_dashboard.text import sentence
 
 SCRIPT = source_of(
@@ -43,7 +43,7 @@ class Drawn:
     note: str = ""
 
 
-def draw_box(model: Model, count: int, seed: int, **_: object) -> Drawn:
+def draw_box(model: Model, count: int, seed: int) -> Drawn:
     """A box that reaches well past the threshold, and past the first half-space root."""
     try:
         first_root = model.threshold(1, model.modes[0], rtol=0.05).roots[0].value or 1.0
@@ -94,8 +94,14 @@ class Picture:
     ) -> float | None:
         """Returns roughly the threshold, once it is known. The slider starts there by default."""
         system = model.system
-        work = partial(draw_box, system, count, self.seed)
-        drawn = jobs.want("picture", (system.identity, count, self.seed), work).result
+        seed, beside_curves = self.seed, self.view.follows_cursor
+
+        def work(stop: threading.Event, **_: object) -> Drawn:
+            if beside_curves and seed == 0:
+                stop.wait(HEAD_START)
+            return draw_box(system, count, seed)
+
+        drawn = jobs.want("picture", (system.identity, count, seed), work).result
         self.show(drawn, unit, system.identity, start)
         return drawn.threshold if drawn else None
 

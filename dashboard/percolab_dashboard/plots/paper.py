@@ -9,10 +9,11 @@ from holoviews.plotting.mpl import OverlayPlot
 from matplotlib import style, ticker
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
+from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 import percolab
-from percolab_dashboard.plots.elements import AXES, CLEAR, GUIDE
+from percolab_dashboard.plots.elements import AXES, CLEAR, GUIDE, title_of
 
 FORMATS = ("pdf", "svg", "png")
 
@@ -56,7 +57,8 @@ def _translated(layer: hv.Element) -> dict[str, Any]:
             | {"show_values": False}
         )
     if isinstance(layer, hv.Spread):
-        return options | {"facecolor": bokeh["fill_color"], "alpha": 0.25, "linewidth": 0}
+        ink = dict.fromkeys(("color", "facecolor"), bokeh["fill_color"])
+        return options | ink | {"alpha": 0.25, "linewidth": 0}
     if isinstance(layer, hv.Segments):
         return options | {"color": bokeh["line_color"], "linewidth": 1}
     if isinstance(layer, hv.Scatter):
@@ -90,7 +92,9 @@ def render(figure: hv.Overlay, format: str, settings: str) -> bytes:
         page = Figure(_INCHES)
         axes = page.add_subplot()
         shown = for_both_backends(figure).opts(backend="matplotlib", aspect=None, title="")
+        shown = shown.options({"HeatMap": {"colorbar": False}}, backend="matplotlib")
         plot = hv.renderer("matplotlib").get_plot(shown, fig=page, axis=axes)
+        _add_colour_bars(page, axes, plot)
         _finish(axes, _legend_entries(plot))
         file = io.BytesIO()
         page.savefig(
@@ -102,6 +106,26 @@ def render(figure: hv.Overlay, format: str, settings: str) -> bytes:
             metadata=metadata[format],
         )
     return file.getvalue()
+
+
+def _add_colour_bars(page: Figure, axes: Axes, plot: OverlayPlot) -> None:
+    """HoloViews' own would lie over the map."""
+    for part in plot.subplots.values():
+        if isinstance(cells := part.hmap.last, hv.HeatMap):
+            bar = page.colorbar(part.handles["artist"], ax=axes, label=title_of(cells.vdims[0]))
+            _set_log_ticks(bar.ax.yaxis)
+            axes.autoscale(tight=True)
+
+
+def _set_log_ticks(axis: Axis) -> None:
+    low, high = axis.get_view_interval()
+    if high < 5 * low:
+        axis.set_major_locator(ticker.MaxNLocator(6, steps=[1, 2, 5, 10]))
+        axis.set_minor_locator(ticker.NullLocator())
+    else:
+        axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+    axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
+    axis.set_minor_formatter(ticker.NullFormatter())
 
 
 def _legend_entries(plot: OverlayPlot) -> dict[str, Artist]:
@@ -117,6 +141,7 @@ def _legend_entries(plot: OverlayPlot) -> dict[str, Artist]:
 
 def _finish(axes: Axes, entries: dict[str, Artist]) -> None:
     axes.set_aspect("auto")
+    axes.spines[:].set_visible(True)
     axes.tick_params(which="both", direction="in", top=True, right=True)
     for axis, scale in ((axes.xaxis, axes.get_xscale()), (axes.yaxis, axes.get_yscale())):
         if isinstance(axis.get_major_locator(), ticker.FixedLocator):
@@ -128,10 +153,7 @@ def _finish(axes: Axes, entries: dict[str, Artist]) -> None:
                 axes.tick_params("x", labelrotation=40)
             axis.set_minor_locator(ticker.NullLocator())
         elif scale == "log":
-            low, high = axis.get_view_interval()
-            axis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
-            axis.set_major_formatter(ticker.FormatStrFormatter("%g"))
-            axis.set_minor_formatter(ticker.NullFormatter())
+            _set_log_ticks(axis)
     if entries:
         axes.legend(
             entries.values(), entries, loc="upper left", bbox_to_anchor=(1.02, 1), frameon=False
