@@ -29,7 +29,7 @@ def to_csv(rows: Iterable[Iterable[object]]) -> bytes:
     return text.getvalue().encode()
 
 
-def _as_text(cell: object) -> object:
+def _as_text(cell: Any) -> Any:
     """Keeps a spreadsheet from running a cell as a formula."""
     is_formula = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
     return f"'{cell}" if is_formula and to_number(cell) is None else cell
