@@ -61,6 +61,7 @@ class Painter {
   images([x, y], reach) {
     if (!this.isFlatBox) return [[x, y]]
     const {left, top, right, bottom} = this.bounds
+    if (left + reach < x && x < right - reach && top + reach < y && y < bottom - reach) return [[x, y]]
     const copies = (at, low, high) => [at, ...(at - reach < low ? [at + high - low] : []), ...(at + reach > high ? [at - high + low] : [])]
     return copies(x, left, right).flatMap((across) => copies(y, top, bottom).map((down) => [across, down]))
   }
@@ -68,6 +69,7 @@ class Painter {
   bodies(nodes, color, alpha) {
     const {context, width, sample: {body, axes}} = this
     Object.assign(context, {fillStyle: color, strokeStyle: color, globalAlpha: alpha, lineWidth: body === "rod" ? width : 0.6})
+    if (this.isFlatBox && this.bySite) return this.tiles(nodes)
     for (const node of width ? nodes : []) {
       const axis = axes && [axes[3 * node], axes[3 * node + 1], axes[3 * node + 2]]
       const [dx, dy] = body === "rod" ? this.turn(...axis) : [0, 0]
@@ -79,6 +81,15 @@ class Painter {
         if (body === "rod") context.stroke()
         else context.fill()
       }
+    }
+  }
+
+  // Squares are several times quicker to fill than circles.
+  tiles(nodes) {
+    const edge = 0.88 * this.width
+    for (const node of nodes) {
+      const [x, y] = this.places[node]
+      this.context.fillRect(x - edge / 2, y - edge / 2, edge, edge)
     }
   }
 
