@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from percolab import read_scan
-from tests.driving import PIP_INSTALL, numbers, served
+from tests.driving import PIP_INSTALL, served
 
 pytestmark = pytest.mark.slow
 
@@ -54,8 +55,7 @@ def test_in_the_browser(environment, new_tab):
     with served(env=environment) as server:
         tab = new_tab(server.url).open("model=directed&orders=1,2&precision=1%25")
         tab.choose("Forward bonds", "5")
-        tab.wait_for_address("forward=5").settle()
-        root, kind = tab.rows("roots")["Root 1"]
-        assert (numbers(root)[0], kind) == (pytest.approx(0.2, rel=0.04), "bound")
+        a_fifth = re.compile(r"Root 1\s*0\.(19[2-9]|20[0-7])[^R]*bound")  # within 4%
+        expect(tab.page.locator("table[data-name=roots]")).to_contain_text(a_fifth)
         expect(tab.chart("surface-activity").locator(".bk-Legend")).to_contain_text("k = 2")
         tab.page.close()
