@@ -191,7 +191,8 @@ def create_app() -> pmui.Page:
     start_warming()
     # Panel sets this while it writes the HTML, which another process may have done. Without it,
     # styles come from the internet.
-    pn.state.curdoc.template_variables.setdefault("dist_url", LOCAL_DIST)
+    if pn.state.curdoc:
+        pn.state.curdoc.template_variables.setdefault("dist_url", LOCAL_DIST)
     return Shell().view
 
 

@@ -32,10 +32,11 @@ def handshake(url, origin):
         connection.close()
 
 
-def test_names_urls_a_prefix_and_two_processes(new_tab, server):
+def test_names_urls_a_prefix_and_two_processes(new_tab):
     hosts = ["DESKTOP-AB12", "https://Lab.example/percolab/", "proxy.example:8443"]
     flags = [word for host in hosts for word in ("--allow-host", host)]
-    with served([*SERVE, *flags, "--prefix", "tools/percolab/", "--processes", "2"]) as process:
+    command = [*SERVE, *flags, "--prefix", "tools/percolab/"]
+    with served([*command, "--processes", "2"]) as process, served(command) as other:
         url, port = process.url + "tools/percolab/", urlsplit(process.url).port
         allowed = [f"http://desktop-ab12:{port}", "https://desktop-ab12", "https://lab.example"]
         for origin in [*allowed, "https://proxy.example:8443"]:
@@ -44,8 +45,8 @@ def test_names_urls_a_prefix_and_two_processes(new_tab, server):
             assert handshake(url, origin) == 403, origin
         # Of several processes, one may write the HTML and another get the connection.
         tab = new_tab(url)
-        elsewhere = tab.page.request.get(f"{server.url}?page=trees")
-        tab.page.route(f"{url}?page=trees", lambda route: route.fulfill(response=elsewhere))
+        elsewhere = f"{other.url}tools/percolab/?page=trees"
+        tab.page.route(f"{url}?page=trees", lambda route: route.continue_(url=elsewhere))
         tab.open("page=trees")  # a request outside the prefix would be a problem
         tab.enter("Degrees", "5")
         expect(tab.answer).to_have_text("p = 0.25")
