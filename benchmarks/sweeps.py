@@ -1,6 +1,6 @@
 """Newman–Ziff sweeps against freud, SciPy and cpyrcolate, on one core."""
 
-from benchmarks.timing import peak_megabytes, report, seconds  # isort: skip
+from benchmarks.timing import by_turns, peak_megabytes, report, seconds  # isort: skip
 
 from collections.abc import Callable
 
@@ -12,6 +12,7 @@ from scipy.spatial import cKDTree
 from percolab import Spheres
 from percolab.kernels.grid import Grid
 from percolab.kernels.rng import new_rng
+from percolab.kernels.sweep import pack_rows
 from percolab.methods.sampling import Sampler
 from percolab.models.lattices.cells import CELLS, periodic_box
 from percolab.samplers.boxes import graph_sampler
@@ -51,11 +52,13 @@ def peers(count: int) -> dict[str, float]:
 def lattice() -> None:
     import cpyrcolate
 
-    links, sites = periodic_box(CELLS["square"], 512)
+    graph = periodic_box(CELLS["square"], 512)
+    links = np.column_stack([graph.bonds, pack_rows(graph.shifts)]).astype(np.int32)
+    sites = graph.sites
     edges = links[:, :2].copy()
-    theirs = seconds(lambda: cpyrcolate.compute_percolation_single(edges), 7)
     for name, steps in (("1024 values of p", 1024), ("as many values as bonds", len(links))):
-        ours = seconds(one_sweep(graph_sampler(links, sites, False, 2, Grid(0.0, 1.0, steps))), 7)
+        sweep = one_sweep(graph_sampler(links, sites, False, 2, Grid(0.0, 1.0, steps)))
+        ours, theirs = by_turns([sweep, lambda: cpyrcolate.compute_percolation_single(edges)], 60)
         report(
             f"512 × 512 bonds, {name}, against cpyrcolate", f"{theirs / ours:.1f}× faster", "1.5×"
         )

@@ -1,14 +1,17 @@
 """Values to compare with. Nothing in the library computes from them."""
 
+import csv
 from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
 from types import SimpleNamespace
-
-import pandas as pd
+from typing import TYPE_CHECKING
 
 from percolab.models import Lattice, LongRange, Model, Platelets, Rods, Spheres, Sticks
 from percolab.models.continuum.oriented import Slender
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True)
@@ -25,24 +28,27 @@ class Published:
 
 
 @cache
-def _table(name: str) -> pd.DataFrame:
+def _table(name: str) -> "pd.DataFrame":
+    import pandas as pd
+
     with files("percolab").joinpath("data", name).open(encoding="utf-8") as file:
         return pd.read_csv(file)
 
 
 @cache
 def _rows_by(name: str, *columns: str) -> dict[tuple[object, ...], SimpleNamespace]:
-    """The first row for each set of values in these columns."""
-    rows = reversed(_table(name).astype(object).fillna("").to_dict("records"))
+    """The first row for each set of values in these columns, as text."""
+    with files("percolab").joinpath("data", name).open(encoding="utf-8") as file:
+        rows = reversed(list(csv.DictReader(file)))
     return {tuple(row[column] for column in columns): SimpleNamespace(**row) for row in rows}
 
 
-def published_table() -> pd.DataFrame:
+def published_table() -> "pd.DataFrame":
     """Every published threshold that percolab ships, with its unit and source."""
     return _table("published.csv").copy()
 
 
-def simulated_rods() -> pd.DataFrame:
+def simulated_rods() -> "pd.DataFrame":
     """percolab's own thresholds of rods in ρd³, by aspect ratio, made by `Rods.simulate`."""
     return _table("rods.csv").copy()
 
@@ -53,8 +59,8 @@ def published(model: Model) -> Published | None:
         return None
     if row := _rows_by("published.csv", "model", "parameters").get(key):
         scale = model.units["eta"].scale if row.unit == "eta" or key[0] == "platelets" else 1.0
-        uncertainty = None if row.uncertainty == "" else row.uncertainty / scale
-        return Published(row.value / scale, uncertainty, row.source, row.read_in)
+        uncertainty = float(row.uncertainty) / scale if row.uncertainty else None
+        return Published(float(row.value) / scale, uncertainty, row.source, row.read_in)
     return None
 
 
@@ -82,5 +88,5 @@ def in_paper(model: Model, quantity: str, mode: str, order: int) -> tuple[float,
         return None
     if model.layers != "ball" and order > 2:
         return None
-    row = _rows_by("paper.csv", "quantity", "mode", "order").get((quantity, mode, order))
-    return (row.value, row.difference) if row else None
+    row = _rows_by("paper.csv", "quantity", "mode", "order").get((quantity, mode, str(order)))
+    return (float(row.value), row.difference) if row else None

@@ -4,11 +4,12 @@ import math
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from enum import StrEnum
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any
 
 from percolab.curves import Curve
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 NOT_REACHED = "not reached in the time allowed"  # the note of a result that has no value yet
 
@@ -108,8 +109,10 @@ class SurfaceActivity:
     def converged(self) -> bool:
         return all(root.converged for root in self.roots)
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> "pd.DataFrame":
         """The curves, with the columns order, density, activity and stderr."""
+        import pandas as pd
+
         columns = ["order", "density", "activity", "stderr"]
         frames = [
             pd.DataFrame(dict(zip(columns, (k, c.density, c.mean, c.stderr), strict=True)))
@@ -177,8 +180,10 @@ class Simulation(Estimate):
     size_unit: str = ""
     critical_wrapping: float | None = None
 
-    def to_frame(self) -> pd.DataFrame:
+    def to_frame(self) -> "pd.DataFrame":
         """The curves of all boxes, with one row for each size and density."""
+        import pandas as pd
+
         names = ["wrapping", "wrapping_stderr", "largest_cluster", "largest_cluster_stderr"]
         frames = []
         for box in self.boxes:

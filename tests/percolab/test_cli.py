@@ -138,9 +138,40 @@ def test_ctrl_c_reports_what_there_is():
 
 
 @pytest.mark.slow
-def test_the_library_imports_no_dashboard():
-    code = "import sys, percolab.cli; sys.exit('panel' in sys.modules or 'bokeh' in sys.modules)"
-    assert subprocess.run([sys.executable, "-c", code]).returncode == 0
+@pytest.mark.parametrize(
+    ("words", "unneeded"),
+    [
+        ("--help", {"numpy", "param", "tqdm"}),
+        ("threshold spheres --rtol 0.1", {"panel", "bokeh", "pandas", "networkx", "tqdm"}),
+    ],
+)
+def test_a_command_imports_what_it_needs(words, unneeded):
+    command = [sys.executable, "-X", "importtime", "-m", "percolab", *words.split()]
+    lines = subprocess.run(command, capture_output=True, text=True, check=True).stderr.splitlines()
+    imported = {line.split("|")[-1].strip().partition(".")[0] for line in lines}
+    assert imported & {"percolab", *unneeded} == {"percolab"}
+
+
+@pytest.mark.slow
+def test_a_first_run_says_on_a_terminal_that_it_compiles(tmp_path):
+    (edges := tmp_path / "edges.txt").write_text("a b\nb c\nc a\nc d\nd a\n")
+    command = [sys.executable, "-m", "percolab", "network", str(edges)]
+    environment = {**os.environ, "NUMBA_CACHE_DIR": str(tmp_path / "cache")}
+    screen, terminal = os.openpty()
+    for ending in (b"first", b"second"):
+        subprocess.run(command, env=environment, stderr=terminal, check=True)
+        os.write(terminal, ending)
+    shown = b""
+    while not shown.endswith(b"second"):
+        shown += os.read(screen, 1000)
+    os.close(screen), os.close(terminal)
+    assert [run.count(b"compiling") for run in shown.split(b"first")] == [1, 0]
+
+
+def test_the_longest_rods_get_their_bound(run, caplog):
+    result = run("threshold rods --aspect-ratio 100000 --json")
+    assert [(root["order"], root["kind"]) for root in result["roots"]] == [(1, "bound")]
+    assert "orders above 1 cannot be sampled" in caplog.text
 
 
 def test_a_table_is_named_and_its_column_chosen(run, tmp_path, capsys):

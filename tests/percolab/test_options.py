@@ -15,9 +15,9 @@ OPTIONS = [option for model in available_models().values() for option in model.o
     [
         (
             lambda: Rods(aspect_ratio=float("nan")),
-            "aspect ratio must be a number from 1 to 1000, not nan",
+            "aspect ratio must be a number from 1 to 100000, not nan",
         ),
-        (lambda: Rods(aspect_ratio="5"), "from 1 to 1000"),
+        (lambda: Rods(aspect_ratio="5"), "from 1 to 100000"),
         (lambda: Spheres(dimension=2.5), "whole number from 2 to 8"),
         (lambda: Spheres(dimension=True), "whole number from 2 to 8"),
         (lambda: Spheres(sigma=1), "no option 'sigma'; it has dimension, layers"),

@@ -5,10 +5,7 @@ import os
 import sys
 from collections.abc import Sequence
 
-from tqdm import tqdm
-
 from percolab import InputError, Unclear
-from percolab.cli.options import figure_path, flag
 from percolab.cli.parser import build_parser
 from percolab.cli.spelling import spell_out_missing_letters
 
@@ -19,6 +16,8 @@ class _Notices(logging.Handler):
     """What the library waits for, above any progress bar."""
 
     def emit(self, record: logging.LogRecord) -> None:
+        from tqdm import tqdm
+
         tqdm.write(f"percolab: {self.format(record)}", sys.stderr)
 
 
@@ -28,15 +27,18 @@ _NOTICES = _Notices()
 def main(arguments: Sequence[str] | None = None) -> int:
     spell_out_missing_letters(sys.stdout, sys.stderr)
     logging.getLogger("percolab").addHandler(_NOTICES)
+    logging.getLogger("percolab").setLevel(logging.INFO if sys.stderr.isatty() else logging.WARNING)
     try:
         options = build_parser().parse_args(arguments)
         options.words = list(sys.argv[1:] if arguments is None else arguments)
         if getattr(options, "plot", None) is not None:
+            from percolab.cli.options import figure_path
+
             options.plot = figure_path(options.plot)
         options.run(options)
         sys.stdout.flush()
     except Unclear as error:
-        print(f"percolab: {error}, with {flag(error.keyword)}", file=sys.stderr)
+        print(f"percolab: {error}, with --{error.keyword}", file=sys.stderr)
         return BAD_INPUT
     except InputError as error:
         print(f"percolab: {error}", file=sys.stderr)

@@ -1,5 +1,6 @@
-"""What each command does. Its docstring is its help."""
+"""What each command does."""
 
+import logging
 import shlex
 from argparse import Namespace
 from collections.abc import Callable
@@ -31,7 +32,6 @@ _DENSITY = named("density", RealList(None, (0, 1e9), most=1000))
 
 
 def serve(arguments: Namespace) -> None:
-    """Open the dashboard."""
     port = _PORT.parse(arguments.port)
     processes = None if arguments.processes is None else _PROCESSES.parse(arguments.processes)
     from percolab_dashboard import serve
@@ -47,8 +47,11 @@ def serve(arguments: Namespace) -> None:
 
 
 def threshold(arguments: Namespace) -> None:
-    """Roots of E[X_k] = 1, and crossings of the orders."""
     (model, provenance), layers = _model(arguments), Layers(**given(arguments, Layers))
+    if arguments.orders is None and (highest := model.max_order(layers.mode)) < layers.orders[-1]:
+        layers.orders = layers.orders[:highest]
+        notice = "orders above %d cannot be sampled for this system; estimate gives its threshold"
+        logging.getLogger("percolab").warning(notice, highest)
 
     def report(result: SurfaceActivity) -> None:
         criteria = model.criteria()
@@ -66,14 +69,12 @@ def threshold(arguments: Namespace) -> None:
 
 
 def estimate(arguments: Namespace) -> None:
-    """The best threshold, from scaled crossings."""
     model, provenance = _model(arguments)
     report = partial(_report_limit, model, provenance, arguments, "order")
     _plot(model, _follow(model.estimate, arguments, report), arguments)
 
 
 def simulate(arguments: Namespace) -> None:
-    """The threshold by direct simulation in periodic boxes."""
     (model, provenance), sizes = _model(arguments), arguments.sizes
     method = partial(model.simulate, None if sizes is None else _SIZES.parse(sizes))
     report = partial(_report_limit, model, provenance, arguments, "box")
@@ -81,7 +82,6 @@ def simulate(arguments: Namespace) -> None:
 
 
 def curves(arguments: Namespace) -> None:
-    """E[X_k] at given densities, and Θ(p) for trees."""
     (model, provenance), density = _model(arguments), _DENSITY.parse(arguments.density)
     frame = model.surface_activity(
         density, **given(arguments, Layers), **given(arguments, Settings)
@@ -102,7 +102,6 @@ def curves(arguments: Namespace) -> None:
 
 
 def virial(arguments: Namespace) -> None:
-    """Roots of the virial series for spheres, and of its Padé approximants."""
     series = percolab.virial()
     _plot(percolab.Spheres(), series, arguments)
     if arguments.json:
@@ -115,7 +114,6 @@ def virial(arguments: Namespace) -> None:
 
 
 def network(arguments: Namespace) -> None:
-    """The non-backtracking bound and the Molloy–Reed estimate of a network."""
     settings = given(arguments, Settings)
     columns = None if arguments.columns is None else two_columns(arguments.columns)
     graph = percolab.Network.read(arguments.file, columns=columns)
@@ -138,7 +136,6 @@ def network(arguments: Namespace) -> None:
 
 
 def scan(arguments: Namespace) -> None:
-    """Vary one or two options; the same command continues a scan that was cut short."""
     vary = {}
     for text in arguments.vary:
         name, equals, values = text.partition("=")
@@ -192,7 +189,7 @@ def _follow(method: Callable[..., R], arguments: Namespace, report: Callable[[R]
     return latest[0]
 
 
-def _plot(subject: Model | percolab.Network, result: "Result", arguments: Namespace) -> None:
+def _plot(subject: "Model | percolab.Network", result: "Result", arguments: Namespace) -> None:
     """The figure records the command that made it."""
     if arguments.plot:
         from percolab_dashboard import figure, save

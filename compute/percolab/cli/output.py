@@ -6,8 +6,6 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any
 
-from tqdm import tqdm
-
 from percolab import Model, Threshold, published, with_error
 from percolab.cli.spelling import as_printed
 
@@ -51,8 +49,13 @@ def print_results(model: Model, results: dict[str, Threshold]) -> None:
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float], None]]:
     """Takes the share that is done. Shown on a terminal only."""
+    if not sys.stderr.isatty():
+        yield lambda share: None
+        return
+    from tqdm import tqdm
+
     shape = "{percentage:3.0f}% |{bar}| {elapsed}"
-    with tqdm(total=1.0, bar_format=shape, file=sys.stderr, disable=None, leave=False) as bar:
+    with tqdm(total=1.0, bar_format=shape, file=sys.stderr, leave=False) as bar:
 
         def show(share: float) -> None:
             bar.n = share

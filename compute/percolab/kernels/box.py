@@ -11,10 +11,11 @@ from numpy.typing import NDArray
 
 from percolab.kernels.cells import (
     Cells,
-    cells_around,
     clear_cells,
     file_particle,
     first_block,
+    list_cells,
+    listed_indices,
     next_block,
     particle_at,
     particles_in,
@@ -88,20 +89,16 @@ def _link_in_cell(
 def _insert(box: Box, shape: Shape, particle: Particle, node: int, count: int) -> int:
     """File a particle and link it to those before it. Returns the number of links, or `FULL`."""
     (a, b, c), first = box.cells.counts, count
-    xs, ys, zs = cells_around(box.cells, shape, particle, 0.5)
-    for i in xs:
-        x = _crossings(i, a)
-        for j in ys:
-            y = _crossings(j, b)
-            for k in zs:
-                z = _crossings(k, c)
-                cell, image = ((i - x * a) * b + j - y * b) * c + k - z * c, pack_shift(x, y, z)
-                inside = _moved(particle, -x * box.edges[0], -y * box.edges[1], -z * box.edges[2])
-                count = _link_in_cell(box, shape, cell, inside, node, image, first, count)
-                slot = file_particle(box.cells, cell, inside, node)
-                if slot == 0 or count == len(box.sweep.links):
-                    return FULL
-                box.image[np.uint64(slot)] = image
+    for row in range(list_cells(box.cells, shape, particle, 0.5)):
+        i, j, k = listed_indices(box.cells, row)
+        x, y, z = _crossings(i, a), _crossings(j, b), _crossings(k, c)
+        cell, image = ((i - x * a) * b + j - y * b) * c + k - z * c, pack_shift(x, y, z)
+        inside = _moved(particle, -x * box.edges[0], -y * box.edges[1], -z * box.edges[2])
+        count = _link_in_cell(box, shape, cell, inside, node, image, first, count)
+        slot = file_particle(box.cells, cell, inside, node)
+        if slot == 0 or count == len(box.sweep.links):
+            return FULL
+        box.image[np.uint64(slot)] = image
     return count
 
 

@@ -44,12 +44,13 @@ class KernelCache(NullCache):
     def load_overload(self, signature: Any, context: Any) -> CompileResult | None:
         if self._storage is None:
             return None
-        context.refresh()
         path = self._path(self._storage, signature, context.codegen())
         with suppress(Exception):  # unpickling may raise any kind
             content = path.read_bytes()
             checksum, payload = content[:32], content[32:]
             if checksum == _checksum(path, payload):
+                if b"NRT_" in payload:  # it needs numba's runtime, which is slow to start
+                    context.refresh()
                 compiled = self._storage.rebuild(context, pickle.loads(payload))
                 if tuple(compiled.signature.args) == tuple(signature):
                     return compiled

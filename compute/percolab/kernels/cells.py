@@ -1,7 +1,7 @@
 """A cell list that finds the particles near a given one.
 
-A particle is filed in every cell that its bounding box overlaps, so particles of any length and
-direction share one list. Each cell is a chain of blocks of `WIDTH` particles, stored field by
+A particle is filed in every cell that it comes near, so particles of any length and direction
+share one list. Each cell is a chain of blocks of `WIDTH` particles, stored field by
 field for the vector unit. A *slot* is ``block * WIDTH + lane``; block 0 ends every chain.
 """
 
@@ -20,7 +20,8 @@ Indices = NDArray[np.uint32]
 
 
 class Cells(NamedTuple):
-    per_length: Vector  # the inverse of a cell's edges
+    edges: Vector  # of a cell
+    per_length: Vector  # their inverses
     counts: tuple[int, int, int]
     stride: int  # numbers in a block
     newest: Indices  # by cell: its last slot, or 0
@@ -28,14 +29,18 @@ class Cells(NamedTuple):
     home: Indices  # by block: its cell
     numbers: NDArray[np.float32]  # by block, field and lane; the field before a particle is its tag
     blocks: NDArray[np.int64]  # one number: blocks in use
+    listed: NDArray[np.int64]  # rows of three indices, as `list_cells` wrote them last
 
 
-def new_cells(edges: Vector, counts: tuple[int, int, int], fields: int, blocks: int) -> Cells:
-    """Room for `blocks` blocks of particles that have so many `fields`."""
+def new_cells(
+    edges: Vector, counts: tuple[int, int, int], fields: int, blocks: int, listed: int = 1
+) -> Cells:
+    """Room for `blocks` blocks of particles with so many `fields`, each near `listed` cells."""
     stride = (fields + 1) * WIDTH
     padded = np.zeros(blocks * stride + WIDTH, np.float32)
     to_cache_line = -padded.ctypes.data % 64 // 4
     return Cells(
+        edges=edges,
         per_length=(1.0 / edges[0], 1.0 / edges[1], 1.0 / edges[2]),
         counts=counts,
         stride=stride,
@@ -44,6 +49,7 @@ def new_cells(edges: Vector, counts: tuple[int, int, int], fields: int, blocks: 
         home=np.zeros(blocks, np.uint32),
         numbers=padded[to_cache_line:],
         blocks=np.ones(1, np.int64),
+        listed=np.zeros((listed, 3), np.int64),
     )
 
 
@@ -117,19 +123,43 @@ def _span(cells: Cells, axis: int, centre: float, half: float) -> range:
 
 
 @inline
-def cells_around(
-    cells: Cells, shape: Shape, particle: Particle, margin: float
-) -> tuple[range, range, range]:
-    """By axis, the cells within `margin` contact distances of a particle, before any wrapping.
+def _clip(start: float, slope: float, reach: float, low: float, high: float) -> tuple[float, float]:
+    """The part of low ≤ t ≤ high in which |start + slope · t| ≤ reach."""
+    if slope == 0.0:
+        return low, high
+    per_slope = 1.0 / slope
+    middle, half = -start * per_slope, abs(reach * per_slope)
+    return max(low, middle - half), min(high, middle + half)
 
-    Two particles in contact share a cell if their margins add up to 1.
+
+@inline
+def list_cells(cells: Cells, shape: Shape, particle: Particle, margin: float) -> int:
+    """List the cells within `margin` contact distances of a particle, before any wrapping.
+
+    Two particles in contact share a cell if their margins add up to 1. A long particle is followed
+    along its axis, from t = −1 to 1, since most of the box around it is far from it.
     """
+    (x, y, z), (u, v, w) = particle[:3], shape.half_axis(particle)
     half, contact = shape.half_extent(particle), shape.contact()
-    return (
-        _span(cells, 0, particle[0], half[0] + margin * contact[0]),
-        _span(cells, 1, particle[1], half[1] + margin * contact[1]),
-        _span(cells, 2, particle[2], half[2] + margin * contact[2]),
-    )
+    pad_x = half[0] - abs(u) + margin * contact[0]
+    pad_y = half[1] - abs(v) + margin * contact[1]
+    pad_z = half[2] - abs(w) + margin * contact[2]
+    edge_x, edge_y, count = cells.edges[0], cells.edges[1], 0
+    for i in _span(cells, 0, x, abs(u) + pad_x):
+        first, last = _clip(x - i * edge_x, u, edge_x / 2 + pad_x, -1.0, 1.0)
+        for j in _span(cells, 1, y + v * (first + last) / 2, abs(v) * (last - first) / 2 + pad_y):
+            low, high = _clip(y - j * edge_y, v, edge_y / 2 + pad_y, first, last)
+            for k in _span(cells, 2, z + w * (low + high) / 2, abs(w) * (high - low) / 2 + pad_z):
+                row = np.uint64(count)
+                cells.listed[row, 0], cells.listed[row, 1], cells.listed[row, 2] = i, j, k
+                count += 1
+    return count
+
+
+@inline
+def listed_indices(cells: Cells, row: int) -> tuple[int, int, int]:
+    listed, at = cells.listed, np.uint64(row)
+    return listed[at, 0], listed[at, 1], listed[at, 2]
 
 
 @inline

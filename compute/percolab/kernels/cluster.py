@@ -2,7 +2,8 @@
 
 Particles, lattices and the long-range line each grow their cluster at the top density. From there
 on they are the same problem: a node joins at the smallest, over paths from the origin, of the
-largest level on the path.
+largest level on the path. A *tally* adds to ``rises[row, level]`` how much X_k of ``orders[row]``
+rises at that level; the orders ascend.
 """
 
 from typing import NamedTuple
@@ -83,7 +84,7 @@ def _reset_levels(cluster: Cluster) -> None:
 
 
 @inline
-def _tally_ball_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDArray) -> None:
+def tally_ball_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDArray) -> None:
     """X_k counts the nodes outside the k-th ball that are reached through nodes inside it."""
     level, queued, queue, shell = cluster.level, cluster.queued, cluster.queue, cluster.shell
     ring = len(queue) - 1
@@ -116,7 +117,7 @@ def _tally_ball_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDArr
 
 
 @inline
-def _tally_graph_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDArray) -> None:
+def tally_graph_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDArray) -> None:
     """X_k counts the nodes whose shortest path to the origin has exactly k links.
 
     With t_k the level over paths of at most k links, a node counts from t_k up to t_(k-1).
@@ -151,19 +152,6 @@ def _tally_graph_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDAr
             break
 
 
-@inline
-def tally(cluster: Cluster, ball_layers: bool, orders: NDArray[np.int64], rises: NDArray) -> int:
-    """Add to ``rises[row, level]`` how much X_k of ``orders[row]`` rises at that level.
-
-    The orders ascend. Returns the size of the cluster.
-    """
-    if ball_layers:
-        _tally_ball_layers(cluster, orders, rises)
-    else:
-        _tally_graph_layers(cluster, orders, rises)
-    return cluster.used[0]
-
-
 @kernel
 def tally_contacts(
     cluster: Cluster,
@@ -174,11 +162,14 @@ def tally_contacts(
     orders: NDArray[np.int64],
     rises: NDArray[np.float64],
 ) -> None:
-    """`tally` for a graph that is given whole."""
+    """Either tally, for a graph that is given whole."""
     restart(cluster)
     for node in range(1, len(shells)):
         add_node(cluster, shells[node])
     for row in range(len(contacts)):
         add_arc(cluster, contacts[row, 0], contacts[row, 1], levels[row])
         add_arc(cluster, contacts[row, 1], contacts[row, 0], levels[row])
-    tally(cluster, ball_layers, orders, rises)
+    if ball_layers:
+        tally_ball_layers(cluster, orders, rises)
+    else:
+        tally_graph_layers(cluster, orders, rises)

@@ -13,6 +13,7 @@ from numba import njit, types
 from numba.extending import overload_method, register_jitable
 
 from percolab.kernels.cache import KernelCache
+from percolab.kernels.compiler import KernelCompiler
 
 F = TypeVar("F", bound=Callable[..., Any])
 C = TypeVar("C", bound=type)
@@ -22,8 +23,9 @@ _INLINED = {**_OPTIONS, "forceinline": True, "no_cfunc_wrapper": True}
 
 
 def kernel(function: F) -> F:
-    """Compile a function that Python calls, and cache it on disk."""
-    compiled = njit(nogil=True, **_OPTIONS)(function)
+    """Compile a function that only Python calls, and cache it on disk."""
+    options = _OPTIONS | {"nogil": True, "no_cfunc_wrapper": True, "pipeline_class": KernelCompiler}
+    compiled = njit(**options)(function)
     compiled._cache = KernelCache(function)
     return cast(F, compiled)
 

@@ -9,7 +9,8 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.extending import intrinsic, models, overload, register_model
+from numba.core import cgutils
+from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
 WIDTH = 16
 
@@ -73,6 +74,43 @@ def store(_: Any, array: Any, start: Any, lane: Any, value: Any) -> Any:
 
 
 @intrinsic
+def store_all(_: Any, array: Any, start: Any, lanes: Any) -> Any:
+    """``array[start : start + WIDTH] = lanes``."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        builder.store(args[2], _pointer(context, builder, signature, args), align=4)
+
+    return types.void(array, types.intp, _LANES), generate
+
+
+@intrinsic
+def points_in_cube(_: Any, bits: Any) -> Any:
+    """x, y and z of a random point of [−1, 1]³ in each lane, with 21 bits for each coordinate.
+
+    The lanes are successive numbers of the generator SplitMix64, started at these 64 random bits.
+    """
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def words(value: Any) -> Any:
+            return ir.Constant(ir.VectorType(ir.IntType(64), WIDTH), value)
+
+        strides = [lane * 0x9E3779B97F4A7C15 % 2**64 for lane in range(WIDTH)]
+        mixed = builder.add(_repeat(builder, args[0]), words(strides))
+        for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB), (31, 1)):
+            mixed = builder.xor(mixed, builder.lshr(mixed, words(shift)))
+            mixed = builder.mul(mixed, words(factor))
+        coordinates = []
+        for start in (0, 21, 42):
+            part = builder.ashr(builder.shl(mixed, words(start)), words(42))
+            odd = builder.or_(builder.trunc(part, _INDICES), ir.Constant(_INDICES, 1))
+            scale = ir.Constant(_VECTOR, 2.0**-21)
+            coordinates.append(builder.fmul(builder.sitofp(odd, _VECTOR), scale))
+        return context.make_tuple(builder, signature.return_type, coordinates)
+
+    return types.UniTuple(_LANES, 3)(types.uint64), generate
+
+
+@intrinsic
 def lowest_bit(_: Any, bits: Any) -> Any:
     """The position of the lowest set bit."""
 
@@ -82,20 +120,31 @@ def lowest_bit(_: Any, bits: Any) -> Any:
     return types.int64(types.int64), generate
 
 
+@intrinsic
+def prefetch(_: Any, array: Any, place: Any) -> Any:
+    """Start to bring an item of a flattened array into the cache. No `place` can do harm."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        address = builder.bitcast(_pointer(context, builder, signature, args), cgutils.voidptr_t)
+        words = [ir.IntType(32)(value) for value in (1, 3, 1)]  # to write, to keep, as data
+        kind = ir.FunctionType(ir.VoidType(), [address.type, *(word.type for word in words)])
+        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        builder.call(function, [address, *words])
+
+    return types.void(array, types.intp), generate
+
+
 def _define(operation: Any, result: Any, emit: Any) -> None:
-    @intrinsic
-    def apply(_: Any, left: Any, right: Any) -> Any:
-        def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-            pairs = zip(args, signature.args, strict=True)
-            return emit(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
+    @type_callable(operation)
+    def _(_: Any) -> Any:
+        return lambda left, right: result if _LANES in (left, right) else None
 
-        return result(left, right), generate
-
-    @overload(operation, strict=False, jit_options={"forceinline": True})
-    def _(left: Any, right: Any) -> Any:
-        if _LANES in (left, right):
-            return lambda left, right: apply(left, right)
-        return None
+    @lower_builtin(operation, Lanes, Lanes)
+    @lower_builtin(operation, Lanes, types.Number)
+    @lower_builtin(operation, types.Number, Lanes)
+    def _(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        pairs = zip(args, signature.args, strict=True)
+        return emit(builder, *(_as_vector(context, builder, *pair) for pair in pairs))
 
 
 def _at_most(builder: Any, left: Any, right: Any) -> Any:

@@ -13,7 +13,7 @@ from percolab.kernels.cluster import (
     add_node,
     has_room,
     restart,
-    tally,
+    tally_ball_layers,
 )
 from percolab.kernels.grid import Grid, level_of
 from percolab.kernels.jit import inline, kernel
@@ -102,5 +102,6 @@ def grow_on_lattice(
             return FULL
         if stop[0]:
             break
-        work += tally(visits.cluster, True, orders, rises)
+        tally_ball_layers(visits.cluster, orders, rises)
+        work += visits.cluster.used[0]
     return work

@@ -19,7 +19,7 @@ from percolab.kernels.cluster import (
     add_node,
     has_room,
     restart,
-    tally,
+    tally_graph_layers,
 )
 from percolab.kernels.grid import Grid, level_of
 from percolab.kernels.jit import inline, kernel
@@ -127,5 +127,6 @@ def grow_on_line(
             return FULL
         if stop[0]:
             break
-        work += tally(sites.cluster, False, orders, rises)
+        tally_graph_layers(sites.cluster, orders, rises)
+        work += sites.cluster.used[0]
     return work

@@ -11,11 +11,15 @@ from numpy.typing import NDArray
 
 from percolab.kernels.grid import Grid, level_of
 from percolab.kernels.jit import inline, kernel
+from percolab.kernels.lanes import prefetch
 from percolab.kernels.rng import Rng, uniform
 
 # The rows of a sweep's sums.
 WRAPPING, LARGEST, SUSCEPTIBILITY = range(3)
 
+_PARENT, _SHIFT, _SIZE = range(3)
+_STRETCH = 512  # links
+_AHEAD = 16  # links; the time goes into waiting for memory, so it is asked for early
 _BITS = 10  # for each axis of a packed shift
 
 
@@ -23,14 +27,16 @@ class Sweep(NamedTuple):
     links: NDArray[np.int32]  # rows of: node, node, shift from the first to the second
     levels: NDArray[np.uint32]  # by link
     ordered: NDArray[np.int32]  # the links by level
-    ends: NDArray[np.int64]  # by level: where its links end
-    forest: NDArray[np.int32]  # rows of: parent (minus the size for a root), shift to the parent
+    ends: NDArray[np.uint32]  # by level: where its links end
+    forest: NDArray[np.int32]  # by node: its parent, the shift to that, and a root's size
+    after: NDArray[np.float64]  # by the links joined in one stretch: what each row of sums gains
 
 
 def new_sweep(links: NDArray[np.int32], nodes: int, grid: Grid) -> Sweep:
     """Work space around `links`, which threads may share if no kernel writes to it."""
-    levels, ends = np.empty(len(links), np.uint32), np.empty(grid.steps + 3, np.int64)
-    return Sweep(links, levels, np.empty_like(links), ends, np.empty((nodes, 2), np.int32))
+    levels, ends = np.empty(len(links), np.uint32), np.empty(grid.steps + 3, np.uint32)
+    forest, after = np.empty((nodes, 3), np.int32), np.empty((_STRETCH + 1, 3))
+    return Sweep(links, levels, np.empty_like(links), ends, forest, after)
 
 
 @inline
@@ -62,17 +68,35 @@ def _axes_of(shift: int) -> int:
 
 
 @inline
-def _find(forest: NDArray[np.int32], node: int) -> tuple[int, int]:
-    """A node's root and the shift to it. Halves the path on the way."""
-    here, shift = np.uint32(node), 0
-    while forest[here, 0] >= 0:
-        parent = np.uint32(forest[here, 0])
-        if forest[parent, 0] >= 0:
-            forest[here, 0] = forest[parent, 0]
-            forest[here, 1] += forest[parent, 1]
-        shift += forest[here, 1]
-        here = np.uint32(forest[here, 0])
-    return int(here), shift
+def _find(forest: NDArray[np.int32], node: int) -> tuple[np.uint32, int]:
+    """A node's root and the shift to it. The node then hangs from the root itself.
+
+    Few paths have more than two steps. Those two need no branch, since a root is its own parent.
+    """
+    start = np.uint32(node)
+    parent = np.uint32(forest[start, _PARENT])
+    here, shift = np.uint32(forest[parent, _PARENT]), forest[start, _SHIFT] + forest[parent, _SHIFT]
+    while forest[here, _PARENT] != here:
+        shift += forest[here, _SHIFT]
+        here = np.uint32(forest[here, _PARENT])
+    forest[start, _PARENT], forest[start, _SHIFT] = here, shift
+    return here, shift
+
+
+@inline
+def _unite(forest: NDArray[np.int32], a: np.uint32, b: np.uint32, shift: int) -> tuple[int, int]:
+    """Hang the smaller of two roots from the larger. Returns their sizes before."""
+    size_a, size_b = forest[a, _SIZE], forest[b, _SIZE]
+    small, big, shift = (a, b, shift) if size_a < size_b else (b, a, -shift)
+    forest[small, _PARENT], forest[small, _SHIFT], forest[big, _SIZE] = big, shift, size_a + size_b
+    return size_a, size_b
+
+
+@inline
+def _note(after: NDArray[np.float64], links: int, share: float, largest: int, squares: int) -> None:
+    row = np.uint64(links)
+    after[row, WRAPPING], after[row, LARGEST] = share, largest
+    after[row, SUSCEPTIBILITY] = squares - largest * largest
 
 
 @inline
@@ -86,6 +110,8 @@ def _order_links(sweep: Sweep, count: int) -> None:
     for level in range(1, len(ends)):
         ends[level] += ends[level - 1]
     for link in range(count):
+        ahead = sweep.levels[np.uint64(min(link + _AHEAD, count - 1))]
+        prefetch(sweep.ordered, 3 * np.int64(ends[ahead]))
         place = np.uint64(ends[sweep.levels[link]])
         ends[sweep.levels[link]] += 1
         for column in range(3):
@@ -97,29 +123,37 @@ def join_links(sweep: Sweep, nodes: int, count: int, axes: int, sums: NDArray[np
     """Add to `sums`, at each level: the share of the `axes` that are wrapped, the largest
     cluster's size, and the sum of the other clusters' squared sizes."""
     _order_links(sweep, count)
-    forest, ordered = sweep.forest, sweep.ordered
+    forest, ordered, after = sweep.forest, sweep.ordered, sweep.after
     for node in range(nodes):
-        forest[node, 0], forest[node, 1] = -1, 0
-    link, wrapped, largest, squares = 0, 0, 1, nodes
-    for level in range(sums.shape[1]):
-        while link < sweep.ends[level]:
-            a, to_a = _find(forest, ordered[link, 0])
-            b, to_b = _find(forest, ordered[link, 1])
-            shift = ordered[link, 2] + to_b - to_a  # from root a to root b
-            link += 1
-            if a == b:
-                if shift:
-                    wrapped |= _axes_of(shift)
-                continue
-            size_a, size_b = -int(forest[np.uint32(a), 0]), -int(forest[np.uint32(b), 0])
-            small, big, shift = (a, b, shift) if size_a < size_b else (b, a, -shift)
-            forest[np.uint32(small), 0], forest[np.uint32(small), 1] = big, shift
-            forest[np.uint32(big), 0] = -(size_a + size_b)
-            largest = max(largest, size_a + size_b)
-            squares += 2 * size_a * size_b
-        sums[WRAPPING, level] += ((wrapped & 1) + (wrapped >> 1 & 1) + (wrapped >> 2)) / axes
-        sums[LARGEST, level] += largest
-        sums[SUSCEPTIBILITY, level] += squares - largest * largest
+        forest[node, _PARENT], forest[node, _SHIFT], forest[node, _SIZE] = node, 0, 1
+    levels, last = sums.shape[1], int(np.int64(sweep.ends[sums.shape[1] - 1]))
+    start, level, wrapped, share, largest, squares = 0, 0, 0, 0.0, 1, nodes
+    # A stretch of links, then the levels that end in it. One loop within the other would end on a
+    # branch that the processor cannot predict.
+    while level < levels:
+        end = min(start + _STRETCH, last)
+        _note(after, 0, share, largest, squares)
+        for link in range(start, end):
+            here, ahead = np.uint64(link), np.uint64(min(link + _AHEAD, last - 1))
+            prefetch(forest, 3 * ordered[ahead, 0])
+            prefetch(forest, 3 * ordered[ahead, 1])
+            a, to_a = _find(forest, ordered[here, 0])
+            b, to_b = _find(forest, ordered[here, 1])
+            shift = ordered[here, 2] + to_b - to_a  # from root a to root b
+            if a != b:
+                size_a, size_b = _unite(forest, a, b, shift)
+                largest = max(largest, size_a + size_b)
+                squares += 2 * size_a * size_b
+            elif share < 1.0 and shift:
+                wrapped |= _axes_of(shift)
+                share = ((wrapped & 1) + (wrapped >> 1 & 1) + (wrapped >> 2)) / axes
+            _note(after, link + 1 - start, share, largest, squares)
+        while level < levels and sweep.ends[np.uint64(level)] <= end:
+            joined = np.uint64(sweep.ends[np.uint64(level)] - start)
+            for row in range(3):
+                sums[row, np.uint64(level)] += after[joined, row]
+            level += 1
+        start = end
 
 
 @kernel
@@ -150,10 +184,11 @@ def sweep_graph(
             break
         for node in range(len(appears)):
             appears[node] = _random_level(grid, rng)
-        for link in range(len(links)):
-            if len(appears):
+        if len(appears):
+            for link in range(len(links)):
                 sweep.levels[link] = max(appears[links[link, 0]], appears[links[link, 1]])
-            else:
+        else:
+            for link in range(len(links)):
                 sweep.levels[link] = _random_level(grid, rng)
         join_links(sweep, nodes, len(links), axes, sums)
     return samples * (nodes + len(links)) // 8  # a link costs an eighth of a grown particle

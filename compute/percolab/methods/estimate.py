@@ -15,7 +15,7 @@ import numpy as np
 from percolab.curves import Array, standard_error
 from percolab.kernels.grid import Grid
 from percolab.methods.branching import Branching
-from percolab.methods.finite_size import SizeStep, describe, follow_sizes
+from percolab.methods.finite_size import SizeSeries, SizeStep, describe
 from percolab.methods.ranges import Goal, RangeFinder
 from percolab.methods.sampling import Run, Stream
 from percolab.methods.zeros import contrast, rising_zero
@@ -26,8 +26,11 @@ SURFACE_EXPONENT = {2: 1 / 3, 3: 0.049}
 # What is left of the drift when k doubles: 2^−(1/ν + 1), rounded up.
 SURFACE_DECAY = {2: 0.33, 3: 0.27}
 
-_TRUSTED = 0.05
+_TRUSTED = 0.14  # below this relative error of E[X_k], its standard error can be trusted
+_ROUGH = 0.25  # below this one, it can rule out a range
 _MARGIN = 1.2  # how far past the crossing the curves are followed, as a ratio of activities
+_PAST = float(contrast(_MARGIN, 1.0))
+_NARROWING = 0.6  # what is left of that stretch of density when k doubles, rounded up
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,31 +63,74 @@ def refine_estimate(run: Run, scaling: Scaling) -> Iterator[Estimate]:
     nothing = result(**describe(None, run.rtol, ""))
     yield nothing
     state = None
-    for state in follow_sizes(run, _size_steps(run, scaling), scaling.decay):
+    for state in crossing_series(run, scaling).follow(run.rtol):
         yield result(**describe(state, run.rtol, "the order at k ="))
     if state is None:
         yield replace(nothing, note="the scaled curves do not cross")
 
 
+def crossing_series(run: Run, scaling: Scaling) -> SizeSeries:
+    return SizeSeries(run, _size_steps(run, scaling), scaling.decay)
+
+
 def _size_steps(run: Run, scaling: Scaling) -> Iterator[SizeStep]:
-    branching, order = scaling.branching, scaling.first_order
-    finder = RangeFinder(run, branching, Goal(0.0, _MARGIN * 2**scaling.exponent))
-    while order <= branching.max_order:
-        orders = (order // 2, order) if scaling.known else (order // 4, order // 2, order)
-        found = finder.find(order)
-        top = found.top
-        while True:
-            stream = run.stream(branching.sample(orders, Grid(0.0, top)))
-            while (shortfall := _sample_shortfall(stream, scaling)) > 1:
-                run.advance({stream: shortfall})
-            end = _gap(stream, scaling)[:, -1]
-            if end[0] > 2 * standard_error(end):
-                break
-            if top >= branching.limit:
-                return
-            top = min(top + found.width / 3, branching.limit)
+    """Pilot runs find the range of the first order. Each order then predicts that of the next."""
+    order, goal = scaling.first_order, Goal(0.0, _MARGIN * 2**scaling.exponent)
+    found = RangeFinder(run, scaling.branching, goal).find(order)
+    top, stretch, before = found.top, found.width / 3, None
+    while order <= scaling.branching.max_order:
+        stream = _sample_past_crossing(run, scaling, order, top, stretch)
+        if stream is None:
+            return
         yield SizeStep(order, stream, partial(_crossing, stream, scaling))
-        order *= 2
+
+        place = _crossing(stream, scaling)
+        crossing = stream.sampler.grid.top if place is None else float(place[0])
+        reach = _end_of_margin(stream, scaling)
+        stretch = _NARROWING * max(reach - crossing, stretch / 3)
+        trend = 0.0 if before is None else scaling.decay * (crossing - before)
+        order, top, before = 2 * order, crossing + trend + stretch, crossing
+
+
+def _sample_past_crossing(
+    run: Run, scaling: Scaling, order: int, top: float, stretch: float
+) -> Stream | None:
+    """Move the top until it lies past the crossing, but not so far that clusters grow costly."""
+    orders = (order // 2, order) if scaling.known else (order // 4, order // 2, order)
+    limit, moved = scaling.branching.limit, False
+    while True:
+        top = min(top, limit)
+        stream = run.stream(scaling.branching.sample(orders, Grid(0.0, top)))
+        while True:
+            shortfall = _sample_shortfall(stream, scaling)
+            run.advance({stream: min(max(shortfall, 1.5), 4.0)})
+            highest = stream.curve(-1)
+            if not highest.stderr[-1] < _ROUGH * highest.mean[-1]:
+                continue
+            growth, growth_error = _at_top(_growth(stream, scaling))
+            gap, gap_error = _at_top(_gap(stream, scaling))
+            if not moved and growth - growth_error > 2 * _PAST:
+                top = _end_of_margin(stream, scaling)
+                break
+            crosses = gap > 2 * gap_error and _crossing(stream, scaling) is not None
+            if crosses and _sample_shortfall(stream, scaling) <= 1:
+                return stream
+            if not crosses and (growth + growth_error < _PAST / 2 or gap_error < _PAST / 12):
+                if top >= limit:
+                    return None
+                top += stretch * min(max(1 - growth / _PAST, 0.5), 2.0)
+                break
+        moved = True
+
+
+def _at_top(jackknife: Array) -> tuple[float, float]:
+    return float(jackknife[0, -1]), float(standard_error(jackknife[:, -1]))
+
+
+def _end_of_margin(stream: Stream, scaling: Scaling) -> float:
+    """The density from which the growth exceeds the margin, or else the top."""
+    within = np.flatnonzero(_growth(stream, scaling)[0] < _PAST)
+    return float(stream.sampler.grid.densities[within[-1]])
 
 
 def _sample_shortfall(stream: Stream, scaling: Scaling) -> float:
@@ -100,11 +146,18 @@ def _sample_shortfall(stream: Stream, scaling: Scaling) -> float:
     return float((error / mean / _TRUSTED) ** 2) if mean else math.inf
 
 
+def _growth(stream: Stream, scaling: Scaling) -> Array:
+    """By how much the highest order outgrows the one before, beyond the power law."""
+    lower, upper = stream.curve(-2)._jackknife, stream.curve(-1)._jackknife
+    return contrast(upper, 2**scaling.exponent * lower)
+
+
 def _gap(stream: Stream, scaling: Scaling) -> Array:
-    curves = [stream.curve(row)._jackknife for row in range(stream.sums.shape[1])]
+    """What rises through zero at the threshold."""
     if scaling.known:
-        return contrast(curves[1], 2**scaling.exponent * curves[0])
-    return contrast(curves[0] * curves[2], curves[1] ** 2)
+        return _growth(stream, scaling)
+    low, middle, high = (stream.curve(row)._jackknife for row in range(3))
+    return contrast(low * high, middle**2)
 
 
 def _crossing(stream: Stream, scaling: Scaling) -> Array | None:

@@ -94,33 +94,62 @@ def extrapolate(sizes: list[float], places: list[Array], decay: float) -> Limit:
     )
 
 
-def follow_sizes(
-    run: Run, supply: Iterator[SizeStep], decay: float, eager: bool = False
-) -> Iterator[Extrapolation]:
-    """Sample and add size steps until the error is small enough, or can shrink no further.
+class SizeSeries:
+    """Size steps from a `supply`. With `eager`, every one of them is used, whatever the drift."""
 
-    With `eager`, every step of the supply is used, whatever the drift.
-    """
-    sampled: list[SizeStep] = []
-    places: list[Array] = []
-    best: Limit | None = None
-    at_largest, wants_larger = False, True
-    while True:
-        if wants_larger:
+    def __init__(
+        self, run: Run, supply: Iterator[SizeStep], decay: float, eager: bool = False
+    ) -> None:
+        self._run, self._supply, self._decay, self._eager = run, supply, decay, eager
+        self._sampled: list[SizeStep] = []
+        self._places: list[Array] = []
+        self._best: Limit | None = None
+        self._at_largest = False
+        self.exhausted = False  # whether the error can shrink no further
+
+    @property
+    def work(self) -> int:
+        return sum(step.stream.work for step in self._sampled)
+
+    def follow(self, rtol: float) -> Iterator[Extrapolation]:
+        """Refine until the error is small enough, or can shrink no further."""
+        while state := self.refine(rtol):
+            yield state
+            if state.progress == 1.0:
+                return
+
+    def refine(self, rtol: float) -> Extrapolation | None:
+        """Add a size step, or sample one more round. None if there can be no step at all."""
+        if not self._sampled or self._wants_larger(limit := self._limit(), rtol):
             try:
-                places.append(_begin(run, step := next(supply)))
-                sampled.append(step)
+                self._places.append(_begin(self._run, step := next(self._supply), rtol))
+                self._sampled.append(step)
             except (StopIteration, TooLarge):
-                if not sampled:
-                    return
-                at_largest = True
+                self._at_largest = True
+        else:
+            aim = max(rtol * limit.value, limit.resolved_drift / 3 if self._at_largest else 0.0)
+            try:
+                _sharpen(self._run, self._sampled, self._places, limit, aim)
+            except TooLarge:  # a rare giant ends the run like the clock would
+                self.exhausted = True
+        return self._assess(rtol) if self._sampled else None
 
-        limit = extrapolate([step.size for step in sampled], places, decay)
-        target = run.rtol * limit.value
-        drifting = limit.resolved_drift > 0.5 * target
-        wants_larger = not at_largest and (drifting or eager or len(sampled) < 3)
-        stuck = at_largest and limit.resolved_drift > max(0.9 * target, 2 * limit.sampling_error)
-        done = stuck or (limit.stderr <= target and not wants_larger)
+    def _limit(self) -> Limit:
+        return extrapolate([step.size for step in self._sampled], self._places, self._decay)
+
+    def _wants_larger(self, limit: Limit, rtol: float) -> bool:
+        target = rtol * limit.value
+        # Sharpening will not remove a drift that outweighs a sampling error well below the target.
+        outweighs = limit.sampling_error < 0.6 * target < target < limit.stderr
+        drifting = outweighs or limit.resolved_drift > 0.5 * target
+        return not self._at_largest and (drifting or self._eager or len(self._sampled) < 3)
+
+    def _assess(self, rtol: float) -> Extrapolation:
+        limit, best = self._limit(), self._best
+        target = rtol * limit.value
+        if self._at_largest and limit.resolved_drift > max(0.9 * target, 2 * limit.sampling_error):
+            self.exhausted = True
+        done = self.exhausted or (limit.stderr <= target and not self._wants_larger(limit, rtol))
 
         # A new size is rough: the older limit stands until the new one beats or contradicts it.
         if (
@@ -130,26 +159,19 @@ def follow_sizes(
             or len(limit.steps) == len(best.steps)
             or abs(limit.value - best.value) > 2 * math.hypot(limit.stderr, best.stderr)
         ):
-            best = limit
+            self._best = best = limit
         progress = 1.0 if done else min((target / best.stderr) ** 2, 0.99)
-        yield Extrapolation(best, tuple(sampled), progress)
-        if done:
-            return
-        if not wants_larger:
-            aim = max(target, limit.resolved_drift / 3) if at_largest else target
-            try:
-                _sharpen(run, sampled, places, limit, aim)
-            except TooLarge:  # a rare giant ends the run like the clock would
-                return
+        return Extrapolation(best, tuple(self._sampled), progress)
 
 
-def _begin(run: Run, step: SizeStep) -> Array:
-    rough = min(max(5 * run.rtol, 0.004), 0.02)
+def _begin(run: Run, step: SizeStep, rtol: float) -> Array:
+    rough = min(max(5 * rtol, 0.004), 0.02)
     while True:
         place = step.locate() if step.stream.samples else None
         if place is not None and standard_error(place) <= rough * place[0]:
             return place
-        run.advance({step.stream: 3.0})
+        shortfall = 3.0 if place is None else (standard_error(place) / (rough * place[0])) ** 2
+        run.advance({step.stream: min(max(shortfall, 1.3), 4.0)})
 
 
 def _sharpen(

@@ -16,7 +16,7 @@ from percolab.curves import Array
 from percolab.errors import InputError
 from percolab.kernels.grid import Grid
 from percolab.kernels.sweep import LARGEST, WRAPPING
-from percolab.methods.finite_size import SizeStep, describe, follow_sizes
+from percolab.methods.finite_size import SizeSeries, SizeStep, describe
 from percolab.methods.sampling import Run, Sampler, Stream
 from percolab.methods.zeros import rising_zero
 from percolab.options import RealList, named
@@ -44,6 +44,8 @@ class Boxes:
     unit: str  # of the sizes, for messages
     start: float  # a density below the threshold
     limit: float = math.inf
+    # Where the smallest box is costly, boxes of a half and a quarter of it show the drift.
+    starts_below: bool = False
     # One box, by about how many particles or sites it holds, and its top density.
     sample: Callable[[int, float, np.random.Generator], Sample] | None = None
 
@@ -60,7 +62,8 @@ class Boxes:
             )
         if wanted is None:
             first = math.ceil((_FIRST_PARTICLES / self.population) ** (1 / self.dimension))
-            return self._doubling(min(max(first, self.smallest), self.largest))
+            least = self.smallest / 4 if self.starts_below else self.smallest
+            return self._doubling(min(max(first, least), self.largest))
         sizes = SIZES.check(wanted)
         if sizes[0] < self.smallest:
             raise InputError(
@@ -96,7 +99,7 @@ def refine_simulation(
         critical_wrapping=CRITICAL_WRAPPING[boxes.dimension],
     )
     yield result(**describe(None, run.rtol, ""))
-    for state in follow_sizes(run, sampled, _DECAY, eager=sizes is not None):
+    for state in SizeSeries(run, sampled, _DECAY, eager=sizes is not None).follow(run.rtol):
         curves = tuple(
             BoxCurves(step.size, step.stream.curve(WRAPPING), step.stream.curve(LARGEST))
             for step in state.sampled

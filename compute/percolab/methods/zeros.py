@@ -1,7 +1,7 @@
 """Where one noisy curve rises through another, and the error of that place."""
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from percolab.curves import Array, Curve, Formula, standard_error
 
@@ -79,7 +79,9 @@ def _exact_meeting(upper: Formula, lower: Formula, density: Array) -> float | No
     low, high = density[below[-1]], density[below[-1] + 1]
     if gaps[below[-1] + 1] <= 0:
         return float(high)
-    return float(brentq(lambda x: gap(np.array([x]))[0], low, high, xtol=1e-300, rtol=1e-14))
+    return float(
+        scipy.optimize.brentq(lambda x: gap(np.array([x]))[0], low, high, xtol=1e-300, rtol=1e-14)
+    )
 
 
 def level(height: float, density: Array) -> Curve:

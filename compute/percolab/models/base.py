@@ -3,11 +3,10 @@
 import math
 import threading
 import zlib
-from collections.abc import Callable, Iterable
-from typing import ClassVar, Self, TypeVar
+from collections.abc import Callable, Iterable, Iterator
+from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from percolab.curves import Array
@@ -17,12 +16,14 @@ from percolab.methods.branching import Branching
 from percolab.methods.estimate import Scaling, refine_estimate
 from percolab.methods.sampling import Run
 from percolab.methods.simulate import Boxes, refine_simulation
-from percolab.methods.values import refine_values
 from percolab.options import HALF_SPACE, ORIGIN, Layers, Options, Real, Settings, Whole, named
 from percolab.options.settings import MAX_ORDER
 from percolab.results import Estimate, Simulation, SurfaceActivity, Threshold
 from percolab.sample import MAX_SAMPLE, Sample
 from percolab.units import Unit, pick_unit
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 T = TypeVar("T", bound=Threshold)
 
@@ -163,11 +164,13 @@ class Model(Options):
         seed: int = Settings.seed,
         workers: int | None = None,
         stop: threading.Event | None = None,
-    ) -> pd.DataFrame:
+    ) -> "pd.DataFrame":
         """E[X_k] at given densities, in the columns order, density, activity and stderr.
 
         `rtol` applies at the highest density, relative to the activity or to 1 if that is larger.
         """
+        from percolab.methods.values import refine_values  # with pandas, which is slow to import
+
         orders = self._checked(orders, mode)
         if answer := self.trivial_threshold():
             raise InputError(f"this system has no curves: {answer.note}")
@@ -196,7 +199,7 @@ class Model(Options):
         run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
         if answer := self.trivial_threshold() or self.exact_threshold():
             return run.follow(iter([Estimate(**vars(answer))]), progress)
-        return run.follow(refine_estimate(run, self.scaling()), progress)
+        return run.follow(self._refine_estimate(run), progress)
 
     def simulate(
         self,
@@ -240,6 +243,9 @@ class Model(Options):
         if (draw := self.boxes().sample) is None:
             raise InputError(f"{self.key} has no box to draw")
         return draw(_COUNT.check(count), *self.system._top_and_rng(density, seed))
+
+    def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
+        return refine_estimate(run, self.scaling())
 
     def _top_and_rng(self, density: float, seed: int) -> tuple[float, np.random.Generator]:
         top = float(checked_densities(_TOP.check(density), self.max_density)[0])

@@ -6,8 +6,7 @@ from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.special import zeta
+import scipy
 
 from percolab.errors import InputError
 from percolab.methods.branching import Branching, Exact
@@ -40,7 +39,9 @@ class LongRange(Model):
         """The first-order and non-backtracking bounds, and the paper's refined criterion."""
 
         def solve(excess: Callable[[float], float], kind: Kind, method: str) -> Threshold:
-            value = brentq(excess, 1e-300, 0.9, xtol=1e-300) if self.sigma > 1 else 0.0
+            value = (
+                scipy.optimize.brentq(excess, 1e-300, 0.9, xtol=1e-300) if self.sigma > 1 else 0.0
+            )
             return Threshold(value=float(value), stderr=0.0, kind=kind, method=method)
 
         def refined(p: float) -> float:
@@ -55,11 +56,13 @@ class LongRange(Model):
 
     @property
     def _degree(self) -> float:
-        return 2 * float(zeta(self.sigma))
+        return 2 * float(scipy.special.zeta(self.sigma))
 
     def _sum(self, p: float, sign: int) -> float:
         """Σ g / (1 + sign · g) over all z ≠ 0."""
-        beyond_first = zeta(_POWERS * self.sigma, 2) * p * (-sign * p) ** (_POWERS - 1)
+        beyond_first = (
+            scipy.special.zeta(_POWERS * self.sigma, 2) * p * (-sign * p) ** (_POWERS - 1)
+        )
         return 2 * (p / (1 + sign * p) + math.fsum(beyond_first))
 
     def branching(self, mode: str) -> Branching:

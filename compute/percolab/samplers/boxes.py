@@ -16,7 +16,6 @@ from numpy.typing import NDArray
 
 from percolab.curves import Array
 from percolab.kernels.box import Box, sweep_box
-from percolab.kernels.cells import new_cells
 from percolab.kernels.cluster import FULL
 from percolab.kernels.grid import Grid
 from percolab.kernels.lanes import WIDTH
@@ -27,7 +26,6 @@ from percolab.samplers.particles import Geometry
 
 Space = TypeVar("Space")
 
-_BOX_CELL = 32  # particles
 _NODES_AT_ONCE = 5_000_000  # over all threads; keeps memory bounded on any number of cores
 
 
@@ -59,7 +57,9 @@ class _GrowingBox:
 def new_box(geometry: Geometry, size: float, grid: Grid, room: int = 1) -> Box:
     """A box of `size` ball layers along each axis. Memory is touched only as it is used."""
     x, y, z = (*(size * edge for edge in geometry.thickness), 1.0)[:3]
-    wanted = geometry.cell_edges(grid.top, _BOX_CELL, geometry.finest_cell)
+    # Cells may be shorter than a rod, but not narrower.
+    finest = geometry.diameter / geometry.thickness[-1] if geometry.body == "rod" else 1.0
+    wanted = geometry.cell_edges(grid.top, geometry.box_cell, finest)
     a, b, c = (max(int(edge / cell), 1) for edge, cell in zip((x, y, z), wanted, strict=True))
     mean = grid.top * x * y * z
     nodes = room * math.ceil(mean + 10 * math.sqrt(mean) + 50)
@@ -67,7 +67,7 @@ def new_box(geometry: Geometry, size: float, grid: Grid, room: int = 1) -> Box:
     return Box(
         dimension=geometry.dimension,
         edges=(x, y, z),
-        cells=new_cells((x / a, y / b, z / c), (a, b, c), geometry.fields, blocks),
+        cells=geometry.new_cells((x / a, y / b, z / c), (a, b, c), blocks),
         sweep=new_sweep(np.empty((4 * nodes, 3), np.int32), nodes, grid),
         appears=np.empty(nodes, np.uint32),
         image=np.empty(blocks * WIDTH, np.int32),

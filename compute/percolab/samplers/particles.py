@@ -7,19 +7,20 @@ from typing import Literal
 
 import numpy as np
 
-from percolab.kernels.cells import new_cells
+from percolab.kernels.cells import Cells, new_cells
 from percolab.kernels.cluster import new_cluster
 from percolab.kernels.grid import Grid
-from percolab.kernels.growth import Region, Scratch, grow_particles
-from percolab.kernels.lanes import WIDTH
-from percolab.kernels.shapes import Shape
+from percolab.kernels.growth import Scratch, grow_particles
+from percolab.kernels.invasion import Ball, Invasion, invade
+from percolab.kernels.neighbours import new_proposals
+from percolab.kernels.queue import new_queue
+from percolab.kernels.shapes import MOST_FIELDS, Shape
 from percolab.kernels.vectors import Vector
 from percolab.methods.sampling import Sampler
 from percolab.samplers.clusters import cluster_sampler
 
-_MOST_FIELDS = 8
 _ONE_CELL_UP_TO = 400  # particles in the neighbourhood
-_GROWTH_CELL = 120  # particles, of which the cluster takes few
+_GROWTH_CELL = 250  # particles, of which the cluster takes few
 
 
 def ball_volume(dimension: int) -> float:
@@ -35,10 +36,12 @@ class Geometry:
     # The thickness of the layers of `estimate`. Any would give the same limit; these were chosen
     # so that the first orders drift least.
     stride: tuple[float, ...]
+    overhang: float = 0.0  # the share of its excess length that counts towards a particle's layer
     body: Literal["sphere", "rod", "disk"] = "sphere"  # as a sample describes it
     diameter: float = 1.0
     smallest_box: int = 3  # in layers
-    finest_cell: float = 1.0  # in layers; thin particles can use cells shorter than themselves
+    costly_box: bool = False  # whether even that holds very many particles
+    box_cell: int = 32  # particles centred in a cell of a box; long ones reach into many others
 
     @property
     def dimension(self) -> int:
@@ -55,29 +58,50 @@ class Geometry:
         x, y, z = (*(max(layers, least) * edge for edge in self.thickness), 1.0)[:3]
         return x, y, z
 
+    def new_cells(self, edges: Vector, counts: tuple[int, int, int], blocks: int) -> Cells:
+        spans = np.ceil(2 * np.array([*self.longest, 0.0][:3]) / edges) + 2
+        near_an_axis = 5**3 * spans.sum() if self.body == "rod" else math.inf
+        return new_cells(edges, counts, self.fields, blocks, int(min(spans.prod(), near_an_axis)))
+
 
 def growth_sampler(
     geometry: Geometry, ball_layers: bool, half_space: bool, orders: tuple[int, ...], grid: Grid
 ) -> Sampler:
-    per_layer = np.zeros(_MOST_FIELDS)
-    per_layer[: geometry.dimension] = np.reciprocal(geometry.thickness)
+    shape, wall = geometry.shape, 0.0 if half_space else -math.inf
+    cells_for = partial(_repeating_cells, geometry, orders[-1], grid.top)
 
+    def new_scratch(capacity: int) -> Scratch:
+        slot, appears = np.zeros((2, capacity), np.uint32)
+        earlier, later = np.zeros((2, capacity // 2), np.int64)
+        cluster, proposals = new_cluster(capacity), new_proposals(shape, grid.top)
+        return Scratch(cluster, cells_for(capacity), slot, appears, proposals, earlier, later)
+
+    def new_invasion(capacity: int) -> Invasion:
+        return Invasion(
+            cluster=new_cluster(capacity),
+            cells=cells_for(capacity),
+            particles=np.zeros(capacity * MOST_FIELDS, np.float32),
+            appears=np.zeros(capacity, np.uint32),
+            parent=np.zeros(capacity, np.uint32),
+            proposals=new_proposals(shape, grid.top),
+            waiting=new_queue(capacity, grid.steps + 1),
+        )
+
+    if not ball_layers:
+        return cluster_sampler(partial(grow_particles, shape, wall), orders, grid, new_scratch)
+    per_layer = np.zeros(MOST_FIELDS)
+    per_layer[: geometry.dimension] = np.reciprocal(geometry.thickness)
+    grow = partial(invade, shape, Ball(per_layer, geometry.overhang * per_layer[0], wall))
+    return cluster_sampler(grow, orders, grid, new_invasion)
+
+
+def _repeating_cells(geometry: Geometry, order: int, top: float, capacity: int) -> Cells:
     counts = (256, 256, 1) if geometry.dimension == 2 else (32, 32, 32)
-    edges = geometry.cell_edges(grid.top, _GROWTH_CELL, 1.0)
+    edges = geometry.cell_edges(top, _GROWTH_CELL, 1.0)
     if geometry.dimension > 3:  # cells divide the first three axes only
         edges = (2.0, 2.0, 2.0)
     # No particle may reach around the repeating cells to meet itself.
     x, y, z = np.maximum(edges, np.array([*geometry.longest, 0.0][:3]) / 16).tolist()
-    if geometry.population(grid.top, orders[-1] - 1) <= _ONE_CELL_UP_TO:
+    if geometry.population(top, order - 1) <= _ONE_CELL_UP_TO:
         counts = (1, 1, 1)
-
-    def new_scratch(capacity: int) -> Scratch:
-        blocks = capacity // 2
-        slot, appears = np.zeros((2, capacity), np.uint32)
-        earlier, later = np.zeros((2, blocks), np.int64)
-        cells = new_cells((x, y, z), counts, geometry.fields, blocks)
-        proposals = np.zeros(geometry.fields * WIDTH, np.float32)
-        return Scratch(new_cluster(capacity), cells, slot, appears, proposals, earlier, later)
-
-    grow = partial(grow_particles, geometry.shape, Region(ball_layers, half_space, per_layer))
-    return cluster_sampler(grow, orders, grid, new_scratch)
+    return geometry.new_cells((x, y, z), counts, capacity // 2)

@@ -21,6 +21,7 @@ SCRIPT = source_of(
 
 _BEYOND = 1.6  # where the slider ends, in thresholds
 _PILOTS, _PILOT_COUNT = 5, 600
+_MOST_DRAWN = 30_000
 
 
 class SampleView(Component):
@@ -59,10 +60,18 @@ def _rough_threshold(model: Model, below: float) -> float:
     top = below
     while True:
         top = min(2 * top, model.max_density)
-        boxes = (model.sample_box(top, _PILOT_COUNT, seed=2**32 + n) for n in range(_PILOTS))
+        boxes = (_small_box(model, top, 2**32 + n) for n in range(_PILOTS))
         middle = statistics.median(box.wraps_from or np.inf for box in boxes)
         if middle <= top or top == model.max_density:
             return min(middle, top)
+
+
+def _small_box(model: Model, top: float, seed: int) -> Sample:
+    """Slender particles come in their thousands even so, since a box is two of them long."""
+    box = model.sample_box(top, _PILOT_COUNT, seed=seed)
+    if len(box) > _MOST_DRAWN:
+        raise InputError(f"a box would hold more than {_MOST_DRAWN:,} of them, too many to draw")
+    return box
 
 
 class Picture:

@@ -12,7 +12,7 @@ from percolab.samplers import clusters
 @pytest.mark.slow
 def test_errors_of_roots_and_crossings_match_their_scatter():
     results = [
-        Spheres().threshold([2, 3, 4], "half-space", rtol=0.004, seed=seed) for seed in range(40)
+        Spheres().threshold([2, 3, 4], "half-space", rtol=0.008, seed=seed) for seed in range(80)
     ]
     for found in zip(*((*result.roots[1:], *result.crossings) for result in results), strict=True):
         scatter, stated = (

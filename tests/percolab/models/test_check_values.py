@@ -116,7 +116,7 @@ def test_simulation_of_every_lattice(row):
     ids=repr,
 )
 def test_sticks_and_platelets_by_both_routes(model, rtol, tolerance):
-    estimate, simulation = model.estimate(rtol=rtol), model.simulate(rtol=rtol)
+    estimate, simulation = model.estimate(rtol=rtol), model.simulate(rtol=0.6 * rtol)
     assert estimate.value == pytest.approx(
         simulation.value, abs=3 * np.hypot(estimate.stderr, simulation.stderr)
     )

@@ -66,6 +66,20 @@ def test_orders_that_share_a_sample_count_as_they_do_alone(layers):
         assert row.activity == pytest.approx(mean, abs=4 * np.hypot(error, row.stderr))
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("model", [Rods(length_spread=0.7), Sticks(length_spread=1)], ids=repr)
+def test_a_lower_order_counts_the_same_through_the_contacts(model):
+    """Alone it is counted as the cluster grows. These layers make the ball span many cells."""
+    branching = model.scaling().branching
+    grid = Grid(0.0, branching.start * (1.5 if model.key == "rods" else 3.6), 4)
+    alone, below = (
+        np.array([batch(400, new_rng(seed), np.zeros(1, bool))[0][0, 3:] for seed in range(30)])
+        for batch in (branching.sample(orders, grid).batch for orders in [(5,), (5, 7)])
+    )
+    error = np.hypot(alone.std(axis=0), below.std(axis=0)) / 30**0.5
+    assert (np.abs(alone.mean(axis=0) - below.mean(axis=0)) < 3.5 * error).all()
+
+
 MIXED = [
     Rods(aspect_ratio=1000),
     Rods(aspect_ratio=6, length_spread=0.7, nematic_order=0.6),
@@ -228,5 +242,5 @@ def test_measured_lengths_set_a_fillers_aspect_ratio():
         Filler(lengths=[510, 1510]).model.values()
         == Rods(aspect_ratio=101, lengths=[500, 1500]).values()
     )
-    with pytest.raises(InputError, match="1 to 1000 times the diameter"):
-        Filler(diameter=1, length=5000).model  # noqa: B018
+    with pytest.raises(InputError, match="1 to 100000 times the diameter"):
+        Filler(diameter=1, length=500_000).model  # noqa: B018

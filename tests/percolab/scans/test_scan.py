@@ -191,7 +191,7 @@ def test_files_of_format_1_load_and_are_recognised(tmp_path):
     [
         ({"aspect_ratio": "1:100:999999999999"}, "the limit is 100,000"),
         ({"aspect_ratio": "1:100:1000", "nematic_order": "0:1:1000"}, "1,000,000 points"),
-        ({"aspect_ratio": [2, 5000]}, "from 1 to 1000"),
+        ({"aspect_ratio": [2, 500_000]}, "from 1 to 100000"),
         ({"nematic_order": "0:1:5:log"}, "above 0"),
         ({"aspect_ratio": "1:2"}, "START:END:COUNT"),
         ({"sigma": [1]}, "can vary aspect_ratio"),

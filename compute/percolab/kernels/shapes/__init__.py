@@ -2,12 +2,19 @@
 
 from typing import Any, Protocol
 
+import numpy as np
+from numpy.typing import NDArray
+
+from percolab.kernels.jit import inline
+from percolab.kernels.lanes import WIDTH
 from percolab.kernels.rng import Rng
 from percolab.kernels.vectors import Vector
 
 # A particle is a tuple of numbers that begins with its centre. The first coordinate is along the
 # director and normal to the wall of half-space mode. Flat systems have z = 0.
 Particle = tuple[Any, ...]
+MOST_FIELDS = 8
+Block = NDArray[np.float32]  # `WIDTH` particles, by field and lane
 
 
 class Shape(Protocol):
@@ -17,8 +24,11 @@ class Shape(Protocol):
     def envelope(self, parent: Particle) -> float:
         """Proposals per unit density that `propose` needs to find all that touch `parent`."""
 
-    def propose(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
-        """Try a random neighbour of `parent`. The accepted ones form its Poisson process."""
+    def propose(self, parent: Particle, tries: int, out: Block, rng: Rng) -> int:
+        """Try up to `WIDTH` random neighbours of `parent`; one bit for each lane that is accepted.
+
+        The accepted ones form its Poisson process.
+        """
 
     def unpack(self, read: Any) -> Particle:
         """The particle whose i-th number is ``read.field(i)``."""
@@ -32,5 +42,23 @@ class Shape(Protocol):
     def half_extent(self, particle: Particle) -> Vector:
         """Half the edges of the box around the particle's core: its centre, axis or disk."""
 
+    def half_axis(self, particle: Particle) -> Vector:
+        """From the centre to one end of a particle that lies along a line; otherwise zero."""
+
+    def excess_length(self, particle: Particle) -> float:
+        """How much longer it is than the mean."""
+
     def contact(self) -> Vector:
         """By axis, how far apart two cores may be and still touch."""
+
+
+@inline
+def one_by_one(shape: Any, parent: Particle, tries: int, out: Block, rng: Rng) -> int:
+    """`propose` for a shape whose `propose_one` returns whether it is accepted, and a particle."""
+    lanes = 0
+    for lane in range(tries):
+        accepted, child = shape.propose_one(parent, rng)
+        for field in range(len(child)):
+            out[np.uint64(field * WIDTH + lane)] = child[field]
+        lanes |= accepted << lane
+    return lanes

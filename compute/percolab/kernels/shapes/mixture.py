@@ -25,20 +25,37 @@ class Alignment(NamedTuple):
 
     strength: float  # infinite for parallel particles
     largest_sine: float  # no two directions make an angle with a larger sine
+    # In space: steps of equal area above the weight, as a function of 1 − cosθ. Their edges, and
+    # by step the share of its height that lies below the weight throughout.
+    edges: NDArray[np.float64]
+    surely_below: NDArray[np.float64]
 
 
 @inline
 def draw_length(table: LengthTable, by_length: bool, rng: Rng) -> float:
     shares = table.by_length if by_length else table.by_number
-    low, high = 0, len(shares) - 1
-    share = uniform(rng) if high else 0.0
-    while low < high:
-        middle = (low + high) >> 1
-        if shares[middle] <= share:
-            low = middle + 1
-        else:
-            high = middle
-    return table.lengths[low]
+    first, left = 0, len(shares)
+    share = uniform(rng) if left > 1 else 0.0
+    while left > 1:  # a binary search, without a branch that could not be predicted
+        half = left >> 1
+        first += half * int(shares[np.uint64(first + half - 1)] <= share)
+        left -= half
+    return table.lengths[np.uint64(first)]
+
+
+@inline
+def _draw_cosine(alignment: Alignment, rng: Rng) -> float:
+    """Draw a point under the steps, until it lies under the weight."""
+    while True:
+        place, height = uniform(rng) * len(alignment.surely_below), uniform(rng)
+        step = int(place)
+        left, right = alignment.edges[step], alignment.edges[step + 1]
+        drop = left + (place - step) * (right - left)
+        if height < alignment.surely_below[step]:
+            return 1.0 - drop
+        fall = alignment.strength * (drop - left) * (2.0 - drop - left)
+        if drop < 1.0 and height < math.exp(-fall):
+            return 1.0 - drop
 
 
 @inline
@@ -51,10 +68,7 @@ def draw_direction(alignment: Alignment, rng: Rng) -> Vector:
     elif strength == math.inf:
         cosine = 1.0
     else:
-        while True:  # draw from exp(strength · cosθ), which lies above, and thin
-            cosine = 1.0 + math.log1p(uniform(rng) * math.expm1(-strength)) / strength
-            if exponential(rng) >= strength * cosine * (1.0 - cosine):
-                break
+        cosine = _draw_cosine(alignment, rng)
     scale = math.sqrt(max(1.0 - cosine * cosine, 0.0) / square)
     return cosine, x * scale, y * scale
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from percolab.kernels.jit import inline, with_methods
 from percolab.kernels.rng import Rng, in_disk, signed
-from percolab.kernels.shapes import Particle
+from percolab.kernels.shapes import Block, Particle, one_by_one
 from percolab.kernels.shapes.mixture import Alignment, draw_direction
 from percolab.kernels.shapes.rods import parts, unpack_oriented
 from percolab.kernels.vectors import Vector, across, cross, dot, minus, step
@@ -46,7 +46,10 @@ class Platelet(NamedTuple):
     def envelope(self, parent: Particle) -> float:
         return 8 * math.pi * self.alignment.largest_sine
 
-    def propose(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
+    def propose(self, parent: Particle, tries: int, out: Block, rng: Rng) -> int:
+        return one_by_one(self, parent, tries, out, rng)
+
+    def propose_one(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
         """The centres that touch the parent lie within a flat cylinder around it."""
         centre, normal, _ = parts(parent)
         beside = step(centre, 2.0, across(normal, *in_disk(rng)))
@@ -72,6 +75,12 @@ class Platelet(NamedTuple):
             r * math.sqrt(x * x + z * z),
             r * math.sqrt(x * x + y * y),
         )
+
+    def half_axis(self, particle: Particle) -> Vector:
+        return 0.0, 0.0, 0.0
+
+    def excess_length(self, particle: Particle) -> float:
+        return 0.0
 
     def contact(self) -> Vector:
         return 0.0, 0.0, 0.0

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from percolab.kernels.jit import inline, with_methods
 from percolab.kernels.rng import Rng, in_ball, in_disk, signed, uniform
-from percolab.kernels.shapes import Particle
+from percolab.kernels.shapes import Block, Particle, one_by_one
 from percolab.kernels.shapes.mixture import Alignment, LengthTable, draw_direction, draw_length
 from percolab.kernels.vectors import Vector, across, cross, dot, minus, step
 
@@ -71,7 +71,10 @@ class Rod(NamedTuple):
         own, mean = 2 * parent[6], self.lengths.mean
         return 2 * own * mean * self.alignment.largest_sine + math.pi * (own + mean) + _BALL
 
-    def propose(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
+    def propose(self, parent: Particle, tries: int, out: Block, rng: Rng) -> int:
+        return one_by_one(self, parent, tries, out, rng)
+
+    def propose_one(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
         """The centres that touch the parent fill a parallelogram, thickened by 1.
 
         That body is a slab, a cylinder along either axis (split between opposite edges) and a
@@ -113,6 +116,12 @@ class Rod(NamedTuple):
 
     def touch(self, particle: Particle, other: Particle) -> bool:
         return squared_axis_distance(particle, other) <= 1.0
+
+    def half_axis(self, particle: Particle) -> Vector:
+        return step((0.0, 0.0, 0.0), particle[6], particle[3:6])
+
+    def excess_length(self, particle: Particle) -> float:
+        return 2 * particle[6] - self.lengths.mean
 
     def contact(self) -> Vector:
         return 1.0, 1.0, 1.0

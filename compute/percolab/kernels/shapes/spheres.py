@@ -4,8 +4,9 @@ import math
 from typing import Any, NamedTuple
 
 from percolab.kernels.jit import with_methods
-from percolab.kernels.rng import Rng, in_cube, two_normals, uniform
-from percolab.kernels.shapes import Particle
+from percolab.kernels.lanes import WIDTH, points_in_cube, store_all
+from percolab.kernels.rng import Rng, random_bits, two_normals, uniform
+from percolab.kernels.shapes import Block, Particle, one_by_one
 from percolab.kernels.vectors import Vector, dot, minus
 
 
@@ -21,10 +22,13 @@ class Sphere(NamedTuple):
     def envelope(self, parent: Particle) -> float:
         return float(1 << self.dimension)
 
-    def propose(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
-        x, y, z = in_cube(rng)
-        z *= self.dimension - 2
-        return x * x + y * y + z * z < 1.0, (parent[0] + x, parent[1] + y, parent[2] + z)
+    def propose(self, parent: Particle, tries: int, out: Block, rng: Rng) -> int:
+        x, y, z = points_in_cube(random_bits(rng))
+        z = z * (self.dimension - 2)
+        store_all(out, 0, x + parent[0])
+        store_all(out, WIDTH, y + parent[1])
+        store_all(out, 2 * WIDTH, z + parent[2])
+        return (x * x + y * y + z * z <= 1.0) & ((1 << tries) - 1)
 
     def unpack(self, read: Any) -> Particle:
         return read.field(0), read.field(1), read.field(2)
@@ -38,6 +42,12 @@ class Sphere(NamedTuple):
 
     def half_extent(self, particle: Particle) -> Vector:
         return 0.0, 0.0, 0.0
+
+    def half_axis(self, particle: Particle) -> Vector:
+        return 0.0, 0.0, 0.0
+
+    def excess_length(self, particle: Particle) -> float:
+        return 0.0
 
     def contact(self) -> Vector:
         return 1.0, 1.0, self.dimension - 2.0
@@ -56,7 +66,10 @@ class Hypersphere(NamedTuple):
     def envelope(self, parent: Particle) -> float:
         return self.excluded_volume
 
-    def propose(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
+    def propose(self, parent: Particle, tries: int, out: Block, rng: Rng) -> int:
+        return one_by_one(self, parent, tries, out, rng)
+
+    def propose_one(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
         a, b = two_normals(rng)
         c, d = two_normals(rng)
         e, f = two_normals(rng) if self.dimension > 4 else (0.0, 0.0)
@@ -82,6 +95,12 @@ class Hypersphere(NamedTuple):
 
     def half_extent(self, particle: Particle) -> Vector:
         return 0.0, 0.0, 0.0
+
+    def half_axis(self, particle: Particle) -> Vector:
+        return 0.0, 0.0, 0.0
+
+    def excess_length(self, particle: Particle) -> float:
+        return 0.0
 
     def contact(self) -> Vector:
         return 1.0, 1.0, 1.0

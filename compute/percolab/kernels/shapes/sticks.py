@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from percolab.kernels.jit import inline, with_methods
 from percolab.kernels.rng import Rng, signed, uniform
-from percolab.kernels.shapes import Particle
+from percolab.kernels.shapes import Block, Particle, one_by_one
 from percolab.kernels.shapes.mixture import (
     Alignment,
     LengthTable,
@@ -55,7 +55,10 @@ class Stick(NamedTuple):
     def envelope(self, parent: Particle) -> float:
         return 2 * parent[6] * self.lengths.mean * self.alignment.largest_sine
 
-    def propose(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
+    def propose(self, parent: Particle, tries: int, out: Block, rng: Rng) -> int:
+        return one_by_one(self, parent, tries, out, rng)
+
+    def propose_one(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
         """The centres that touch the parent fill the parallelogram of the two sticks."""
         centre, u, g = parts(parent)
         v, h = draw_flat_direction(self.alignment, rng), draw_length(self.lengths, True, rng) / 2
@@ -67,6 +70,12 @@ class Stick(NamedTuple):
 
     def touch(self, particle: Particle, other: Particle) -> bool:
         return _cross(particle, other, 0.0)
+
+    def half_axis(self, particle: Particle) -> Vector:
+        return step((0.0, 0.0, 0.0), particle[6], particle[3:6])
+
+    def excess_length(self, particle: Particle) -> float:
+        return 2 * particle[6] - self.lengths.mean
 
     def contact(self) -> Vector:
         return 0.0, 0.0, 0.0

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from percolab.curves import Array
 from percolab.kernels.shapes.mixture import LengthTable
@@ -26,6 +26,11 @@ class Lengths:
     @property
     def uniform(self) -> bool:
         return len(self.values) == 1
+
+    @property
+    def broad(self) -> bool:
+        """Whether a few long particles set the scale, and many short ones the cost."""
+        return self.moment(2) > 1.3
 
     def table(self, mean: float) -> LengthTable:
         by_length = np.cumsum(self.shares * self.values)
@@ -53,4 +58,8 @@ def log_normal(spread: float) -> Lengths:
         return _normalised(np.exp(width * z), np.exp(-z * z / 2))
 
     uncut = math.sqrt(math.log1p(spread**2))
-    return cut(brentq(lambda width: cut(width).moment(2) - 1 - spread**2, uncut / 2, 2 * uncut))
+    return cut(
+        scipy.optimize.brentq(
+            lambda width: cut(width).moment(2) - 1 - spread**2, uncut / 2, 2 * uncut
+        )
+    )

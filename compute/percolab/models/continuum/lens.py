@@ -8,7 +8,7 @@ lens, or of its part before the wall.
 from functools import cache
 
 import numpy as np
-from scipy.special import betainc
+import scipy
 
 from percolab.curves import Array, Formula
 from percolab.samplers.particles import ball_volume
@@ -26,7 +26,7 @@ def _gauss(low: float | Array, high: float | Array) -> tuple[Array, Array]:
 
 def _cap(dimension: int, height: Array) -> Array:
     """The volume of the unit ball beyond a plane at this height above its centre."""
-    share = betainc((dimension + 1) / 2, 0.5, 1 - np.minimum(height, 1) ** 2) / 2
+    share = scipy.special.betainc((dimension + 1) / 2, 0.5, 1 - np.minimum(height, 1) ** 2) / 2
     return ball_volume(dimension) * share
 
 

@@ -9,12 +9,13 @@ from dataclasses import dataclass
 from functools import cached_property, lru_cache
 
 import numpy as np
-from scipy.optimize import brentq
+import scipy
 
 from percolab.curves import Array
 from percolab.kernels.shapes.mixture import Alignment
 
 _ANGLES = 200
+_STEP_AREA = 0.005  # gives about a hundred steps
 _NEGLIGIBLE = 30.0  # directions with a weight below exp(−this) are left out
 
 
@@ -27,9 +28,20 @@ class Orientations:
     def _widest_sine(self) -> float:
         return math.sqrt(_NEGLIGIBLE / max(self.strength, _NEGLIGIBLE))
 
-    @property
+    @cached_property
     def alignment(self) -> Alignment:
-        return Alignment(self.strength, min(2 * self._widest_sine, 1.0))
+        return Alignment(self.strength, min(2 * self._widest_sine, 1.0), *self._steps())
+
+    def _steps(self) -> tuple[Array, Array]:
+        """Each step is as high as the weight at its left edge."""
+        if self.strength in (0, math.inf):
+            return np.zeros(1), np.zeros(0)
+        area, edges, heights = _STEP_AREA / max(self.strength, 1.0), [0.0], [1.0]
+        while heights[-1] > math.exp(-_NEGLIGIBLE):
+            drop = edges[-1] + area / heights[-1]
+            edges.append(drop)
+            heights.append(math.exp(-self.strength * drop * (2 - drop)) if drop < 1 else 0.0)
+        return np.array(edges), np.divide(heights[1:], heights[:-1])
 
     @cached_property
     def _quadrature(self) -> tuple[Array, Array]:
@@ -78,5 +90,7 @@ def with_order(dimension: int, order: float) -> Orientations:
     """S = ⟨3cos²θ − 1⟩/2 in space, and ⟨cos 2θ⟩ in the plane."""
     if order < 1e-9 or order > 1 - 1e-9:
         return Orientations(dimension, math.inf if order > 0.5 else 0.0)
-    strength = brentq(lambda a: Orientations(dimension, a).order - order, 0, 10 / (1 - order))
+    strength = scipy.optimize.brentq(
+        lambda a: Orientations(dimension, a).order - order, 0, 10 / (1 - order)
+    )
     return Orientations(dimension, float(strength))

@@ -121,5 +121,6 @@ class Slender(Oriented):
             "thickness": tuple(width + length * lengths.moment(2) * squash),
             "stride": tuple(np.hypot(width, typical * stride * squash)),
             "smallest_box": math.ceil(3 * math.sqrt(lengths.moment(3)) / lengths.moment(2)),
+            "box_cell": 8 if lengths.broad else 20,
             "longest": tuple(width + length * lengths.values.max() * lean),
         }

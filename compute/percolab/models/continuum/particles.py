@@ -3,6 +3,7 @@
 import math
 from dataclasses import replace
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 
@@ -27,6 +28,7 @@ class Particles(Model):
     """Centres form a Poisson process of density ρ, with one more particle at the origin."""
 
     curve_options = ("layers",)
+    _overhang: ClassVar[float] = 0.0  # see `Geometry`; for `estimate` alone
     layers = Choice(
         (BALL, GRAPH),
         precedence=1,
@@ -84,7 +86,7 @@ class Particles(Model):
 
     def scaling(self) -> Scaling:
         geometry = self._geometry()
-        geometry = replace(geometry, thickness=geometry.stride)
+        geometry = replace(geometry, thickness=geometry.stride, overhang=self._overhang)
         sampler = partial(growth_sampler, geometry, True, True)
         branching = Branching(sampler=sampler, start=self._lower_bound())
         return surface_scaling(branching, geometry.dimension, 8 if geometry.dimension == 2 else 4)
@@ -97,6 +99,7 @@ class Particles(Model):
             sample=partial(particles_in_box, geometry),
             population=2 * self._lower_bound() * math.prod(geometry.thickness),
             smallest=geometry.smallest_box,
+            starts_below=geometry.costly_box,
             unit="particle lengths",
             start=self._lower_bound(),
         )

@@ -1,12 +1,29 @@
 """Fully penetrable spherocylinders."""
 
 import math
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
 
+import numpy as np
+
+from percolab.errors import InputError
 from percolab.kernels.shapes.rods import Rod
+from percolab.methods import slender
+from percolab.methods.branching import Branching
+from percolab.methods.estimate import Scaling
+from percolab.methods.sampling import Run
+from percolab.methods.simulate import Boxes
 from percolab.models.continuum.oriented import Slender
 from percolab.options import Real
+from percolab.results import Estimate, Threshold
+from percolab.sample import Sample
 from percolab.samplers.particles import Geometry
 from percolab.units import Unit
+
+_BY_LAW_FROM = 110  # the slenderness beyond which `estimate` samples shorter rods
+_LONGER = 2.5  # the ratio of one of their slendernesses to the one before
+_MOST_SAMPLED = 10_000
+_TOO_FINE = f"beyond an aspect ratio of {_MOST_SAMPLED:,}, single precision cannot place a rod"
 
 
 class Rods(Slender):
@@ -23,7 +40,7 @@ class Rods(Slender):
     caption = "Penetrable spherocylinders of diameter d"
     aspect_ratio = Real(
         11.0,
-        (1, 1000),
+        (1, 100_000),
         log=True,
         label="Aspect ratio ζ",
         doc="1 + l/d: the length from tip to tip, in diameters",
@@ -32,6 +49,73 @@ class Rods(Slender):
     @property
     def units(self) -> dict[str, Unit]:
         return self._units("ρd³", math.pi / 6 + math.pi * (self.aspect_ratio - 1) / 4)
+
+    def extrapolate(self, known: Mapping[float, Threshold]) -> Estimate:
+        """The threshold by the law of slender rods, from those `known` by aspect ratio.
+
+        They must be of the same spread and alignment. Those too short for the law are left out.
+        """
+        usable = [
+            (rod, threshold)
+            for ratio, threshold in known.items()
+            if (rod := self.replace(aspect_ratio=ratio)._for_law()).slenderness >= slender.SHORTEST
+            and threshold.value
+            and threshold.stderr
+        ]
+        if len(usable) < 2 or self._for_law().slenderness < slender.SHORTEST:
+            raise InputError(
+                f"the law holds from an aspect ratio of {self._ratio_at(slender.SHORTEST):.3g} "
+                "for these rods, and needs two such thresholds with their errors"
+            )
+        rods = [rod for rod, _ in usable]
+        values, errors = np.array([(each.value, each.stderr) for _, each in usable]).T
+        return slender.fit_law(self._for_law(), rods, values, errors).estimate(rods)
+
+    def branching(self, mode: str) -> Branching:
+        branching = super().branching(mode)
+        if self.aspect_ratio <= _MOST_SAMPLED:
+            return branching
+        return replace(branching, max_order=1, order_advice=f", since {_TOO_FINE}")
+
+    def boxes(self) -> Boxes:
+        if self.aspect_ratio > _MOST_SAMPLED:
+            raise InputError(f"{_TOO_FINE} in a box; use estimate instead")
+        return super().boxes()
+
+    def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
+        if self.aspect_ratio > _MOST_SAMPLED:
+            raise InputError(f"{_TOO_FINE} in a sample")
+        return super().neighbourhood(top, order, mode, rng)
+
+    def default_rtol(self) -> float:
+        return 3e-3 if self._for_law().slenderness > _BY_LAW_FROM else super().default_rtol()
+
+    def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
+        if self._for_law().slenderness <= _BY_LAW_FROM:
+            return super()._refine_estimate(run)
+        return slender.refine_by_law(run, self._for_law(), self._shorter())
+
+    def _shorter(self) -> Iterator[tuple[slender.Rod, Scaling]]:
+        """Ever longer rods, and last of all these themselves."""
+        slenderness, own = 1.2 * slender.SHORTEST, self._for_law()
+        while slenderness < min(own.slenderness, _MOST_SAMPLED):
+            rods = self.replace(aspect_ratio=self._ratio_at(slenderness))
+            yield rods._for_law(), rods.scaling()
+            slenderness *= _LONGER
+        if own.slenderness < _MOST_SAMPLED:
+            yield own, self.scaling()
+
+    def _for_law(self) -> slender.Rod:
+        slenderness = 1 + (self.aspect_ratio - 1) * self._slenderness_per_length()
+        return slender.Rod(self.aspect_ratio, slenderness, self._lower_bound())
+
+    def _ratio_at(self, slenderness: float) -> float:
+        return 1 + (slenderness - 1) / max(self._slenderness_per_length(), 1e-300)
+
+    def _slenderness_per_length(self) -> float:
+        """The slenderness is the aspect ratio of plain rods that make as many contacts for their
+        volume: long rods count for more, and aligned ones for less."""
+        return self._lengths().moment(2) * self._orientations().mean_sine / (math.pi / 4)
 
     def _exclusion(self) -> tuple[float, float, float]:
         length = self.aspect_ratio - 1
@@ -43,6 +127,9 @@ class Rods(Slender):
     def _geometry(self) -> Geometry:
         length = self.aspect_ratio - 1
         shape = Rod(self._lengths().table(length), self._orientations().alignment)
+        # Mixed or aligned rods stay like mean field for longer, so `estimate` takes longer strides.
+        stride = 0.5 * min(self._lengths().moment(2), 1.9) * (1 + 0.9 * self.nematic_order)
+        reaches = self._reaches(length, 1.0, stride)
         return Geometry(
-            shape=shape, body="rod", fields=7, finest_cell=0.6, **self._reaches(length, 1.0, 0.5)
+            shape=shape, body="rod", fields=7, costly_box=self._lengths().broad, **reaches
         )

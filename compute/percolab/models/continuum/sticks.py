@@ -12,6 +12,9 @@ class Sticks(Slender):
     key, title = "sticks", "Sticks"
     caption = "Lines of length l in the plane"
     _dimension = 2
+    # Long sticks that are centred inside a small ball reach far out of it, and make the first
+    # orders cross too early. Counting them as further out cancels most of that.
+    _overhang = 0.3
 
     @property
     def units(self) -> dict[str, Unit]:

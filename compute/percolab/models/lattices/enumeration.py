@@ -4,9 +4,9 @@ import math
 from functools import cache
 
 import numpy as np
+import scipy
 from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
-from scipy.optimize import brentq
 
 from percolab.kernels.lattice import ABSENT
 from percolab.models.lattices.cells import UnitCell, patch
@@ -89,4 +89,4 @@ def three_terminal_threshold(bonds: Bonds) -> float:
     is_open = _bits(len(bonds))
     first, second = _clusters(bonds, is_open, 0), _clusters(bonds, is_open, 1)
     merges = (first & 0b010 != 0).astype(int) + ((first | second) & 0b100 != 0)
-    return float(brentq(_mean(merges, len(bonds)) - 1, 0, 1, xtol=math.ulp(1)))
+    return float(scipy.optimize.brentq(_mean(merges, len(bonds)) - 1, 0, 1, xtol=math.ulp(1)))

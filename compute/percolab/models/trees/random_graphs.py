@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy.special import gammaln
+import scipy
 
 from percolab.curves import Array
 from percolab.errors import InputError
@@ -21,7 +21,11 @@ class _RandomGraph(Treelike):
     def _distribution(self) -> tuple[Array, Array]:
         """The degrees that occur, and their probabilities."""
         degrees = np.arange(int(self.mean_degree + 12 * math.sqrt(self.mean_degree) + 20))
-        logs = degrees * math.log(self.mean_degree) - self.mean_degree - gammaln(degrees + 1)
+        logs = (
+            degrees * math.log(self.mean_degree)
+            - self.mean_degree
+            - scipy.special.gammaln(degrees + 1)
+        )
         return degrees.astype(float), np.exp(logs)
 
     def _means(self) -> tuple[float, float]:

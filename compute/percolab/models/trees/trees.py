@@ -3,8 +3,7 @@
 import math
 
 import numpy as np
-from scipy.optimize import brentq
-from scipy.sparse.csgraph import breadth_first_order
+import scipy
 
 from percolab.curves import Array
 from percolab.errors import InputError
@@ -30,7 +29,7 @@ class _ByDegree(Treelike):
 
     def _critical(self) -> float:
         matrix = self.branching_matrix
-        reached = breadth_first_order(matrix, 0, return_predecessors=False)
+        reached = scipy.sparse.csgraph.breadth_first_order(matrix, 0, return_predecessors=False)
         largest = np.linalg.eigvals(matrix[np.ix_(reached, reached)]).real.max()
         return 1 / float(largest) if largest > 0 else math.inf
 
@@ -124,7 +123,9 @@ class Cactus(Treelike):
         return (self.triangles - rooted) / onward * (onward * (2 * both + one)) ** order
 
     def _critical(self) -> float:
-        return float(brentq(lambda p: self._activity(p, 1, True) - 1, 0, 1, xtol=1e-16))
+        return float(
+            scipy.optimize.brentq(lambda p: self._activity(p, 1, True) - 1, 0, 1, xtol=1e-16)
+        )
 
     def _offspring(self, p: Array, survival: Array) -> tuple[Array, Array]:
         (both, one), (corner, slope) = self._reach(p), any_of(self.triangles - 1, survival)

@@ -12,12 +12,13 @@ from scipy.interpolate import PchipInterpolator
 from percolab import Kind, Rods, Threshold, Unit, simulated_rods
 from percolab_dashboard.plots.elements import Axes, Layers, Point, dimension, in_unit
 from percolab_dashboard.plots.results import threshold_points
-from percolab_dashboard.plots.style import GREY, MARKERS, RED
+from percolab_dashboard.plots.style import GREY, MARKERS, PINK, RED
 
 RATIO = dimension("aspect_ratio", "Aspect ratio ζ")
 SIMULATED = "our simulation"
 
 _RATIOS = (1, 1.5, 2, 3, 5, 8, 13, 21, 36, 61, 101, 201, 500)
+_LAW_FROM = 10
 
 
 @dataclass(frozen=True)
@@ -81,6 +82,23 @@ def simulated() -> Trace:
     return Trace(SIMULATED, points, marker=MARKERS["simulation"])
 
 
+@lru_cache(maxsize=1024)
+def by_law(ratio: float) -> Threshold:
+    """The law of slender rods, fitted to the table."""
+    known = {
+        p.x: Threshold(value=p.y, stderr=p.error, kind=Kind.SIMULATION, method=SIMULATED)
+        for p in simulated().points
+        if p.x is not None
+    }
+    return Rods(aspect_ratio=ratio).extrapolate(known)
+
+
+def law(longest: float) -> Trace:
+    ratios = np.geomspace(_LAW_FROM, longest, 24).round(6).tolist()
+    points = threshold_points({ratio: by_law(ratio) for ratio in ratios})
+    return Trace("law of slender rods: estimate", points, PINK, "dotted")
+
+
 @cache
 def _simulated_contacts() -> PchipInterpolator:
     ratios, contacts = np.array([(p.x, converted("B", p).y) for p in simulated().points]).T
@@ -97,8 +115,8 @@ def simulated_threshold(ratio: float) -> Threshold | None:
 
 
 def deviation(point: Point) -> Point:
-    """From the simulated threshold, in per cent."""
-    truth = simulated_threshold(point.x) if point.x else None
+    """From the simulated threshold, or beyond the table from the law, in per cent."""
+    truth = (simulated_threshold(point.x) or by_law(point.x)) if point.x else None
     if truth is None or truth.value is None or point.y is None:
         return Point(point.x, None)
     return Point(point.x, 100 * (point.y / truth.value - 1), 100 * (point.error or 0) / truth.value)

@@ -24,6 +24,7 @@ from percolab_dashboard.point_by_point import Filled, fill_in
 from percolab_dashboard.text import Text
 
 _ESTIMATED = (1, 2, 5, 13, 36, 101)
+_LINES_TO = 10_000
 _ROUGH = ((0.01, 10.0),)  # one pass, to 1% or for 10 s a point
 
 
@@ -63,6 +64,7 @@ class AspectRatioPage(Page):
         estimate = self.jobs.estimate(model, rtol).result
         self.answer.write(text.headline(f"Threshold at ζ = {ratio:g}", estimate, unit))
 
+        measurements = self._measurements()
         virial, origin, half_space = self._theory(rtol)
         estimates = self._estimates("estimates", _ESTIMATED)
         if estimate:
@@ -73,6 +75,7 @@ class AspectRatioPage(Page):
             virial,
             origin,
             half_space,
+            curves.law(self._longest()),
             curves.simulated(),
             Trace(
                 "published: spheres",
@@ -83,12 +86,17 @@ class AspectRatioPage(Page):
             ),
             Trace("estimate", threshold_points(estimates), PINK, marker=MARKERS["estimate"]),
             Trace("simulated here", self._simulated(rtol), GREEN, marker=MARKERS["simulation"]),
-            self._measurements(),
+            measurements,
         ]
         above = curves.overtaking(half_space.points)
         self._chart.show(curves.threshold_figure, traces, key, ratio, above)
         self._deviation.show(curves.deviation_figure, traces, ratio, above)
         self._notes.write(*map(text.paragraph, _notes(above)))
+
+    def _longest(self) -> float:
+        """Where the lines end."""
+        ratios = [point.aspect_ratio for point in self.measured.points]
+        return max(_LINES_TO, self.rods.state.aspect_ratio, *ratios)
 
     def _theory(self, rtol: float) -> tuple[Trace, Trace, Trace]:
         layers, order = self.rods.state.layers, self.theory.state.order
@@ -98,7 +106,7 @@ class AspectRatioPage(Page):
         if filled.refused:
             (_, ratio), cause = next(iter(filled.refused.items()))
             self.messages.append(f"the curves end at ζ = {ratio:g}, where {cause}")
-        ratios = np.geomspace(1, max(500, self.rods.state.aspect_ratio), 30).round(6).tolist()
+        ratios = np.geomspace(1, self._longest(), 30).round(6).tolist()
         virial = [Point(ratio, 1 / curves.units_at(ratio)["B"].scale) for ratio in ratios]
         origin, half_space = (curves.of_mode(filled.results, mode) for mode in (ORIGIN, HALF_SPACE))
         color = order_style(order)[0]
@@ -143,6 +151,10 @@ def _notes(above: float | None) -> list[str]:
             f"From about ζ = {above:.0f} on, the half-space root lies above the true threshold: "
             "it is an estimate, not a bound."
         )
+    notes.append(
+        "Long rods approach the bound as ζ^(−2/3). That law is fitted to the simulation points, "
+        "and takes their place beyond ζ = 500."
+    )
     notes.append(
         "The paper says little of its rods; graph layers are the closest reading of its figure."
     )

@@ -23,6 +23,14 @@ EXAMPLES: dict[str, dict[str, Any]] = {
         "nematic_order": 0,
         "filler_density": 2.0,
     },
+    "Single-wall tubes": {
+        "shape": "rods",
+        "diameter": 1.4,
+        "length": 3000,
+        "length_spread": 0.5,
+        "nematic_order": 0,
+        "filler_density": 1.4,
+    },
     "Silver nanowires": {
         "shape": "film",
         "diameter": 40,

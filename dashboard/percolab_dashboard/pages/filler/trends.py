@@ -43,7 +43,8 @@ def _variations(filler: Filler) -> dict[hv.Dimension, dict[float, Filler]]:
         ratios = (10, 30, 100, 300, 1000, 3000)
         wider = {float(z): filler.replace(diameter=z * filler.thickness) for z in ratios}
         return {ASPECT_RATIO: wider, ALIGNMENT: aligned}
-    thinner = {z: _with_ratio(filler, z) for z in (10.001, 30, 100, 300, 999.9)}
+    longest = 10_000 if filler.aspect_ratio < 10_000 else 99_999
+    thinner = {z: _with_ratio(filler, z) for z in (10.001, 30, 100, 1000, longest)}
     plain = filler.replace(length=filler.mean_length, lengths=None)
     spread = {cv: plain.replace(length_spread=cv) for cv in (0, 0.25, 0.5, 0.75, 1)}
     return {ASPECT_RATIO: thinner, SPREAD: spread, ALIGNMENT: aligned}

@@ -1,0 +1,108 @@
+"""Each command's flags, which derive from the library's options."""
+
+import argparse
+
+from percolab import available_models
+from percolab.cli import commands
+from percolab.cli.options import flag
+from percolab.options import QUANTITIES, Layers, Option, Options, Settings
+
+
+def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
+    parser.set_defaults(run=getattr(commands, command))
+    if command != "serve":
+        parser.add_argument("--json", action="store_true", help="print one JSON object")
+        parser.add_argument("--plot", metavar="FILE", help="save a figure: .pdf, .svg or .png")
+    match command:
+        case "serve":
+            _add_server(parser)
+        case "threshold":
+            _add_model(parser, Layers)
+        case "estimate":
+            _add_model(parser)
+        case "simulate":
+            parser.add_argument("--sizes", help="edges of the boxes, such as 8,16,32")
+            _add_model(parser)
+        case "curves":
+            parser.add_argument("--density", required=True, help="such as 0.2,0.4,0.6")
+            _add_model(parser, Layers)
+        case "network":
+            _add_network(parser)
+        case "scan":
+            _add_scan(parser)
+
+
+def _add_server(serve: argparse.ArgumentParser) -> None:
+    serve.add_argument("--port", default="5006", help="default: 5006")
+    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
+    serve.add_argument("--address", default="127.0.0.1", help="0.0.0.0 shares it with the network")
+    serve.add_argument(
+        "--allow-host",
+        action="append",
+        default=[],
+        metavar="HOST",
+        help="a name, address or URL under which others reach a shared server",
+    )
+    serve.add_argument(
+        "--processes",
+        metavar="N",
+        help="default: 1, or on a shared Linux server one a core, up to 4",
+    )
+    serve.add_argument("--prefix", default="", metavar="PATH", help="serve it under this path")
+
+
+def _add_network(network: argparse.ArgumentParser) -> None:
+    network.add_argument("file", metavar="FILE", help="edge list, CSV, GML, GraphML, Pajek or .mtx")
+    network.add_argument(
+        "--columns", metavar="A,B", help="the two columns of nodes, by heading or by number from 1"
+    )
+    network.add_argument(
+        "--simulate", action="store_true", help="also find the susceptibility peak"
+    )
+    _add_options(network, Settings)
+
+
+def _add_scan(scan: argparse.ArgumentParser) -> None:
+    scan.add_argument("quantity", choices=QUANTITIES)
+    scan.add_argument(
+        "--vary",
+        action="append",
+        required=True,
+        metavar="OPTION=VALUES",
+        help="V1,V2,... or START:END:COUNT[:log]; once or twice",
+    )
+    scan.add_argument(
+        "--out", required=True, metavar="FILE", help="the CSV file to fill or continue"
+    )
+    scan.add_argument("--scheduler", metavar="ADDRESS", help="run the points on a Dask cluster")
+    _add_model(scan, Layers)
+
+
+def _describe(option: Option) -> str:
+    return f"{option.doc} ({option.allowed})".replace("%", "%%")
+
+
+def _add_options(parser: argparse.ArgumentParser, options: type[Options]) -> None:
+    for name, option in options.options().items():
+        parser.add_argument(flag(name), metavar="X", help=_describe(option))
+
+
+def _add_model(parser: argparse.ArgumentParser, *others: type[Options]) -> None:
+    parser.add_argument(
+        "model", metavar="MODEL", choices=available_models(), help=", ".join(available_models())
+    )
+    for options in (*others, Settings):
+        _add_options(parser, options)
+    group = parser.add_argument_group("options of the models")
+    uses: dict[str, dict[str, list[str]]] = {}
+    for key, model in available_models().items():
+        for name, option in model.options().items():
+            uses.setdefault(name, {}).setdefault(_describe(option), []).append(key)
+    for name, meanings in uses.items():
+        text = " ".join(f"[{', '.join(keys)}] {meaning}" for meaning, keys in meanings.items())
+        group.add_argument(flag(name), metavar="X", help=text)
+    table = parser.add_argument_group("columns of a table in --lengths or --degrees")
+    table.add_argument(
+        "--column", metavar="NAME", help="the values, by heading or by number from 1"
+    )
+    table.add_argument("--weights", metavar="NAME", help="how often each occurs, or none")

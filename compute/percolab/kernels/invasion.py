@@ -1,0 +1,210 @@
+"""X_k with ball layers: grow the cluster in the order in which it would join the origin.
+
+A particle joins at the smallest, over paths, of the largest level on the path. If the parent with
+the lowest level always goes first, nothing found later can lower a level. So the highest order is
+counted as the cluster grows, and only lower orders need its contacts.
+"""
+
+import math
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from percolab.kernels.cells import (
+    Cells,
+    Indices,
+    clear_cells,
+    first_block,
+    next_block,
+    particle_at,
+    particles_in,
+    tag_at,
+)
+from percolab.kernels.cluster import (
+    FULL,
+    Cluster,
+    add_arc,
+    add_node,
+    has_room,
+    restart,
+    tally_ball_layers,
+)
+from percolab.kernels.grid import Grid, level_of
+from percolab.kernels.jit import inline, kernel, with_methods
+from percolab.kernels.lanes import WIDTH, load, lowest_bit
+from percolab.kernels.neighbours import (
+    Proposals,
+    cells_near,
+    count_tries,
+    file_around,
+    listed_cell,
+    proposed,
+)
+from percolab.kernels.queue import Queue, pop, push
+from percolab.kernels.rng import Rng, uniform
+from percolab.kernels.shapes import MOST_FIELDS, Particle, Shape
+
+
+class Ball(NamedTuple):
+    per_layer: NDArray[np.float64]  # by axis: the inverse thickness of a layer
+    per_excess: float  # the layers by which a unit of excess length puts a particle further out
+    wall: float  # no particle is centred at a lower first coordinate
+
+
+class Invasion(NamedTuple):
+    cluster: Cluster
+    cells: Cells  # the parents so far, tagged with their nodes
+    particles: NDArray[np.float32]  # by node and field
+    appears: Indices  # by node: the level of its mark
+    parent: Indices  # by node
+    proposals: Proposals
+    waiting: Queue
+
+
+@with_methods
+class _Row(NamedTuple):
+    numbers: NDArray[np.float32]
+    node: int
+
+    def field(self, number: int) -> Any:
+        return np.float64(self.numbers[np.uint64(self.node * MOST_FIELDS + number)])
+
+
+@inline
+def _keep(particles: NDArray[np.float32], node: int, particle: Particle) -> None:
+    for field in range(len(particle)):
+        particles[np.uint64(node * MOST_FIELDS + field)] = particle[field]
+
+
+@inline
+def _shell(ball: Ball, shape: Shape, particle: Particle) -> int:
+    square = 0.0
+    for axis in range(len(particle)):
+        layers = particle[axis] * ball.per_layer[axis]
+        square += layers * layers
+    return int(max(math.sqrt(square) + ball.per_excess * shape.excess_length(particle), 0.0)) + 1
+
+
+@inline
+def _touches_any(cells: Cells, shape: Shape, particle: Particle) -> bool:
+    for row in range(cells_near(cells, shape, particle, 0.0)):
+        block, filled = first_block(cells, listed_cell(cells, row))
+        while block:
+            near = shape.may_touch(particle, particles_in(cells, shape, block)) & filled
+            while near:
+                slot = block * WIDTH + lowest_bit(near)
+                if shape.touch(particle, particle_at(cells, shape, slot)):
+                    return True
+                near &= near - 1
+            block, filled = next_block(cells, block)
+    return False
+
+
+@inline
+def _invade(
+    shape: Shape,
+    ball: Ball,
+    order: int,
+    grid: Grid,
+    space: Invasion,
+    rng: Rng,
+    stop: NDArray[np.bool_],
+    rises: NDArray[np.float64],
+) -> bool:
+    """Grow one cluster at the top density, and add the rises of its X_k. False if it won't fit."""
+    cluster, cells, proposals, waiting = space.cluster, space.cells, space.proposals, space.waiting
+    restart(cluster)
+    clear_cells(cells)
+    while waiting.words_in_use[0]:  # left by a cluster that was cut short
+        pop(waiting)
+    _keep(space.particles, 0, shape.draw(rng))
+
+    parent = level = cluster.used[0] - 1  # for a plain 0, numba would compile helpers twice
+    while not stop[0]:
+        particle = shape.unpack(_Row(space.particles, parent))
+        tries = count_tries(proposals, shape.envelope(particle) * grid.top, rng)
+        while tries > 0:
+            lanes = shape.propose(particle, min(tries, WIDTH), proposals.numbers, rng)
+            lanes &= ball.wall <= load(proposals.numbers, 0)
+            tries -= WIDTH
+            while lanes:
+                child = proposed(proposals, shape, lowest_bit(lanes))
+                lanes &= lanes - 1
+                if _touches_any(cells, shape, child):
+                    continue
+                if not has_room(cluster, 0):
+                    return False
+                shell = _shell(ball, shape, child)
+                appears = level_of(grid, grid.top * uniform(rng))
+                node = add_node(cluster, shell)
+                _keep(space.particles, node, child)
+                space.appears[np.uint64(node)], space.parent[np.uint64(node)] = appears, parent
+                if shell < order:
+                    push(waiting, node, max(level, appears))
+                else:
+                    rises[np.uint64(max(level, appears))] += 1
+        if not file_around(cells, shape, particle, parent):
+            return False
+        if not waiting.words_in_use[0]:
+            break
+        parent, level = pop(waiting)
+    return True
+
+
+@inline
+def _link(shape: Shape, space: Invasion, node: int) -> bool:
+    """Add an arc to each filed particle that touches this one. False if they won't fit."""
+    cells, particle = space.cells, shape.unpack(_Row(space.particles, node))
+    for row in range(cells_near(cells, shape, particle, 0.0)):
+        block, filled = first_block(cells, listed_cell(cells, row))
+        while block:
+            near = shape.may_touch(particle, particles_in(cells, shape, block)) & filled
+            if not has_room(space.cluster, WIDTH):
+                return False
+            while near:
+                slot = block * WIDTH + lowest_bit(near)
+                near &= near - 1
+                other = tag_at(cells, slot)
+                # A child touches its parent, even if rounding has moved it away.
+                kin = (space.parent[other] == node) | (space.parent[node] == other)
+                if other == node:
+                    continue
+                if kin or shape.touch(particle, particle_at(cells, shape, slot)):
+                    add_arc(space.cluster, node, other, space.appears[other])
+            block, filled = next_block(cells, block)
+    return True
+
+
+@kernel
+def invade(
+    shape: Shape,
+    ball: Ball,
+    orders: NDArray[np.int64],
+    grid: Grid,
+    space: Invasion,
+    samples: int,
+    rng: Rng,
+    stop: NDArray[np.bool_],
+    rises: NDArray[np.float64],
+) -> int:
+    """Add the rises of X_k in `samples` clusters. Returns the particles grown, or `FULL`."""
+    work, cluster, order, lower_orders = 0, space.cluster, orders[-1], orders[:-1]
+    for _ in range(samples):
+        if not _invade(shape, ball, order, grid, space, rng, stop, rises[-1]):
+            return FULL
+        if stop[0]:
+            break
+        work += cluster.used[0]
+        if len(lower_orders) == 0:
+            continue
+        for node in range(cluster.used[0]):
+            if cluster.shell[node] >= order:  # it never had a turn
+                particle = shape.unpack(_Row(space.particles, node))
+                if not file_around(space.cells, shape, particle, node):
+                    return FULL
+        for node in range(cluster.used[0]):
+            if cluster.shell[node] < lower_orders[-1] and not _link(shape, space, node):
+                return FULL
+        tally_ball_layers(cluster, lower_orders, rises)
+    return work

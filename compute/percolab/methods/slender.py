@@ -1,0 +1,145 @@
+"""The threshold of slender rods, from shorter ones.
+
+Long rods behave as in mean field up to a cluster size that grows with their slenderness λ. The
+Ginzburg argument for that crossover makes the threshold approach the mean-matrix bound as
+
+    threshold / bound = 1 + a λ^(−2/3) + b λ^(−1) + c λ^(−4/3) + …
+
+a and b are fitted freely. The next three coefficients are fitted too, but each counts as measured
+to be zero within its natural size. What the data leave open of them then enters the error.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from percolab.curves import Array
+from percolab.methods.estimate import Scaling, crossing_series
+from percolab.methods.finite_size import Limit, describe
+from percolab.methods.sampling import Run
+from percolab.results import Estimate, Kind, Step
+
+METHOD = "law of slender rods"
+SHORTEST = 10.0  # the slenderness from which the series is used
+
+_POWERS = np.arange(2, 7) / 3
+_FREE = 2
+_NATURAL_SIZE = 3.0
+_ROUGH = 0.02
+
+
+@dataclass(frozen=True)
+class Rod:
+    """Rods of one aspect ratio, as the law sees them."""
+
+    aspect_ratio: float
+    slenderness: float
+    bound: float
+
+
+@dataclass(frozen=True)
+class Fit:
+    value: float
+    slopes: Array  # of the value, by each of the known thresholds
+    parts: Array  # of the error: what each of the known thresholds contributes
+    left_out: float  # the part that comes from the higher terms
+
+    @property
+    def sampling_error(self) -> float:
+        return float(np.linalg.norm(self.parts))
+
+    @property
+    def stderr(self) -> float:
+        return math.hypot(self.sampling_error, self.left_out)
+
+    def estimate(self, rods: Sequence[Rod], rtol: float = math.inf) -> Estimate:
+        ratios = [rod.aspect_ratio for rod in rods]
+        return Estimate(
+            value=self.value,
+            stderr=self.stderr,
+            kind=Kind.ESTIMATE,
+            method=METHOD,
+            converged=self.stderr <= rtol * self.value,
+            note=f"fitted to {len(rods)} aspect ratios from {min(ratios):.3g} to {max(ratios):.3g}",
+            sampling_error=self.sampling_error,
+            drift=self.left_out,
+            progress=min((rtol * self.value / self.stderr) ** 2, 1.0),
+        )
+
+
+def fit_law(target: Rod, rods: Sequence[Rod], values: Array, errors: Array) -> Fit:
+    """Weighted least squares. Data that misfit widen the error, by the root of χ² per degree."""
+    slenderness, bounds = np.array([(rod.slenderness, rod.bound) for rod in rods]).T
+    terms = slenderness[:, None] ** -_POWERS * (bounds / errors)[:, None]
+    higher = np.eye(len(_POWERS))[_FREE:] / _NATURAL_SIZE
+    design = np.vstack([terms, higher])
+    observed = np.append((values - bounds) / errors, np.zeros(len(higher)))
+
+    solve = np.linalg.pinv(design)
+    misfit = np.sum((design @ solve @ observed - observed) ** 2) / max(len(rods) - _FREE, 1)
+    weights = target.bound * target.slenderness**-_POWERS @ solve
+    parts = np.abs(weights) * math.sqrt(max(misfit, 1.0))
+    return Fit(
+        value=float(target.bound + weights @ observed),
+        slopes=weights[: len(rods)] / errors,
+        parts=parts[: len(rods)],
+        left_out=float(np.linalg.norm(parts[len(rods) :])),
+    )
+
+
+def refine_by_law(
+    run: Run, target: Rod, supply: Iterator[tuple[Rod, Scaling]]
+) -> Iterator[Estimate]:
+    """Estimate ever longer rods from the `supply`, and sharpen whichever helps most."""
+    yield Estimate(kind=Kind.ESTIMATE, method=METHOD, **describe(None, run.rtol, ""))
+    sampled = [_Sampled(run, *next(supply)) for _ in range(_FREE)]
+    while True:
+        rods = [each.rod for each in sampled]
+        values, errors = np.array([(each.limit.value, each.limit.stderr) for each in sampled]).T
+        fit = fit_law(target, rods, values, errors)
+        result = fit.estimate(rods, run.rtol)
+        yield replace(result, steps=_carried_over(sampled[-1].limit, fit))
+        if result.converged:
+            return
+
+        aim = run.rtol * fit.value
+        too_short = fit.left_out > 0.7 * aim and (
+            len(sampled) == _FREE or fit.sampling_error < 0.7 * aim
+        )
+        if too_short and (longer := next(supply, None)):
+            sampled.append(_Sampled(run, *longer))
+            continue
+        gains = [each.gain(part) for each, part in zip(sampled, fit.parts, strict=True)]
+        if not any(gains):
+            return
+        room = math.sqrt(max(aim**2 - fit.left_out**2, aim**2 / 2))
+        sampled[int(np.argmax(gains))].sharpen(min(room / fit.sampling_error, 0.9))
+
+
+def _carried_over(longest: Limit, fit: Fit) -> tuple[Step, ...]:
+    """By order, what the law gives if that crossing stands for the longest rods' threshold."""
+    slope = float(fit.slopes[-1])
+    return tuple(
+        Step(step.size, fit.value + slope * (step.value - longest.value), abs(slope) * step.stderr)
+        for step in longest.steps
+    )
+
+
+class _Sampled:
+    """The estimate for one aspect ratio; rough at first."""
+
+    def __init__(self, run: Run, rod: Rod, scaling: Scaling) -> None:
+        self.rod, self._series = rod, crossing_series(run, scaling)
+        *_, last = self._series.follow(_ROUGH)
+        self.limit = last.limit
+
+    def gain(self, part: float) -> float:
+        """The variance that more work on it removes, if it contributes this much of the error."""
+        return 0.0 if self._series.exhausted else part**2 / self._series.work
+
+    def sharpen(self, factor: float) -> None:
+        state = self._series.refine(factor * self.limit.stderr / self.limit.value)
+        assert state
+        self.limit = state.limit
