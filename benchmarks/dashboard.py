@@ -8,8 +8,9 @@ import psutil
 from playwright.sync_api import BrowserContext, expect
 
 from benchmarks.timing import earlier_version, report
+from percolab_dashboard.pages.filler.entry import EXAMPLES
 from percolab_dashboard.warmup import warm
-from tests.driving import Tab, chromium, served
+from tests.driving import Tab, chromium, numbers, served
 
 # Clicks the menu item under the mouse, and waits in the browser for that model's fourth root.
 PICK = """async (model) => {
@@ -88,11 +89,32 @@ def time_dragging(browser: BrowserContext, url: str) -> None:
         tab.page.close()
 
 
+def time_fillers(browser: BrowserContext, url: str) -> None:
+    """From pressing a preset to its table's threshold within 1%, and to the end of all work."""
+    tab = Tab(browser, url).open("page=filler&length=30").settle()
+    for name in EXAMPLES:
+        before, started = tab.rows("filler")["Rigorous bound"], time.perf_counter()
+        tab.press(name)
+        while not _has_answer(rows := tab.rows("filler")) or rows["Rigorous bound"] == before:
+            tab.page.wait_for_timeout(100)
+        headline = time.perf_counter() - started
+        tab.settle()
+        figure = f"{headline:.1f} s, plots {time.perf_counter() - started:.1f} s"
+        report(f"My filler: {name}", figure, "3 s, plots 15 s")
+    tab.page.close()
+
+
+def _has_answer(rows: dict[str, list[str]]) -> bool:
+    found = numbers(rows.get("Threshold", [""])[0])
+    return len(found) >= 2 and found[1] <= 0.0105 * found[0]  # the error shows two digits
+
+
 def main() -> None:
     warm()
     with served() as server, chromium() as browser:
         compare_changes(browser, server.url)
         time_dragging(browser, server.url)
+        time_fillers(browser, server.url)
 
         tabs = [Tab(browser, server.url).open("model=rods&precision=1%25") for _ in range(10)]
         delays = [

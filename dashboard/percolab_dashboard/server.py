@@ -65,6 +65,7 @@ def serve(
         prefix=prefix,
         websocket_origin=origins,
         title="percolab",
+        location=False,  # in a process that did not write the HTML, Panel's own loses the prefix
         verbose=False,
         show=False,
         start=False,

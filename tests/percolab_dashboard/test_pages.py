@@ -1,3 +1,4 @@
+import numpy as np
 import pytest
 from playwright.sync_api import expect
 
@@ -15,6 +16,9 @@ def test_aspect_ratio(tab):
     assert series["simulated here"][0] == pytest.approx([2, 2.607], rel=0.03)
     assert dict(series["k = 2, half-space: estimate"])[21] == pytest.approx(1.7183, rel=0.03)
     assert len(series["our simulation"]) >= 12
+    ratios, law = series["law of slender rods: estimate"].T
+    assert np.interp(np.log(101), np.log(ratios), law) == pytest.approx(1.241, rel=0.005)
+    assert (ratios[-1], 1.01 < law[-1] < 1.02) == (10_000, True)
     assert 4 < numbers(tab.page.get_by_text("lies above the true threshold").inner_text())[0] < 21
 
     tab.enter("Your measurements", "2 0.3\n5 1.5")
@@ -99,6 +103,9 @@ def test_filler(tab):
     tab.wait_for_address("length=1500&")
     tab.upload("tubes.csv", "Length (µm)\n0.5\n0.5".encode())
     expect(tab.page.locator("table[data-name=filler]")).to_contain_text("0.9507026")
+    tab.press("Single-wall tubes")
+    expect(tab.page.locator(".headline + p")).to_contain_text("law of slender rods")
+    expect(tab.answer).to_contain_text("about 0.019 vol%")  # d/2l_w = 0.0187%, and 3% more
     tab.press("Silver nanowires")
     expect(tab.answer).to_contain_text("mg/m²")
     tab.enter("Length spread", "0")

@@ -54,7 +54,7 @@ def new_cells(
 
 
 @with_methods
-class _BlockReader(NamedTuple):
+class BlockReader(NamedTuple):
     numbers: NDArray[np.float32]
     start: int
 
@@ -88,7 +88,7 @@ def tag_at(cells: Cells, slot: int) -> int:
 
 @inline
 def particles_in(cells: Cells, shape: Shape, block: int) -> Particle:
-    return shape.unpack(_BlockReader(cells.numbers, block * cells.stride + WIDTH))
+    return shape.unpack(BlockReader(cells.numbers, block * cells.stride + WIDTH))
 
 
 @inline

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from percolab.kernels.cells import (
+    BlockReader,
     Cells,
     Indices,
     clear_cells,
@@ -32,7 +33,7 @@ from percolab.kernels.cluster import (
 )
 from percolab.kernels.grid import Grid, level_of
 from percolab.kernels.jit import inline, kernel, with_methods
-from percolab.kernels.lanes import WIDTH, load, lowest_bit
+from percolab.kernels.lanes import WIDTH, lowest_bit
 from percolab.kernels.neighbours import (
     Proposals,
     cells_near,
@@ -123,10 +124,14 @@ def _invade(
     parent = level = cluster.used[0] - 1  # for a plain 0, numba would compile helpers twice
     while not stop[0]:
         particle = shape.unpack(_Row(space.particles, parent))
+        grandparent = shape.unpack(_Row(space.particles, int(np.int64(space.parent[parent]))))
         tries = count_tries(proposals, shape.envelope(particle) * grid.top, rng)
         while tries > 0:
             lanes = shape.propose(particle, min(tries, WIDTH), proposals.numbers, rng)
-            lanes &= ball.wall <= load(proposals.numbers, 0)
+            block = shape.unpack(BlockReader(proposals.numbers, 0))
+            lanes &= ball.wall <= block[0]
+            # Most of those that will be thrown away touch the grandparent; the origin has none.
+            lanes &= ~(shape.must_touch(grandparent, block) * (parent > 0))
             tries -= WIDTH
             while lanes:
                 child = proposed(proposals, shape, lowest_bit(lanes))

@@ -1,7 +1,6 @@
 """Where one noisy curve rises through another, and the error of that place."""
 
 import numpy as np
-import scipy
 
 from percolab.curves import Array, Curve, Formula, standard_error
 
@@ -76,12 +75,19 @@ def _exact_meeting(upper: Formula, lower: Formula, density: Array) -> float | No
     below = np.flatnonzero(gaps < -_ROUNDING)
     if not len(below) or below[-1] == len(density) - 1:
         return None
-    low, high = density[below[-1]], density[below[-1] + 1]
-    if gaps[below[-1] + 1] <= 0:
+    pair = slice(below[-1], below[-1] + 2)
+    (low, high), (at_low, at_high) = density[pair], gaps[pair]
+    if at_high <= 0:
         return float(high)
-    return float(
-        scipy.optimize.brentq(lambda x: gap(np.array([x]))[0], low, high, xtol=1e-300, rtol=1e-14)
-    )
+    # False position, in the Illinois form. SciPy's solvers take longer to import than most runs.
+    while abs(high - low) > 1e-14 * high:
+        middle = high - at_high * (high - low) / (at_high - at_low)
+        if middle == high:
+            break
+        at_middle = gap(np.array([middle]))[0]
+        low, at_low = (high, at_high) if at_middle * at_high < 0 else (low, at_low / 2)
+        high, at_high = middle, at_middle
+    return float(high)
 
 
 def level(height: float, density: Array) -> Curve:

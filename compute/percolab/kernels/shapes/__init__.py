@@ -36,6 +36,9 @@ class Shape(Protocol):
     def may_touch(self, particle: Particle, others: Particle) -> int:
         """One bit for each lane of `others`: clear only where there is no contact."""
 
+    def must_touch(self, particle: Particle, others: Particle) -> int:
+        """One bit for each lane of `others`: set only where there is a contact."""
+
     def touch(self, particle: Particle, other: Particle) -> bool:
         """Whether two particles that passed `may_touch` are in contact."""
 

@@ -65,6 +65,9 @@ class Platelet(NamedTuple):
         near = dot(gap, gap) <= reach * reach
         return near & (first * first <= room * (r * r)) & (second * second <= room * (s * s))
 
+    def must_touch(self, particle: Particle, others: Particle) -> int:
+        return 0
+
     def touch(self, particle: Particle, other: Particle) -> bool:
         return _intersect(particle, other)
 

@@ -114,6 +114,9 @@ class Rod(NamedTuple):
         room = dot(normal, normal) * 1.05 + square * 1e-11
         return (square <= reach * reach) & (height * height <= room)
 
+    def must_touch(self, particle: Particle, others: Particle) -> int:
+        return 0
+
     def touch(self, particle: Particle, other: Particle) -> bool:
         return squared_axis_distance(particle, other) <= 1.0
 

@@ -37,6 +37,9 @@ class Sphere(NamedTuple):
         gap = minus(others[:3], particle[:3])
         return dot(gap, gap) <= 1.0
 
+    def must_touch(self, particle: Particle, others: Particle) -> int:
+        return self.may_touch(particle, others)
+
     def touch(self, particle: Particle, other: Particle) -> bool:
         return True  # may_touch is the whole test
 
@@ -89,6 +92,9 @@ class Hypersphere(NamedTuple):
         a, b = minus(others[:3], particle[:3]), minus(others[3:6], particle[3:6])
         c, d = others[6] - particle[6], others[7] - particle[7]
         return dot(a, a) + dot(b, b) + c * c + d * d <= 1.0
+
+    def must_touch(self, particle: Particle, others: Particle) -> int:
+        return self.may_touch(particle, others)
 
     def touch(self, particle: Particle, other: Particle) -> bool:
         return True  # may_touch is the whole test

@@ -68,6 +68,9 @@ class Stick(NamedTuple):
     def may_touch(self, particle: Particle, others: Particle) -> int:
         return _cross(particle, others, 0.05)
 
+    def must_touch(self, particle: Particle, others: Particle) -> int:
+        return 0
+
     def touch(self, particle: Particle, other: Particle) -> bool:
         return _cross(particle, other, 0.0)
 
