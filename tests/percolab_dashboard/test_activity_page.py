@@ -59,10 +59,12 @@ def test_a_broken_link_and_a_bad_entry_spoil_nothing_else(tab):
     tab.open(
         f"model=rods&aspect_ratio=inf&orders=1,200&layers={script}&colour=red&precision=1%25&unit=B"
     )
-    for message in ("from 1 to 1000, not 'inf'", script, "no setting 'colour'", "from 1 to 2"):
+    for message in ("from 1 to 100000, not 'inf'", script, "no setting 'colour'", "from 1 to 2"):
         expect(tab.alerts.filter(has_text=message)).to_have_count(1)
     tab.enter("Aspect ratio ζ", script)
-    expect(tab.page.get_by_text(f"must be a number from 1 to 1000, not '{script}'")).to_be_visible()
+    expect(
+        tab.page.get_by_text(f"must be a number from 1 to 100000, not '{script}'")
+    ).to_be_visible()
     assert tab.settle().rows("roots")["Root 1"][0] == "2"
     assert tab.page.evaluate("window.hacked") is None
 

@@ -104,7 +104,7 @@ def test_filler(tab):
     tab.upload("tubes.csv", "Length (µm)\n0.5\n0.5".encode())
     expect(tab.page.locator("table[data-name=filler]")).to_contain_text("0.9507026")
     tab.press("Single-wall tubes")
-    expect(tab.page.locator(".headline + p")).to_contain_text("law of slender rods")
+    expect(tab.page.locator(".headline + p")).to_contain_text("Law of slender rods")
     expect(tab.answer).to_contain_text("about 0.019 vol%")  # d/2l_w = 0.0187%, and 3% more
     tab.press("Silver nanowires")
     expect(tab.answer).to_contain_text("mg/m²")

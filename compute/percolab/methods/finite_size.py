@@ -132,6 +132,7 @@ class SizeSeries:
                 _sharpen(self._run, self._sampled, self._places, limit, aim)
             except TooLarge:  # a rare giant ends the run like the clock would
                 self.exhausted = True
+                return Extrapolation(self._best or limit, tuple(self._sampled), 1.0)
         return self._assess(rtol) if self._sampled else None
 
     def _limit(self) -> Limit:

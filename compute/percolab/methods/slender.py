@@ -12,12 +12,13 @@ to be zero within its natural size. What the data leave open of them then enters
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
 from percolab.curves import Array
 from percolab.methods.estimate import Scaling, crossing_series
-from percolab.methods.finite_size import Limit, describe
+from percolab.methods.finite_size import Limit, SizeSeries, describe
 from percolab.methods.sampling import Run
 from percolab.results import Estimate, Kind, Step
 
@@ -93,8 +94,13 @@ def refine_by_law(
     run: Run, target: Rod, supply: Iterator[tuple[Rod, Scaling]]
 ) -> Iterator[Estimate]:
     """Estimate ever longer rods from the `supply`, and sharpen whichever helps most."""
-    yield Estimate(kind=Kind.ESTIMATE, method=METHOD, **describe(None, run.rtol, ""))
-    sampled = [_Sampled(run, *next(supply)) for _ in range(_FREE)]
+    nothing = Estimate(kind=Kind.ESTIMATE, method=METHOD, **describe(None, run.rtol, ""))
+    yield nothing
+    begun = _begin_each(run, supply)
+    sampled = list(islice(begun, _FREE))
+    if len(sampled) < _FREE:
+        yield replace(nothing, note="the clusters of shorter rods outgrow the memory")
+        return
     while True:
         rods = [each.rod for each in sampled]
         values, errors = np.array([(each.limit.value, each.limit.stderr) for each in sampled]).T
@@ -108,8 +114,8 @@ def refine_by_law(
         too_short = fit.left_out > 0.7 * aim and (
             len(sampled) == _FREE or fit.sampling_error < 0.7 * aim
         )
-        if too_short and (longer := next(supply, None)):
-            sampled.append(_Sampled(run, *longer))
+        if too_short and (longer := next(begun, None)):
+            sampled.append(longer)
             continue
         gains = [each.gain(part) for each, part in zip(sampled, fit.parts, strict=True)]
         if not any(gains):
@@ -127,19 +133,28 @@ def _carried_over(longest: Limit, fit: Fit) -> tuple[Step, ...]:
     )
 
 
+@dataclass
 class _Sampled:
-    """The estimate for one aspect ratio; rough at first."""
+    """The estimate for one aspect ratio."""
 
-    def __init__(self, run: Run, rod: Rod, scaling: Scaling) -> None:
-        self.rod, self._series = rod, crossing_series(run, scaling)
-        *_, last = self._series.follow(_ROUGH)
-        self.limit = last.limit
+    rod: Rod
+    series: SizeSeries
+    limit: Limit
 
     def gain(self, part: float) -> float:
         """The variance that more work on it removes, if it contributes this much of the error."""
-        return 0.0 if self._series.exhausted else part**2 / self._series.work
+        return 0.0 if self.series.exhausted else part**2 / self.series.work
 
     def sharpen(self, factor: float) -> None:
-        state = self._series.refine(factor * self.limit.stderr / self.limit.value)
-        assert state
-        self.limit = state.limit
+        if state := self.series.refine(factor * self.limit.stderr / self.limit.value):
+            self.limit = state.limit
+
+
+def _begin_each(run: Run, supply: Iterator[tuple[Rod, Scaling]]) -> Iterator[_Sampled]:
+    """Roughly, at two orders; it ends before rods that cannot be sampled at all."""
+    for rod, scaling in supply:
+        series = crossing_series(run, scaling)
+        state = series.refine(_ROUGH) and series.refine(_ROUGH)
+        if state is None:
+            return
+        yield _Sampled(rod, series, state.limit)

@@ -24,7 +24,7 @@ V = TypeVar("V")
 
 WIDE = {"sizing_mode": "stretch_width", "margin": (10, 12, 4, 12)}
 _FEW = 20  # whole numbers that fit a menu
-_SLIDER_DECADES = 4.5
+_SLIDER_DECADES = 5.1
 
 
 class Pasted(Option):

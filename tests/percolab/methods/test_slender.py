@@ -3,6 +3,7 @@ import pytest
 
 import percolab
 from percolab import InputError, Kind, Rods, Threshold
+from percolab.errors import TooLarge
 
 
 def ratio_to_bound(model, result):
@@ -76,6 +77,21 @@ def test_the_longest_rods_get_every_answer_that_exists():
     assert found.value == model.estimate(workers=2).value
     assert 1.002 < ratio_to_bound(model, found)[0] < 1.004
     assert ratio_to_bound(model, model.threshold(1).roots[0])[0] == pytest.approx(1)
+    assert not model.can_simulate
     for method in (lambda: model.threshold(2), model.simulate, lambda: model.sample(1e-10, 1)):
         with pytest.raises(InputError, match="single precision"):
             method()
+
+
+def test_rods_whose_clusters_outgrow_the_memory_get_a_note(monkeypatch):
+    def too_large(*_):
+        raise TooLarge("a cluster outgrew the limit")
+
+    monkeypatch.setattr("percolab.methods.ranges.RangeFinder.find", too_large)
+    found = Rods(aspect_ratio=200).estimate()
+    assert (found.value, found.converged, "memory" in found.note) == (None, False, True)
+
+
+def test_very_broad_lengths_are_not_extrapolated_from_spheres():
+    mostly_spheres = Rods(aspect_ratio=6, lengths=[1] * 99 + [100])
+    assert mostly_spheres.estimate(max_seconds=0.01).method == "scaled crossings"

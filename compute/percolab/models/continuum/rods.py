@@ -21,6 +21,7 @@ from percolab.samplers.particles import Geometry
 from percolab.units import Unit
 
 _BY_LAW_FROM = 110  # the slenderness beyond which `estimate` samples shorter rods
+_BROADEST = 2.0  # the spread up to which that holds
 _LONGER = 2.5  # the ratio of one of their slendernesses to the one before
 _MOST_SAMPLED = 10_000
 _TOO_FINE = f"beyond an aspect ratio of {_MOST_SAMPLED:,}, single precision cannot place a rod"
@@ -49,6 +50,14 @@ class Rods(Slender):
     @property
     def units(self) -> dict[str, Unit]:
         return self._units("ρd³", math.pi / 6 + math.pi * (self.aspect_ratio - 1) / 4)
+
+    @property
+    def can_simulate(self) -> bool:
+        return self.aspect_ratio <= _MOST_SAMPLED
+
+    @property
+    def can_sample(self) -> bool:
+        return self.aspect_ratio <= _MOST_SAMPLED
 
     def extrapolate(self, known: Mapping[float, Threshold]) -> Estimate:
         """The threshold by the law of slender rods, from those `known` by aspect ratio.
@@ -88,10 +97,15 @@ class Rods(Slender):
         return super().neighbourhood(top, order, mode, rng)
 
     def default_rtol(self) -> float:
-        return 3e-3 if self._for_law().slenderness > _BY_LAW_FROM else super().default_rtol()
+        return 3e-3 if self._by_law() else super().default_rtol()
+
+    def _by_law(self) -> bool:
+        """With a broader spread, the shorter rods would be mostly spheres."""
+        narrow = self._lengths().moment(2) <= 1.01 + _BROADEST**2
+        return self._for_law().slenderness > (_BY_LAW_FROM if narrow else _MOST_SAMPLED)
 
     def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
-        if self._for_law().slenderness <= _BY_LAW_FROM:
+        if not self._by_law():
             return super()._refine_estimate(run)
         return slender.refine_by_law(run, self._for_law(), self._shorter())
 

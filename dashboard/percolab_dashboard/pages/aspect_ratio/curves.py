@@ -18,7 +18,7 @@ RATIO = dimension("aspect_ratio", "Aspect ratio ζ")
 SIMULATED = "our simulation"
 
 _RATIOS = (1, 1.5, 2, 3, 5, 8, 13, 21, 36, 61, 101, 201, 500)
-_LAW_FROM = 10
+_LAW_FROM = 11
 
 
 @dataclass(frozen=True)

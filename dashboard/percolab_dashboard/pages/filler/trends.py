@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
@@ -44,7 +45,10 @@ def _variations(filler: Filler) -> dict[hv.Dimension, dict[float, Filler]]:
         wider = {float(z): filler.replace(diameter=z * filler.thickness) for z in ratios}
         return {ASPECT_RATIO: wider, ALIGNMENT: aligned}
     longest = 10_000 if filler.aspect_ratio < 10_000 else 99_999
-    thinner = {z: _with_ratio(filler, z) for z in (10.001, 30, 100, 1000, longest)}
+    thinner = {}
+    for ratio in (10.001, 30, 100, 1000, longest):
+        with suppress(InputError):  # a thick fibre would be longer than any filler
+            thinner[ratio] = _with_ratio(filler, ratio)
     plain = filler.replace(length=filler.mean_length, lengths=None)
     spread = {cv: plain.replace(length_spread=cv) for cv in (0, 0.25, 0.5, 0.75, 1)}
     return {ASPECT_RATIO: thinner, SPREAD: spread, ALIGNMENT: aligned}
