@@ -179,7 +179,9 @@ class ActivityPage(Page):
     def _feasible_orders(self, model: Model, mode: str) -> tuple[int, ...]:
         """The chosen orders that can finish."""
         orders, highest = self.layers.state.orders, model.max_order(mode)
-        if orders[-1] > highest:
+        if orders[-1] > highest == 1:
+            self.messages.append("only order 1 can be computed for this system")
+        elif orders[-1] > highest:
             self.messages.append(f"orders must be from 1 to {highest} for this system")
         return tuple(order for order in orders if order <= highest) or (1,)
 

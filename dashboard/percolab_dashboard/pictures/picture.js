@@ -36,6 +36,7 @@ class PictureView {
     const before = this.sample
     this.sample = this.model.scene.appears === undefined ? null : unpack(this.model.scene)
     this.path = null
+    this.root.classList.toggle("without-sample", Boolean(this.model.scene.note))
     if (this.sample && before?.subject !== this.sample.subject) this.density = this.sample.start
     const inSpace = this.sample?.dimension === 3
     this.canvas.tabIndex = inSpace ? 0 : -1
