@@ -17,6 +17,7 @@ from percolab.errors import TooLarge
 from percolab.methods.sampling import Run, Stream
 from percolab.results import NOT_REACHED, Step
 
+_LARGER_COSTS = 5.0  # times the work so far
 _SLOWEST = 0.8  # the slowest decay that is extrapolated
 _LOOSER = (
     5.0,
@@ -107,9 +108,12 @@ class SizeSeries:
         self._at_largest = False
         self.exhausted = False  # whether the error can shrink no further
 
-    @property
-    def work(self) -> int:
-        return sum(step.stream.work for step in self._sampled)
+    def cost(self, rtol: float) -> float:
+        """Roughly the work of the next `refine`."""
+        if self.exhausted:
+            return math.inf
+        work = sum(step.stream.work for step in self._sampled)
+        return work * (_LARGER_COSTS if self._wants_larger(self._limit(), rtol) else 1.0)
 
     def follow(self, rtol: float) -> Iterator[Extrapolation]:
         """Refine until the error is small enough, or can shrink no further."""

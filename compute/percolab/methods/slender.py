@@ -44,12 +44,9 @@ class Rod:
 class Fit:
     value: float
     slopes: Array  # of the value, by each of the known thresholds
-    parts: Array  # of the error: what each of the known thresholds contributes
-    left_out: float  # the part that comes from the higher terms
-
-    @property
-    def sampling_error(self) -> float:
-        return float(np.linalg.norm(self.parts))
+    sampling_error: float  # from the errors of those
+    left_out: float  # the error from the higher terms
+    variance: float  # of both, before any widening for a misfit
 
     @property
     def stderr(self) -> float:
@@ -81,12 +78,13 @@ def fit_law(target: Rod, rods: Sequence[Rod], values: Array, errors: Array) -> F
     solve = np.linalg.pinv(design)
     misfit = np.sum((design @ solve @ observed - observed) ** 2) / max(len(rods) - _FREE, 1)
     weights = target.bound * target.slenderness**-_POWERS @ solve
-    parts = np.abs(weights) * math.sqrt(max(misfit, 1.0))
+    widening = math.sqrt(max(misfit, 1.0))
     return Fit(
         value=float(target.bound + weights @ observed),
         slopes=weights[: len(rods)] / errors,
-        parts=parts[: len(rods)],
-        left_out=float(np.linalg.norm(parts[len(rods) :])),
+        sampling_error=widening * float(np.linalg.norm(weights[: len(rods)])),
+        left_out=widening * float(np.linalg.norm(weights[len(rods) :])),
+        variance=float(weights @ weights),
     )
 
 
@@ -110,18 +108,21 @@ def refine_by_law(
         if result.converged:
             return
 
-        aim = run.rtol * fit.value
-        too_short = fit.left_out > 0.7 * aim and (
-            len(sampled) == _FREE or fit.sampling_error < 0.7 * aim
-        )
+        # Would even much smaller errors of these rods leave too much open?
+        aim, smaller = run.rtol * fit.value, np.minimum(errors, run.rtol * values / 3)
+        too_short = fit_law(target, rods, values, smaller).variance > (0.7 * aim) ** 2
         if too_short and (longer := next(begun, None)):
+            longer.sharpen(0.5)  # a third order, without which it would count for nothing
             sampled.append(longer)
             continue
-        gains = [each.gain(part) for each, part in zip(sampled, fit.parts, strict=True)]
+        factor = min(max((aim / fit.stderr) ** 2, 0.5), 0.9)
+        gains = []
+        for each, one_smaller in zip(sampled, 1 - (1 - factor) * np.eye(len(rods)), strict=True):
+            sharper = fit_law(target, rods, values, errors * one_smaller)
+            gains.append((fit.variance - sharper.variance) / each.cost(factor))
         if not any(gains):
             return
-        room = math.sqrt(max(aim**2 - fit.left_out**2, aim**2 / 2))
-        sampled[int(np.argmax(gains))].sharpen(min(room / fit.sampling_error, 0.9))
+        sampled[int(np.argmax(gains))].sharpen(factor)
 
 
 def _carried_over(longest: Limit, fit: Fit) -> tuple[Step, ...]:
@@ -141,9 +142,8 @@ class _Sampled:
     series: SizeSeries
     limit: Limit
 
-    def gain(self, part: float) -> float:
-        """The variance that more work on it removes, if it contributes this much of the error."""
-        return 0.0 if self.series.exhausted else part**2 / self.series.work
+    def cost(self, factor: float) -> float:
+        return self.series.cost(factor * self.limit.stderr / self.limit.value)
 
     def sharpen(self, factor: float) -> None:
         if state := self.series.refine(factor * self.limit.stderr / self.limit.value):

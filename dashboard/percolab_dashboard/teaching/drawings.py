@@ -80,7 +80,7 @@ def ball(order: int, mode: str) -> Markup:
     sample = _first_that(Spheres(dimension=2), 1.45, order, mode, 1.45, least=2)
     key = [(_INK, "origin"), (BLUE, "grown in the ball"), (ORANGE, "counted in Xₖ")]
     if mode == HALF_SPACE:
-        key.append((GREY, "behind the wall: nothing"))
+        key.append((GREY, "not reached"))
     legend = (
         _dots([(190, 31 + 26 * row)], 6, color) + _words(202, 35 + 26 * row, words)
         for row, (color, words) in enumerate(key)

@@ -43,7 +43,7 @@ STEPS = (
         "never dies out: it leaves 0 at the threshold.",
         "p² (z<sub>1</sub> − 1)(z<sub>2</sub> − 1) = 1",
         "Widen the gap until the lean generation has one child only.",
-        Whole(2, (0, 3), label="Gap", doc="The degrees are 5 less and plus this"),
+        Whole(2, (0, 3), label="Gap", doc="The degrees are 5 − gap and 5 + gap"),
         views.correlations,
         lambda gap: drawings.family_tree((5 - gap, 5 + gap), 0.6),
     ),
