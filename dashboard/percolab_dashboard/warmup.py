@@ -26,7 +26,8 @@ def warm() -> None:
     for model in (*shapes, percolab.Spheres()):
         model.estimate(max_seconds=0.01, workers=1)
         model.simulate(max_seconds=0.01, workers=1)
-    percolab.Rods(layers="graph").threshold(2, max_seconds=0.01, workers=1)
+    for particles in (percolab.Rods(layers="graph"), percolab.Spheres(layers="graph")):
+        particles.threshold(3, max_seconds=0.01, workers=1)
     for model in (percolab.Spheres(dimension=4), percolab.LongRange()):
         model.estimate(max_seconds=0.01, workers=1)
     percolab.Spheres(dimension=4).threshold(3, max_seconds=0.01, workers=1)

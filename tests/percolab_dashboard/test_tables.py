@@ -62,5 +62,7 @@ def test_the_columns_of_a_network_can_be_chosen(tab):
     tab.upload("unclear.csv", b"alpha,beta,gamma\n1,2,3\n2,3,1\n3,1,1")
     expect(tab.alerts).to_contain_text("choose the two columns")
     tab.choose("First column of nodes", "1: alpha")
+    tab.page.locator("label[aria-label='unclear.csv']").hover()
+    expect(tab.page.get_by_role("tooltip")).to_be_visible()  # over the menu
     tab.choose("Second column of nodes", "2: beta")
     expect(tab.answer).to_have_text("p = 1")

@@ -28,6 +28,8 @@ class Upload:
             size="small",
             sizing_mode="stretch_width",
             margin=(4, 12),
+            # Its tooltip lies over the control above, which must stay in reach.
+            stylesheets=[".MuiTooltip-popper { pointer-events: none !important; }"],
         )
         self.view.param.watch(self._receive, "value", onlychanged=False)
         on_empty_file(self.view, lambda: complain("the file is empty"))
