@@ -125,18 +125,18 @@ class Jobs:
         self.unfinished |= job.running
         return job
 
-    def estimate(self, model: Model, rtol: float) -> Job[Estimate]:
-        return self._after_the_curves("estimate", model, model.estimate, rtol)
+    def estimate(self, model: Model, rtol: float, delay: float = HEAD_START) -> Job[Estimate]:
+        return self._after_the_curves("estimate", model, model.estimate, rtol, delay)
 
     def simulate(self, model: Model, rtol: float) -> Job[Simulation]:
-        return self._after_the_curves("simulate", model, model.simulate, rtol)
+        return self._after_the_curves("simulate", model, model.simulate, rtol, HEAD_START)
 
     def _after_the_curves(
-        self, name: str, model: Model, method: Callable[..., E], rtol: float
+        self, name: str, model: Model, method: Callable[..., E], rtol: float, delay: float
     ) -> Job[E]:
         def work(progress: Callable[[E], None], stop: threading.Event) -> E:
             if model.needs_sampling:
-                stop.wait(HEAD_START)
+                stop.wait(delay)
             return method(rtol=rtol, max_seconds=SECONDS, progress=progress, stop=stop)
 
         return self.want(name, (model.system.identity, rtol), work)

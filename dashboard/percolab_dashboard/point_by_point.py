@@ -1,6 +1,7 @@
 """Fill in a curve of thresholds, point by point: roughly first, then to the precision asked for."""
 
 import threading
+import time
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, field
 from typing import Generic, TypeVar
@@ -8,6 +9,8 @@ from typing import Generic, TypeVar
 from percolab import InputError, Threshold
 
 K = TypeVar("K", bound=Hashable)
+
+_REPORT_SECONDS = 2.0  # a redraw costs as much as a rough point
 
 
 @dataclass(frozen=True)
@@ -31,6 +34,7 @@ def fill_in(
     results: dict[K, Threshold] = {}
     refused: dict[K, str] = {}
     filled: Filled[K] = Filled()
+    reported = time.monotonic() - _REPORT_SECONDS / 2
     steps = [(rtol, seconds, key) for rtol, seconds in passes for key in points]
     for done, (rtol, seconds, key) in enumerate(steps, 1):
         if stop.is_set():
@@ -44,5 +48,8 @@ def fill_in(
                 results[key] = result
         except InputError as error:
             refused[key] = str(error)
-        progress(filled := Filled(dict(results), dict(refused), done / len(steps)))
+        filled = Filled(dict(results), dict(refused), done / len(steps))
+        if time.monotonic() - reported >= _REPORT_SECONDS:
+            progress(filled)
+            reported = time.monotonic()
     return filled

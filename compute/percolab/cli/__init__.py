@@ -1,5 +1,7 @@
 """The `percolab` command."""
 
+import atexit
+import gc
 import logging
 import os
 import sys
@@ -26,6 +28,7 @@ _NOTICES = _Notices()
 
 def main(arguments: Sequence[str] | None = None) -> int:
     spell_out_missing_letters(sys.stdout, sys.stderr)
+    atexit.register(gc.freeze)  # or Python would search all of numba's objects on its way out
     logging.getLogger("percolab").addHandler(_NOTICES)
     logging.getLogger("percolab").setLevel(logging.INFO if sys.stderr.isatty() else logging.WARNING)
     try:

@@ -71,7 +71,7 @@ class FillerPage(Page):
         measured = self._measured()
         filler = self.entry.state.filler(measured)
         model, units = filler.model, list(filler.units.values())
-        job = self.jobs.estimate(model, self.display.state.rtol)
+        job = self.jobs.estimate(model, self.display.state.rtol, delay=0.0)
         estimate = job.result
         self.answer.write(_headline(estimate, units))
         criteria = self.jobs.criteria(model)
@@ -88,11 +88,14 @@ class FillerPage(Page):
             text.paragraph(_account(measured, self.entry.state.long_unit), "note read"),
         )
 
-        self._picture.show_box(self.jobs, model, units[0], _PICTURE_COUNT)
+        # The picture and the trends wait for a good answer, which then has the cores to itself.
+        if not job.running or _is_good(estimate):
+            self._picture.show_box(self.jobs, model, units[0], _PICTURE_COUNT)
+        else:
+            self._picture.show(None, units[0], model.identity)
         self._draw_trends(filler, units[0], answered=not job.running)
 
     def _draw_trends(self, filler: Filler, unit: Unit, answered: bool) -> None:
-        """The estimates wait for the answer, which then has the cores to itself."""
         key = repr(filler.replace(matrix_density=1.0).changes())
         results: dict[trends.Key, Threshold] = {}
         for names in [tuple(_RULES), (trends.ESTIMATE,)] if answered else [tuple(_RULES)]:
@@ -106,6 +109,10 @@ class FillerPage(Page):
                 chart.show(
                     trends.figure, trends.along(results, axis), axis, unit.symbol, places[axis]
                 )
+
+
+def _is_good(estimate: Threshold | None) -> bool:
+    return bool(estimate and estimate.value and (estimate.stderr or 0) <= 0.01 * estimate.value)
 
 
 def _account(measured: Values | None, chosen_unit: str) -> str:
