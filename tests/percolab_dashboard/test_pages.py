@@ -115,7 +115,7 @@ def test_filler(tab):
     assert numbers(tab.rows("filler")["Threshold"][0])[0] == pytest.approx(5.637 / 400, rel=0.03)
     expect(tab.answer).to_contain_text("about 0.014 wires/µm²")
     tab.enter("Nematic order S", "1")
-    expect(tab.page.get_by_text("cannot percolate")).to_be_visible()
+    expect(tab.page.locator(".headline + p")).to_contain_text("cannot percolate")
     tab.press("Graphene")
     tab.enter("Thickness", "1000")
     expect(tab.alerts).to_contain_text("at least 10 times the thickness")
