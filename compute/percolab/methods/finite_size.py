@@ -145,7 +145,7 @@ class SizeSeries:
     def _wants_larger(self, limit: Limit, rtol: float) -> bool:
         target = rtol * limit.value
         # Sharpening will not remove a drift that outweighs a sampling error well below the target.
-        outweighs = limit.sampling_error < 0.6 * target < target < limit.stderr
+        outweighs = limit.sampling_error < 0.6 * target and limit.stderr > target
         drifting = outweighs or limit.resolved_drift > 0.5 * target
         return not self._at_largest and (drifting or self._eager or len(self._sampled) < 3)
 

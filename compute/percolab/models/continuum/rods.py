@@ -82,17 +82,17 @@ class Rods(Slender):
 
     def branching(self, mode: str) -> Branching:
         branching = super().branching(mode)
-        if self.aspect_ratio <= _MOST_SAMPLED:
+        if self.can_sample:
             return branching
         return replace(branching, max_order=1, order_advice=f", since {_TOO_FINE}")
 
     def boxes(self) -> Boxes:
-        if self.aspect_ratio > _MOST_SAMPLED:
+        if not self.can_simulate:
             raise InputError(f"{_TOO_FINE} in a box; use estimate instead")
         return super().boxes()
 
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
-        if self.aspect_ratio > _MOST_SAMPLED:
+        if not self.can_sample:
             raise InputError(f"{_TOO_FINE} in a sample")
         return super().neighbourhood(top, order, mode, rng)
 
