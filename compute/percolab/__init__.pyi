@@ -35,6 +35,9 @@ from .sample import Sample as Sample
 from .scans.in_memory import Scan as Scan
 from .scans.scan import read_scan as read_scan
 from .scans.scan import scan as scan
+from .snapshots.clusters import FrameClusters as FrameClusters
+from .snapshots.snapshot import Snapshot as Snapshot
+from .snapshots.wrapping import Wrapping as Wrapping
 from .units import Unit as Unit
 from .virial_series import VirialSeries as VirialSeries
 from .virial_series import virial as virial

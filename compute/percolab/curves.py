@@ -24,6 +24,13 @@ def standard_error(jackknife: Array) -> Any:
     )
 
 
+def regrouped(jackknife: Array, groups: int) -> Array:
+    """A jackknife of one number, with the same error in a multiple of its groups."""
+    value, rows = jackknife[0], jackknife[1:]
+    scale = np.sqrt((len(rows) - 1) / (groups - 1))
+    return np.append(value, value + scale * np.repeat(rows - value, groups // len(rows)))
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Curve:
     """`mean` and `stderr` at each `density`. Call it for other densities: NaN beyond its range."""

@@ -4,7 +4,7 @@ from percolab.readers.lists import Values, read_degrees, read_lengths
 from percolab.readers.measurements import Measurement, Measurements, read_measurements
 from percolab.readers.quantities import to_number
 from percolab.readers.tables import MAX_BYTES as MAX_TABLE_BYTES
-from percolab.readers.text import Source, read_text
+from percolab.readers.text import Source, as_spreadsheet_text, read_text
 
 __all__ = [
     "MAX_TABLE_BYTES",
@@ -12,6 +12,7 @@ __all__ = [
     "Measurements",
     "Source",
     "Values",
+    "as_spreadsheet_text",
     "read_degrees",
     "read_lengths",
     "read_measurements",

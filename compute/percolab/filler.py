@@ -7,8 +7,9 @@ from typing import Any, TypeVar
 import numpy as np
 
 from percolab.errors import InputError
-from percolab.models import Platelets, Rods, Sticks
+from percolab.models import Platelets, Rods, Spheres, Sticks
 from percolab.models.continuum.oriented import Oriented, Slender
+from percolab.models.continuum.particles import Particles
 from percolab.options import Choice, Options, Real
 from percolab.readers.weights import MAX_VALUES
 from percolab.results import Threshold
@@ -22,38 +23,46 @@ _THIN = 10  # the least ratio at which a wire counts as a line, or a platelet as
 
 @dataclass(frozen=True)
 class _Percent(Unit):
-    """The filler's share of the composite, when it weighs `heavier` times as much as the matrix."""
+    """The filler's share of the composite, when it weighs `heavier` times as much as the matrix.
+
+    Penetrable particles overlap, so their volume `saturates`; that of hard ones adds up.
+    """
 
     heavier: float = 1.0
 
     def from_density(self, density: Numbers) -> Numbers:
-        weight = self.heavier * np.expm1(self.scale * density)
-        return 100 * weight / (1 + weight)
+        volume = super().from_density(density)
+        return 100 * self.heavier * volume / (1 + (self.heavier - 1) * volume)
 
     def to_density(self, value: Numbers) -> Numbers:
-        return np.log1p(value / (100 - value) / self.heavier) / self.scale
+        return super().to_density(value / (value + self.heavier * (100 - value)))
 
     def slope(self, density: Numbers) -> Numbers:
-        growth = np.exp(self.scale * density)
-        return 100 * self.heavier * self.scale * growth / (1 + self.heavier * (growth - 1)) ** 2
+        weight = 1 + (self.heavier - 1) * super().from_density(density)
+        return 100 * self.heavier * super().slope(density) / weight**2
 
 
 class Filler(Options):
-    """Rods or platelets in a matrix, or wires in a film. Sizes are in nanometres.
+    """Rods, spheres or platelets in a matrix, or wires in a film. Sizes are in nanometres.
+
+    With a `tunnelling_distance`, rods and spheres are hard, and connect across a gap that wide.
 
     >>> tubes = Filler(shape="rods", diameter=10, length=1500)
     >>> tubes.model
-    Rods(aspect_ratio=150.0, length_spread=0.0, nematic_order=0.0, layers='ball')
+    Rods(aspect_ratio=150.0, core=0.0, length_spread=0.0, nematic_order=0.0, layers='ball')
     >>> round(tubes.convert(tubes.model.criteria()["mean_matrix"], "vol%").value, 3)
     0.328
     """
 
     shape = Choice(
-        ("rods", "film", "platelets"), doc="Rods or platelets in bulk, or a film of wires"
+        ("rods", "film", "platelets", "spheres"), doc="Particles in bulk, or a film of wires"
     )
-    diameter = Real(10.0, _SIZES, doc="Of a rod, wire or platelet")
+    diameter = Real(10.0, _SIZES, doc="Of a rod, wire, platelet or sphere")
     length = Real(1500.0, _SIZES, doc="The mean, from tip to tip")
     thickness = Real(1.0, _SIZES, doc="Of a platelet")
+    tunnelling_distance = Real(
+        0.0, (0, _SIZES[1]), doc="The widest gap that conducts; 0 for penetrable particles"
+    )
     length_spread = Real(
         0.0, Slender.param.length_spread.bounds, doc=Slender.param.length_spread.doc
     )
@@ -65,8 +74,15 @@ class Filler(Options):
     matrix_density = Real(1.2, (0.001, 25), doc="In g/cm³")
 
     @property
-    def model(self) -> Oriented:
+    def model(self) -> Particles:
         """The particles, in the model's own units."""
+        if self.tunnelling_distance and not self.can_be_hard:
+            raise InputError(
+                f"the shape {self.shape!r} has no hard version, so it takes no tunnelling "
+                "distance; rods and spheres do"
+            )
+        if self.shape == "spheres":
+            return Spheres(core=self._core())
         if self.shape == "platelets":
             self._check_ratio("diameter", self.diameter, "thickness", self.thickness, _THIN)
             return Platelets(nematic_order=self.nematic_order)
@@ -86,7 +102,22 @@ class Filler(Options):
                 )
             spread = {"lengths": [length - self.diameter for length in self.lengths]}
         ratio = self.mean_length / self.diameter
-        return Rods(aspect_ratio=ratio, nematic_order=self.nematic_order, **spread)
+        if self.tunnelling_distance:
+            gap = self.tunnelling_distance
+            ratio = (self.mean_length + gap) / (self.diameter + gap)
+        return Rods(
+            aspect_ratio=ratio, core=self._core(), nematic_order=self.nematic_order, **spread
+        )
+
+    @property
+    def can_be_hard(self) -> bool:
+        return self.shape in ("rods", "spheres")
+
+    def _core(self) -> float:
+        gap = self.tunnelling_distance
+        if gap:
+            self._check_ratio("tunnelling distance", gap, "diameter", self.diameter, 0.002, 1000)
+        return self.diameter / (self.diameter + gap) if gap else 0.0
 
     @property
     def units(self) -> dict[str, Unit]:
@@ -99,14 +130,15 @@ class Filler(Options):
                 "per_um2": Unit("wires/µm²", "Number per area", per_um2),
                 "mg/m2": Unit("mg/m²", "Mass per area", per_um2 * mass),
             }
-        if self.shape == "rods":
-            volume = self.model.units["eta"].scale
+        penetrable = not self.tunnelling_distance
+        if self.can_be_hard:
+            volume = self.model.units["eta" if penetrable else "packing"].scale
         else:
             volume = 2 * math.pi * self.thickness / self.diameter
         heavier = self.filler_density / self.matrix_density
         return {
-            "vol%": _Percent("vol%", "Volume fraction", volume),
-            "wt%": _Percent("wt%", "Weight fraction", volume, heavier=heavier),
+            "vol%": _Percent("vol%", "Volume fraction", volume, penetrable),
+            "wt%": _Percent("wt%", "Weight fraction", volume, penetrable, heavier),
         }
 
     def convert(self, threshold: T, unit: str) -> T:
@@ -123,6 +155,8 @@ class Filler(Options):
         """The long dimension over the short one."""
         if self.shape == "platelets":
             return self.diameter / self.thickness
+        if self.shape == "spheres":
+            return 1.0
         return self.mean_length / self.diameter
 
     @staticmethod

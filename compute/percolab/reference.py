@@ -66,6 +66,8 @@ def published(model: Model) -> Published | None:
 
 def _key(model: Model) -> tuple[str, str] | None:
     mixed = isinstance(model, Slender) and (model.length_spread or model.lengths)
+    if getattr(model, "core", 0):
+        return None
     match model:
         case Spheres():
             return model.key, f"D={model.dimension}"
@@ -84,7 +86,7 @@ def _key(model: Model) -> tuple[str, str] | None:
 
 def in_paper(model: Model, quantity: str, mode: str, order: int) -> tuple[float, str] | None:
     """The paper's root, crossing (by its lower order) or virial root, and why ours differs."""
-    if not isinstance(model, Spheres) or model.dimension != 3:
+    if not isinstance(model, Spheres) or model.dimension != 3 or model.core:
         return None
     if model.layers != "ball" and order > 2:
         return None

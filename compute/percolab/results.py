@@ -55,7 +55,7 @@ class Threshold:
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain values, ready for JSON."""
-        return _plain(self, type(self))
+        return plain_fields(self, type(self))
 
     def _title(self) -> str:
         return type(self).__name__
@@ -156,7 +156,7 @@ class Estimate(Threshold):
 
     def to_dict(self) -> dict[str, Any]:
         errors = {"sampling_error": self.sampling_error, "drift": self.drift}
-        return {**_plain(self, Threshold), **errors, "steps": [asdict(s) for s in self.steps]}
+        return {**plain_fields(self, Threshold), **errors, "steps": [asdict(s) for s in self.steps]}
 
 
 @dataclass(frozen=True)
@@ -196,6 +196,6 @@ class Simulation(Estimate):
         return pd.concat(frames, ignore_index=True) if frames else empty
 
 
-def _plain(result: Threshold, cls: type[Threshold]) -> dict[str, Any]:
+def plain_fields(result: Threshold, cls: type[Threshold]) -> dict[str, Any]:
     values = {field.name: getattr(result, field.name) for field in fields(cls)}
     return {**values, "kind": str(result.kind)}

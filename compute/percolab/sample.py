@@ -47,6 +47,12 @@ class Sample:
     box, shifts
         The edges of a periodic box that starts at 0, and for each contact how many times it crosses
         the box along each axis, from its first particle to its second. None without a box.
+    vectors
+        Those of a box that is tilted, as rows. `box` then has their lengths.
+    core, distances
+        Hard cores, and the particles of a snapshot, are all there from the start, and each contact
+        has its distance. A snapshot's "density" is that distance. Hard cores are in equilibrium at
+        `top`; a lower density stands for the distance at which they have about as many contacts.
     """
 
     top: float
@@ -61,6 +67,9 @@ class Sample:
     layer: tuple[float, ...] | None = None
     box: tuple[float, ...] | None = None
     shifts: NDArray[np.integer] | None = None
+    vectors: Array | None = None
+    core: float = 0.0
+    distances: Array | None = None
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -84,7 +93,7 @@ class Sample:
     def clusters(self, density: float) -> Clusters:
         present = self.contact_appears <= density
         links = self._links()[present]
-        roots, offsets, _ = _join(links, np.zeros(len(links), np.uint32), len(self), 1)
+        roots, offsets, _ = join(links, np.zeros(len(links), np.uint32), len(self), 1)
         first, second, shifts = links.T
         wrapping = roots[first[shifts + offsets[second] - offsets[first] != 0]]
         return Clusters(np.where(self.appears <= density, roots, -1), np.isin(roots, wrapping))
@@ -93,7 +102,7 @@ class Sample:
     def wraps_from(self) -> float | None:
         """The density at which a cluster first wraps the box along any axis; None if none does."""
         densities, levels = np.unique(self.contact_appears, return_inverse=True)
-        _, _, wrapped = _join(self._links(), levels, len(self), max(len(densities), 1))
+        _, _, wrapped = join(self._links(), levels, len(self), max(len(densities), 1))
         return float(densities[np.argmax(wrapped > 0)]) if wrapped.any() else None
 
     def _links(self) -> NDArray[np.int32]:
@@ -104,12 +113,12 @@ class Sample:
         return f"<Sample of {len(self):,} {self.body}s and {len(self.contacts):,} contacts>"
 
 
-def _join(
+def join(
     links: NDArray[np.int32], levels: NDArray[np.integer], nodes: int, steps: int
 ) -> tuple[NDArray[np.int64], NDArray[np.int64], Array]:
     """Each node's root and its shift to it, and by level the share of the axes that are wrapped."""
     sweep, sums = new_sweep(links, nodes, Grid(0.0, 1.0, steps)), np.zeros((3, steps))
     sweep.levels[:] = levels
     roots, offsets = np.zeros((2, nodes), np.int64)
-    find_clusters(sweep, sums, roots, offsets)
+    find_clusters(sweep, 3, sums, roots, offsets)
     return roots, offsets, sums[WRAPPING]

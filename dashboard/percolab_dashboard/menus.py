@@ -9,13 +9,14 @@ from percolab_dashboard.pages.network import NetworkPage
 from percolab_dashboard.pages.page import Page
 from percolab_dashboard.pages.scan.page import ScanPage
 from percolab_dashboard.pages.simulation import SimulationPage
+from percolab_dashboard.pages.snapshot import SnapshotPage
 from percolab_dashboard.pages.trees import TreePage
 from percolab_dashboard.pages.virial import VirialPage
 from percolab_dashboard.teaching.grow import GrowPage
 from percolab_dashboard.teaching.tour import TourPage
 
 GROUPS: dict[str, tuple[type[Page], ...]] = {
-    "Particles": (ActivityPage, AspectRatioPage, FillerPage, VirialPage),
+    "Particles": (ActivityPage, AspectRatioPage, FillerPage, SnapshotPage, VirialPage),
     "Lattices and networks": (LatticePage, LongRangePage, TreePage, NetworkPage),
     "Explore": (SimulationPage, ScanPage),
     "Learn": (GrowPage, TourPage),

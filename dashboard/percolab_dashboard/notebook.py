@@ -10,13 +10,16 @@ import panel as pn
 
 from percolab import (
     Estimate,
+    FrameClusters,
     InputError,
     Model,
     Network,
     NetworkCurves,
     Simulation,
+    Snapshot,
     SurfaceActivity,
     VirialSeries,
+    Wrapping,
     published,
 )
 from percolab_dashboard.plots.networks import network_figure
@@ -28,17 +31,27 @@ from percolab_dashboard.plots.results import (
     wrapping_figure,
 )
 from percolab_dashboard.plots.scans import scan_figure
+from percolab_dashboard.plots.snapshots import frames_figure, sizes_figure
 from percolab_dashboard.plots.virial import virial_figure
 
-Result: TypeAlias = SurfaceActivity | Estimate | pd.DataFrame | VirialSeries | NetworkCurves
+Subject: TypeAlias = Model | Network | Snapshot
+Result: TypeAlias = (
+    SurfaceActivity
+    | Estimate
+    | pd.DataFrame
+    | VirialSeries
+    | NetworkCurves
+    | Wrapping
+    | FrameClusters
+)
 
 
-def figure(model: Model | Network, result: Result, unit: str | None = None) -> hv.Overlay:
+def figure(model: Subject, result: Result, unit: str | None = None) -> hv.Overlay:
     """A result as HoloViews elements, styled for Bokeh and for matplotlib.
 
     It takes what `threshold`, `surface_activity`, `estimate`, `simulate`, `scan` or `virial`
-    returns, or a network with its `simulate`. `unit` is one of `model.units`; a scan is shown in
-    the first.
+    returns, a network with its `simulate`, or a snapshot with any of its results. `unit` is one
+    of `model.units`; a scan is shown in the first.
 
     >>> import percolab
     >>> spheres = percolab.Spheres()
@@ -51,9 +64,17 @@ def figure(model: Model | Network, result: Result, unit: str | None = None) -> h
     return elements.opts(backend="bokeh", width=720, height=400, legend_position="right", title="")
 
 
-def _elements(model: Model | Network, result: Result, unit: str | None) -> hv.Overlay:
+def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
     if isinstance(model, Network) and isinstance(result, NetworkCurves):
         return network_figure("largest_cluster", result, model.bound, model.molloy_reed())
+    if isinstance(model, Snapshot):
+        match result:
+            case SurfaceActivity():
+                return activity_figure(result, model.unit, None)
+            case Wrapping():
+                return frames_figure(result)
+            case FrameClusters():
+                return sizes_figure(result)
     if isinstance(model, Model):
         shown, reference = model.unit_named(unit) if unit else model.unit, published(model)
         match result:
@@ -71,7 +92,7 @@ def _elements(model: Model | Network, result: Result, unit: str | None) -> hv.Ov
                 return _scan(type(model), result)
     raise InputError(
         "a figure takes a model with the result of threshold, surface_activity, estimate, "
-        "simulate, scan or virial, or a network with that of simulate"
+        "simulate, scan or virial, a network with that of simulate, or a snapshot with its own"
     )
 
 
@@ -84,7 +105,7 @@ def _scan(kind: type[Model], rows: pd.DataFrame) -> hv.Overlay:
     return scan_figure(rows.assign(point=point), kind, axes)
 
 
-def plot(model: Model | Network, result: Result, unit: str | None = None) -> pn.viewable.Viewable:
+def plot(model: Subject, result: Result, unit: str | None = None) -> pn.viewable.Viewable:
     """`figure` as a Panel object. In a notebook, call ``panel.extension()`` first."""
     elements = figure(model, result, unit).opts(backend="bokeh", width=None, responsive=True)
     pane = pn.pane.HoloViews(elements, backend="bokeh", sizing_mode="stretch_width")

@@ -31,6 +31,8 @@ def warm() -> None:
     for model in (percolab.Spheres(dimension=4), percolab.LongRange()):
         model.estimate(max_seconds=0.01, workers=1)
     percolab.Spheres(dimension=4).threshold(3, max_seconds=0.01, workers=1)
+    for hard in (percolab.Spheres(core=0.5), percolab.Rods(core=0.5)):
+        hard.estimate(max_seconds=0.01, workers=1)
     sample = percolab.Tree().sample(1.0, 2)
     sample.clusters(0.5), sample.surface_activity(0.5, 2)
     percolab.Network([(a, b) for a in range(4) for b in range(a)]).non_backtracking()

@@ -1,27 +1,25 @@
 """What each command does."""
 
 import logging
-import shlex
 from argparse import Namespace
 from collections.abc import Callable
 from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from typing import Any, TypeVar
 
 import percolab
 from percolab import Estimate, InputError, Model, SurfaceActivity, Threshold, with_error
 from percolab.cli.options import given, model_of, two_columns
 from percolab.cli.output import (
     HEADINGS,
+    activity_rows,
     describe,
     print_json,
     print_results,
     print_table,
     progress_bar,
+    save_figure,
 )
 from percolab.options import Layers, RealList, Settings, Whole, named, quoted
-
-if TYPE_CHECKING:
-    from percolab_dashboard import Result
 
 R = TypeVar("R", SurfaceActivity, Estimate)
 
@@ -59,26 +57,25 @@ def threshold(arguments: Namespace) -> None:
             extra = {"mode": layers.mode, "criteria": {k: v.to_dict() for k, v in criteria.items()}}
             print_json(result.to_dict() | extra | provenance)
             return
-        rows: dict[str, Threshold] = {f"root, k = {root.order}": root for root in result.roots}
-        rows |= {"crossing, k = {} and {}".format(*c.orders): c for c in result.crossings}
+        rows = activity_rows(result)
         print(f"{model}, {layers.mode} mode\n")
         print_results(model, rows | {key.replace("_", " "): row for key, row in criteria.items()})
 
     result = _follow(partial(model.threshold, layers.orders, layers.mode), arguments, report)
-    _plot(model, result, arguments)
+    save_figure(model, result, arguments)
 
 
 def estimate(arguments: Namespace) -> None:
     model, provenance = _model(arguments)
     report = partial(_report_limit, model, provenance, arguments, "order")
-    _plot(model, _follow(model.estimate, arguments, report), arguments)
+    save_figure(model, _follow(model.estimate, arguments, report), arguments)
 
 
 def simulate(arguments: Namespace) -> None:
     (model, provenance), sizes = _model(arguments), arguments.sizes
     method = partial(model.simulate, None if sizes is None else _SIZES.parse(sizes))
     report = partial(_report_limit, model, provenance, arguments, "box")
-    _plot(model, _follow(method, arguments, report), arguments)
+    save_figure(model, _follow(method, arguments, report), arguments)
 
 
 def curves(arguments: Namespace) -> None:
@@ -87,7 +84,7 @@ def curves(arguments: Namespace) -> None:
         density, **given(arguments, Layers), **given(arguments, Settings)
     )
     theta = model.percolation_probability(density).tolist() if model.treelike else None
-    _plot(model, frame, arguments)
+    save_figure(model, frame, arguments)
     frame = frame.astype(object).where(frame.notna(), None)
     if arguments.json:
         content = {"curves": frame.to_dict("records"), "percolation_probability": theta}
@@ -103,7 +100,7 @@ def curves(arguments: Namespace) -> None:
 
 def virial(arguments: Namespace) -> None:
     series = percolab.virial()
-    _plot(percolab.Spheres(), series, arguments)
+    save_figure(percolab.Spheres(), series, arguments)
     if arguments.json:
         print_json(series.to_dict())
         return
@@ -125,7 +122,7 @@ def network(arguments: Namespace) -> None:
         with progress_bar() as show:
             swept = graph.simulate(progress=lambda result: show(result.progress), **settings)
         simulated["peak"] = swept.peak
-        _plot(graph, swept, arguments)
+        save_figure(graph, swept, arguments)
     if arguments.json:
         print_json(graph.to_dict() | {key: result.to_dict() for key, result in simulated.items()})
         return
@@ -155,7 +152,7 @@ def scan(arguments: Namespace) -> None:
             **given(arguments, Layers),
             **given(arguments, Settings),
         )
-    _plot(model, frame, arguments)
+    save_figure(model, frame, arguments)
     failed = frame.point[frame.error.notna()].nunique()
     rough = frame.point[~frame.converged].nunique() - failed
     counts = {"points": frame.point.nunique(), "failed": failed, "not_converged": rough}
@@ -187,14 +184,6 @@ def _follow(method: Callable[..., R], arguments: Namespace, report: Callable[[R]
         raise
     report(latest[0])
     return latest[0]
-
-
-def _plot(subject: "Model | percolab.Network", result: "Result", arguments: Namespace) -> None:
-    """The figure records the command that made it."""
-    if arguments.plot:
-        from percolab_dashboard import figure, save
-
-        save(figure(subject, result), arguments.plot, shlex.join(["percolab", *arguments.words]))
 
 
 def _model(arguments: Namespace) -> tuple[Model, dict[str, Any]]:

@@ -3,13 +3,15 @@
 import argparse
 
 from percolab import available_models
-from percolab.cli import commands
+from percolab.cli import commands, snapshots
 from percolab.cli.options import flag
 from percolab.options import QUANTITIES, Layers, Option, Options, Settings
 
 
 def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
-    parser.set_defaults(run=getattr(commands, command))
+    parser.set_defaults(
+        run=snapshots.snapshot if command == "snapshot" else getattr(commands, command)
+    )
     if command != "serve":
         parser.add_argument("--json", action="store_true", help="print one JSON object")
         parser.add_argument("--plot", metavar="FILE", help="save a figure: .pdf, .svg or .png")
@@ -28,6 +30,8 @@ def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
             _add_model(parser, Layers)
         case "network":
             _add_network(parser)
+        case "snapshot":
+            _add_snapshot(parser)
         case "scan":
             _add_scan(parser)
 
@@ -60,6 +64,21 @@ def _add_network(network: argparse.ArgumentParser) -> None:
         "--simulate", action="store_true", help="also find the susceptibility peak"
     )
     _add_options(network, Settings)
+
+
+def _add_snapshot(snapshot: argparse.ArgumentParser) -> None:
+    snapshot.add_argument("file", metavar="FILE", help="XYZ, a LAMMPS dump or GSD")
+    snapshot.add_argument("--types", metavar="A,B", help="the types of particle that count")
+    snapshot.add_argument(
+        "--box", metavar="X,Y,Z", help="its edges, if the file has none; X,Y in 2D"
+    )
+    snapshot.add_argument("--distance", metavar="R", help="also find the clusters at this distance")
+    snapshot.add_argument("--frame", metavar="N", help="their frame, from 1; default: the last")
+    snapshot.add_argument("--out", metavar="FILE", help="write each particle's cluster as CSV")
+    _add_options(snapshot, Layers)
+    snapshot.add_argument(
+        "--layers", choices=("ball", "graph"), default="ball", help="default: ball"
+    )
 
 
 def _add_scan(scan: argparse.ArgumentParser) -> None:

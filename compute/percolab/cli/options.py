@@ -60,9 +60,13 @@ def two_columns(text: str) -> list[str]:
 
 def figure_path(text: str) -> Path:
     """Checked before anything is computed."""
-    path = Path(text)
-    if path.suffix.lower() not in (".pdf", ".svg", ".png"):
+    if Path(text).suffix.lower() not in (".pdf", ".svg", ".png"):
         raise InputError(f"--plot takes a name that ends in .pdf, .svg or .png, not {quoted(text)}")
+    return output_path(text)
+
+
+def output_path(text: str) -> Path:
+    path = Path(text)
     if not path.parent.is_dir():
         raise InputError(f"there is no folder {quoted(str(path.parent), 120)}")
     return path

@@ -1,13 +1,19 @@
-"""Tables and progress bars for a terminal."""
+"""Tables, figures and progress bars."""
 
 import json
+import shlex
 import sys
+from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from percolab import Model, Threshold, published, with_error
+from percolab import Model, SurfaceActivity, Threshold, published, with_error
 from percolab.cli.spelling import as_printed
+
+if TYPE_CHECKING:
+    from percolab import Network, Snapshot
+    from percolab_dashboard import Result
 
 HEADINGS = ("kind", "method", "")
 
@@ -29,6 +35,21 @@ def describe(result: Threshold) -> tuple[str, str, str]:
     """The cells under `HEADINGS`."""
     late = "" if result.converged or result.value is None else "precision not reached"
     return str(result.kind), result.method, "; ".join(filter(None, (late, result.note)))
+
+
+def activity_rows(result: SurfaceActivity) -> dict[str, Threshold]:
+    rows: dict[str, Threshold] = {f"root, k = {root.order}": root for root in result.roots}
+    return rows | {"crossing, k = {} and {}".format(*c.orders): c for c in result.crossings}
+
+
+def save_figure(
+    subject: "Model | Network | Snapshot", result: "Result", arguments: Namespace
+) -> None:
+    """If `--plot` asks for one. It records the command that made it."""
+    if arguments.plot:
+        from percolab_dashboard import figure, save
+
+        save(figure(subject, result), arguments.plot, shlex.join(["percolab", *arguments.words]))
 
 
 def print_results(model: Model, results: dict[str, Threshold]) -> None:

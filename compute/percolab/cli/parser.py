@@ -13,6 +13,7 @@ COMMANDS = {
     "curves": "E[X_k] at given densities, and Θ(p) for trees.",
     "virial": "Roots of the virial series for spheres, and of its Padé approximants.",
     "network": "The non-backtracking bound and the Molloy–Reed estimate of a network.",
+    "snapshot": "The distance at which the particles of your own simulation percolate.",
     "scan": "Vary one or two options; the same command continues a scan that was cut short.",
 }
 

@@ -20,6 +20,7 @@ from percolab.kernels.cells import (
     particle_at,
     particles_in,
     tag_at,
+    write_row,
 )
 from percolab.kernels.cluster import FULL
 from percolab.kernels.grid import Grid, level_of
@@ -41,16 +42,44 @@ class Box(NamedTuple):
     used: NDArray[np.int64]  # the particles and links of the last sample
     with_origin: bool  # whether particle 0 is an extra one, at the origin and at every density
     kept: NDArray[np.float64]  # by particle: its numbers; empty unless someone will look at them
+    latest: NDArray[np.int64]  # by particle: a link to it; empty unless neighbours may be many
 
 
 @inline
-def _moved(particle: Particle, x: float, y: float, z: float) -> Particle:
+def moved(particle: Particle, x: float, y: float, z: float) -> Particle:
     return (particle[0] + x, particle[1] + y, particle[2] + z) + particle[3:]  # noqa: RUF005
 
 
 @inline
 def _crossings(index: int, count: int) -> int:
     return 0 if 0 <= index < count else index // count
+
+
+@inline
+def periodic_cell(
+    cells: Cells, edges: Vector, row: int, particle: Particle
+) -> tuple[int, int, Particle]:
+    """A listed cell of a periodic box, the packed shift to it, and the particle as seen there."""
+    (a, b, c), (i, j, k) = cells.counts, listed_indices(cells, row)
+    x, y, z = _crossings(i, a), _crossings(j, b), _crossings(k, c)
+    cell = ((i - x * a) * b + j - y * b) * c + k - z * c
+    return cell, pack_shift(x, y, z), moved(particle, -x * edges[0], -y * edges[1], -z * edges[2])
+
+
+@inline
+def _is_known(box: Box, other: int, shift: int, first: int, count: int) -> bool:
+    """Whether a link is among those from `first` to `count`: a pair may share several cells."""
+    links, known = box.sweep.links, False
+    if len(box.latest):
+        link = box.latest[other]
+        if not (first <= link < count and links[link, 1] == other):
+            box.latest[other] = count
+            return False
+        if links[link, 2] == shift:
+            return True
+    for link in range(first, count):
+        known |= (links[link, 1] == other) & (links[link, 2] == shift)
+    return known
 
 
 @inline
@@ -77,23 +106,17 @@ def _link_in_cell(
                 new = np.uint64(count)
                 links[new, 0], links[new, 1], links[new, 2] = node, other, shift
                 box.sweep.levels[new] = max(box.appears[node], box.appears[np.uint64(other)])
-                known = False  # a pair may share several cells
-                for link in range(first, count):
-                    known |= (links[link, 1] == other) & (links[link, 2] == shift)
-                count += not known
+                count += not _is_known(box, other, shift, first, count)
         block, filled = next_block(cells, block)
     return count
 
 
 @inline
-def _insert(box: Box, shape: Shape, particle: Particle, node: int, count: int) -> int:
+def insert(box: Box, shape: Shape, particle: Particle, node: int, count: int) -> int:
     """File a particle and link it to those before it. Returns the number of links, or `FULL`."""
-    (a, b, c), first = box.cells.counts, count
+    first = count
     for row in range(list_cells(box.cells, shape, particle, 0.5)):
-        i, j, k = listed_indices(box.cells, row)
-        x, y, z = _crossings(i, a), _crossings(j, b), _crossings(k, c)
-        cell, image = ((i - x * a) * b + j - y * b) * c + k - z * c, pack_shift(x, y, z)
-        inside = _moved(particle, -x * box.edges[0], -y * box.edges[1], -z * box.edges[2])
+        cell, image, inside = periodic_cell(box.cells, box.edges, row, particle)
         count = _link_in_cell(box, shape, cell, inside, node, image, first, count)
         slot = file_particle(box.cells, cell, inside, node)
         if slot == 0 or count == len(box.sweep.links):
@@ -122,11 +145,10 @@ def _fill(box: Box, shape: Shape, grid: Grid, rng: Rng, stop: NDArray) -> tuple[
             box.appears[nodes] = level_of(grid, grid.top * uniform(rng))
             if box.with_origin and nodes == 0:
                 x, y, z, box.appears[0] = 0.0, 0.0, 0.0, 0
-            particle = _moved(shape.draw(rng), x, y, z)
+            particle = moved(shape.draw(rng), x, y, z)
             if len(box.kept):
-                for field in range(len(particle)):
-                    box.kept[nodes, field] = particle[field]
-            count = _insert(box, shape, particle, nodes, count)
+                write_row(box.kept, nodes, particle)
+            count = insert(box, shape, particle, nodes, count)
             if count == FULL:
                 return FULL, FULL
             nodes += 1

@@ -71,6 +71,26 @@ class SlotReader(NamedTuple):
         return np.float64(self.numbers[np.uint64(self.start + number * WIDTH)])
 
 
+@with_methods
+class RowReader(NamedTuple):
+    rows: NDArray[np.floating]
+    row: int
+
+    def field(self, number: int) -> Any:
+        return np.float64(self.rows[np.uint64(self.row), number])
+
+
+@inline
+def particle_in_row(rows: NDArray[np.floating], shape: Shape, row: int) -> Particle:
+    return shape.unpack(RowReader(rows, row))
+
+
+@inline
+def write_row(rows: NDArray[np.floating], row: int, particle: Particle) -> None:
+    for field in range(len(particle)):
+        rows[np.uint64(row), field] = particle[field]
+
+
 @inline
 def _start(cells: Cells, slot: int) -> int:
     return (slot >> 4) * cells.stride + (slot & (WIDTH - 1))

@@ -77,7 +77,7 @@ def add_arc(cluster: Cluster, source: int, target: int, opens_at: int) -> None:
 
 
 @inline
-def _reset_levels(cluster: Cluster) -> None:
+def reset_levels(cluster: Cluster) -> None:
     for node in range(cluster.used[0]):
         cluster.level[node], cluster.queued[node] = UNREACHED, 0
     cluster.level[0] = 0
@@ -88,7 +88,7 @@ def tally_ball_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDArra
     """X_k counts the nodes outside the k-th ball that are reached through nodes inside it."""
     level, queued, queue, shell = cluster.level, cluster.queued, cluster.queue, cluster.shell
     ring = len(queue) - 1
-    _reset_levels(cluster)
+    reset_levels(cluster)
     queue[0], head, tail = 0, 0, 1
     for row in range(len(orders)):
         order = orders[row]
@@ -124,7 +124,7 @@ def tally_graph_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDArr
     """
     level, queued, queue, carried = cluster.level, cluster.queued, cluster.queue, cluster.carried
     half = len(queue) // 2
-    _reset_levels(cluster)
+    reset_levels(cluster)
     queue[0], carried[0], size, row = 0, 0, 1, 0
     for links in range(1, orders[-1] + 1):
         start, fresh, count = (links - 1) % 2 * half, links % 2 * half, 0

@@ -9,6 +9,7 @@ import inspect
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit, types
 from numba.extending import overload_method, register_jitable
 
@@ -33,6 +34,12 @@ def kernel(function: F) -> F:
 def inline(function: F) -> F:
     """Let kernels call a helper, which is compiled into them."""
     return cast(F, register_jitable(**_INLINED)(function))
+
+
+@inline
+def as_int(number: Any) -> int:
+    """Signed and of 64 bits: numba compiles a helper again for each kind of integer."""
+    return int(np.int64(number))
 
 
 def with_methods(cls: C) -> C:

@@ -30,13 +30,14 @@ class Sweep(NamedTuple):
     ends: NDArray[np.uint32]  # by level: where its links end
     forest: NDArray[np.int32]  # by node: its parent, the shift to that, and a root's size
     after: NDArray[np.float64]  # by the links joined in one stretch: what each row of sums gains
+    closing: NDArray[np.int64]  # by axis: the first of the ordered links to wrap it, or −1
 
 
 def new_sweep(links: NDArray[np.int32], nodes: int, grid: Grid) -> Sweep:
     """Work space around `links`, which threads may share if no kernel writes to it."""
     levels, ends = np.empty(len(links), np.uint32), np.empty(grid.steps + 3, np.uint32)
     forest, after = np.empty((nodes, 3), np.int32), np.empty((_STRETCH + 1, 3))
-    return Sweep(links, levels, np.empty_like(links), ends, forest, after)
+    return Sweep(links, levels, np.empty_like(links), ends, forest, after, np.empty(3, np.int64))
 
 
 @inline
@@ -57,14 +58,17 @@ def unpack_shifts(packed: NDArray[np.integer]) -> NDArray[np.int64]:
 
 
 @inline
+def unpack_shift(shift: int) -> tuple[int, int, int]:
+    half, mask = 2 ** (_BITS - 1), 2**_BITS - 1
+    centred = shift + pack_shift(half, half, half)
+    return (centred & mask) - half, (centred >> _BITS & mask) - half, (centred >> 2 * _BITS) - half
+
+
+@inline
 def _axes_of(shift: int) -> int:
     """One bit for each axis along which a shift is not zero."""
-    axes = 0
-    for axis in range(3):
-        part = (shift + 2 ** (_BITS - 1)) % 2**_BITS - 2 ** (_BITS - 1)
-        axes |= (part != 0) << axis
-        shift = (shift - part) >> _BITS
-    return axes
+    x, y, z = unpack_shift(shift)
+    return (x != 0) + 2 * (y != 0) + 4 * (z != 0)
 
 
 @inline
@@ -126,6 +130,7 @@ def join_links(sweep: Sweep, nodes: int, count: int, axes: int, sums: NDArray[np
     forest, ordered, after = sweep.forest, sweep.ordered, sweep.after
     for node in range(nodes):
         forest[node, _PARENT], forest[node, _SHIFT], forest[node, _SIZE] = node, 0, 1
+    sweep.closing[0] = sweep.closing[1] = sweep.closing[2] = -1
     levels, last = sums.shape[1], int(np.int64(sweep.ends[sums.shape[1] - 1]))
     start, level, wrapped, share, largest, squares = 0, 0, 0, 0.0, 1, nodes
     # A stretch of links, then the levels that end in it. One loop within the other would end on a
@@ -145,7 +150,11 @@ def join_links(sweep: Sweep, nodes: int, count: int, axes: int, sums: NDArray[np
                 largest = max(largest, size_a + size_b)
                 squares += 2 * size_a * size_b
             elif share < 1.0 and shift:
-                wrapped |= _axes_of(shift)
+                fresh = _axes_of(shift) & ~wrapped
+                for axis in range(3):
+                    if fresh >> axis & 1:
+                        sweep.closing[axis] = link
+                wrapped |= fresh
                 share = ((wrapped & 1) + (wrapped >> 1 & 1) + (wrapped >> 2)) / axes
             _note(after, link + 1 - start, share, largest, squares)
         while level < levels and sweep.ends[np.uint64(level)] <= end:
@@ -158,10 +167,15 @@ def join_links(sweep: Sweep, nodes: int, count: int, axes: int, sums: NDArray[np
 
 @kernel
 def find_clusters(
-    sweep: Sweep, sums: NDArray[np.float64], roots: NDArray[np.int64], offsets: NDArray[np.int64]
+    sweep: Sweep,
+    axes: int,
+    sums: NDArray[np.float64],
+    roots: NDArray[np.int64],
+    offsets: NDArray[np.int64],
 ) -> None:
-    """Join links whose levels are given, and write each node's root and its shift to it."""
-    join_links(sweep, len(roots), len(sweep.links), 3, sums)
+    """Join links whose levels are given. If `roots` has room, write each node's root and its
+    shift to it."""
+    join_links(sweep, len(sweep.forest), len(sweep.links), axes, sums)
     for node in range(len(roots)):
         roots[node], offsets[node] = _find(sweep.forest, node)
 

@@ -37,7 +37,7 @@ def refine_activity(
         run.advance({stream: np.inf})
         analysis.streams[family] = stream
 
-    for family in _families([order for order in orders if order not in analysis.exact]):
+    for family in branching._families([order for order in orders if order not in analysis.exact]):
         found = finder.find(family[-1])
         widths[family] = found.width
         # A crossing with a higher order must lie within the lower one's range too.
@@ -64,17 +64,6 @@ def without_curves(answer: Threshold, orders: tuple[int, ...]) -> SurfaceActivit
         crossings=tuple(Crossing(orders=pair, **none) for pair in pairwise(orders)),
         progress=1.0,
     )
-
-
-def _families(orders: list[int]) -> list[tuple[int, ...]]:
-    """Orders within a factor 2 share samples: it costs little and steadies their crossings."""
-    families: list[tuple[int, ...]] = []
-    for order in reversed(orders):
-        if families and 2 * order > families[0][-1]:
-            families[0] = (order, *families[0])
-        else:
-            families.insert(0, (order,))
-    return families
 
 
 class _Analysis:
@@ -131,6 +120,8 @@ class _Analysis:
         if curve is None or place is None:
             never = bool(curve and curve.density[-1] >= limit and curve.mean[-1] <= 1)
             note = "the curve stays below 1" if never else NOT_REACHED
+            if never and self.branching.beyond_limit:
+                note = f"the curve reaches 1 only in {self.branching.beyond_limit}"
             root = Root(value=None, stderr=None, converged=never, note=note, **common)
             return root, 0.0 if never else np.inf
 
@@ -150,20 +141,25 @@ class _Analysis:
         lower, upper = self._curves.get(low), self._curves.get(high)
         if lower is None or upper is None:
             return Crossing(value=None, stderr=None, note=NOT_REACHED, **common)
-        place = meeting(upper, lower, self.branching.limit)
-        if place is None:
-            note = "the curves do not cross"
-            if sampled:
-                note += " within their range and errors"
-            return Crossing(value=None, stderr=None, note=note, **common)
-        activity = _activity_at(lower, place)
-        return Crossing(
-            value=float(place[0]),
-            stderr=float(standard_error(place)),
-            activity=float(activity[0]),
-            activity_stderr=float(standard_error(activity)),
-            **common,
-        )
+        return crossing_of(lower, upper, self.branching.limit, **common)
+
+
+def crossing_of(lower: Curve, upper: Curve, limit: float, **fields: Any) -> Crossing:
+    """`fields` are those of a `Crossing` that the curves do not tell."""
+    place = meeting(upper, lower, limit)
+    if place is None:
+        note = "the curves do not cross"
+        if lower.sampled or upper.sampled:
+            note += " within their range and errors"
+        return Crossing(value=None, stderr=None, note=note, **fields)
+    activity = _activity_at(lower, place)
+    return Crossing(
+        value=float(place[0]),
+        stderr=float(standard_error(place)),
+        activity=float(activity[0]),
+        activity_stderr=float(standard_error(activity)),
+        **fields,
+    )
 
 
 def _activity_at(curve: Curve, place: Array) -> Array:

@@ -26,8 +26,8 @@ class Branching:
 
     start
         A density near the first root, at which clusters are small.
-    limit
-        The largest density there is.
+    limit, beyond_limit
+        The largest density; and what lies beyond it, unless there is no such density.
     exact
         By order, its formula if it has one.
     sampler
@@ -40,6 +40,7 @@ class Branching:
 
     start: float
     limit: float = math.inf
+    beyond_limit: str = ""
     exact: Callable[[int], Exact | None] = lambda order: None
     sampler: Callable[[tuple[int, ...], Grid], Sampler] | None = None
     root_kind: Callable[[int], Kind] = lambda order: Kind.ESTIMATE
@@ -59,3 +60,17 @@ class Branching:
                 f"this model has neither a formula nor a sampler for order {orders[-1]}"
             )
         return self.sampler(orders, grid)
+
+    def _pilot(self, orders: tuple[int, ...], grid: Grid) -> Sampler:
+        """For finding ranges; it may be a rough one."""
+        return self.sample(orders, grid)
+
+    def _families(self, orders: list[int]) -> list[tuple[int, ...]]:
+        """Orders within a factor 2 share samples: it costs little and steadies their crossings."""
+        families: list[tuple[int, ...]] = []
+        for order in reversed(orders):
+            if families and 2 * order > families[0][-1]:
+                families[0] = (order, *families[0])
+            else:
+                families.insert(0, (order,))
+        return families

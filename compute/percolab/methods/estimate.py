@@ -57,13 +57,17 @@ def surface_scaling(branching: Branching, dimension: int, first_order: int) -> S
     )
 
 
-def refine_estimate(run: Run, scaling: Scaling) -> Iterator[Estimate]:
+def refine_estimate(
+    run: Run, scaling: Scaling, steps: Iterator[SizeStep] | None = None
+) -> Iterator[Estimate]:
+    """`steps` are for a model that samples its orders in its own way."""
     method = "scaled crossings" if scaling.known else "three-order crossings"
     result = partial(Estimate, kind=Kind.ESTIMATE, method=method)
     nothing = result(**describe(None, run.rtol, ""))
     yield nothing
     state = None
-    for state in crossing_series(run, scaling).follow(run.rtol):
+    series = SizeSeries(run, steps, scaling.decay) if steps else crossing_series(run, scaling)
+    for state in series.follow(run.rtol):
         yield result(**describe(state, run.rtol, "the order at k ="))
     if state is None:
         yield replace(nothing, note="the scaled curves do not cross")
@@ -108,7 +112,7 @@ def _sample_past_crossing(
             if not highest.stderr[-1] < _ROUGH * highest.mean[-1]:
                 continue
             growth, growth_error = _at_top(_growth(stream, scaling))
-            gap, gap_error = _at_top(_gap(stream, scaling))
+            gap, gap_error = _at_top(scaled_gap(stream, scaling))
             if not moved and growth - growth_error > 2 * _PAST:
                 top = _end_of_margin(stream, scaling)
                 break
@@ -152,7 +156,7 @@ def _growth(stream: Stream, scaling: Scaling) -> Array:
     return contrast(upper, 2**scaling.exponent * lower)
 
 
-def _gap(stream: Stream, scaling: Scaling) -> Array:
+def scaled_gap(stream: Stream, scaling: Scaling) -> Array:
     """What rises through zero at the threshold."""
     if scaling.known:
         return _growth(stream, scaling)
@@ -161,4 +165,4 @@ def _gap(stream: Stream, scaling: Scaling) -> Array:
 
 
 def _crossing(stream: Stream, scaling: Scaling) -> Array | None:
-    return rising_zero(stream.sampler.grid.densities, _gap(stream, scaling))
+    return rising_zero(stream.sampler.grid.densities, scaled_gap(stream, scaling))

@@ -70,7 +70,7 @@ class RangeFinder:
 
     def _pilot(self, order: int, top: float) -> tuple[Curve, Array]:
         orders = (order // 2, order) if order > 1 else (order,)
-        sampler = self._branching.sample(orders, Grid(0.0, top, _PILOT_STEPS))
+        sampler = self._branching._pilot(orders, Grid(0.0, top, _PILOT_STEPS))
         stream = self._run.stream(sampler, _PILOT_GROUPS)
         while True:
             self._run.advance({stream: 4.0})
@@ -78,7 +78,8 @@ class RangeFinder:
             halfway = stream.curve(0).mean if order > 1 else np.zeros_like(curve.mean)
             mean, error = curve.mean[-1], curve.stderr[-1]
             # Few clusters get far, so a low mean needs many samples to be believed.
-            believed = stream.samples >= _PILOT_SAMPLES * math.sqrt(order) or mean > 10
+            clusters = stream.samples * sampler.worth
+            believed = clusters >= _PILOT_SAMPLES * math.sqrt(order) or mean > 10
             too_low = self._goal.shortfall(mean + 3 * error, halfway[-1]) > 1
             if believed and (too_low or error <= _PILOT_ERROR * mean):
                 return curve, halfway

@@ -36,10 +36,15 @@ _POLL_SECONDS = 0.05
 
 @dataclass(frozen=True)
 class Sampler:
-    """``batch(samples, rng, stop)`` returns sums by row and density of the grid, and its work."""
+    """``batch(samples, rng, stop)`` returns sums by row and density of the grid, and its work.
+
+    Costly samples ask for fewer `groups`, and may each be `worth` many single clusters.
+    """
 
     grid: Grid
     batch: Callable[[int, Rng, Stop], tuple[NDArray[np.float64], int]]
+    groups: int = GROUPS
+    worth: int = 1
 
 
 class Stream:
@@ -103,7 +108,7 @@ class Run:
         [(sums, _)] = self._gather([partial(sampler.batch, 0, new_rng(0), self._stop)], math.inf)
         self._deadline += time.monotonic() - started
         self._streams += 1
-        return Stream(sampler, self._streams, groups, len(sums))
+        return Stream(sampler, self._streams, min(groups, sampler.groups), len(sums))
 
     def advance(self, shortfalls: dict[Stream, float]) -> None:
         """One round of each stream. A round cut short is dropped whole, so it biases nothing."""

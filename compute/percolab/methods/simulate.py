@@ -44,6 +44,7 @@ class Boxes:
     unit: str  # of the sizes, for messages
     start: float  # a density below the threshold
     limit: float = math.inf
+    most: int = MAX_PARTICLES  # in one box
     # Where the smallest box is costly, boxes of a half and a quarter of it show the drift.
     starts_below: bool = False
     # One box, by about how many particles or sites it holds, and its top density.
@@ -51,14 +52,14 @@ class Boxes:
 
     @property
     def largest(self) -> float:
-        return math.floor((MAX_PARTICLES / self.population) ** (1 / self.dimension))
+        return math.floor((self.most / self.population) ** (1 / self.dimension))
 
     def checked(self, wanted: Iterable[float] | None) -> tuple[float, ...]:
         """The user's sizes, or else doubling ones."""
         if self.largest < self.smallest:
             raise InputError(
                 f"the smallest box for these particles, {self.smallest:g} {self.unit}, would hold "
-                f"more than the limit of {MAX_PARTICLES:,}; use estimate instead"
+                f"more than the limit of {self.most:,}; use estimate instead"
             )
         if wanted is None:
             first = math.ceil((_FIRST_PARTICLES / self.population) ** (1 / self.dimension))
@@ -71,7 +72,7 @@ class Boxes:
             )
         if sizes[-1] > self.largest:
             raise InputError(
-                f"a box of {sizes[-1]:g} would hold more than {MAX_PARTICLES:,} particles; "
+                f"a box of {sizes[-1]:g} would hold more than {self.most:,} particles; "
                 f"the maximum is {self.largest:g} {self.unit}"
             )
         if len(sizes) < 2:
@@ -88,9 +89,10 @@ class Boxes:
 
 
 def refine_simulation(
-    run: Run, boxes: Boxes, sizes: Iterable[float] | None
+    run: Run, boxes: Boxes, sizes: Iterable[float] | None, steps: Iterator[SizeStep] | None = None
 ) -> Iterator[Simulation]:
-    sampled = _size_steps(run, boxes, boxes.checked(sizes))
+    """`steps` are for a model that samples its boxes in its own way."""
+    sampled = steps or _size_steps(run, boxes, boxes.checked(sizes))
     result = partial(
         Simulation,
         kind=Kind.SIMULATION,
@@ -122,9 +124,13 @@ def _size_steps(run: Run, boxes: Boxes, sizes: tuple[float, ...]) -> Iterator[Si
         wrapping = stream.curve(WRAPPING)
         top = float(wrapping.density[(wrapping.mean < _NEARLY_SURE).sum() - 1] * 1.02)
         stream = run.stream(boxes.sampler(size, Grid(0.0, min(top, boxes.limit))))
-        yield SizeStep(size, stream, partial(_critical, stream, CRITICAL_WRAPPING[boxes.dimension]))
+        yield SizeStep(size, stream, partial(_critical, stream, boxes.dimension))
 
 
-def _critical(stream: Stream, probability: float) -> Array | None:
-    curve = stream.curve(WRAPPING)
-    return rising_zero(curve.density, curve._jackknife - probability)
+def wrapping_gap(stream: Stream, dimension: int) -> Array:
+    """What rises through zero at the threshold."""
+    return stream.curve(WRAPPING)._jackknife - CRITICAL_WRAPPING[dimension]
+
+
+def _critical(stream: Stream, dimension: int) -> Array | None:
+    return rising_zero(stream.sampler.grid.densities, wrapping_gap(stream, dimension))

@@ -43,5 +43,6 @@ def refine_values(
             curves.update({order: stream.curve(row) for row, order in enumerate(sampled)})
             # Below an activity of 1 the error is held to rtol itself, so that rare events end.
             errors = [curves[k].stderr[-1] / max(curves[k].mean[-1], 1.0) for k in sampled]
-            shortfall = max((max(errors) / run.rtol) ** 2, 1 / (run.rtol * stream.samples))
-            yield frame(1 / stream.samples)
+            clusters = stream.samples * stream.sampler.worth
+            shortfall = max((max(errors) / run.rtol) ** 2, 1 / (run.rtol * clusters))
+            yield frame(1 / clusters)

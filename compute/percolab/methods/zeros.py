@@ -11,7 +11,7 @@ _ROUNDING = 1e-12
 
 def contrast(upper: Array | float, lower: Array | float) -> Array:
     """tanh(½ ln(upper/lower)): as straight as the logarithm near zero, and finite everywhere."""
-    return np.divide(upper - lower, np.maximum(upper + lower, 1e-300))
+    return np.divide(upper - lower, np.maximum(np.abs(upper) + np.abs(lower), 1e-300))
 
 
 def rising_zero(density: Array, jackknife: Array) -> Array | None:

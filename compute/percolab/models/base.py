@@ -33,7 +33,7 @@ _COUNT = named("count", Whole(None, (10, MAX_SAMPLE)))
 _ORDER = named("order", Whole(None, (1, MAX_ORDER)))
 
 
-def checked_densities(density: ArrayLike, limit: float) -> Array:
+def checked_densities(density: ArrayLike, limit: float, beyond: str = "") -> Array:
     try:
         points = np.asarray(density, float).ravel()
     except (TypeError, ValueError):
@@ -41,7 +41,8 @@ def checked_densities(density: ArrayLike, limit: float) -> Array:
     bad = points[~((points >= 0) & (points <= limit))]
     if len(bad) or not len(points):
         shown = bad[0] if len(bad) and not np.isnan(bad[0]) else density
-        raise InputError(f"density must be from 0 to {limit:.4g}, not {quoted(shown)}")
+        reason = f", which is {beyond}" if beyond and (points > limit).any() else ""
+        raise InputError(f"density must be from 0 to {limit:.4g}, not {quoted(shown)}{reason}")
     return points
 
 
@@ -91,7 +92,7 @@ class Model(Options):
 
     @property
     def max_density(self) -> float:
-        """1 for a probability; infinite for particles."""
+        """1 for a probability; infinite for particles, unless they have hard cores."""
         return math.inf if self.trivial_threshold() else self.branching(self.modes[0]).limit
 
     @property
@@ -175,9 +176,10 @@ class Model(Options):
         if answer := self.trivial_threshold():
             raise InputError(f"this system has no curves: {answer.note}")
         branching = self.branching(mode)
-        points = checked_densities(
-            density, branching.limit if branching.limit == 1 else 100 * branching.start
-        )
+        if branching.limit == 1 or branching.limit < 100 * branching.start:
+            points = checked_densities(density, branching.limit, branching.beyond_limit)
+        else:
+            points = checked_densities(density, 100 * branching.start)
         run = _new_run(self, rtol, max_seconds, seed, workers, stop)
         return run.follow(refine_values(run, branching, orders, points))
 
@@ -220,7 +222,7 @@ class Model(Options):
         run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
         if answer := self.trivial_threshold():
             return run.follow(iter([Simulation(**vars(answer))]), progress)
-        return run.follow(refine_simulation(run, self.boxes(), sizes), progress)
+        return run.follow(self._refine_simulation(run, sizes), progress)
 
     def percolation_probability(self, p: ArrayLike) -> Array:
         """Θ(p), the chance that the origin lies in an infinite cluster; for `treelike` models."""
@@ -247,8 +249,12 @@ class Model(Options):
     def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
         return refine_estimate(run, self.scaling())
 
+    def _refine_simulation(self, run: Run, sizes: Iterable[float] | None) -> Iterator[Simulation]:
+        return refine_simulation(run, self.boxes(), sizes)
+
     def _top_and_rng(self, density: float, seed: int) -> tuple[float, np.random.Generator]:
-        top = float(checked_densities(_TOP.check(density), self.max_density)[0])
+        beyond = "" if self.trivial_threshold() else self.branching(self.modes[0]).beyond_limit
+        top = float(checked_densities(_TOP.check(density), self.max_density, beyond)[0])
         entropy = [zlib.crc32(self.identity.encode()), Settings(seed=seed).seed]
         return top, np.random.default_rng(entropy)
 

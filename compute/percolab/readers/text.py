@@ -5,9 +5,13 @@ import gzip
 import io
 import os
 import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
 from pathlib import Path
+from typing import Any
 
 from percolab.errors import InputError, quoted
+from percolab.readers.quantities import to_number
 
 Source = str | os.PathLike[str] | bytes
 
@@ -61,6 +65,45 @@ def read_text(source: Source, limit: int, cut_short: bool = False) -> str:
     if not text or text.isspace():
         raise InputError("the file is empty")
     return text
+
+
+@contextmanager
+def opened(source: Source) -> Iterator[io.BufferedReader]:
+    """The bytes of a file that may be too large to hold, gzipped or not."""
+    try:
+        with ExitStack() as stack:
+            stream: io.BufferedReader[Any]
+            if isinstance(source, bytes):
+                stream = io.BufferedReader(io.BytesIO(source), _SAMPLE)
+            elif Path(source).exists() and not Path(source).is_file():
+                raise InputError(
+                    f"{quoted(os.fspath(source), 120)} is a folder or a pipe, not a file"
+                )
+            else:
+                stream = stack.enter_context(open(source, "rb", _SAMPLE))
+            if stream.peek(2).startswith(b"\x1f\x8b"):
+                stream = io.BufferedReader(gzip.GzipFile(fileobj=stream), _SAMPLE)
+            yield stream
+    except (gzip.BadGzipFile, EOFError, zlib.error):
+        raise InputError("the gzip file is damaged or cut short") from None
+    except OSError as error:
+        raise InputError(f"cannot read {quoted(str(source), 120)}: {error.strerror}") from None
+
+
+def as_lines(stream: io.BufferedReader) -> Iterator[str]:
+    """`read_text` for an `opened` file, line by line."""
+    start = stream.peek(_SAMPLE)[:_SAMPLE]
+    if not (wide := _wide_encoding(start)):
+        decode(start.rstrip(b"\0"), cut_short=True)
+    errors = "replace" if wide else "percolab-windows-1252"
+    return io.TextIOWrapper(stream, wide or "utf-8", errors)
+
+
+def as_spreadsheet_text(cell: object) -> object:
+    """Keeps a spreadsheet from running a cell as a formula."""
+    if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")):
+        return f"'{cell}" if to_number(cell) is None else cell
+    return cell
 
 
 def plain_lines(text: str) -> str:

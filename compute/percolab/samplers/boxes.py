@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from percolab.curves import Array
 from percolab.kernels.box import Box, sweep_box
+from percolab.kernels.cells import Cells
 from percolab.kernels.cluster import FULL
 from percolab.kernels.grid import Grid
 from percolab.kernels.lanes import WIDTH
@@ -55,25 +56,45 @@ class _GrowingBox:
 
 
 def new_box(geometry: Geometry, size: float, grid: Grid, room: int = 1) -> Box:
-    """A box of `size` ball layers along each axis. Memory is touched only as it is used."""
-    x, y, z = (*(size * edge for edge in geometry.thickness), 1.0)[:3]
+    """A box of `size` ball layers along each axis."""
+    edges = tuple(size * edge for edge in geometry.thickness)
+    mean = grid.top * math.prod(edges)
+    nodes = room * math.ceil(mean + 10 * math.sqrt(mean) + 50)
+    cells = periodic_cells(geometry, edges, grid.top, geometry.box_cell, nodes // 2, room)
+    return box_around(cells, edges, nodes, 4 * nodes, grid)
+
+
+def periodic_cells(
+    geometry: Geometry,
+    edges: tuple[float, ...],
+    density: float,
+    per_cell: float,
+    spare_blocks: int,
+    room: int,
+) -> Cells:
+    """Cells that tile a box, with about `per_cell` particles centred in each."""
+    x, y, z = (*edges, 1.0)[:3]
     # Cells may be shorter than a rod, but not narrower.
     finest = geometry.diameter / geometry.thickness[-1] if geometry.body == "rod" else 1.0
-    wanted = geometry.cell_edges(grid.top, geometry.box_cell, finest)
+    wanted = geometry.cell_edges(density, per_cell, finest)
     a, b, c = (max(int(edge / cell), 1) for edge, cell in zip((x, y, z), wanted, strict=True))
-    mean = grid.top * x * y * z
-    nodes = room * math.ceil(mean + 10 * math.sqrt(mean) + 50)
-    blocks = room * a * b * c + nodes // 2 + 2
+    return geometry.new_cells((x / a, y / b, z / c), (a, b, c), room * a * b * c + spare_blocks + 2)
+
+
+def box_around(cells: Cells, edges: tuple[float, ...], nodes: int, links: int, grid: Grid) -> Box:
+    """Room for so many particles and links. Memory is touched only as it is used."""
+    x, y, z = (*edges, 1.0)[:3]
     return Box(
-        dimension=geometry.dimension,
+        dimension=len(edges),
         edges=(x, y, z),
-        cells=geometry.new_cells((x / a, y / b, z / c), (a, b, c), blocks),
-        sweep=new_sweep(np.empty((4 * nodes, 3), np.int32), nodes, grid),
-        appears=np.empty(nodes, np.uint32),
-        image=np.empty(blocks * WIDTH, np.int32),
+        cells=cells,
+        sweep=new_sweep(np.empty((links, 3), np.int32), nodes, grid),
+        appears=np.zeros(nodes, np.uint32),
+        image=np.empty(len(cells.older) * WIDTH, np.int32),
         used=np.zeros(2, np.int64),
         with_origin=False,
-        kept=np.empty((0, geometry.fields)),
+        kept=np.empty((0, 0)),
+        latest=np.empty(0, np.int64),
     )
 
 

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal
+from typing import Literal, cast
 
 import numpy as np
 
@@ -14,7 +14,8 @@ from percolab.kernels.growth import Scratch, grow_particles
 from percolab.kernels.invasion import Ball, Invasion, invade
 from percolab.kernels.neighbours import new_proposals
 from percolab.kernels.queue import new_queue
-from percolab.kernels.shapes import MOST_FIELDS, Shape
+from percolab.kernels.shapes import MOST_FIELDS, RoundShape, Shape
+from percolab.kernels.shapes.spheres import Hypersphere, Sphere
 from percolab.kernels.vectors import Vector
 from percolab.methods.sampling import Sampler
 from percolab.samplers.clusters import cluster_sampler
@@ -47,6 +48,11 @@ class Geometry:
     def dimension(self) -> int:
         return len(self.thickness)
 
+    @property
+    def round_shape(self) -> RoundShape:
+        """For spheres and rods."""
+        return cast(RoundShape, self.shape)
+
     def population(self, density: float, layers: float) -> float:
         """The mean number of particles within so many ball layers."""
         volume = ball_volume(self.dimension) * math.prod(self.thickness)
@@ -62,6 +68,15 @@ class Geometry:
         spans = np.ceil(2 * np.array([*self.longest, 0.0][:3]) / edges) + 2
         near_an_axis = 5**3 * spans.sum() if self.body == "rod" else math.inf
         return new_cells(edges, counts, self.fields, blocks, int(min(spans.prod(), near_an_axis)))
+
+
+def sphere_geometry(dimension: int) -> Geometry:
+    reach = (1.0,) * dimension
+    if dimension <= 3:
+        shape, stride = Sphere(dimension), (0.65, 0.65) if dimension == 2 else reach
+        return Geometry(shape=shape, fields=3, thickness=reach, longest=reach, stride=stride)
+    padded = Hypersphere(dimension, ball_volume(dimension))
+    return Geometry(shape=padded, fields=8, thickness=reach, longest=reach, stride=reach)
 
 
 def growth_sampler(

@@ -1,6 +1,7 @@
 """Single samples as data. The kernels that measure also draw them, so geometry is written once."""
 
 import math
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -21,6 +22,9 @@ from percolab.samplers.particles import Geometry
 
 _NO_STOP = np.zeros(1, np.bool_)
 
+# One periodic box, by its size in layers, its density, and whether particle 0 is at the origin.
+Fill = Callable[[float, float, bool, np.random.Generator], Sample]
+
 
 def check_sample_size(count: float) -> None:
     if count > MAX_SAMPLE:
@@ -36,6 +40,7 @@ def _state(rng: np.random.Generator) -> Rng:
 
 def particles_around_origin(
     geometry: Geometry,
+    fill: Fill,
     top: float,
     order: int,
     ball_layers: bool,
@@ -48,12 +53,12 @@ def particles_around_origin(
     reach = reaches[0] if np.ptp(reaches) < 1e-9 else float(np.linalg.norm(reaches))
     radius = order - 1 + reach if ball_layers else order * reach  # in layers
     check_sample_size(geometry.population(top, radius))
-    sample, shifts = _filled_box(geometry, 2 * radius, top, True, rng)
+    sample = fill(2 * radius, top, True, rng)
 
     turns = np.round(sample.positions / (2 * radius * layer)).astype(int)
     positions = sample.positions - turns * 2 * radius * layer
     first, second = sample.contacts.T
-    direct = ~(shifts + turns[second] - turns[first]).any(axis=1)
+    direct = ~(sample.shifts + turns[second] - turns[first]).any(axis=1)
     distance = np.linalg.norm(positions / layer, axis=1)
     exists = distance <= radius
     if half_space:
@@ -68,6 +73,8 @@ def particles_around_origin(
         axes=None if sample.axes is None else sample.axes[exists],
         contacts=number[sample.contacts[kept]],
         contact_appears=sample.contact_appears[kept],
+        distances=None if sample.distances is None else sample.distances[kept],
+        shifts=None,
         shells=shells[exists] if ball_layers else None,
         layer=tuple(layer.tolist()) if ball_layers else None,
     )
@@ -82,10 +89,9 @@ def _depth(sample: Sample) -> Array | float:
     return np.abs(sample.axes[:, 0])
 
 
-def _filled_box(
+def filled_box(
     geometry: Geometry, size: float, top: float, with_origin: bool, rng: np.random.Generator
-) -> tuple[Sample, NDArray[np.integer]]:
-    """Its particles, and for each contact the crossings of the box."""
+) -> Sample:
     grid, state, room = Grid(0.0, top, LEVELS), _state(rng), 1
     sums = np.zeros((3, LEVELS + 1))
     while True:
@@ -96,38 +102,51 @@ def _filled_box(
         if sweep_box(geometry.shape, box, grid, 1, state.copy(), _NO_STOP, sums) != FULL:
             break
         room *= 2
-    (nodes, count), dimension = box.used, geometry.dimension
-    particles, links = box.kept[:nodes], box.sweep.links[:count]
-    sample = Sample(
+    nodes, count = box.used
+    marks = grid.densities[box.appears[:nodes]], grid.densities[box.sweep.levels[:count]]
+    return as_sample(geometry, top, box.kept[:nodes], marks[0], box.sweep.links[:count], marks[1])
+
+
+def as_sample(
+    geometry: Geometry,
+    top: float,
+    particles: Array,
+    appears: Array,
+    links: NDArray[np.int32],
+    links_appear: Array,
+) -> Sample:
+    """From the rows of particles and of links that kernels have."""
+    dimension, axes = geometry.dimension, None
+    if geometry.body != "sphere":
+        axes = particles[:, 3 : 3 + dimension] * particles[:, 6:]
+    return Sample(
         top=top,
         body=geometry.body,
         diameter=geometry.diameter,
         positions=particles[:, :dimension],
-        axes=None
-        if geometry.body == "sphere"
-        else particles[:, 3 : 3 + dimension] * particles[:, 6:],
-        appears=grid.densities[box.appears[:nodes]],
+        axes=axes,
+        appears=appears,
         contacts=links[:, :2],
-        contact_appears=grid.densities[box.sweep.levels[:count]],
+        contact_appears=links_appear,
+        shifts=unpack_shifts(links[:, 2])[:, :dimension],
     )
-    return sample, unpack_shifts(links[:, 2])[:, :dimension]
 
 
 def particles_in_box(
-    geometry: Geometry, count: int, top: float, rng: np.random.Generator
+    geometry: Geometry, fill: Fill, count: int, top: float, rng: np.random.Generator
 ) -> Sample:
     """About `count` particles, or more where a smaller box would be shorter than two of them."""
     layer = np.array(geometry.thickness)
     size = max((count / (top * layer.prod())) ** (1 / geometry.dimension), 2.0)
     check_sample_size(top * np.prod(size * layer))
-    sample, shifts = _filled_box(geometry, size, top, False, rng)
+    sample = fill(size, top, False, rng)
     turns = np.floor(sample.positions / (size * layer)).astype(int)
     first, second = sample.contacts.T
     return replace(
         sample,
         positions=sample.positions - turns * size * layer,
         box=tuple((size * layer).tolist()),
-        shifts=shifts + turns[second] - turns[first],
+        shifts=sample.shifts + turns[second] - turns[first],
     )
 
 

@@ -116,7 +116,7 @@ def _finished_points(plan: Plan, path: Path, name: str) -> Table:
     except InputError as error:
         raise InputError(f"{name} is left as it is, because {error}") from None
     same = {row["scan"] for row in found.rows} <= {plan.identity}
-    if not same or (not found.rows and found.columns != plan.columns):
+    if not same or (not found.rows and not set(found.columns) <= set(plan.columns)):
         raise InputError(f"{name} holds a different scan, and is left as it is")
     rows = [row for row in found.rows if not _worth_repeating(row, plan.task.max_seconds)]
     lacking = [column for column in plan.columns if column not in found.columns]

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import pandas as pd
 
 from percolab import InputError, Kind, Model, available_models
-from percolab.files import Source, read_text, to_number
+from percolab.files import Source, as_spreadsheet_text, read_text, to_number
 from percolab.options import Layers, Real, RealList, Settings, quoted
 from percolab.scans.plan import FORMAT_VERSION, Plan, Row
 
@@ -25,15 +25,8 @@ _TRUE = {"true", "1", "wahr", "vrai", "verdadero", "vero", "waar", "verdadeiro",
 
 def to_csv(rows: Iterable[Iterable[object]]) -> bytes:
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows(map(_as_text, row) for row in rows)
+    csv.writer(text, lineterminator="\n").writerows(map(as_spreadsheet_text, row) for row in rows)
     return text.getvalue().encode()
-
-
-def _as_text(cell: object) -> object:
-    """Keeps a spreadsheet from running a cell as a formula."""
-    if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")):
-        return f"'{cell}" if to_number(cell) is None else cell
-    return cell
 
 
 @dataclass

@@ -142,6 +142,8 @@ class Entry(Field):
         self._take(value)
 
     def _parse(self, text: str) -> Any:
+        if self.option.default is None and not text.strip():
+            return None
         return self.option.parse(text)
 
     def _help(self) -> str:
@@ -258,7 +260,8 @@ def field_for(state: Options, name: str, changed: Callable[[], None]) -> Field:
         kind = Menu
     elif type(option) is Whole or type(option) is Real:
         low, high = option.bounds
-        kind = Slider if high / (low or 1) < 10**_SLIDER_DECADES else Entry
+        slides = high / (low or 1) < 10**_SLIDER_DECADES and option.default is not None
+        kind = Slider if slides else Entry
     return kind(state, name, changed)
 
 

@@ -1,11 +1,12 @@
 """The options that several pages have."""
 
-from percolab import Unit, available_models
+from percolab import Spheres, Unit, available_models
 from percolab.options import Choice, Options
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.jobs import SECONDS
 
-_UNIT_KEYS = dict.fromkeys(key for model in available_models().values() for key in model().units)
+_MODELS = [*(model() for model in available_models().values()), Spheres(core=0.5)]
+_UNIT_KEYS = dict.fromkeys(key for model in _MODELS for key in model.units)
 
 
 class Display(Options):

@@ -8,13 +8,13 @@ from percolab_dashboard.plots.style import order_style
 
 
 def roots_table(
-    model: Model,
+    model: Model | None,
     mode: str,
     result: SurfaceActivity | None,
     others: dict[str, Threshold],
     unit: Unit,
 ) -> list[str]:
-    reference = published(model)
+    reference = published(model) if model else None
     reasons: dict[str, int] = {}
 
     def row(name: str, item: Threshold, paper: tuple[float, str] | None = None) -> list[str]:
@@ -37,10 +37,10 @@ def roots_table(
     rows, heights = [], []
     for root in result.roots if result else ():
         name = text.swatch(order_style(root.order)[0], f"Root {root.order}")
-        rows.append(row(name, root, in_paper(model, "root", mode, root.order)))
+        rows.append(row(name, root, in_paper(model, "root", mode, root.order) if model else None))
     for crossing in result.crossings if result else ():
         low, high = crossing.orders
-        paper = in_paper(model, "crossing", mode, low) if high == low + 1 else None
+        paper = in_paper(model, "crossing", mode, low) if model and high == low + 1 else None
         rows.append(row(f"Crossing {low}, {high}", crossing, paper))
         if crossing.activity:
             heights.append(f"{crossing.activity:.3g} ({low}, {high})")

@@ -9,6 +9,7 @@ export function unpack(scene) {
     appears: numbers("appears", Float64Array),
     contacts: numbers("contacts", Int32Array), // two particles for each, in the order in which they appear
     contactAppears: numbers("contactAppears", Float64Array),
+    distances: numbers("distances", Float32Array), // if the contacts appear with their distance
     shifts: numbers("shifts", Int8Array), // three crossings of the box for each contact
   }
 }

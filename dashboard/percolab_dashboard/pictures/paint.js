@@ -5,8 +5,13 @@ const COOL = ["#1f83c6", "#009e73", "#56b4e9", "#8877dd", "#44aa99", "#cc79a7", 
 const ALONE = "#8a8a8a"
 const DEPTHS = 8
 
+// So many of each box vector.
+function inBox(vectors, counts) {
+  return [0, 1, 2].map((axis) => vectors.reduce((sum, vector, i) => sum + counts[i] * vector[axis], 0))
+}
+
 // From a vector to pixels: right, down, and towards the viewer.
-function projection({dimension, edges}, side, {yaw, pitch}) {
+function projection({dimension, edges, vectors}, side, {yaw, pitch}) {
   const inSpace = dimension === 3
   const scale = (side - 2) / (inSpace ? 0.94 * Math.hypot(...edges) : Math.max(...edges))
   const [a, b] = inSpace ? [yaw, pitch] : [0, 0]
@@ -15,17 +20,18 @@ function projection({dimension, edges}, side, {yaw, pitch}) {
     const near = z * cosA - x * sinA
     return [scale * (x * cosA + z * sinA), -scale * (y * cosB - near * sinB), scale * (near * cosB + y * sinB)]
   }
+  const middle = inBox(vectors, [0.5, 0.5, 0.5])
   const place = (x, y, z) => {
-    const [right, down, near] = turn(x - edges[0] / 2, y - edges[1] / 2, z - edges[2] / 2)
+    const [right, down, near] = turn(x - middle[0], y - middle[1], z - middle[2])
     return [side / 2 + right, side / 2 + down, near]
   }
   return {scale, turn, place}
 }
 
 class Painter {
-  constructor(context, sample, side, view) {
+  constructor(context, sample, side, view, diameter) {
     Object.assign(this, {context, sample, side}, projection(sample, side, view))
-    const {positions, appears, dimension, body, diameter, periodic} = sample
+    const {positions, appears, dimension, body, periodic} = sample
     this.places = Array.from(appears, (_, i) => this.place(positions[3 * i], positions[3 * i + 1], positions[3 * i + 2]))
     this.isFlatBox = periodic && dimension === 2
     this.bySite = body === "site" && appears.some((mark) => mark > 0)
@@ -35,7 +41,7 @@ class Painter {
 
   frame(ink) {
     const {context, sample} = this
-    const corner = (bits) => this.place(...sample.edges.map((edge, axis) => edge * ((bits >> axis) & 1)))
+    const corner = (bits) => this.place(...inBox(sample.vectors, [bits & 1, (bits >> 1) & 1, bits >> 2]))
     context.beginPath()
     for (let bits = 0; bits < 2 ** sample.dimension; bits++) {
       for (const bit of [1, 2, 4].slice(0, sample.dimension)) {
@@ -45,11 +51,12 @@ class Painter {
     Object.assign(context, {strokeStyle: ink, globalAlpha: 0.45, lineWidth: 1})
     context.stroke()
     if (!this.isFlatBox) return
-    const [[left, top], [right, bottom]] = [corner(2), corner(1)]
     context.beginPath()
-    context.rect(left, top, right - left, bottom - top)
+    for (const bits of [0, 1, 3, 2]) context.lineTo(...corner(bits).slice(0, 2))
     context.clip()
-    this.bounds = {left, top, right, bottom}
+    const [a, b] = sample.vectors.map((vector) => this.turn(...vector))
+    const area = a[0] * b[1] - a[1] * b[0]
+    this.bounds = {origin: corner(0), a, b, area, perPixel: [Math.hypot(...b), Math.hypot(...a)].map((length) => length / Math.abs(area))}
   }
 
   segment([x, y], [toX, toY]) {
@@ -60,14 +67,17 @@ class Painter {
   // What sticks out of a flat box comes in on its other side.
   images([x, y], reach) {
     if (!this.isFlatBox) return [[x, y]]
-    const {left, top, right, bottom} = this.bounds
-    if (left + reach < x && x < right - reach && top + reach < y && y < bottom - reach) return [[x, y]]
-    const copies = (at, low, high) => [at, ...(at - reach < low ? [at + high - low] : []), ...(at + reach > high ? [at - high + low] : [])]
-    return copies(x, left, right).flatMap((across) => copies(y, top, bottom).map((down) => [across, down]))
+    const {origin, a, b, area, perPixel} = this.bounds
+    const [dx, dy] = [x - origin[0], y - origin[1]]
+    const [alongA, alongB] = [(dx * b[1] - dy * b[0]) / area, (dy * a[0] - dx * a[1]) / area]
+    const [marginA, marginB] = [reach * perPixel[0], reach * perPixel[1]]
+    if (marginA < alongA && alongA < 1 - marginA && marginB < alongB && alongB < 1 - marginB) return [[x, y]]
+    const shifts = (along, margin) => [0, ...(along < margin ? [1] : []), ...(along > 1 - margin ? [-1] : [])]
+    return shifts(alongA, marginA).flatMap((i) => shifts(alongB, marginB).map((j) => [x + i * a[0] + j * b[0], y + i * a[1] + j * b[1]]))
   }
 
-  bodies(nodes, color, alpha) {
-    const {context, width, sample: {body, axes}} = this
+  bodies(nodes, color, alpha, width = this.width) {
+    const {context, sample: {body, axes}} = this
     Object.assign(context, {fillStyle: color, strokeStyle: color, globalAlpha: alpha, lineWidth: body === "rod" ? width : 0.6})
     if (this.isFlatBox && this.bySite) return this.tiles(nodes)
     for (const node of width ? nodes : []) {
@@ -101,13 +111,13 @@ class Painter {
 
   // A contact that crosses the box is drawn from both of its ends.
   contacts(numbers, color, alpha, lineWidth) {
-    const {context, places, sample: {contacts, shifts, edges}} = this
+    const {context, places, sample: {contacts, shifts, vectors}} = this
     Object.assign(context, {strokeStyle: color, globalAlpha: alpha, lineWidth})
     for (const contact of numbers) {
       const [from, to] = [places[contacts[2 * contact]], places[contacts[2 * contact + 1]]]
       context.beginPath()
       if (shifts && (shifts[3 * contact] || shifts[3 * contact + 1] || shifts[3 * contact + 2])) {
-        const [dx, dy] = this.turn(...edges.map((edge, axis) => edge * shifts[3 * contact + axis]))
+        const [dx, dy] = this.turn(...inBox(vectors, shifts.subarray(3 * contact, 3 * contact + 3)))
         this.segment(from, [to[0] + dx, to[1] + dy])
         this.segment([from[0] - dx, from[1] - dy], to)
       } else {
@@ -129,7 +139,8 @@ export function paint(canvas, sample, clusters, path, view, {ink, paper}) {
   const context = canvas.getContext("2d")
   context.scale(canvas.width / side, canvas.width / side)
   context.lineCap = sample.body === "site" || sample.diameter * side < 2 * sample.edges[0] ? "butt" : "round"
-  const painter = new Painter(context, sample, side, view)
+  const diameter = sample.distances ? (sample.distances[clusters.open - 1] ?? sample.core) : sample.diameter
+  const painter = new Painter(context, sample, side, view, diameter)
   if (sample.periodic) painter.frame(ink)
 
   // Layers are painted in order: lone particles, the other clusters, then the lit one from the back.
@@ -153,7 +164,8 @@ export function paint(canvas, sample, clusters, path, view, {ink, paper}) {
     const color = lit ? litColor(layer - 1 - COOL.length) : layer ? COOL[layer - 1] : ALONE
     const alpha = lit ? (inSpace ? 0.75 : 1) : layer ? dimmed : 0.5 * dimmed
     painter.contacts(contacts, color, sample.periodic ? alpha : 0.6 * alpha, bondWidth)
-    painter.bodies(nodes, color, alpha)
+    painter.bodies(nodes, color, sample.core ? 0.45 * alpha : alpha)
+    if (sample.core) painter.bodies(nodes, color, alpha, sample.core * painter.scale)
   })
   if (path) {
     context.lineCap = "round"

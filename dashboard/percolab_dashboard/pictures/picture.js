@@ -27,6 +27,7 @@ class PictureView {
     root.style.setProperty("--side", model.side)
     this.find("h2").textContent = model.title
     this.find(".bar").hidden = model.follows_cursor
+    this.find("[name=sample]").hidden = !model.is_random
     this.find("[name=guess]").hidden = !model.takes_guess
     this.listen()
     this.load()
@@ -67,7 +68,8 @@ class PictureView {
     slider.value = (density / sample.top) * STEPS
     slider.setAttribute("aria-label", sample.label)
     this.find(".density").textContent = `${sample.symbol} = ${density.toPrecision(3)}`
-    const hint = sample.dimension === 3 ? " Drag to turn it." : ""
+    let hint = sample.dimension === 3 ? " Drag to turn it." : ""
+    if (sample.core) hint += ` The cores stay as at ${sample.symbol} = ${sample.top.toPrecision(3)}; their shells shrink to give as many contacts.`
     this.find(".verdict").innerHTML = verdict(sample, density, clusters) + hint
   }
 

@@ -19,9 +19,9 @@ SCRIPT = source_of(
     "download.js", *(f"pictures/{name}.js" for name in ("clusters", "paint", "turning", "picture"))
 )
 
-_BEYOND = 1.6  # where the slider ends, in thresholds
+_BEYOND, _HARD_BEYOND = 1.6, 1.2  # where the slider ends, in thresholds
 _PILOTS, _PILOT_COUNT = 5, 600
-_MOST_DRAWN = 30_000
+MOST_DRAWN = 30_000
 
 
 class SampleView(Component):
@@ -30,6 +30,7 @@ class SampleView(Component):
     side = param.String()  # a CSS length
     follows_cursor = param.Boolean()  # in place of a slider of its own
     takes_guess = param.Boolean()
+    is_random = param.Boolean(True)  # so that there can be a new sample
 
     _esm = SCRIPT
     _stylesheets = [source_of("widgets.css", "pictures/picture.css")]  # noqa: RUF012
@@ -47,9 +48,12 @@ class Drawn:
 def draw_box(model: Model, count: int, seed: int) -> Drawn:
     """A box that reaches well past the threshold, and past the first half-space root."""
     try:
-        first_root = model.threshold(1, model.modes[0], rtol=0.05).roots[0].value or 1.0
+        first_root = model.threshold(1, model.modes[0], rtol=0.05).roots[0].value
+        first_root = first_root or min(1.0, model.max_density)
         threshold = _rough_threshold(model, first_root)
         top = 1.0 if model.max_density == 1 else max(_BEYOND * threshold, 2.4 * first_root)
+        if getattr(model, "core", 0):  # it is in equilibrium at its top density alone
+            top = min(_HARD_BEYOND * threshold, model.max_density)
         return Drawn(model.sample_box(top, count, seed=seed), threshold)
     except InputError as error:
         return Drawn(note=sentence(str(error)))
@@ -69,8 +73,8 @@ def _rough_threshold(model: Model, below: float) -> float:
 def _small_box(model: Model, top: float, seed: int) -> Sample:
     """Slender particles come in their thousands even so, since a box is two of them long."""
     box = model.sample_box(top, _PILOT_COUNT, seed=seed)
-    if len(box) > _MOST_DRAWN:
-        raise InputError(f"a box would hold more than {_MOST_DRAWN:,} of them, too many to draw")
+    if len(box) > MOST_DRAWN:
+        raise InputError(f"a box would hold more than {MOST_DRAWN:,} of them, too many to draw")
     return box
 
 
@@ -148,12 +152,16 @@ def as_scene(sample: Sample, unit: Unit) -> dict[str, object]:
         positions = positions - (positions.min(axis=0) + positions.max(axis=0) - edges) / 2
     elif sample.body == "site":  # keep the first row of sites off the frame
         positions = positions + (edges - positions.max(axis=0) - positions.min(axis=0)) / 2
+    vectors = np.diag(edges) if sample.vectors is None else sample.vectors
     return {
         "body": sample.body,
         "dimension": positions.shape[1],
         "diameter": sample.diameter,
         "periodic": sample.box is not None,
-        "edges": _in_space(edges[None])[0].tolist(),
+        "edges": _in_space(np.abs(vectors).sum(axis=0, keepdims=True))[0].tolist(),
+        "vectors": np.pad(vectors, (0, 3 - len(vectors))).tolist(),
+        "core": sample.core,
+        "distances": None if sample.distances is None else _packed(sample.distances[order], "<f4"),
         "top": float(unit.from_density(sample.top)),
         "symbol": unit.symbol,
         "label": unit.label,

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import percolab
-from percolab import Lattice, LongRange, Platelets, Rods, Spheres, Sticks, published
+from percolab import Lattice, LongRange, Platelets, Sticks, published
 
 pytestmark = pytest.mark.slow
 
@@ -20,16 +20,17 @@ PUBLISHED = percolab.published_table().to_dict("records")
 
 
 def model_of(row):
-    value = row["parameters"].split("=")[-1]
-    layers = {"layers": row.get("layers") or "ball"}
-    return {
-        "spheres": lambda: Spheres(dimension=int(value), **layers),
-        "rods": lambda: Rods(aspect_ratio=float(value), **layers),
-        "long-range": lambda: LongRange(sigma=float(value)),
-        "lattice": lambda: Lattice(name=value.split()[0], occupy=value.split()[1]),
-        "sticks": Sticks,
-        "platelets": Platelets,
-    }[row["model"]]()
+    text, kind = row["parameters"], percolab.available_models()[row["model"]]
+    if kind is Lattice:
+        return Lattice(name=text.split()[0], occupy=text.split()[1])
+    names = {"D": "dimension", "zeta": "aspect_ratio"}
+    given = {names.get(key, key): value for key, value in re.findall(r"(\w+)=([^=]+)(?: |$)", text)}
+    given["layers"] = row.get("layers") or "ball"
+    return kind(**{n: kind.option(n).parse(v) for n, v in given.items() if n in kind.options()})
+
+
+def thresholds(sign):
+    return [row for row in CHECKS if row["quantity"] == "threshold" and sign(row)]
 
 
 def name(row):
@@ -58,13 +59,27 @@ def test_check_value(row):
     )
 
 
-@pytest.mark.parametrize("row", [row for row in CHECKS if row["quantity"] == "threshold"], ids=name)
+@pytest.mark.parametrize("row", thresholds(lambda row: row["unit"] == "B"), ids=name)
 def test_rod_thresholds_by_both_routes_and_in_the_shipped_table(row):
     model = model_of(row)
     table = percolab.simulated_rods().set_index("aspect_ratio")
     values = [model.estimate(rtol=0.004).value, model.simulate([3, 6, 9], rtol=0.004).value]
     for value in (*values, table.value[model.aspect_ratio]):
         assert value * model.excluded_volume == pytest.approx(row["value"], rel=0.01)
+
+
+@pytest.mark.parametrize(
+    ("place", "method"), [(1, "estimate"), (2, "simulate"), (3, "simulate"), (4, "estimate")]
+)
+def test_hard_cores(place, method):
+    """`python -m benchmarks.hard_cores` takes every row by both routes, and more precisely."""
+    row = thresholds(lambda row: "core" in row["parameters"])[place]
+    model = model_of(row)
+    sizes = (
+        [model.boxes().checked(None)[0] * n for n in (1.5, 2.5)] if method == "simulate" else None
+    )
+    result = model.simulate(sizes, rtol=0.015) if sizes else model.estimate(rtol=0.01)
+    assert result.value == pytest.approx(row["value"], rel=0.01)
 
 
 def test_the_shipped_rod_table_is_precise_and_wide():

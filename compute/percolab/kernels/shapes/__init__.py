@@ -55,6 +55,13 @@ class Shape(Protocol):
         """By axis, how far apart two cores may be and still touch."""
 
 
+class RoundShape(Shape, Protocol):
+    """A shape that is all points within ½ of a centre or an axis, and so may have a hard core."""
+
+    def squared_distance(self, particle: Particle, other: Particle) -> float:
+        """Between their centres or axes."""
+
+
 @inline
 def one_by_one(shape: Any, parent: Particle, tries: int, out: Block, rng: Rng) -> int:
     """`propose` for a shape whose `propose_one` returns whether it is accepted, and a particle."""

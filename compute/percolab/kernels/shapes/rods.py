@@ -120,6 +120,9 @@ class Rod(NamedTuple):
     def touch(self, particle: Particle, other: Particle) -> bool:
         return squared_axis_distance(particle, other) <= 1.0
 
+    def squared_distance(self, particle: Particle, other: Particle) -> float:
+        return squared_axis_distance(particle, other)
+
     def half_axis(self, particle: Particle) -> Vector:
         return step((0.0, 0.0, 0.0), particle[6], particle[3:6])
 

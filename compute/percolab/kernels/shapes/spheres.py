@@ -55,6 +55,10 @@ class Sphere(NamedTuple):
     def contact(self) -> Vector:
         return 1.0, 1.0, self.dimension - 2.0
 
+    def squared_distance(self, particle: Particle, other: Particle) -> float:
+        gap = minus(other[:3], particle[:3])
+        return dot(gap, gap)
+
 
 @with_methods
 class Hypersphere(NamedTuple):

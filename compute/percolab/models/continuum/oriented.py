@@ -62,8 +62,10 @@ class Oriented(Particles):
     def _lower_bound(self) -> float:
         if self._identical():
             return 1 / self.excluded_volume
-        square = self._lengths().moment(2)
-        return 1 / _largest_mean_contacts(self._exclusion(), square, self._orientations())
+        return 1 / self._largest_eigenvalue(self._exclusion())
+
+    def _largest_eigenvalue(self, exclusion: tuple[float, float, float]) -> float:
+        return _largest_mean_contacts(exclusion, self._lengths().moment(2), self._orientations())
 
 
 @lru_cache(maxsize=256)

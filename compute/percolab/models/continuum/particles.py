@@ -17,7 +17,7 @@ from percolab.sample import Sample
 from percolab.samplers.boxes import box_sampler
 from percolab.samplers.clusters import MAX_CLUSTER
 from percolab.samplers.particles import Geometry, growth_sampler
-from percolab.samplers.samples import particles_around_origin, particles_in_box
+from percolab.samplers.samples import Fill, filled_box, particles_around_origin, particles_in_box
 from percolab.units import Unit
 
 BALL, GRAPH = "ball", "graph"
@@ -96,7 +96,7 @@ class Particles(Model):
         return Boxes(
             dimension=geometry.dimension,
             sampler=partial(box_sampler, geometry),
-            sample=partial(particles_in_box, geometry),
+            sample=partial(particles_in_box, geometry, self._fill()),
             population=2 * self._lower_bound() * math.prod(geometry.thickness),
             smallest=geometry.smallest_box,
             starts_below=geometry.costly_box,
@@ -105,8 +105,11 @@ class Particles(Model):
         )
 
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
-        ball_layers, half_space = self.layers == BALL, mode == HALF_SPACE
-        return particles_around_origin(self._geometry(), top, order, ball_layers, half_space, rng)
+        geometry, by_ball, half_space = self._geometry(), self.layers == BALL, mode == HALF_SPACE
+        return particles_around_origin(geometry, self._fill(), top, order, by_ball, half_space, rng)
+
+    def _fill(self) -> Fill:
+        return partial(filled_box, self._geometry())
 
     def _lower_bound(self) -> float:
         return 1 / self.excluded_volume

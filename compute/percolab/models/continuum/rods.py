@@ -1,10 +1,11 @@
-"""Fully penetrable spherocylinders."""
+"""Spherocylinders."""
 
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from percolab.errors import InputError
 from percolab.kernels.shapes.rods import Rod
@@ -13,9 +14,10 @@ from percolab.methods.branching import Branching
 from percolab.methods.estimate import Scaling
 from percolab.methods.sampling import Run
 from percolab.methods.simulate import Boxes
+from percolab.models.continuum.cores import WithCore
 from percolab.models.continuum.oriented import Slender
 from percolab.options import Real
-from percolab.results import Estimate, Threshold
+from percolab.results import Estimate, Kind, Threshold
 from percolab.sample import Sample
 from percolab.samplers.particles import Geometry
 from percolab.units import Unit
@@ -23,12 +25,14 @@ from percolab.units import Unit
 _BY_LAW_FROM = 110  # the slenderness beyond which `estimate` samples shorter rods
 _BROADEST = 2.0  # the spread up to which that holds
 _LONGER = 2.5  # the ratio of one of their slendernesses to the one before
+_MOST_CROWDED = 6.0  # ρV_ex of the cores, a little below the nematic transition
+_ALIGNED_PACKING = 0.7  # of the densest one for spheres
 _MOST_SAMPLED = 10_000
 _TOO_FINE = f"beyond an aspect ratio of {_MOST_SAMPLED:,}, single precision cannot place a rod"
 
 
-class Rods(Slender):
-    """Penetrable spherocylinders of diameter d around an axis of mean length l.
+class Rods(WithCore, Slender):
+    """Spherocylinders of diameter d around an axis of mean length l, which a hard `core` shares.
 
     The density is ρd³. The first root is the second virial approximation:
 
@@ -38,7 +42,7 @@ class Rods(Slender):
     """
 
     key, title = "rods", "Rods"
-    caption = "Penetrable spherocylinders of diameter d"
+    caption = "Spherocylinders of diameter d, in contact when they overlap"
     aspect_ratio = Real(
         11.0,
         (1, 100_000),
@@ -49,7 +53,7 @@ class Rods(Slender):
 
     @property
     def units(self) -> dict[str, Unit]:
-        return self._units("ρd³", math.pi / 6 + math.pi * (self.aspect_ratio - 1) / 4)
+        return self._units("ρd³", self._volume(1.0))
 
     @property
     def can_simulate(self) -> bool:
@@ -59,11 +63,22 @@ class Rods(Slender):
     def can_sample(self) -> bool:
         return self.aspect_ratio <= _MOST_SAMPLED
 
+    def criteria(self) -> dict[str, Threshold]:
+        """With a core there is no bound, and the rule counts the volume outside the core."""
+        if not self.core:
+            return super().criteria()
+        volume, method = self._excluded_within(), "ρ⟨V_ex − V_core⟩ = 1"
+        value = float(1 / (volume(1.0) - volume(self.core)))
+        rule = Threshold(value=value, stderr=0.0, kind=Kind.ESTIMATE, method=method)
+        return {"excluded_volume": rule}
+
     def extrapolate(self, known: Mapping[float, Threshold]) -> Estimate:
         """The threshold by the law of slender rods, from those `known` by aspect ratio.
 
         They must be of the same spread and alignment. Those too short for the law are left out.
         """
+        if self.core:
+            raise InputError("the law of slender rods is for rods without a core")
         usable = [
             (rod, threshold)
             for ratio, threshold in known.items()
@@ -81,6 +96,8 @@ class Rods(Slender):
         return slender.fit_law(self._for_law(), rods, values, errors).estimate(rods)
 
     def branching(self, mode: str) -> Branching:
+        if self.core and not self.can_sample:
+            raise InputError(f"{_TOO_FINE}, as hard cores need")
         branching = super().branching(mode)
         if self.can_sample:
             return branching
@@ -88,7 +105,8 @@ class Rods(Slender):
 
     def boxes(self) -> Boxes:
         if not self.can_simulate:
-            raise InputError(f"{_TOO_FINE} in a box; use estimate instead")
+            advice = "" if self.core else "; use estimate instead"
+            raise InputError(f"{_TOO_FINE} in a box{advice}")
         return super().boxes()
 
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
@@ -105,7 +123,7 @@ class Rods(Slender):
         return self._for_law().slenderness > (_BY_LAW_FROM if narrow else _MOST_SAMPLED)
 
     def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
-        if not self._by_law():
+        if self.core or not self._by_law():
             return super()._refine_estimate(run)
         return slender.refine_by_law(run, self._for_law(), self._shorter())
 
@@ -134,6 +152,29 @@ class Rods(Slender):
     def _exclusion(self) -> tuple[float, float, float]:
         length = self.aspect_ratio - 1
         return 4 * math.pi / 3, math.pi * length, 2 * length**2
+
+    def _volume(self, diameter: float) -> float:
+        return math.pi / 6 * diameter**3 + math.pi / 4 * diameter**2 * (self.aspect_ratio - 1)
+
+    def _excluded_within(self) -> Polynomial:
+        ball, edges, slab = self._exclusion()
+        return Polynomial([0, slab * self._orientations().mean_sine, 2 * edges, ball])
+
+    def _most_contacts(self, inner: float, outer: float) -> float:
+        """Per unit density, for axes between these distances apart."""
+        ball, edges, slab = (
+            part * (outer**power - inner**power)
+            for part, power in zip(self._exclusion(), (3, 2, 1), strict=True)
+        )
+        return self._largest_eigenvalue((ball, edges, slab))
+
+    def _dilute_threshold(self) -> float:
+        return 1 / self._most_contacts(self.core, 1.0)
+
+    def _densest(self) -> float:
+        """Crowded rods line up of their own accord, and aligned ones form layers."""
+        packed = super()._densest() * (_ALIGNED_PACKING if self.nematic_order else 1.0)
+        return min(packed, _MOST_CROWDED / max(self._most_contacts(0.0, self.core), 1e-300))
 
     def _identical(self) -> bool:
         return super()._identical() or self.aspect_ratio == 1

@@ -1,22 +1,23 @@
-"""Fully penetrable spheres, in two to eight dimensions."""
+"""Spheres, in two to eight dimensions."""
 
 import numpy as np
+from numpy.polynomial import Polynomial
 
 from percolab.errors import InputError
-from percolab.kernels.shapes.spheres import Hypersphere, Sphere
 from percolab.methods.branching import Exact
 from percolab.methods.estimate import Scaling
 from percolab.methods.simulate import Boxes
+from percolab.models.continuum.cores import WithCore
 from percolab.models.continuum.lens import second_order
-from percolab.models.continuum.particles import GRAPH, Particles
+from percolab.models.continuum.particles import GRAPH
 from percolab.options import HALF_SPACE, ORIGIN, Whole
 from percolab.sample import Sample
-from percolab.samplers.particles import Geometry, ball_volume
+from percolab.samplers.particles import Geometry, ball_volume, sphere_geometry
 from percolab.units import Unit
 
 
-class Spheres(Particles):
-    """Penetrable spheres of diameter d, in contact when they overlap.
+class Spheres(WithCore):
+    """Spheres of diameter d, in contact when they overlap. Only their `core` is impenetrable.
 
     The density is ρd^D. Orders 1 and 2 need no sampling:
 
@@ -25,7 +26,7 @@ class Spheres(Particles):
     """
 
     key, title = "spheres", "Spheres"
-    caption = "Penetrable spheres of diameter d"
+    caption = "Spheres of diameter d, in contact when they overlap"
     dimension = Whole(3, (2, 8), doc="The dimension D of space; 2 gives disks")
 
     @property
@@ -35,15 +36,22 @@ class Spheres(Particles):
     @property
     def units(self) -> dict[str, Unit]:
         symbol = "ρd" + "⁰¹²³⁴⁵⁶⁷⁸"[self.dimension]
-        return self._units(symbol, self.excluded_volume / 2**self.dimension)
+        return self._units(symbol, self._volume(1.0))
+
+    def active_options(self) -> list[str]:
+        idle = ["core"] if self.dimension > 3 and not self.core else []
+        return [name for name in self.options() if name not in idle]
+
+    def _volume(self, diameter: float) -> float:
+        return ball_volume(self.dimension) * (diameter / 2) ** self.dimension
+
+    def _excluded_within(self) -> Polynomial:
+        return ball_volume(self.dimension) * Polynomial.basis(self.dimension)
 
     def _geometry(self) -> Geometry:
-        reach = (1.0,) * self.dimension
-        if self.dimension <= 3:
-            shape, stride = Sphere(self.dimension), (0.65, 0.65) if self.dimension == 2 else reach
-            return Geometry(shape=shape, fields=3, thickness=reach, longest=reach, stride=stride)
-        padded = Hypersphere(self.dimension, self.excluded_volume)
-        return Geometry(shape=padded, fields=8, thickness=reach, longest=reach, stride=reach)
+        if self.core and self.dimension > 3:
+            raise InputError(f"dimension must be 2 or 3 for a hard core, not {self.dimension}")
+        return sphere_geometry(self.dimension)
 
     def _exact(self, order: int, mode: str) -> Exact | None:
         if order == 2:
@@ -76,4 +84,6 @@ class Spheres(Particles):
         return super().boxes()
 
     def default_rtol(self) -> float:
+        if self.core:
+            return super().default_rtol()
         return {2: 8e-4, 3: 4e-4}.get(self.dimension, 2e-3)

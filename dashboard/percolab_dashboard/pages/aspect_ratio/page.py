@@ -37,7 +37,7 @@ class AspectRatioPage(Page):
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
         self.rods = Form(Rods(layers="graph"), link, self.changed)
-        self.rods.arrange(hide=["length_spread", "nematic_order", "lengths"])
+        self.rods.arrange(hide=["core", "length_spread", "nematic_order", "lengths"])
         self.theory = Form(_Theory(), link, self.changed)
         self.display = Form(Display(unit="B", precision="0.3%"), link, self.changed)
         self.measured = MeasuredRods(link, self.changed)

@@ -31,6 +31,21 @@ EXAMPLES: dict[str, dict[str, Any]] = {
         "nematic_order": 0,
         "filler_density": 1.4,
     },
+    "Hard nanotubes": {
+        "shape": "rods",
+        "diameter": 10,
+        "length": 1000,
+        "tunnelling_distance": 5,
+        "length_spread": 0,
+        "nematic_order": 0,
+        "filler_density": 2.0,
+    },
+    "Carbon black": {
+        "shape": "spheres",
+        "diameter": 20,
+        "tunnelling_distance": 3,
+        "filler_density": 1.8,
+    },
     "Silver nanowires": {
         "shape": "film",
         "diameter": 40,
@@ -68,6 +83,9 @@ class Entry(Options):
     length = Real(1500.0, _LONG, doc="The mean, from tip to tip, in that unit")
     width = Real(2000.0, _LONG, doc="A platelet's diameter, in that unit")
     thickness = like(Filler, "thickness", doc="In nm")
+    tunnelling_distance = like(
+        Filler, "tunnelling_distance", doc="In nm. Above 0, the particles are hard"
+    )
     length_spread = like(Filler, "length_spread")
     lengths = Pasted(
         "", label="Measured lengths", doc="In that unit, unless a header names another"
@@ -79,11 +97,14 @@ class Entry(Options):
     matrix_density = like(Filler, "matrix_density")
 
     def active_options(self) -> list[str]:
+        if self.shape == "spheres":
+            return ["shape", "diameter", "tunnelling_distance", "filler_density", "matrix_density"]
         if self.shape == "platelets":
             sizes = ["width", "thickness"]
         else:
             typed = [] if self.lengths.strip() else ["length", "length_spread"]
-            sizes = [*typed, "diameter", "lengths", "column", "weights"]
+            gap = ["tunnelling_distance"] if self.shape == "rods" else []
+            sizes = [*typed, "diameter", *gap, "lengths", "column", "weights"]
         matrix = [] if self.shape == "film" else ["matrix_density"]
         return ["shape", "long_unit", *sizes, "nematic_order", "filler_density", *matrix]
 
@@ -93,6 +114,8 @@ class Entry(Options):
         values["diameter"] = scale * self.width if flat else self.diameter
         values["length"] *= scale
         values["lengths"] = measured.in_nanometres(self.long_unit) if measured else None
+        if "tunnelling_distance" not in self.active_options():
+            del values["tunnelling_distance"]
         return Filler(**values)
 
 

@@ -14,17 +14,24 @@ from percolab_dashboard.controls.columns import ColumnChoice, TableReader
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.shared import Display
 from percolab_dashboard.link import Link
-from percolab_dashboard.pages.filler import trends
+from percolab_dashboard.pages.filler import gaps, trends
 from percolab_dashboard.pages.filler.entry import EXAMPLES, entry_form, with_long_sizes_in
 from percolab_dashboard.pages.page import Page, side_by_side
-from percolab_dashboard.pictures.picture import Picture
+from percolab_dashboard.pictures.picture import Drawn, Picture
 from percolab_dashboard.text import Text
 
 _PICTURE_COUNT = 2500
 _LIMITS = (
-    "The model's limits: particles are straight, penetrable and placed at random. There is no "
-    "attraction, bundling or tunnelling distance, and a real composite can differ severalfold."
+    "The model's limits: particles are straight, and neither attract each other nor form bundles, "
+    "so a real composite can differ severalfold."
 )
+_HARD = (
+    "They are hard, lie as in a fluid in equilibrium, and connect across any gap up to the "
+    "tunnelling distance. vol% and wt% count the hard cores."
+)
+_PENETRABLE = "They pass through each other, and connect where they overlap."
+_CAN_BE_HARD = "A tunnelling distance makes them hard."
+_NEVER_HARD = "This shape has no hard version, and so no tunnelling distance; rods and spheres do."
 _RULES = {trends.BOUND: "Rigorous bound", trends.RULE: "Excluded-volume rule"}
 
 
@@ -51,19 +58,25 @@ class FillerPage(Page):
         self._trends = {
             axis: self.chart(axis.label.removesuffix(" S"), 250) for axis in trends.places(Filler())
         }
-        words = [self._table, Text(text.paragraph(_LIMITS)), *examples]
+        self._gaps, self._limits = self.chart("Critical gap", 280), Text()
+        self._gaps.view.visible = False
+        words = [self._table, self._limits, *examples]
         return [
             side_by_side(words, self._picture.view, shares=(1.7, 1)),
+            self._gaps.view,
             side_by_side(*(chart.view for chart in self._trends.values())),
         ]
 
     def _show_example(self, values: dict[str, Any]) -> None:
+        values = {"tunnelling_distance": 0} | values
         self.entry.set(lengths="", **with_long_sizes_in(self.entry.state.long_unit, values))
 
     def _measured(self) -> Values | None:
         entry = self.entry.state
         try:
-            return None if entry.shape == "platelets" else self._lengths.read(entry.lengths)
+            return (
+                self._lengths.read(entry.lengths) if "lengths" in entry.active_options() else None
+            )
         finally:
             self.entry.arrange(hide=self._lengths.choice.hidden)
 
@@ -74,6 +87,9 @@ class FillerPage(Page):
         job = self.jobs.estimate(model, self.display.state.rtol, delay=0.0)
         estimate = job.result
         self.answer.write(_headline(estimate, units))
+        if job.error:
+            self.answer.write(text.paragraph("There is no threshold for this filler.", "lead"))
+        self._limits.write(text.paragraph(_limits(filler)))
         criteria = self.jobs.criteria(model)
         results = {"Threshold": estimate} | {
             _RULES[name]: criteria[name] for name in _RULES if name in criteria
@@ -89,11 +105,29 @@ class FillerPage(Page):
         )
 
         # The picture and the trends wait for a good answer, which then has the cores to itself.
-        if not job.running or _is_good(estimate):
+        if job.error:
+            self._picture.show(Drawn(note="There is no picture."), units[0], model.identity)
+        elif not job.running or _is_good(estimate):
             self._picture.show_box(self.jobs, model, units[0], _PICTURE_COUNT)
         else:
             self._picture.show(None, units[0], model.identity)
-        self._draw_trends(filler, units[0], answered=not job.running)
+        gaps_done = self._draw_gaps(filler, units[0], estimate, answered=not job.running)
+        self._draw_trends(filler, units[0], answered=gaps_done and not job.error)
+
+    def _draw_gaps(self, filler: Filler, unit: Unit, own: Threshold | None, answered: bool) -> bool:
+        """Returns whether the cores are free for the trends."""
+        self._gaps.view.visible = bool(filler.tunnelling_distance)
+        if not filler.tunnelling_distance:
+            return answered
+        results: dict[float, Threshold] = {}
+        if answered:
+            key = repr(filler.replace(matrix_density=1.0, tunnelling_distance=0.0).changes())
+            job = self.jobs.want("gaps", key, partial(gaps.compute, filler))
+            results, answered = dict(job.result.results) if job.result else {}, not job.running
+        if own and own.value:
+            results[filler.tunnelling_distance] = unit.convert(own)
+        self._gaps.show(gaps.figure, results, unit, filler.tunnelling_distance)
+        return answered
 
     def _draw_trends(self, filler: Filler, unit: Unit, answered: bool) -> None:
         key = repr(filler.replace(matrix_density=1.0).changes())
@@ -109,6 +143,12 @@ class FillerPage(Page):
                 chart.show(
                     trends.figure, trends.along(results, axis), axis, unit.symbol, places[axis]
                 )
+
+
+def _limits(filler: Filler) -> str:
+    if filler.tunnelling_distance:
+        return f"{_LIMITS} {_HARD}"
+    return f"{_LIMITS} {_PENETRABLE} {_CAN_BE_HARD if filler.can_be_hard else _NEVER_HARD}"
 
 
 def _is_good(estimate: Threshold | None) -> bool:

@@ -25,6 +25,8 @@ Key = tuple[str, str, float]  # which result, along which axis, and where
 
 def places(filler: Filler) -> dict[hv.Dimension, float]:
     """Where the filler stands on each axis that it has."""
+    if filler.shape == "spheres":
+        return {}
     found = {
         ASPECT_RATIO: filler.aspect_ratio,
         SPREAD: filler.length_spread,
@@ -39,14 +41,19 @@ def places(filler: Filler) -> dict[hv.Dimension, float]:
 
 def _variations(filler: Filler) -> dict[hv.Dimension, dict[float, Filler]]:
     """By axis, fillers that differ from this one in one respect."""
+    if filler.shape == "spheres":
+        return {}
     aligned = {s: filler.replace(nematic_order=s) for s in (0, 0.3, 0.6, 0.8, 0.9)}
     if filler.shape == "platelets":
-        ratios = (10, 30, 100, 300, 1000, 3000)
-        wider = {float(z): filler.replace(diameter=z * filler.thickness) for z in ratios}
+        widths = (10, 30, 100, 300, 1000, 3000)
+        wider = {float(z): filler.replace(diameter=z * filler.thickness) for z in widths}
         return {ASPECT_RATIO: wider, ALIGNMENT: aligned}
     longest = 10_000 if filler.aspect_ratio < 10_000 else 99_999
+    ratios = (
+        (10.001, 30, 100, 300) if filler.tunnelling_distance else (10.001, 30, 100, 1000, longest)
+    )
     thinner = {}
-    for ratio in (10.001, 30, 100, 1000, longest):
+    for ratio in ratios:
         with suppress(InputError):  # a thick fibre would be longer than any filler
             thinner[ratio] = _with_ratio(filler, ratio)
     plain = filler.replace(length=filler.mean_length, lengths=None)

@@ -1,0 +1,202 @@
+"""Monte Carlo for particles with hard cores in a periodic box.
+
+A trial shifts one particle, and is accepted if its core then overlaps no other. A rod keeps its
+length and its direction, so their distributions stay those that the user asked for.
+
+A particle that has moved is filed again, and its old entries stay until the cells are refilled.
+They do no harm, since an entry only names a particle, whose present place is then tested.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from percolab.kernels.box import moved, periodic_cell
+from percolab.kernels.cells import (
+    Cells,
+    clear_cells,
+    file_particle,
+    first_block,
+    list_cells,
+    next_block,
+    particle_at,
+    particle_in_row,
+    particles_in,
+    tag_at,
+    write_row,
+)
+from percolab.kernels.jit import as_int, inline, kernel
+from percolab.kernels.lanes import WIDTH, lowest_bit
+from percolab.kernels.rng import Rng, in_cube, signed, uniform
+from percolab.kernels.shapes import Particle, RoundShape
+from percolab.kernels.vectors import Vector
+
+# The kinds of trial: to anywhere in the box, a little in any direction, and along a rod's axis.
+JUMP, NUDGE, SLIDE = range(3)
+_TRIALS_TO_GET_FREE = 60
+
+
+class Fluid(NamedTuple):
+    """Lengths are in units of a distance that is larger than the core."""
+
+    core: float
+    edges: Vector
+    cells: Cells
+    particles: NDArray[np.float64]  # by particle and field
+    overlaps: NDArray[np.bool_]  # by particle: whether it has yet to find room
+    steps: NDArray[np.float64]  # by kind of trial: its size, or 0 if it is not made
+    accepted: NDArray[np.int64]  # by kind of trial
+    outdated: NDArray[np.int64]  # one number: the moves since the cells were filled
+
+
+@inline
+def _image_near(other: Particle, place: Particle, edges: Vector) -> Particle:
+    x = edges[0] * math.floor((place[0] - other[0]) * (1.0 / edges[0]) + 0.5)
+    y = edges[1] * math.floor((place[1] - other[1]) * (1.0 / edges[1]) + 0.5)
+    z = edges[2] * math.floor((place[2] - other[2]) * (1.0 / edges[2]) + 0.5)
+    return moved(other, x, y, z)
+
+
+@inline
+def _clearance(
+    fluid: Fluid, shape: RoundShape, particle: Particle, node: int, too_close: float
+) -> float:
+    """The squared distance to the nearest other particle, or the core's square if that is less.
+
+    The search ends at the first one whose squared distance is below `too_close`. If that is 0, it
+    marks all those that overlap, so that they too give way.
+    """
+    cells, nearest = fluid.cells, fluid.core**2
+    for row in range(list_cells(cells, shape, particle, 0.5)):
+        cell, _, inside = periodic_cell(cells, fluid.edges, row, particle)
+        block, filled = first_block(cells, cell)
+        while block:
+            near = shape.may_touch(inside, particles_in(cells, shape, block)) & filled
+            while near:
+                slot = block * WIDTH + lowest_bit(near)
+                near &= near - 1
+                tag = tag_at(cells, slot)
+                if tag == node:
+                    continue
+                other = particle_in_row(fluid.particles, shape, tag)
+                other = _image_near(other, particle_at(cells, shape, slot), fluid.edges)
+                square = shape.squared_distance(inside, other)
+                if too_close == 0.0 and square < fluid.core**2:
+                    fluid.overlaps[tag] = True
+                nearest = min(nearest, square)
+                if nearest < too_close:
+                    return nearest
+            block, filled = next_block(cells, block)
+    return nearest
+
+
+@inline
+def _file(fluid: Fluid, shape: RoundShape, node: int) -> bool:
+    """False if the cells are full."""
+    particle = particle_in_row(fluid.particles, shape, node)
+    for row in range(list_cells(fluid.cells, shape, particle, 0.5)):
+        cell, _, inside = periodic_cell(fluid.cells, fluid.edges, row, particle)
+        if file_particle(fluid.cells, cell, inside, node) == 0:
+            return False
+    return True
+
+
+@inline
+def _shifted(fluid: Fluid, shape: RoundShape, particle: Particle, kind: int, rng: Rng) -> Particle:
+    step, edges = fluid.steps[kind], fluid.edges
+    if kind == JUMP:
+        x, y, z = edges[0] * uniform(rng), edges[1] * uniform(rng), edges[2] * uniform(rng)
+    elif kind == NUDGE:
+        x, y, z = in_cube(rng)
+        x, y, z = step * x, step * y, step * z
+    else:
+        along = step * signed(rng)
+        x, y, z = shape.half_axis(particle)
+        x, y, z = along * x, along * y, along * z
+    trial = moved(particle, x, y, z * shape.contact()[2])
+    return _image_near(trial, (edges[0] / 2, edges[1] / 2, edges[2] / 2 - 1e-9), edges)
+
+
+@kernel
+def draw_particles(shape: RoundShape, particles: NDArray[np.float64], rng: Rng) -> None:
+    """Lengths and directions, all at the origin."""
+    for node in range(len(particles)):
+        write_row(particles, node, shape.draw(rng))
+
+
+@kernel
+def place_particles(
+    shape: RoundShape, fluid: Fluid, tries: int, rng: Rng, stop: NDArray[np.bool_]
+) -> bool:
+    """Random sequential addition, as a start. A particle that finds no room in so many tries stays
+    where it overlaps least. False if the cells are full."""
+    clear_cells(fluid.cells)
+    free = fluid.core**2
+    for node in range(len(fluid.particles) * (not stop[0])):
+        particle, best = particle_in_row(fluid.particles, shape, node), -1.0
+        for attempt in range(tries):
+            trial = _shifted(fluid, shape, particle, JUMP * attempt, rng)
+            clearance = _clearance(fluid, shape, trial, node, best)
+            if clearance > best:
+                particle, best = trial, clearance
+            if best >= free:
+                break
+        write_row(fluid.particles, node, particle)
+        fluid.overlaps[node] = best < free
+        if not _file(fluid, shape, node):
+            return False
+    return True
+
+
+@kernel
+def move_particles(
+    shape: RoundShape, fluid: Fluid, sweeps: int, rng: Rng, stop: NDArray[np.bool_]
+) -> bool:
+    """Try each kind of trial on each particle, `sweeps` times over. False if the cells are full.
+
+    A particle that still overlaps has more trials, and may go wherever its nearest neighbour is
+    no closer.
+    """
+    count, free = len(fluid.particles), fluid.core**2
+    for _ in range(sweeps):
+        for node in range(count * (not stop[0])):
+            if fluid.outdated[0] >= count:
+                clear_cells(fluid.cells)
+                for other in range(count):
+                    if not _file(fluid, shape, other):
+                        return False
+                fluid.outdated[0] = 0
+            particle, needed, has_moved = particle_in_row(fluid.particles, shape, node), free, False
+            if fluid.overlaps[node]:
+                needed = _clearance(fluid, shape, particle, node, 0.0 * free)
+            for attempt in range(_TRIALS_TO_GET_FREE):
+                kind = attempt % 3
+                if attempt >= 3 and needed >= free:
+                    break
+                if fluid.steps[kind] == 0.0:
+                    continue
+                trial = _shifted(fluid, shape, particle, kind, rng)
+                clearance = _clearance(fluid, shape, trial, node, needed)
+                if clearance >= needed:
+                    particle, needed, has_moved = trial, clearance, True
+                    fluid.accepted[kind] += attempt < 3
+            fluid.overlaps[node] = needed < free
+            if has_moved:
+                write_row(fluid.particles, node, particle)
+                fluid.outdated[0] += 1
+                if not _file(fluid, shape, node):
+                    return False
+    return True
+
+
+@kernel
+def count_near(shape: RoundShape, fluid: Fluid, links: NDArray[np.int32]) -> int:
+    """How many of these pairs are within the unit of length."""
+    near = 0
+    for link in range(len(links)):
+        first = particle_in_row(fluid.particles, shape, as_int(links[link, 0]))
+        second = particle_in_row(fluid.particles, shape, as_int(links[link, 1]))
+        near += shape.squared_distance(first, _image_near(second, first, fluid.edges)) <= 1.0
+    return near

@@ -1,0 +1,1 @@
+"""Frames of particles, as simulations write them."""

@@ -1,0 +1,116 @@
+"""From a frame as a file has it to the particles and the box that the user means."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from percolab.curves import Array
+from percolab.errors import InputError, counted, quoted
+from percolab.readers.snapshots.frames import RawFrame
+from percolab.snapshots.frame import Frame, box_vectors
+from percolab.snapshots.wrapping import VECTORS
+
+_MOST_LISTED = 12  # types
+
+
+@dataclass(frozen=True, eq=False)
+class Selection:
+    """`types` to keep, or all; a `box` in place of the file's; and whether flat frames are 2D."""
+
+    types: tuple[str, ...] = ()
+    box: ArrayLike | None = None
+    finds_planes: bool = True
+
+    def apply(self, raw: RawFrame, number: int) -> Frame:
+        dimension = self._dimension(raw)
+        if self.box is None and raw.vectors is None:
+            comment = f"; its comment line reads {quoted(raw.comment, 60)}" if raw.comment else ""
+            edges = "X,Y" if dimension == 2 else "X,Y,Z"
+            raise InputError(
+                f"frame {number} has no box; give the box as its edges {edges}{comment}"
+            )
+        kept = self._chosen(raw)
+        if not kept.any():
+            of_types = f" of type {' or '.join(self.types)}" if self.types else ""
+            raise InputError(f"frame {number} has no particles{of_types}")
+        periodic = raw.periodic[:dimension]
+        return Frame(
+            positions=raw.positions[:, :dimension].compress(kept, axis=0),
+            vectors=self._vectors(raw, dimension),
+            periodic=periodic,
+            ids=np.flatnonzero(kept) if raw.ids is None else raw.ids[kept],
+            types=None if raw.types is None else raw.types[kept],
+            step=raw.step,
+        )
+
+    def _dimension(self, raw: RawFrame) -> int:
+        if raw.positions.shape[1] == 2 or not self.finds_planes:
+            return int(raw.positions.shape[1])
+        flat = len(raw.positions) > 1 and np.ptp(raw.positions[:, 2]) == 0
+        if self.box is not None:
+            return 2 if flat and len(np.atleast_1d(self.box)) == 2 else 3
+        return 2 if flat and (raw.vectors is None or not raw.vectors[:2, 2].any()) else 3
+
+    def _vectors(self, raw: RawFrame, dimension: int) -> Array:
+        if self.box is not None:
+            flat = dimension == 2 and self.finds_planes and np.shape(self.box) == (3,)
+            return box_vectors(np.asarray(self.box)[:2] if flat else self.box, dimension)
+        assert raw.vectors is not None
+        vectors = raw.vectors[:dimension, :dimension].copy()
+        for axis in range(dimension):  # ASE leaves a vector zero if it is not periodic
+            if not raw.periodic[axis] and not vectors[axis].any():
+                vectors[axis, axis] = np.ptp(raw.positions[:, axis]) or 1.0
+        return box_vectors(vectors, dimension)
+
+    def _chosen(self, raw: RawFrame) -> NDArray[np.bool_]:
+        kept = np.full(len(raw.positions), not self.types)
+        for names in (raw.types, raw.elements):
+            if names is not None and self.types:
+                kept |= np.isin(names, self.types)
+        return kept
+
+    def check_types(self, raw: RawFrame) -> None:
+        known = type_names(raw)
+        for name in self.types:
+            if name not in known:
+                has = f"it has {_listed(list(known))}" if known else "it names no types"
+                raise InputError(f"the first frame has no type {quoted(name)}; {has}")
+
+    def describe(self, raw: RawFrame, frame: Frame) -> list[str]:
+        """The particles, the box and what was assumed, for a summary."""
+        particles = counted(len(frame), "particle")
+        names = frame.types if raw.elements is None else raw.elements[self._chosen(raw)]
+        if len(frame) < len(raw.positions):
+            particles = f"{len(frame):,} of {counted(len(raw.positions), 'particle')}"
+        if names is not None:
+            kinds, counts = np.unique(names, return_counts=True)
+            listed = _listed([f"{kind}: {n:,}" for kind, n in zip(kinds, counts, strict=True)])
+            particles += f" (type {listed})"
+
+        lengths = np.linalg.norm(frame.vectors, axis=1)
+        tilted = (
+            np.abs(np.triu(frame.vectors @ frame.vectors.T, 1)).max() > 1e-9 * lengths.max() ** 2
+        )
+        edges = " × ".join(f"{length:.6g}" for length in lengths)
+        parts = [f"{particles} in a {'tilted ' if tilted else ''}{frame.dimension}D box of {edges}"]
+        if frame.dimension < raw.positions.shape[1]:
+            parts.append("2D because all z are equal")
+        if self.box is not None and raw.vectors is not None:
+            parts.append("the box given replaces the file's")
+        if not all(frame.periodic):
+            names_open = [n for n, p in zip(VECTORS, frame.periodic, strict=False) if not p]
+            parts.append(f"not periodic along {' and '.join(names_open)}")
+        elif self.box is not None and self.finds_planes:
+            parts.append("taken as periodic")
+        return parts
+
+
+def type_names(raw: RawFrame) -> tuple[str, ...]:
+    columns = [names for names in (raw.types, raw.elements) if names is not None]
+    return tuple(str(name) for names in columns for name in np.unique(names))
+
+
+def _listed(names: list[str]) -> str:
+    more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
+    return ", ".join(names[:_MOST_LISTED]) + more

@@ -1,0 +1,245 @@
+"""A user's own particles, frame by frame."""
+
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, nullcontext
+from functools import partial
+from itertools import islice
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from percolab.errors import InputError, counted
+from percolab.kernels.grid import Grid
+from percolab.kernels.sweep import unpack_shifts
+from percolab.options import HALF_SPACE, ORIGIN, Choice, Layers, Real, Whole, named
+from percolab.readers.snapshots.formats import open_frames
+from percolab.readers.snapshots.frames import CutShort, LazyFrame, RawFrame, check_count
+from percolab.readers.text import Source
+from percolab.results import SurfaceActivity
+from percolab.sample import Sample
+from percolab.samplers.samples import check_sample_size
+from percolab.snapshots import activity
+from percolab.snapshots.clusters import FrameClusters, clusters_of
+from percolab.snapshots.frame import Frame, box_vectors
+from percolab.snapshots.selection import Selection, type_names
+from percolab.snapshots.wrapping import FrameWrapping, Wrapping, over_frames
+from percolab.units import Unit
+
+Opener = Callable[[], AbstractContextManager[tuple[str, Iterator[LazyFrame]]]]
+
+_DISTANCE = named("distance", Real(None, (1e-30, 1e30)))
+_LAYERS = named("layers", Choice(("ball", "graph")))
+_PAST_WRAPPING = 1.2  # where the curves end
+_REPORT_SECONDS = 0.2
+
+
+class Snapshot:
+    """Frames of particles in a box. Two are in contact if their centres are within a distance.
+
+    `positions` has a row for each particle, in 2D or 3D, or is a list of such frames. `box` is its
+    edges or the rows of its vectors, or a list of those rows. `periodic` may differ by vector.
+
+    >>> square = [(x, y) for x in range(4) for y in range(4)]
+    >>> Snapshot(square, box=(4, 4.5)).threshold().frames[0].wraps_at
+    (1.0..., 1.5...)
+
+    `summary` says what was read, `types` are those of the first frame, and ``len`` counts frames.
+    """
+
+    unit = Unit("r", "Contact distance")
+
+    def __init__(
+        self, positions: ArrayLike, box: ArrayLike, *, periodic: bool | Iterable[bool] = True
+    ) -> None:
+        frames = _from_arrays(positions, box, periodic)
+        self._begin(lambda: nullcontext(("arrays", iter(frames))), Selection(finds_planes=False))
+
+    @classmethod
+    def read(
+        cls, source: Source, *, types: Iterable[str | int] = (), box: ArrayLike | None = None
+    ) -> Self:
+        """From a path or a file's bytes: XYZ, a LAMMPS dump or GSD.
+
+        It keeps the particles of some `types`, or all. `box` is for a file that has none. Frames
+        are read when they are needed, one at a time.
+        """
+        names = tuple(map(str, [types] if isinstance(types, str | int) else types))
+        snapshot = cls.__new__(cls)
+        snapshot._begin(partial(open_frames, source), Selection(names, box))
+        return snapshot
+
+    def _begin(self, opener: Opener, selection: Selection) -> None:
+        self._open, self._selection, self._count = opener, selection, 0
+        self._wrapping: Wrapping | None = None
+        with opener() as (kind, frames):
+            try:
+                for frame in frames:
+                    if not self._count:
+                        parts = self._describe(frame())
+                    self._count += 1
+                    del frame
+            except CutShort as error:
+                if not self._count:
+                    raise
+                parts.append(f"{error}, and is left out")
+        if not self._count:
+            raise InputError("there are no frames")
+        self.summary = f"{kind}, {counted(self._count, 'frame')}: {'; '.join(parts)}"
+
+    def _describe(self, raw: RawFrame) -> list[str]:
+        self._selection.check_types(raw)
+        first = self._selection.apply(raw, 1)
+        self.types, self.dimension, self._periodic = (
+            type_names(raw),
+            first.dimension,
+            first.periodic,
+        )
+        return self._selection.describe(raw, first)
+
+    def __len__(self) -> int:
+        return self._count
+
+    def __repr__(self) -> str:
+        return f"<Snapshot from {self.summary}>"
+
+    def threshold(
+        self,
+        *,
+        progress: Callable[[Wrapping], object] | None = None,
+        stop: threading.Event | None = None,
+    ) -> Wrapping:
+        """The distance at which a cluster wraps: by frame and box vector, and their mean."""
+        if self._wrapping:
+            return self._wrapping
+        found: list[FrameWrapping] = []
+        reported = -np.inf
+        for number, frame in self._frames(range(1, len(self) + 1), stop):
+            found.append(FrameWrapping(number, frame.step, len(frame), *frame.wraps_at()))
+            if progress and time.monotonic() - reported > _REPORT_SECONDS:
+                progress(over_frames(found, self._periodic, len(self)))
+                reported = time.monotonic()
+        result = over_frames(found, self._periodic, len(self))
+        self._wrapping = result if result.converged else None
+        return result
+
+    def surface_activity(
+        self,
+        orders: int | Iterable[int] = Layers.orders,
+        mode: str = ORIGIN,
+        layers: str = "ball",
+        *,
+        progress: Callable[[SurfaceActivity], object] | None = None,
+        stop: threading.Event | None = None,
+    ) -> SurfaceActivity:
+        """E[X_k] against the contact distance, with its roots and crossings.
+
+        The curves' `density` is that distance. At most 64 frames are used, evenly spaced.
+        """
+        orders, by_ball = Layers(orders=orders, mode=mode).orders, _LAYERS.check(layers) == "ball"
+        if orders[-1] > activity.MAX_ORDER:
+            raise InputError(f"orders must be from 1 to {activity.MAX_ORDER} for a snapshot")
+        result = SurfaceActivity(curves={}, roots=(), crossings=(), progress=0.0)
+        wrapping = self.threshold(stop=stop)
+        if not wrapping.converged:
+            return result
+        grid = Grid(0.0, _PAST_WRAPPING * (wrapping.value or wrapping.frames[0].searched / 2))
+        numbers = np.linspace(1, len(self), min(len(self), activity.MOST_FRAMES)).round()
+        most = activity.origins_in_each(len(numbers), orders[-1], self.dimension)
+        counts = []
+        for _, frame in self._frames(numbers.astype(int).tolist(), stop):
+            half_space = mode == HALF_SPACE
+            counts.append(activity.count_in_blocks(frame, orders, half_space, by_ball, grid, most))
+            notes = _caveats(frame, orders, grid.top / _PAST_WRAPPING)
+            result = activity.read_curves(counts, orders, grid, notes, len(counts) / len(numbers))
+            if progress:
+                progress(result)
+        return result
+
+    def clusters(self, distance: float, frame: int | None = None) -> FrameClusters:
+        """The clusters at one contact distance, in a `frame` counted from 1, or in the last."""
+        distance = _DISTANCE.check(distance)
+        number, particles = self._frame(frame)
+        return clusters_of(particles, number, distance)
+
+    def sample(self, distance: float, frame: int | None = None) -> Sample:
+        """A frame as data to draw, with its contacts up to a distance."""
+        distance, (_, particles) = _DISTANCE.check(distance), self._frame(frame)
+        check_sample_size(len(particles))
+        pairs, dimension = particles.pairs(distance), self.dimension
+        return Sample(
+            top=distance,
+            body="sphere",
+            diameter=distance,
+            positions=pairs.centres[:, :dimension],
+            appears=np.zeros(len(particles)),
+            contacts=pairs.links[:, :2],
+            contact_appears=pairs.distances,
+            distances=pairs.distances,
+            box=tuple(np.linalg.norm(particles.vectors, axis=1).tolist()),
+            vectors=particles.vectors,
+            shifts=unpack_shifts(pairs.links[:, 2])[:, :dimension],
+        )
+
+    def _frame(self, number: int | None) -> tuple[int, Frame]:
+        allowed = named("frame", Whole(None, (1, len(self))))
+        [found] = self._frames([allowed.check(number) or len(self)])
+        return found
+
+    def _frames(
+        self, numbers: Iterable[int], stop: threading.Event | None = None
+    ) -> Iterator[tuple[int, Frame]]:
+        """By ascending numbers."""
+        with self._open() as (_, frames):
+            passed = 0
+            for number in numbers:
+                if stop and stop.is_set():
+                    return
+                lazy, passed = next(islice(frames, number - passed - 1, None), None), number
+                if lazy is None:
+                    raise InputError(f"the file has changed, and no longer has frame {number}")
+                frame = self._selection.apply(lazy(), number)
+                del lazy
+                if frame.periodic != self._periodic:
+                    raise InputError(f"frame {number} has another kind of box than the first")
+                yield number, frame
+
+
+def _caveats(frame: Frame, orders: tuple[int, ...], distance: float) -> dict[int, str]:
+    notes = dict.fromkeys(
+        orders, "" if all(frame.periodic) else "origins at a free surface count too"
+    )
+    width = min(frame.widths[list(frame.periodic)], default=np.inf)
+    repeated = "near the threshold its layers meet their own periodic images"
+    return notes | {order: repeated for order in orders if 2 * (order - 1) * distance > width}
+
+
+def _from_arrays(
+    positions: ArrayLike, box: ArrayLike, periodic: bool | Iterable[bool]
+) -> list[LazyFrame]:
+    try:
+        given: Any = positions
+        stack = [np.asarray(frame) for frame in ([given] if np.ndim(given[0]) == 1 else given)]
+        boxes, dimension = np.asarray(box, float), stack[0].shape[-1]
+        usable = all(
+            f.ndim == 2 and f.shape[1] == dimension and np.isfinite(f).all() for f in stack
+        )
+    except (TypeError, ValueError, LookupError):
+        usable = False
+    if not usable or dimension not in (2, 3):
+        raise InputError(
+            "positions must be rows of 2 or 3 finite numbers, or a list of such frames, and the "
+            "box must be numbers"
+        )
+    flags = tuple(map(bool, periodic if isinstance(periodic, Iterable) else [periodic] * dimension))
+    if len(flags) != dimension or (boxes.ndim == 3 and len(boxes) != len(stack)):
+        raise InputError("periodic needs one value for each vector, and a list one box a frame")
+
+    def frame(index: int) -> RawFrame:
+        check_count(len(stack[index]), index + 1)
+        vectors = box_vectors(boxes[index] if boxes.ndim == 3 else boxes, dimension)
+        return RawFrame(positions=stack[index].astype(float), vectors=vectors, periodic=flags)
+
+    return [partial(frame, index) for index in range(len(stack))]

@@ -1,0 +1,179 @@
+"""Hard cores: the fluid against its equation of state, and its curves against other routes."""
+
+import numpy as np
+import pytest
+from scipy.spatial import cKDTree
+
+from percolab import Filler, InputError, Rods, Snapshot, Spheres, in_paper, published, scan
+from percolab.hard_cores import equilibrium
+from percolab.hard_cores.equilibrium import Chain
+from percolab.hard_cores.samplers import Loadings
+from percolab.kernels.grid import Grid
+from tests import brute_force
+
+
+def contact_value(packing, chains, rng):
+    """g(r) within a fifth of a diameter, fitted by a parabola and followed to contact."""
+    core, count, edges = 1 / 1.2, 3000, np.linspace(1 / 1.2, 1, 41)
+    fluid, density = Spheres(core=core)._fluid(), packing / (np.pi / 6 * core**3)
+    box, found, ideal = ((count / density) ** (1 / 3),) * 3, 0, 0
+    for _ in range(chains):
+        chain = Chain(fluid, density, box, 1.0, rng, np.zeros(1, bool))
+        for configuration in chain.configurations():
+            assert configuration.distances.min() >= core
+            found += np.histogram(configuration.distances, edges)[0]
+            ideal += count * density / 2 * np.diff(4 * np.pi / 3 * edges**3)
+    return np.polyfit((edges[1:] + edges[:-1]) / 2 - core, found / ideal, 2)[-1]
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("packing", "chains"), [(0.1, 160), (0.2, 50), (0.3, 12), (0.4, 4)])
+def test_contact_value_meets_carnahan_starling(packing, chains, rng):
+    expected = (1 - packing / 2) / (1 - packing) ** 3
+    assert contact_value(packing, chains, rng) == pytest.approx(expected, rel=0.01)
+
+
+@pytest.mark.parametrize(("dimension", "packing"), [(2, 0.3), (2, 0.58), (3, 0.44)])
+def test_a_box_of_spheres_has_no_overlap_and_every_contact(dimension, packing):
+    model = Spheres(dimension=dimension, core=0.8)
+    box = model.sample_box(model.units["packing"].to_density(packing), 400)
+    tree = cKDTree(box.positions, boxsize=box.box)
+    assert tree.query_pairs(0.8) == set()
+    assert tree.query_pairs(1.0) == {tuple(sorted(pair)) for pair in box.contacts.tolist()}
+    assert len(box) == pytest.approx(400, rel=0.12)
+
+
+@pytest.mark.parametrize("options", [{}, {"length_spread": 0.3, "nematic_order": 0.6}])
+def test_a_box_of_rods_has_no_overlap_and_every_contact(options):
+    model = Rods(aspect_ratio=5, core=0.7, **options)
+    box = model.sample_box(model.units["packing"].to_density(0.22), 900)
+    first, second = np.triu_indices(len(box), 1)
+    gaps = box.positions[second] - box.positions[first]
+    gaps -= np.round(gaps / box.box) * box.box
+    halves = np.linalg.norm(box.axes, axis=1)
+    centres = np.vstack([np.zeros_like(gaps), gaps])
+    both, pairs = np.append(first, second), np.arange(len(gaps))
+    distances = brute_force.segment_distances(
+        centres, (box.axes / halves[:, None])[both], halves[both], pairs, pairs + len(gaps)
+    )
+    assert distances.min() >= 0.7 - 1e-9
+    assert np.sort(box.distances) == pytest.approx(np.sort(distances[distances <= 1]))
+    order = np.mean(1.5 * (box.axes[:, 0] / halves) ** 2 - 0.5)
+    assert order == pytest.approx(model.nematic_order, abs=0.05)
+
+
+def test_a_run_that_does_not_settle_is_refused(monkeypatch):
+    monkeypatch.setattr(equilibrium, "MOST_SWEEPS", 30)
+    with pytest.raises(InputError, match=r"packing fraction of 0\.42 did not equilibrate"):
+        Spheres(core=0.9).sample_box(1.1, 300)
+
+
+@pytest.mark.slow
+def test_too_dense_a_packing_is_refused_with_the_limit():
+    limit = r"too dense to equilibrate as a fluid; the limit is a packing fraction of 0\.47"
+    with pytest.raises(InputError, match=limit):
+        Spheres(core=0.9).sample_box(1.3)
+    with pytest.raises(InputError, match=limit):
+        Spheres(core=0.9).surface_activity([1.3])
+    with pytest.raises(InputError, match=limit):
+        Spheres(core=0.995).estimate()
+    with pytest.raises(InputError, match="too dense to equilibrate"):
+        Rods(aspect_ratio=40, core=0.97).simulate()
+
+
+def test_what_has_no_hard_version_says_so():
+    with pytest.raises(InputError, match="2 or 3 for a hard core"):
+        Spheres(dimension=4, core=0.5).estimate()
+    with pytest.raises(InputError, match="no hard version"):
+        _ = Filler(shape="film", tunnelling_distance=1).model
+
+
+def test_nothing_of_the_penetrable_model_is_claimed():
+    assert published(Spheres(core=0.5)) is in_paper(Spheres(core=0.5), "root", "origin", 1) is None
+    assert [rule.kind for rule in Rods(core=0.5).criteria().values()] == ["estimate"]
+    assert list(Rods(core=0.5).units) == ["rho", "eta", "packing"]
+
+
+@pytest.mark.parametrize("make", [Loadings.throughout, lambda g: Loadings.around(0.7, 0.02, g)])
+def test_weights_interpolate(make):
+    loadings = make(Grid(0.0, 0.728))
+    near = loadings.grid.densities > 0.672
+    assert loadings.weights.sum(axis=0) == pytest.approx(1)
+    assert (loadings.densities @ loadings.weights)[near] == pytest.approx(
+        loadings.grid.densities[near]
+    )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("model", "mode"),
+    [
+        (Spheres(), "half-space"),
+        (Spheres(dimension=2, layers="graph"), "origin"),
+        (Rods(aspect_ratio=4, layers="graph"), "half-space"),
+        (Rods(aspect_ratio=4, nematic_order=0.5), "origin"),
+    ],
+    ids=str,
+)
+def test_a_vanishing_core_has_the_penetrable_roots(model, mode):
+    ghosts = model.threshold([1, 2, 3], mode, rtol=0.002).roots
+    hard = model.replace(core=1e-4).threshold([1, 2, 3], mode, rtol=0.005).roots
+    for ours, theirs in zip(hard, ghosts, strict=True):
+        assert ours.kind == "estimate"
+        assert ours.value == pytest.approx(
+            theirs.value, abs=3.5 * np.hypot(ours.stderr, theirs.stderr)
+        )
+
+
+@pytest.mark.slow
+def test_a_vanishing_core_has_the_penetrable_threshold():
+    found = Spheres(core=1e-4).simulate(rtol=0.005)
+    assert found.value == pytest.approx(published(Spheres()).value, abs=3 * found.stderr)
+
+
+@pytest.mark.slow
+def test_curves_between_loadings_are_those_of_boxes_made_there():
+    """0.8 of the top lies halfway between two loadings."""
+    model, density = Spheres(core=0.75), 0.56
+    ours = model.surface_activity([density, density / 0.8], [1, 3], rtol=0.004)
+    boxes = [model.sample_box(density, 10_000, seed=seed) for seed in range(12)]
+    there = Snapshot([box.positions for box in boxes], boxes[0].box).surface_activity([1, 3])
+    for row in ours[ours.density == density].itertuples():
+        curve = there.curves[row.order]
+        error = np.hypot(row.stderr, np.interp(1.0, curve.density, curve.stderr))
+        assert row.activity == pytest.approx(curve(1.0), abs=3 * error)
+
+
+def test_a_sample_around_the_origin():
+    sample = Spheres(core=0.7).sample(0.6, 3, "half-space")
+    assert not sample.positions[0].any()
+    assert sample.positions[:, 0].min() >= 0
+    gaps = np.diff(sample.positions[sample.contacts], axis=1)[:, 0]
+    assert np.linalg.norm(gaps, axis=1) == pytest.approx(sample.distances)
+    assert (
+        sample.surface_activity(0.6, 1) == (np.linalg.norm(sample.positions, axis=1) < 1).sum() - 1
+    )
+
+
+@pytest.mark.slow
+def test_a_scan_over_the_core_is_the_same_on_any_workers():
+    one, two = (
+        scan(Spheres(), {"core": [0, 0.5]}, "threshold", orders=[1], rtol=0.02, workers=workers)
+        for workers in (1, 2)
+    )
+    assert list(one.value) == list(two.value)
+    assert list(one.kind) == ["bound", "estimate"]
+
+
+def test_a_hard_filler_counts_its_cores():
+    tubes = Filler(diameter=10, length=110, tunnelling_distance=2.5, filler_density=2.4)
+    assert (tubes.model.aspect_ratio, tubes.model.core) == pytest.approx((9, 0.8))
+    share = 0.01 / 12.5**3 * (np.pi / 4 * 10**2 * 100 + np.pi / 6 * 10**3)
+    assert tubes.units["vol%"].from_density(0.01) == pytest.approx(100 * share)
+    weight = tubes.units["wt%"]
+    assert weight.from_density(0.01) == pytest.approx(100 * 2 * share / (1 + share))
+    assert weight.to_density(weight.from_density(0.01)) == pytest.approx(0.01)
+    rise = (weight.from_density(0.01001) - weight.from_density(0.00999)) / 0.00002
+    assert weight.slope(0.01) == pytest.approx(rise)
+    beads = Filler(shape="spheres", diameter=20, tunnelling_distance=5)
+    assert beads.units["vol%"].from_density(0.5) == pytest.approx(50 * np.pi / 6 * 0.8**3)
