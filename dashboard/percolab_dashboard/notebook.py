@@ -31,7 +31,7 @@ from percolab_dashboard.plots.results import (
     wrapping_figure,
 )
 from percolab_dashboard.plots.scans import scan_figure
-from percolab_dashboard.plots.snapshots import frames_figure, sizes_figure
+from percolab_dashboard.plots.snapshots import distance_figure, frames_figure, sizes_figure
 from percolab_dashboard.plots.virial import virial_figure
 
 Subject: TypeAlias = Model | Network | Snapshot
@@ -70,7 +70,7 @@ def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
     if isinstance(model, Snapshot):
         match result:
             case SurfaceActivity():
-                return activity_figure(result, model.unit, None)
+                return distance_figure(result)
             case Wrapping():
                 return frames_figure(result)
             case FrameClusters():

@@ -93,7 +93,9 @@ class Frame:
         if min(neighbours, len(self)) * len(self) / 2 > 4 * most:  # no need to look
             raise too_many_pairs(most)
         particles, shifts = self._images(reach)
-        points = (self.fractions.take(particles, axis=0) + shifts) @ self.vectors
+        points = self.fractions.take(particles, axis=0)
+        points += shifts
+        points = points @ self.vectors
         points -= points.min(axis=0)
         unit = reach * (1 + 1e-5) + 1e-6 * points.max()  # with room for single precision
         points /= unit
@@ -181,8 +183,11 @@ def in_space(points: Array) -> Array:
 
 def _in_place_order(points: Array, edge: float) -> NDArray[np.intp]:
     """Neighbours in space become neighbours in memory."""
-    cells = (points / edge).astype(np.int64)
-    return _ascending(np.ravel_multi_index(tuple(cells.T), cells.max(axis=0) + 1).astype(float))
+    cells = np.zeros(len(points))
+    for along in points.T:
+        cells *= along.max() // edge + 1
+        cells += np.floor(along / edge)
+    return _ascending(cells)
 
 
 def _ascending(values: Array) -> NDArray[np.intp]:

@@ -36,7 +36,7 @@ class Selection:
             raise InputError(f"frame {number} has no particles{of_types}")
         periodic = raw.periodic[:dimension]
         return Frame(
-            positions=raw.positions[:, :dimension].compress(kept, axis=0),
+            positions=raw.positions[kept if self.types else slice(None), :dimension],
             vectors=self._vectors(raw, dimension),
             periodic=periodic,
             ids=np.flatnonzero(kept) if raw.ids is None else raw.ids[kept],

@@ -240,6 +240,6 @@ def _from_arrays(
     def frame(index: int) -> RawFrame:
         check_count(len(stack[index]), index + 1)
         vectors = box_vectors(boxes[index] if boxes.ndim == 3 else boxes, dimension)
-        return RawFrame(positions=stack[index].astype(float), vectors=vectors, periodic=flags)
+        return RawFrame(positions=np.asarray(stack[index], float), vectors=vectors, periodic=flags)
 
     return [partial(frame, index) for index in range(len(stack))]

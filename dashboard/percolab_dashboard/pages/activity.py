@@ -27,6 +27,7 @@ from percolab_dashboard.text import Text
 
 _MAX_ACTIVITY = {ORIGIN: 5.0, HALF_SPACE: 2.2}  # carries the curves past the threshold
 _PICTURE_COUNT = 1500
+_PLAIN = {"dimension", "layers"}  # the options with which spheres stay equal and penetrable
 _ABOUT = (
     "Each curve counts a growing cluster's new members at step k; at the threshold its growth "
     "no longer dies out"
@@ -166,7 +167,9 @@ class ActivityPage(Page):
         self.draw_details(Shown(model, mode, result, best))
 
     def draw_details(self, shown: Shown) -> None:
-        self._aside.visible = shown.model.key == Spheres.key
+        self._aside.visible = (
+            shown.model.key == Spheres.key and set(shown.model.changes()) <= _PLAIN
+        )
         if self._aside.visible:
             heights = self.jobs.want("dimensions", None, _across_dimensions).result
             self._dimensions.show(_dimensions_figure, heights or {}, shown.model.dimension)

@@ -19,8 +19,7 @@ from percolab_dashboard.link import Link
 from percolab_dashboard.pages.activity_table import roots_table
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pictures.picture import MOST_DRAWN, Drawn, Picture
-from percolab_dashboard.plots.results import activity_figure
-from percolab_dashboard.plots.snapshots import frames_figure, sizes_figure
+from percolab_dashboard.plots.snapshots import distance_figure, frames_figure, sizes_figure
 from percolab_dashboard.text import Text
 
 T = TypeVar("T")
@@ -105,10 +104,10 @@ class SnapshotPage(Page):
 
         if snapshot and wrapping and wrapping.converged:
             self._draw_clusters(*self._find_clusters(snapshot, wrapping))
-            self._draw_activity(self._find_activity(snapshot), wrapping)
+            self._draw_activity(self._find_activity(snapshot))
         else:
             self._draw_clusters(None, None)
-            self._draw_activity(None, None)
+            self._draw_activity(None)
 
     def settings(self) -> str:
         return f"{super().settings()}; {self._read}"
@@ -168,14 +167,11 @@ class SnapshotPage(Page):
         asked = state.orders, state.mode, state.layers
         return self._want("activity", asked, partial(snapshot.surface_activity, *asked))
 
-    def _draw_activity(self, result: SurfaceActivity | None, wrapping: Wrapping | None) -> None:
-        unit, threshold = Snapshot.unit, wrapping.value if wrapping else None
-        self._activity.show(
-            activity_figure, result, unit, None, float("inf"), None, threshold, subject=self._key
-        )
+    def _draw_activity(self, result: SurfaceActivity | None) -> None:
+        self._activity.show(distance_figure, result, subject=self._key)
         notes = {root.note for root in result.roots if root.value and root.note} if result else ()
         self._roots.write(
-            *roots_table(None, self.curves.state.mode, result, {}, unit),
+            *roots_table(None, self.curves.state.mode, result, {}, Snapshot.unit),
             *(text.paragraph(text.sentence(note)) for note in sorted(notes)),
         )
 

@@ -3,8 +3,9 @@
 import holoviews as hv
 import numpy as np
 
-from percolab import FrameClusters, Snapshot, Wrapping
+from percolab import FrameClusters, Snapshot, SurfaceActivity, Wrapping
 from percolab_dashboard.plots.elements import Axes, Layers, Point, dimension, in_unit
+from percolab_dashboard.plots.results import activity_figure
 from percolab_dashboard.plots.style import BLUE, GREEN, MARKERS, ORANGE, PINK
 
 _FEW_FRAMES, _MOST_MARKED = 12, 200
@@ -31,6 +32,17 @@ def frames_figure(result: Wrapping | None) -> hv.Overlay:
             layers += axes.points(label, points, marker=marker, color=color, hollow=True)
     mean = result.value if result else None
     return axes.figure(layers, axes.horizontal("threshold", mean, color=PINK, dash="solid"))
+
+
+def distance_figure(result: SurfaceActivity | None) -> hv.Overlay:
+    """E[X_k], from where the first pairs are in reach."""
+    ranges = None
+    if result and result.curves:
+        lowest = next(iter(result.curves.values()))
+        start, end = lowest.density[np.argmax(lowest.mean > 0.005)], lowest.density[-1]
+        heights = [1.4, *(crossing.activity or 0 for crossing in result.crossings)]
+        ranges = (float(max(start - (end - start) / 10, 0)), float(end)), (0.0, 1.45 * max(heights))
+    return activity_figure(result, Snapshot.unit, None, ranges=ranges)
 
 
 def sizes_figure(clusters: FrameClusters | None) -> hv.Overlay:
