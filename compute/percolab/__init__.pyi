@@ -4,6 +4,8 @@ from .errors import Unclear as Unclear
 from .filler import Filler as Filler
 from .models import Cactus as Cactus
 from .models import Configuration as Configuration
+from .models import Cuboids as Cuboids
+from .models import Ellipsoids as Ellipsoids
 from .models import ErdosRenyi as ErdosRenyi
 from .models import Lattice as Lattice
 from .models import LongRange as LongRange
@@ -11,6 +13,7 @@ from .models import MarkovTree as MarkovTree
 from .models import Model as Model
 from .models import Platelets as Platelets
 from .models import Rods as Rods
+from .models import Soft as Soft
 from .models import Spheres as Spheres
 from .models import Sticks as Sticks
 from .models import Tree as Tree

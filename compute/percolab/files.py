@@ -1,6 +1,6 @@
 """Read users' tables of lengths, degrees and measured thresholds, however they were saved."""
 
-from percolab.readers.lists import Values, read_degrees, read_lengths
+from percolab.readers.lists import Values, read_degrees, read_diameters, read_lengths
 from percolab.readers.measurements import Measurement, Measurements, read_measurements
 from percolab.readers.quantities import to_number
 from percolab.readers.tables import MAX_BYTES as MAX_TABLE_BYTES
@@ -14,6 +14,7 @@ __all__ = [
     "Values",
     "as_spreadsheet_text",
     "read_degrees",
+    "read_diameters",
     "read_lengths",
     "read_measurements",
     "read_text",

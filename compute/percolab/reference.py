@@ -7,7 +7,17 @@ from importlib.resources import files
 from types import SimpleNamespace
 from typing import TYPE_CHECKING
 
-from percolab.models import Lattice, LongRange, Model, Platelets, Rods, Spheres, Sticks
+from percolab.models import (
+    Cuboids,
+    Ellipsoids,
+    Lattice,
+    LongRange,
+    Model,
+    Platelets,
+    Rods,
+    Spheres,
+    Sticks,
+)
 from percolab.models.continuum.oriented import Slender
 
 if TYPE_CHECKING:
@@ -58,9 +68,10 @@ def published(model: Model) -> Published | None:
     if not (key := _key(model)):
         return None
     if row := _rows_by("published.csv", "model", "parameters").get(key):
-        scale = model.units["eta"].scale if row.unit == "eta" or key[0] == "platelets" else 1.0
-        uncertainty = float(row.uncertainty) / scale if row.uncertainty else None
-        return Published(float(row.value) / scale, uncertainty, row.source, row.read_in)
+        unit = model.units.get("eta" if key[0] == "platelets" else row.unit, model.unit)
+        value = float(unit.to_density(float(row.value)))
+        uncertainty = float(row.uncertainty) / float(unit.slope(value)) if row.uncertainty else None
+        return Published(value, uncertainty, row.source, row.read_in)
     return None
 
 
@@ -69,7 +80,7 @@ def _key(model: Model) -> tuple[str, str] | None:
     if getattr(model, "core", 0):
         return None
     match model:
-        case Spheres():
+        case Spheres() if model._identical():
             return model.key, f"D={model.dimension}"
         case Rods() if model.aspect_ratio == 1:
             return Spheres.key, "D=3"
@@ -77,8 +88,13 @@ def _key(model: Model) -> tuple[str, str] | None:
             return model.key, "D=2"
         case Platelets() if not model.nematic_order:
             return model.key, "zero thickness"
-        case Lattice():
-            return model.key, f"{model.name} {model.occupy}"
+        case Ellipsoids() if model.aligned or len(set(model.axes)) == 1:
+            return Spheres.key, f"D={len(model.axes)}"
+        case Cuboids() if model.aligned or len(set(model.edges)) == 1:
+            bodies = "squares" if len(model.edges) == 2 else "cubes"
+            return model.key, f"{bodies}, {'aligned' if model.aligned else 'rotated'}"
+        case Lattice() if not (model.cell or model.crystal):
+            return model.key, f"{'directed ' if model.directed else ''}{model.name} {model.occupy}"
         case LongRange():
             return model.key, f"sigma={model.sigma:.7g}"
     return None
@@ -86,7 +102,7 @@ def _key(model: Model) -> tuple[str, str] | None:
 
 def in_paper(model: Model, quantity: str, mode: str, order: int) -> tuple[float, str] | None:
     """The paper's root, crossing (by its lower order) or virial root, and why ours differs."""
-    if not isinstance(model, Spheres) or model.dimension != 3 or model.core:
+    if not isinstance(model, Spheres) or _key(model) != (Spheres.key, "D=3"):
         return None
     if model.layers != "ball" and order > 2:
         return None

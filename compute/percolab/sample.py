@@ -16,6 +16,8 @@ from percolab.options import Layers
 MAX_SAMPLE = 200_000  # particles or sites
 LEVELS = 2**14  # densities at which a sampled particle or bond may appear
 
+Body = Literal["sphere", "rod", "disk", "ellipsoid", "cuboid", "node", "site"]
+
 
 @dataclass(frozen=True, eq=False)
 class Clusters:
@@ -34,11 +36,11 @@ class Sample:
 
     body
         What stands at each of the `positions`, which have a row of coordinates for each.
-    diameter
-        Of a sphere or a rod; 0 for sticks, disks and sites.
+    diameter, diameters
+        Of a sphere or a rod, and 0 for other bodies; and by particle, if the spheres differ.
     axes
         For a rod, the vector from its centre to the end of its axis. For a disk, its normal times
-        its radius.
+        its radius. For an ellipsoid or a cuboid, one row for each of its semi-axes.
     contacts, contact_appears
         Rows of two particles, and the density from which both exist and are joined.
     shells
@@ -56,7 +58,7 @@ class Sample:
     """
 
     top: float
-    body: Literal["sphere", "rod", "disk", "site"]
+    body: Body
     positions: Array
     appears: Array
     contacts: NDArray[np.integer]
@@ -68,6 +70,7 @@ class Sample:
     box: tuple[float, ...] | None = None
     shifts: NDArray[np.integer] | None = None
     vectors: Array | None = None
+    diameters: Array | None = None
     core: float = 0.0
     distances: Array | None = None
 

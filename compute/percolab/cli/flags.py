@@ -5,7 +5,7 @@ import argparse
 from percolab import available_models
 from percolab.cli import commands, snapshots
 from percolab.cli.options import flag
-from percolab.options import QUANTITIES, Layers, Option, Options, Settings
+from percolab.options import QUANTITIES, Flag, Layers, Option, Options, Settings
 
 
 def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
@@ -72,6 +72,7 @@ def _add_snapshot(snapshot: argparse.ArgumentParser) -> None:
     snapshot.add_argument(
         "--box", metavar="X,Y,Z", help="its edges, if the file has none; X,Y in 2D"
     )
+    snapshot.add_argument("--frames", metavar="A:B", default="", help="such as 3:10 or 3:")
     snapshot.add_argument("--distance", metavar="R", help="also find the clusters at this distance")
     snapshot.add_argument("--frame", metavar="N", help="their frame, from 1; default: the last")
     snapshot.add_argument("--out", metavar="FILE", help="write each particle's cluster as CSV")
@@ -98,7 +99,8 @@ def _add_scan(scan: argparse.ArgumentParser) -> None:
 
 
 def _describe(option: Option) -> str:
-    return f"{option.doc} ({option.allowed})".replace("%", "%%")
+    allowed = "" if isinstance(option, Flag) else f" ({option.allowed})"
+    return f"{option.doc}{allowed}".replace("%", "%%")
 
 
 def _add_options(parser: argparse.ArgumentParser, options: type[Options]) -> None:
@@ -119,8 +121,15 @@ def _add_model(parser: argparse.ArgumentParser, *others: type[Options]) -> None:
             uses.setdefault(name, {}).setdefault(_describe(option), []).append(key)
     for name, meanings in uses.items():
         text = " ".join(f"[{', '.join(keys)}] {meaning}" for meaning, keys in meanings.items())
-        group.add_argument(flag(name), metavar="X", help=text)
-    table = parser.add_argument_group("columns of a table in --lengths or --degrees")
+        if all(
+            isinstance(available_models()[k].option(name), Flag)
+            for keys in meanings.values()
+            for k in keys
+        ):
+            group.add_argument(flag(name), action="store_const", const="true", help=text)
+        else:
+            group.add_argument(flag(name), metavar="X", help=text)
+    table = parser.add_argument_group("columns of a table in --lengths, --diameters or --degrees")
     table.add_argument(
         "--column", metavar="NAME", help="the values, by heading or by number from 1"
     )

@@ -8,7 +8,7 @@ from typing import Any
 
 from percolab import InputError, Model, available_models
 from percolab.files import MAX_TABLE_BYTES, read_text
-from percolab.options import Measured, Options, quoted
+from percolab.options import Document, Measured, Options, quoted
 
 
 def flag(name: str) -> str:
@@ -31,23 +31,29 @@ def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
             if getattr(arguments, name) is not None and name not in kind.options():
                 own = ", ".join(map(flag, kind.options()))
                 raise InputError(f"{kind.key} has no option {flag(name)}; it has {own}")
-    values, read = {}, None
+    values, read, has_table = {}, [], False
     for name, option in kind.options().items():
         text = getattr(arguments, name)
         if text and isinstance(option, Measured):
             if not re.fullmatch(r"[\d\s.,;eE+-]*", text):  # long lists come in files
                 text = read_text(text, MAX_TABLE_BYTES)
             table = option.read(text, arguments.column, arguments.weights)
-            values[name], read = table.values, table.summary
+            values[name], has_table = table.values, True
+            read.append(table.summary)
+        elif text and isinstance(option, Document) and text not in option.choices:
+            values[name], summary = option.read(option.content(text))
+            read.append(summary)
         elif text is not None:
             values[name] = option.parse(text)
-    if read is None and (arguments.column or arguments.weights):
-        raise InputError("--column and --weights choose from the table of --lengths or --degrees")
+    if not has_table and (arguments.column or arguments.weights):
+        raise InputError(
+            "--column and --weights choose from a table of lengths, diameters or degrees"
+        )
     model = kind(**values)
     if idle := [name for name in values if name not in model.active_options()]:
         own = ", ".join(map(flag, model.active_options()))
         raise InputError(f"{flag(idle[0])} has no effect here; the options that do are {own}")
-    return model, read
+    return model, "; ".join(filter(None, [*read, model.description])) or None
 
 
 def two_columns(text: str) -> list[str]:

@@ -36,6 +36,7 @@ def snapshot(arguments: Namespace) -> None:
         arguments.file,
         types=re.findall(r"[^,\s]+", arguments.types or ""),
         box=None if arguments.box is None else _BOX.parse(arguments.box),
+        frames=arguments.frames,
     )
     if not arguments.json:
         print(f"Read {particles.summary}\n", flush=True)

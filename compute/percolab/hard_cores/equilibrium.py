@@ -16,10 +16,10 @@ from percolab.kernels.metropolis import (
     NUDGE,
     SLIDE,
     Fluid,
-    count_near,
     draw_particles,
     move_particles,
     place_particles,
+    share_near,
 )
 from percolab.kernels.rng import new_rng
 from percolab.methods.sampling import Stop
@@ -75,6 +75,7 @@ class Chain:
         draw_particles(self._shape, particles, self._rng)
         particles[:, 6:] /= self._unit  # a rod's half length
         core, (x, y, z) = fluid.core / self._unit, (*self._edges, 1.0)[:3]
+        lengths = 1 + 2 * particles[:, 6:].sum(axis=1)
         steps = np.array([1.0, core / 2, 0.5 if geometry.body == "rod" else 0.0])
         self._fluid = Fluid(
             core=core,
@@ -83,7 +84,8 @@ class Chain:
             particles=particles,
             overlaps=np.zeros(self.count, np.bool_),
             steps=steps,
-            accepted=np.zeros(3, np.int64),
+            lengths=lengths * lengths.sum() / max(lengths @ lengths, 1.0),
+            accepted=np.zeros(3),
             outdated=np.zeros(1, np.int64),
         )
 
@@ -124,8 +126,7 @@ class Chain:
         while True:
             self._move(1 + (self.sweeps - start) // 4, tune=True)
             self._check_patience()
-            kept = count_near(self._shape, self._fluid, pairs)
-            if kept <= (MEMORY + by_chance) * len(pairs):
+            if share_near(self._shape, self._fluid, pairs) <= MEMORY + by_chance:
                 return self.sweeps - start
 
     def _check_patience(self) -> None:
@@ -142,7 +143,8 @@ class Chain:
         self._check_stop()
         self.sweeps += sweeps
         if tune:
-            self._tune(self._fluid.accepted / max(sweeps * self.count, 1))
+            lengths = self._fluid.lengths
+            self._tune(self._fluid.accepted / max(sweeps * (lengths @ lengths), 1))
 
     def _check_stop(self) -> None:
         """Nobody waits for the run any more."""
@@ -160,7 +162,8 @@ class Chain:
         factors = np.clip(np.sqrt(accepted / _ACCEPTED), 0.5, 1.5)
         steps[NUDGE] = min(steps[NUDGE] * factors[NUDGE], min(self._edges) / 2)
         steps[SLIDE] = min(steps[SLIDE] * factors[SLIDE], 2.0)
-        if accepted[JUMP] > _JUMPS_SUFFICE:
+        longest = self._fluid.lengths.max(initial=1.0)  # whose jumps succeed far less often
+        if accepted[JUMP] ** longest > _JUMPS_SUFFICE:
             steps[NUDGE] = steps[SLIDE] = 0.0
         elif accepted[JUMP] < _JUMPS_FAIL and steps[NUDGE]:
             steps[JUMP] = 0.0

@@ -44,6 +44,11 @@ from percolab.kernels.rng import Rng, uniform
 from percolab.kernels.shapes import Particle, Shape
 
 
+class Wall(NamedTuple):
+    place: float  # no particle lies wholly at a lower first coordinate
+    by_extent: bool  # whether that means its axis or disk, or only its centre
+
+
 class Scratch(NamedTuple):
     cluster: Cluster
     cells: Cells  # every particle, tagged with its node, which is also its turn as a parent
@@ -113,7 +118,7 @@ def _adopt(
 
 @inline
 def _grow(
-    shape: Shape, wall: float, depth: int, grid: Grid, scratch: Scratch, rng: Rng, stop: NDArray
+    shape: Shape, wall: Wall, depth: int, grid: Grid, scratch: Scratch, rng: Rng, stop: NDArray
 ) -> bool:
     """Grow one cluster at the top density, up to `depth` contacts from the origin."""
     cluster, cells, proposals = scratch.cluster, scratch.cells, scratch.proposals
@@ -133,7 +138,7 @@ def _grow(
             while lanes:
                 child = proposed(proposals, shape, lowest_bit(lanes))
                 lanes &= lanes - 1
-                before_wall = child[0] + shape.half_extent(child)[0] >= wall
+                before_wall = child[0] + wall.by_extent * shape.half_extent(child)[0] >= wall.place
                 if before_wall and not _adopt(scratch, shape, child, parent, grid, rng):
                     return False
         parent += 1
@@ -143,7 +148,7 @@ def _grow(
 @kernel
 def grow_particles(
     shape: Shape,
-    wall: float,
+    wall: Wall,
     orders: NDArray[np.int64],
     grid: Grid,
     scratch: Scratch,

@@ -32,7 +32,7 @@ from percolab.kernels.cluster import (
     tally_ball_layers,
 )
 from percolab.kernels.grid import Grid, level_of
-from percolab.kernels.jit import inline, kernel, with_methods
+from percolab.kernels.jit import as_int, inline, kernel, with_methods
 from percolab.kernels.lanes import WIDTH, lowest_bit
 from percolab.kernels.neighbours import (
     Proposals,
@@ -159,7 +159,8 @@ def _invade(
 
 @inline
 def _link(shape: Shape, space: Invasion, node: int) -> bool:
-    """Add an arc to each filed particle that touches this one. False if they won't fit."""
+    """Add an arc to each filed particle that touches this one, apart from its parent and its
+    children. False if they won't fit."""
     cells, particle = space.cells, shape.unpack(_Row(space.particles, node))
     for row in range(cells_near(cells, shape, particle, 0.0)):
         block, filled = first_block(cells, listed_cell(cells, row))
@@ -171,11 +172,10 @@ def _link(shape: Shape, space: Invasion, node: int) -> bool:
                 slot = block * WIDTH + lowest_bit(near)
                 near &= near - 1
                 other = tag_at(cells, slot)
-                # A child touches its parent, even if rounding has moved it away.
                 kin = (space.parent[other] == node) | (space.parent[node] == other)
-                if other == node:
-                    continue
-                if kin or shape.touch(particle, particle_at(cells, shape, slot)):
+                if not (kin | (other == node)) and shape.touch(
+                    particle, particle_at(cells, shape, slot)
+                ):
                     add_arc(space.cluster, node, other, space.appears[other])
             block, filled = next_block(cells, block)
     return True
@@ -209,7 +209,13 @@ def invade(
                 if not file_around(space.cells, shape, particle, node):
                     return FULL
         for node in range(cluster.used[0]):
-            if cluster.shell[node] < lower_orders[-1] and not _link(shape, space, node):
+            inside, parent = cluster.shell[node] < lower_orders[-1], as_int(space.parent[node])
+            if (inside and not _link(shape, space, node)) or not has_room(cluster, 1):
                 return FULL
+            # A child touches its parent, whatever rounding or chance would now say.
+            if node and inside:
+                add_arc(cluster, node, parent, space.appears[parent])
+            if node and cluster.shell[parent] < lower_orders[-1]:
+                add_arc(cluster, parent, node, space.appears[node])
         tally_ball_layers(cluster, lower_orders, rises)
     return work

@@ -111,6 +111,33 @@ def points_in_cube(_: Any, bits: Any) -> Any:
 
 
 @intrinsic
+def pair_chance(_: Any, tag: Any, tags: Any) -> Any:
+    """A number in [0, 1) that looks random but depends only on two whole numbers below 2²⁴,
+    in either order. The second may be `Lanes`."""
+
+    def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        def words(value: int) -> Any:
+            return ir.Constant(_INDICES, value - 2**32 * (value >= 2**31))
+
+        def scrambled(bits: Any) -> Any:  # the last step of MurmurHash3
+            for shift, factor in ((16, 0x85EBCA6B), (13, 0xC2B2AE35), (16, 1)):
+                bits = builder.mul(
+                    builder.xor(bits, builder.lshr(bits, words(shift))), words(factor)
+                )
+            return bits
+
+        first, second = (
+            scrambled(builder.fptosi(_as_vector(context, builder, *pair), _INDICES))
+            for pair in zip(args, signature.args, strict=True)
+        )
+        top = builder.sitofp(builder.lshr(scrambled(builder.add(first, second)), words(8)), _VECTOR)
+        chances = builder.fmul(top, ir.Constant(_VECTOR, 2.0**-24))
+        return chances if tags == _LANES else builder.extract_element(chances, ir.IntType(32)(0))
+
+    return (_LANES if tags == _LANES else types.float32)(tag, tags), generate
+
+
+@intrinsic
 def lowest_bit(_: Any, bits: Any) -> Any:
     """The position of the lowest set bit."""
 

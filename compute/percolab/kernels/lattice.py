@@ -14,9 +14,10 @@ from percolab.kernels.cluster import (
     has_room,
     restart,
     tally_ball_layers,
+    tally_graph_layers,
 )
 from percolab.kernels.grid import Grid, level_of
-from percolab.kernels.jit import inline, kernel
+from percolab.kernels.jit import as_int, inline, kernel
 from percolab.kernels.rng import Rng, uniform
 
 ABSENT = 2**16 - 1  # the distance of a site behind the wall, or out of reach
@@ -24,60 +25,118 @@ _CLOSED = 2**32 - 1
 
 
 class Patch(NamedTuple):
-    """A block of unit cells around the origin. Site ``cell * basis + b`` is of kind b."""
+    """The sites around the origin. A site is a number, and its *kind* is its place in the cell.
+
+    With no `keys`, sites number a block of cells and index `distance`. In many dimensions a block
+    would be too large: sites are then the sorted `keys`, or any number if there is no `distance`
+    either. That gives layers which count the open bonds from the origin.
+    """
 
     origin: int
-    steps: NDArray[np.int64]  # by kind: what to add to a site to get each neighbour
-    distance: NDArray[np.uint16]  # by site: bonds from the origin
+    steps: NDArray[np.int64]  # by kind and way: what to add to a site to get its neighbour
+    kinds: Indices  # by kind and way: that of the neighbour
+    degrees: NDArray[np.int64]  # by kind
+    directed: bool
+    keys: NDArray[np.int64]
+    distance: NDArray[np.uint16]  # in bonds from the origin
+
+    @property
+    def is_block(self) -> bool:
+        return len(self.distance) > len(self.keys)
 
 
 class Visits(NamedTuple):
+    """Sites are looked up by their *slot*: themselves in a block, else a place in a hash table."""
+
     cluster: Cluster
-    node_at: Indices  # by site: 1 + its node, `_CLOSED`, or 0 if not seen
-    site: Indices  # by node
-    appears: Indices  # by node
+    node_at: Indices  # by slot: 1 + its node, `_CLOSED`, or 0 if not seen
+    site_at: NDArray[np.int64]  # by slot; empty for a block
+    seen: Indices  # the slots in use; the first number is their count
+    site: NDArray[np.int64]  # by node
+    kind: Indices
+    appears: Indices
 
 
 @inline
-def _forget(patch: Patch, visits: Visits, depth: int) -> None:
-    cluster = visits.cluster
-    for node in range(cluster.used[0]):
-        site = np.int64(visits.site[node])
-        visits.node_at[site] = 0
-        if cluster.shell[node] < depth:
-            for way in range(patch.steps.shape[1]):
-                visits.node_at[site + patch.steps[site % len(patch.steps), way]] = 0
+def _slot(visits: Visits, site: int) -> np.uint64:
+    if not len(visits.site_at):
+        return np.uint64(site)
+    last = len(visits.site_at) - 1
+    slot = (site >> 32) & last
+    while visits.node_at[np.uint64(slot)] and visits.site_at[np.uint64(slot)] != site:
+        slot = (slot + 1) & last
+    return np.uint64(slot)
+
+
+@inline
+def _shell(patch: Patch, site: int, parents: int) -> int:
+    if not len(patch.distance):
+        return parents + 1
+    if not len(patch.keys):
+        return as_int(patch.distance[np.uint64(site)])
+    first, left = 0, len(patch.keys)
+    while left > 1:
+        half = left >> 1
+        first += half * int(patch.keys[first + half - 1] < site)
+        left -= half
+    return as_int(patch.distance[first]) if patch.keys[first] == site else ABSENT
+
+
+@inline
+def _note(visits: Visits, slot: np.uint64, site: int, content: int) -> None:
+    visits.seen[0] += 1
+    visits.seen[visits.seen[0]], visits.node_at[slot] = slot, content
+    if len(visits.site_at):
+        visits.site_at[slot] = site
 
 
 @inline
 def _grow(patch: Patch, by_site: bool, depth: int, grid: Grid, visits: Visits, rng: Rng) -> bool:
-    cluster, node_at, appears = visits.cluster, visits.node_at, visits.appears
+    cluster, appears = visits.cluster, visits.appears
+    for place in range(visits.seen[0]):
+        visits.node_at[visits.seen[place + 1]] = 0
     restart(cluster)
-    visits.site[0], appears[0], node_at[patch.origin] = patch.origin, 0, 1
+    visits.site[0], visits.kind[0], visits.seen[0], appears[0] = patch.origin, 0, 0, 0
+    _note(visits, _slot(visits, patch.origin), patch.origin, cluster.used[0])
     parent = -1
     while (parent := parent + 1) < cluster.used[0]:
-        if cluster.shell[parent] >= depth:
+        here, kind, layer = visits.site[parent], visits.kind[parent], as_int(cluster.shell[parent])
+        if layer >= depth:
             continue
-        here = np.int64(visits.site[parent])
-        kind = visits.site[parent] % np.uint32(len(patch.steps))
-        for way in range(patch.steps.shape[1]):
-            there = np.uint64(here + patch.steps[kind, way])
-            node, shell = int(np.int64(node_at[there])) - 1, patch.distance[there]
-            if shell == ABSENT or node == _CLOSED - 1 or (0 <= node < parent and shell < depth):
-                continue
-            mark = uniform(rng) if node < 0 or not by_site else 0.0
+        if visits.seen[0] + patch.degrees[kind] >= len(visits.seen):
+            return False
+        for way in range(patch.degrees[kind]):
+            # A closed bond spares the look at its other end.
+            mark = 0.0 if by_site else uniform(rng)
             if mark >= grid.top:
+                continue
+            there = here + patch.steps[kind, way]
+            slot = _slot(visits, there)
+            node, shell = as_int(visits.node_at[slot]) - 1, layer
+            if node < 0:
+                shell = _shell(patch, there, layer)
+                if shell == ABSENT:
+                    continue
                 if by_site:
-                    node_at[there] = _CLOSED
+                    mark = uniform(rng)
+                if mark >= grid.top:
+                    _note(visits, slot, there, as_int(_CLOSED))
+                    continue
+            elif node == _CLOSED - 1 or (
+                node < parent and cluster.shell[np.uint64(node)] < depth and not patch.directed
+            ):
                 continue
             if not has_room(cluster, 1):
                 return False
             level = level_of(grid, mark)
             if node < 0:
                 node = add_node(cluster, shell)
-                visits.site[node], appears[node], node_at[there] = there, level, node + 1
+                visits.site[node], visits.kind[node] = there, patch.kinds[kind, way]
+                appears[node] = level
+                _note(visits, slot, there, node + 1)
             add_arc(cluster, parent, node, appears[node] if by_site else level)
-            add_arc(cluster, node, parent, appears[parent] if by_site else level)
+            if not patch.directed:
+                add_arc(cluster, node, parent, appears[parent] if by_site else level)
     return True
 
 
@@ -96,12 +155,13 @@ def grow_on_lattice(
     """Add the rises of X_k in `samples` clusters. Returns the sites grown, or `FULL`."""
     work = 0
     for _ in range(samples):
-        fits = _grow(patch, by_site, orders[-1], grid, visits, rng)
-        _forget(patch, visits, orders[-1])
-        if not fits:
+        if not _grow(patch, by_site, orders[-1], grid, visits, rng):
             return FULL
         if stop[0]:
             break
-        tally_ball_layers(visits.cluster, orders, rises)
+        if len(patch.distance):
+            tally_ball_layers(visits.cluster, orders, rises)
+        else:
+            tally_graph_layers(visits.cluster, orders, rises)
         work += visits.cluster.used[0]
     return work

@@ -47,7 +47,10 @@ class Fluid(NamedTuple):
     particles: NDArray[np.float64]  # by particle and field
     overlaps: NDArray[np.bool_]  # by particle: whether it has yet to find room
     steps: NDArray[np.float64]  # by kind of trial: its size, or 0 if it is not made
-    accepted: NDArray[np.int64]  # by kind of trial
+    # By particle, its length over the typical one. Long rods make the backbone, and are the
+    # hardest to move. So they take smaller steps, and count for more.
+    lengths: NDArray[np.float64]
+    accepted: NDArray[np.float64]  # by kind of trial: the squared lengths of those that moved
     outdated: NDArray[np.int64]  # one number: the moves since the cells were filled
 
 
@@ -104,8 +107,10 @@ def _file(fluid: Fluid, shape: RoundShape, node: int) -> bool:
 
 
 @inline
-def _shifted(fluid: Fluid, shape: RoundShape, particle: Particle, kind: int, rng: Rng) -> Particle:
-    step, edges = fluid.steps[kind], fluid.edges
+def _shifted(
+    fluid: Fluid, shape: RoundShape, particle: Particle, node: int, kind: int, rng: Rng
+) -> Particle:
+    step, edges = fluid.steps[kind] / max(fluid.lengths[node], 1.0), fluid.edges
     if kind == JUMP:
         x, y, z = edges[0] * uniform(rng), edges[1] * uniform(rng), edges[2] * uniform(rng)
     elif kind == NUDGE:
@@ -137,7 +142,7 @@ def place_particles(
     for node in range(len(fluid.particles) * (not stop[0])):
         particle, best = particle_in_row(fluid.particles, shape, node), -1.0
         for attempt in range(tries):
-            trial = _shifted(fluid, shape, particle, JUMP * attempt, rng)
+            trial = _shifted(fluid, shape, particle, node, JUMP * attempt, rng)
             clearance = _clearance(fluid, shape, trial, node, best)
             if clearance > best:
                 particle, best = trial, clearance
@@ -177,11 +182,11 @@ def move_particles(
                     break
                 if fluid.steps[kind] == 0.0:
                     continue
-                trial = _shifted(fluid, shape, particle, kind, rng)
+                trial = _shifted(fluid, shape, particle, node, kind, rng)
                 clearance = _clearance(fluid, shape, trial, node, needed)
                 if clearance >= needed:
                     particle, needed, has_moved = trial, clearance, True
-                    fluid.accepted[kind] += attempt < 3
+                    fluid.accepted[kind] += (attempt < 3) * fluid.lengths[node] ** 2
             fluid.overlaps[node] = needed < free
             if has_moved:
                 write_row(fluid.particles, node, particle)
@@ -192,11 +197,18 @@ def move_particles(
 
 
 @kernel
-def count_near(shape: RoundShape, fluid: Fluid, links: NDArray[np.int32]) -> int:
-    """How many of these pairs are within the unit of length."""
-    near = 0
+def share_near(shape: RoundShape, fluid: Fluid, links: NDArray[np.int32]) -> float:
+    """The share of these pairs that are within the unit of length, weighted by the shorter one."""
+    near, total = 0.0, 1e-300
     for link in range(len(links)):
-        first = particle_in_row(fluid.particles, shape, as_int(links[link, 0]))
-        second = particle_in_row(fluid.particles, shape, as_int(links[link, 1]))
-        near += shape.squared_distance(first, _image_near(second, first, fluid.edges)) <= 1.0
-    return near
+        a, b = as_int(links[link, 0]), as_int(links[link, 1])
+        first, second = (
+            particle_in_row(fluid.particles, shape, a),
+            particle_in_row(fluid.particles, shape, b),
+        )
+        weight = min(fluid.lengths[a], fluid.lengths[b])
+        near += weight * (
+            shape.squared_distance(first, _image_near(second, first, fluid.edges)) <= 1.0
+        )
+        total += weight
+    return near / total

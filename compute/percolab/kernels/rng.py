@@ -73,6 +73,15 @@ def in_ball(rng: Rng) -> tuple[float, float, float]:
 
 
 @inline
+def in_unit_ball(dimension: int, rng: Rng) -> tuple[float, float, float]:
+    """In the plane or in space."""
+    if dimension == 3:
+        return in_ball(rng)
+    x, y = in_disk(rng)
+    return x, y, 0.0
+
+
+@inline
 def two_normals(rng: Rng) -> tuple[float, float]:
     x, y = in_disk(rng)
     square = x * x + y * y

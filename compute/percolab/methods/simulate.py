@@ -26,6 +26,8 @@ from percolab.sample import Sample
 # 2D: Pinson's exact value, as given by Newman and Ziff. 3D: known from simulation.
 CRITICAL_WRAPPING = {2: 0.521058290, 3: 0.2578}
 _DECAY = 0.3  # what is left of the finite-size error when the box doubles
+# The same, 2^(−1/ν), where clusters may be longer one way: the critical value is then another.
+SLOW_DECAY = {2: 0.6, 3: 0.46}
 
 MAX_PARTICLES = 2_500_000
 _FIRST_PARTICLES = 250
@@ -45,6 +47,7 @@ class Boxes:
     start: float  # a density below the threshold
     limit: float = math.inf
     most: int = MAX_PARTICLES  # in one box
+    decay: float = _DECAY
     # Where the smallest box is costly, boxes of a half and a quarter of it show the drift.
     starts_below: bool = False
     # One box, by about how many particles or sites it holds, and its top density.
@@ -101,7 +104,7 @@ def refine_simulation(
         critical_wrapping=CRITICAL_WRAPPING[boxes.dimension],
     )
     yield result(**describe(None, run.rtol, ""))
-    for state in SizeSeries(run, sampled, _DECAY, eager=sizes is not None).follow(run.rtol):
+    for state in SizeSeries(run, sampled, boxes.decay, eager=sizes is not None).follow(run.rtol):
         curves = tuple(
             BoxCurves(step.size, step.stream.curve(WRAPPING), step.stream.curve(LARGEST))
             for step in state.sampled

@@ -1,8 +1,10 @@
 """The models that ship with percolab."""
 
 from percolab.models.base import Model
+from percolab.models.continuum.convex import Cuboids, Ellipsoids
 from percolab.models.continuum.platelets import Platelets
 from percolab.models.continuum.rods import Rods
+from percolab.models.continuum.soft import Soft
 from percolab.models.continuum.spheres import Spheres
 from percolab.models.continuum.sticks import Sticks
 from percolab.models.lattices.lattice import Lattice
@@ -15,6 +17,9 @@ BUILT_IN: tuple[type[Model], ...] = (
     Rods,
     Sticks,
     Platelets,
+    Ellipsoids,
+    Cuboids,
+    Soft,
     Lattice,
     LongRange,
     Tree,

@@ -68,6 +68,7 @@ class Model(Options):
     key: ClassVar[str]  # its name on the command line and in links
     title: ClassVar[str]  # in menus
     caption: ClassVar[str]  # one line of help
+    group: ClassVar[str] = "Other"  # in the menu of models
     modes: ClassVar[tuple[str, ...]] = (ORIGIN, HALF_SPACE)
     curve_options: ClassVar[tuple[str, ...]] = ()  # those that change E[X_k], but not the system
     needs_sampling: ClassVar[bool] = True  # whether a precision means anything to it
@@ -79,6 +80,11 @@ class Model(Options):
     def identity(self) -> str:
         """The same for equal models, in every version. Seeds and scan files depend on it."""
         return " ".join([self.key, *(f"{n}={text}" for n, text in sorted(self.changes().items()))])
+
+    @property
+    def description(self) -> str:
+        """What it has made of a user's cell or table, if that is worth saying."""
+        return ""
 
     @property
     def system(self) -> Self:

@@ -29,6 +29,7 @@ class LongRange(Model):
     """
 
     key, title = "long-range", "Long-range line"
+    group = "Lattices"
     caption = "Sites on a line, with bonds of any length"
     modes = (ORIGIN,)
     sigma = Real(

@@ -4,10 +4,12 @@ A model declares its options with these types. A client builds its flags or cont
 """
 
 from percolab.errors import quoted
-from percolab.options.measured import Measured, MeasuredDegrees, MeasuredLengths
+from percolab.options.documents import Document
+from percolab.options.measured import Measured, MeasuredDegrees, MeasuredDiameters, MeasuredLengths
 from percolab.options.settings import HALF_SPACE, ORIGIN, QUANTITIES, Layers, Settings
 from percolab.options.types import (
     Choice,
+    Flag,
     Matrix,
     Option,
     Options,
@@ -15,6 +17,7 @@ from percolab.options.types import (
     RealList,
     Whole,
     WholeList,
+    Words,
     named,
 )
 
@@ -23,10 +26,13 @@ __all__ = [
     "ORIGIN",
     "QUANTITIES",
     "Choice",
+    "Document",
+    "Flag",
     "Layers",
     "Matrix",
     "Measured",
     "MeasuredDegrees",
+    "MeasuredDiameters",
     "MeasuredLengths",
     "Option",
     "Options",
@@ -35,6 +41,7 @@ __all__ = [
     "Settings",
     "Whole",
     "WholeList",
+    "Words",
     "named",
     "quoted",
 ]

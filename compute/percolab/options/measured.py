@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from percolab.options.types import RealList, WholeList
 from percolab.readers.headings import ColumnName
-from percolab.readers.lists import Values, read_degrees, read_lengths
+from percolab.readers.lists import Values, read_degrees, read_diameters, read_lengths
 
 
 class Measured(RealList):
@@ -29,6 +29,11 @@ class MeasuredLengths(Measured):
 
     def to_text(self, value: Sequence[float]) -> str:
         return super().to_text(value).replace(",", " ")  # a comma could be a decimal one
+
+
+class MeasuredDiameters(MeasuredLengths):
+    __slots__ = ()
+    read = staticmethod(read_diameters)
 
 
 class MeasuredDegrees(Measured, WholeList):

@@ -199,6 +199,40 @@ class Choice(Option):
         return str(value)
 
 
+class Flag(Option):
+    """Off unless it is set. On the command line it takes no value."""
+
+    __slots__ = ()
+    allowed = "true or false"
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(**{"default": False, **options})
+
+    def clean(self, value: Any) -> Any:
+        if not isinstance(value, bool | np.bool_):
+            raise TypeError
+        return bool(value)
+
+    def from_text(self, text: str) -> Any:
+        return {"true": True, "1": True, "false": False, "0": False}.get(text.lower())
+
+    def to_text(self, value: Any) -> str:
+        return "true" if value else "false"
+
+
+class Words(Option):
+    """A few names, as one text with commas."""
+
+    __slots__ = ()
+    allowed = "up to 20 names, parted by commas"
+
+    def clean(self, value: Any) -> Any:
+        names = re.findall(r"[^\s,;]+", value if isinstance(value, str) else ",".join(value))
+        if len(names) > 20 or not all(re.fullmatch(r"\w{1,20}", name) for name in names):
+            raise ValueError
+        return ",".join(names)
+
+
 class Options(param.Parameterized):
     """A set of `Option` parameters that refuses unknown names."""
 

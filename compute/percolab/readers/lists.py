@@ -64,6 +64,14 @@ _LENGTH = _Subject(
     LENGTH_UNITS,
     None,
 )
+_DIAMETER = _Subject(
+    "diameter",
+    vocabulary("diameter diameters diam size sizes feret durchmesser diamètre diámetro diametro"),
+    vocabulary("d"),
+    _DERIVED | vocabulary("min minor angle x y pixel bin scale bar"),
+    LENGTH_UNITS,
+    None,
+)
 _DEGREE = _Subject(
     "degree",
     vocabulary("degree degrees deg grad knotengrad degré grado"),
@@ -86,6 +94,13 @@ def read_lengths(
     "4 lengths from column 'Length (um)' with counts from 'Number of wires', mean 6.25 µm, spread 0.35"
     """  # noqa: E501
     return _read(text, _LENGTH, column, weights)
+
+
+def read_diameters(
+    text: str, column: ColumnName | None = None, weights: ColumnName | None = None
+) -> Values:
+    """Like `read_lengths`, for the diameters of spheres."""
+    return _read(text, _DIAMETER, column, weights)
 
 
 def read_degrees(

@@ -80,7 +80,7 @@ def opened(source: Source) -> Iterator[io.BufferedReader]:
                     f"{quoted(os.fspath(source), 120)} is a folder or a pipe, not a file"
                 )
             else:
-                stream = stack.enter_context(open(source, "rb", _SAMPLE))
+                stream = stack.enter_context(io.BufferedReader(io.FileIO(source), _SAMPLE))
             if stream.peek(2).startswith(b"\x1f\x8b"):
                 stream = io.BufferedReader(gzip.GzipFile(fileobj=stream), _SAMPLE)
             yield stream

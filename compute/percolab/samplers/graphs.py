@@ -14,9 +14,17 @@ from percolab.samplers.clusters import cluster_sampler
 
 def lattice_sampler(patch: Patch, by_site: bool, orders: tuple[int, ...], grid: Grid) -> Sampler:
     def new_visits(capacity: int) -> Visits:
-        site, appears = np.zeros((2, capacity), np.uint32)
+        kind, appears = np.zeros((2, capacity), np.uint32)
+        seen = capacity * int(np.clip(patch.degrees.max(), 4, 16))  # closed sites too
+        slots = len(patch.distance) if patch.is_block else 2 ** (2 * seen - 1).bit_length()
         return Visits(
-            new_cluster(capacity), np.zeros(len(patch.distance), np.uint32), site, appears
+            cluster=new_cluster(capacity),
+            node_at=np.zeros(slots, np.uint32),
+            site_at=np.zeros(0 if patch.is_block else slots, np.int64),
+            seen=np.zeros(seen, np.uint32),
+            site=np.zeros(capacity, np.int64),
+            kind=kind,
+            appears=appears,
         )
 
     return cluster_sampler(partial(grow_on_lattice, patch, by_site), orders, grid, new_visits)

@@ -3,14 +3,14 @@
 import math
 from dataclasses import dataclass
 from functools import partial
-from typing import Literal, cast
+from typing import cast
 
 import numpy as np
 
 from percolab.kernels.cells import Cells, new_cells
 from percolab.kernels.cluster import new_cluster
 from percolab.kernels.grid import Grid
-from percolab.kernels.growth import Scratch, grow_particles
+from percolab.kernels.growth import Scratch, Wall, grow_particles
 from percolab.kernels.invasion import Ball, Invasion, invade
 from percolab.kernels.neighbours import new_proposals
 from percolab.kernels.queue import new_queue
@@ -18,6 +18,7 @@ from percolab.kernels.shapes import MOST_FIELDS, RoundShape, Shape
 from percolab.kernels.shapes.spheres import Hypersphere, Sphere
 from percolab.kernels.vectors import Vector
 from percolab.methods.sampling import Sampler
+from percolab.sample import Body
 from percolab.samplers.clusters import cluster_sampler
 
 _ONE_CELL_UP_TO = 400  # particles in the neighbourhood
@@ -38,8 +39,10 @@ class Geometry:
     # so that the first orders drift least.
     stride: tuple[float, ...]
     overhang: float = 0.0  # the share of its excess length that counts towards a particle's layer
-    body: Literal["sphere", "rod", "disk"] = "sphere"  # as a sample describes it
+    # How a sample describes the particles.
+    body: Body = "sphere"
     diameter: float = 1.0
+    semi_axes: tuple[float, ...] = ()  # of an ellipsoid or a cuboid
     smallest_box: int = 3  # in layers
     costly_box: bool = False  # whether even that holds very many particles
     box_cell: int = 32  # particles centred in a cell of a box; long ones reach into many others
@@ -103,7 +106,8 @@ def growth_sampler(
         )
 
     if not ball_layers:
-        return cluster_sampler(partial(grow_particles, shape, wall), orders, grid, new_scratch)
+        by_contacts = partial(grow_particles, shape, Wall(wall, geometry.body in ("rod", "disk")))
+        return cluster_sampler(by_contacts, orders, grid, new_scratch)
     per_layer = np.zeros(MOST_FIELDS)
     per_layer[: geometry.dimension] = np.reciprocal(geometry.thickness)
     grow = partial(invade, shape, Ball(per_layer, geometry.overhang * per_layer[0], wall))

@@ -23,7 +23,8 @@ class PeriodicGraph:
     """`bonds` has rows of two sites. `shifts` has, for each bond and axis, how many times it
     crosses the box on its way from the first to the second.
 
-    With the `edges` of the box and the `positions` of the sites in it, it can be drawn too.
+    With the `edges` of the box and the `positions` of the sites in it, it can be drawn too. A
+    tilted box also has its `vectors`.
     """
 
     sites: int
@@ -31,6 +32,7 @@ class PeriodicGraph:
     shifts: NDArray[np.integer]
     edges: tuple[float, ...] | None = None
     positions: Array | None = None
+    vectors: Array | None = None
 
 
 def lattice_boxes(
@@ -60,7 +62,7 @@ def lattice_boxes(
         if graph.positions is None or graph.edges is None:
             raise InputError("this model's box has no positions to draw")
         sample = open_at_random(graph.positions, graph.bonds, by_site, top, rng, graph.shifts)
-        return replace(sample, box=graph.edges)
+        return replace(sample, box=graph.edges, vectors=graph.vectors)
 
     return Boxes(
         sample=sample,

@@ -14,6 +14,7 @@ from percolab.kernels.cluster import FULL
 from percolab.kernels.grid import Grid
 from percolab.kernels.line import grow_on_line
 from percolab.kernels.rng import Rng, new_rng
+from percolab.kernels.shapes.convex import body_axes
 from percolab.kernels.sweep import unpack_shifts
 from percolab.sample import LEVELS, MAX_SAMPLE, Sample
 from percolab.samplers.boxes import new_box
@@ -71,6 +72,7 @@ def particles_around_origin(
         positions=positions[exists],
         appears=sample.appears[exists],
         axes=None if sample.axes is None else sample.axes[exists],
+        diameters=None if sample.diameters is None else sample.diameters[exists],
         contacts=number[sample.contacts[kept]],
         contact_appears=sample.contact_appears[kept],
         distances=None if sample.distances is None else sample.distances[kept],
@@ -82,7 +84,7 @@ def particles_around_origin(
 
 def _depth(sample: Sample) -> Array | float:
     """How far a particle's axis or disk extends from its centre, towards the wall."""
-    if sample.axes is None:
+    if sample.axes is None or sample.body not in ("rod", "disk"):
         return 0.0
     if sample.body == "disk":
         return np.linalg.norm(sample.axes[:, 1:], axis=1)
@@ -117,14 +119,19 @@ def as_sample(
 ) -> Sample:
     """From the rows of particles and of links that kernels have."""
     dimension, axes = geometry.dimension, None
-    if geometry.body != "sphere":
+    if geometry.body in ("rod", "disk"):
         axes = particles[:, 3 : 3 + dimension] * particles[:, 6:]
+    elif geometry.semi_axes:
+        turned: Array = np.array(body_axes(tuple(particles.T))).transpose(2, 0, 1)
+        axes = turned[:, :dimension, :dimension] * np.array(geometry.semi_axes)[:, None]
+    mixed = geometry.body == "sphere" and geometry.fields == 4
     return Sample(
         top=top,
         body=geometry.body,
         diameter=geometry.diameter,
         positions=particles[:, :dimension],
         axes=axes,
+        diameters=2 * particles[:, 3] if mixed else None,
         appears=appears,
         contacts=links[:, :2],
         contact_appears=links_appear,

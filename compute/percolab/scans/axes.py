@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from percolab import InputError, Model
-from percolab.options import Option, Real, RealList, Whole, WholeList, quoted
+from percolab.options import Document, Option, Real, RealList, Whole, WholeList, quoted
 
 MAX_POINTS = 100_000
 
@@ -19,7 +19,7 @@ def axis_names(model: Model) -> list[str]:
     return [
         name
         for name, option in options.items()
-        if isinstance(option, WholeList) or not isinstance(option, RealList)
+        if isinstance(option, WholeList) or not isinstance(option, RealList | Document)
     ]
 
 

@@ -20,7 +20,7 @@ Row = dict[str, Any]
 FORMAT_VERSION = 1
 POINT_SECONDS = 600.0
 SCAN_RTOL = 2e-3
-_LONGEST_CELL = 2000  # a longer list of values is recorded by its digest
+_LONGEST_CELL = 2000  # a longer value stands at point 0, and its digest at the others
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -164,7 +164,7 @@ class Plan:
     def complete(self, point: int, results: list[Row]) -> list[Row]:
         """A point's results, with all that it takes to reproduce them."""
         model, task = self.model_at(point), self.task
-        shared = {name: _cell(model, name) for name in model.options()}
+        shared = {name: _cell(model, name, point == 0) for name in model.options()}
         shared |= {"point": point, "model": model.key, "quantity": task.quantity, "mode": task.mode}
         shared |= {"seed": task.seed, "rtol": task.rtol, "max_seconds": task.max_seconds}
         shared |= {"vary": " ".join(self.axes), "grid": self.grid if point == 0 else None}
@@ -172,14 +172,12 @@ class Plan:
         return [{name: (row | shared).get(name) for name in self.columns} for row in results]
 
 
-def _cell(model: Model, name: str) -> Any:
-    value = getattr(model, name)
-    if not isinstance(value, tuple):
+def _cell(model: Model, name: str, in_full: bool) -> Any:
+    value, option = getattr(model, name), model.option(name)
+    if not isinstance(value, tuple | str):
         return value
     # A spreadsheet could take 2,4 for a decimal number.
-    text = model.option(name).to_text(value).replace(",", " ")
-    return (
-        text
-        if len(text) <= _LONGEST_CELL
-        else f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"
-    )
+    text = option.to_text(value).replace(",", " ") if isinstance(value, tuple) else str(value)
+    if in_full or len(text) <= _LONGEST_CELL:
+        return text
+    return f"sha256:{hashlib.sha256(text.encode()).hexdigest()}"

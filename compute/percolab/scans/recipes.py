@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 
 import percolab
+from percolab.options import Flag
 from percolab.scans.plan import Plan
 
 _LONGEST_LIST = 2000  # characters; cmd.exe takes 8191 in a command
@@ -27,7 +28,11 @@ def as_command(plan: Plan, ranges: Mapping[str, str], out: str) -> tuple[str, li
     if task.orders:
         options += [("orders", ",".join(map(str, task.orders))), ("mode", task.mode)]
     options += [("rtol", str(task.rtol)), ("seed", str(task.seed)), ("out", out)]
-    flags = [f"--{name.replace('_', '-')} {_for_any_shell(text)}" for name, text in options]
+    switches = [n for n, option in plan.model.options().items() if isinstance(option, Flag)]
+    flags = [
+        f"--{name.replace('_', '-')}" + ("" if name in switches else f" {_for_any_shell(text)}")
+        for name, text in options
+    ]
     return " ".join(["percolab scan", task.quantity, plan.model.key, *flags]), files
 
 

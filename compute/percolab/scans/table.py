@@ -60,6 +60,10 @@ class Table:
             raise InputError(f"the scan's model {quoted(first['model'])} is not installed here")
         kind, names = available_models()[first["model"]], str(first.get("vary") or "").split()
         given = {name: first[name] for name in kind.options() if first.get(name) is not None}
+        if digests := [name for name, text in given.items() if str(text).startswith("sha256:")]:
+            raise InputError(
+                f"the scan holds only a digest of its {digests[0]}; point 0 would have it"
+            )
         model = kind(**{name: kind.option(name).parse(str(text)) for name, text in given.items()})
         vary = {
             name: " ".join(dict.fromkeys(str(r.get(name)) for r in self.rows)) for name in names

@@ -59,9 +59,7 @@ def read_curves(
     progress: float,
 ) -> SurfaceActivity:
     """From `count_in_blocks` of each frame. `notes` are by order."""
-    sums, origins = _independent_groups(*map(np.array, zip(*counted, strict=True)))
-    total, weights = sums.sum(axis=0), origins.sum() - np.append(0, origins)
-    jackknife = np.array([total, *(total - sums)]) / np.maximum(weights, 1)[:, None, None]
+    jackknife = _jackknife(*map(np.array, zip(*counted, strict=True)))
     curves = {k: Curve(grid.densities, jackknife[:, row]) for row, k in enumerate(orders)}
     common = {"kind": Kind.ESTIMATE, "method": METHOD, "converged": progress == 1}
 
@@ -86,13 +84,23 @@ def read_curves(
     )
 
 
-def _independent_groups(sums: Array, origins: Array) -> tuple[Array, Array]:
-    """Stretches of frames if there are enough independent ones, and else blocks of the box."""
-    means = sums.sum(axis=1) / origins.sum(axis=1)[:, None, None]
-    near_root = np.abs(means.mean(axis=0) - 1).argmin(axis=1)
-    independent = np.median([independent_count(means[:, k, at]) for k, at in enumerate(near_root)])
-    if independent < _ENOUGH_FRAMES:
-        return sums.sum(axis=0), origins.sum(axis=0)
-    groups = max(int(independent) // 4, _ENOUGH_FRAMES)
+def _jackknife(sums: Array, origins: Array) -> Array:
+    """Over stretches of frames. If few of them are independent, blocks of the box may show more."""
+    by_frame, counts = sums.sum(axis=1), origins.sum(axis=1)
+    means = by_frame / counts[:, None, None]
+    rows, near_root = np.arange(means.shape[1]), np.abs(means.mean(axis=0) - 1).argmin(axis=1)
+    independent = int(np.median([independent_count(each) for each in means[:, rows, near_root].T]))
+    groups = max(independent // 4, min(independent, _ENOUGH_FRAMES))
     starts = np.arange(groups) * len(sums) // groups
-    return np.add.reduceat(sums.sum(axis=1), starts), np.add.reduceat(origins.sum(axis=1), starts)
+
+    found = []
+    if groups > 1:
+        found.append(_left_out(np.add.reduceat(by_frame, starts), np.add.reduceat(counts, starts)))
+    if groups < _ENOUGH_FRAMES:
+        found.append(_left_out(sums.sum(axis=0), origins.sum(axis=0)))
+    return max(found, key=lambda each: standard_error(each[:, rows, near_root]).sum())
+
+
+def _left_out(sums: Array, origins: Array) -> Array:
+    total, weights = sums.sum(axis=0), origins.sum() - np.append(0, origins)
+    return np.array([total, *(total - sums)]) / np.maximum(weights, 1)[:, None, None]

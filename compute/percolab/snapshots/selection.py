@@ -16,14 +16,16 @@ _MOST_LISTED = 12  # types
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """`types` to keep, or all; a `box` in place of the file's; and whether flat frames are 2D."""
+    """`types` to keep, or all; and a `box` in place of the file's. Frames `are_flat` in 2D."""
 
     types: tuple[str, ...] = ()
     box: ArrayLike | None = None
-    finds_planes: bool = True
+    are_flat: bool = False
 
     def apply(self, raw: RawFrame, number: int) -> Frame:
-        dimension = self._dimension(raw)
+        dimension = 2 if self.are_flat else raw.positions.shape[1]
+        if self.are_flat and len(raw.positions) > 1 and not self.looks_flat(raw):
+            raise InputError(f"frame {number} is not flat, as the first and the last are")
         if self.box is None and raw.vectors is None:
             comment = f"; its comment line reads {quoted(raw.comment, 60)}" if raw.comment else ""
             edges = "X,Y" if dimension == 2 else "X,Y,Z"
@@ -33,7 +35,7 @@ class Selection:
         kept = self._chosen(raw)
         if not kept.any():
             of_types = f" of type {' or '.join(self.types)}" if self.types else ""
-            raise InputError(f"frame {number} has no particles{of_types}")
+            raise InputError(f"frame {number} has no particles{of_types}; choose other frames")
         periodic = raw.periodic[:dimension]
         return Frame(
             positions=raw.positions[kept if self.types else slice(None), :dimension],
@@ -44,18 +46,17 @@ class Selection:
             step=raw.step,
         )
 
-    def _dimension(self, raw: RawFrame) -> int:
-        if raw.positions.shape[1] == 2 or not self.finds_planes:
-            return int(raw.positions.shape[1])
-        flat = len(raw.positions) > 1 and np.ptp(raw.positions[:, 2]) == 0
+    def looks_flat(self, raw: RawFrame) -> bool:
+        """Whether all z are equal, and the box has room for that."""
+        if raw.positions.shape[1] == 2 or len(raw.positions) < 2 or np.ptp(raw.positions[:, 2]):
+            return False
         if self.box is not None:
-            return 2 if flat and len(np.atleast_1d(self.box)) == 2 else 3
-        return 2 if flat and (raw.vectors is None or not raw.vectors[:2, 2].any()) else 3
+            return len(np.atleast_1d(self.box)) == 2
+        return raw.vectors is None or not raw.vectors[:2, 2].any()
 
     def _vectors(self, raw: RawFrame, dimension: int) -> Array:
         if self.box is not None:
-            flat = dimension == 2 and self.finds_planes and np.shape(self.box) == (3,)
-            return box_vectors(np.asarray(self.box)[:2] if flat else self.box, dimension)
+            return box_vectors(self.box, dimension)
         assert raw.vectors is not None
         vectors = raw.vectors[:dimension, :dimension].copy()
         for axis in range(dimension):  # ASE leaves a vector zero if it is not periodic
@@ -101,7 +102,7 @@ class Selection:
         if not all(frame.periodic):
             names_open = [n for n, p in zip(VECTORS, frame.periodic, strict=False) if not p]
             parts.append(f"not periodic along {' and '.join(names_open)}")
-        elif self.box is not None and self.finds_planes:
+        elif self.box is not None:
             parts.append("taken as periodic")
         return parts
 

@@ -1,17 +1,19 @@
 """A user's own particles, frame by frame."""
 
+import re
 import threading
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, nullcontext
+from dataclasses import replace
 from functools import partial
 from itertools import islice
-from typing import Any, Self
+from typing import Any, Self, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from percolab.errors import InputError, counted
+from percolab.errors import InputError, counted, quoted
 from percolab.kernels.grid import Grid
 from percolab.kernels.sweep import unpack_shifts
 from percolab.options import HALF_SPACE, ORIGIN, Choice, Layers, Real, Whole, named
@@ -55,52 +57,60 @@ class Snapshot:
         self, positions: ArrayLike, box: ArrayLike, *, periodic: bool | Iterable[bool] = True
     ) -> None:
         frames = _from_arrays(positions, box, periodic)
-        self._begin(lambda: nullcontext(("arrays", iter(frames))), Selection(finds_planes=False))
+        self._begin(lambda: nullcontext(("arrays", iter(frames))), Selection(), (1, None))
 
     @classmethod
     def read(
-        cls, source: Source, *, types: Iterable[str | int] = (), box: ArrayLike | None = None
+        cls,
+        source: Source,
+        *,
+        types: Iterable[str | int] = (),
+        box: ArrayLike | None = None,
+        frames: str = "",
     ) -> Self:
         """From a path or a file's bytes: XYZ, a LAMMPS dump or GSD.
 
-        It keeps the particles of some `types`, or all. `box` is for a file that has none. Frames
-        are read when they are needed, one at a time.
+        It keeps the particles of some `types`, or all. `box` is for a file that has none. `frames`
+        is a range such as "3:10" or "3:", counted from 1. They are read one at a time, as needed.
         """
         names = tuple(map(str, [types] if isinstance(types, str | int) else types))
         snapshot = cls.__new__(cls)
-        snapshot._begin(partial(open_frames, source), Selection(names, box))
+        snapshot._begin(partial(open_frames, source), Selection(names, box), _span(frames))
         return snapshot
 
-    def _begin(self, opener: Opener, selection: Selection) -> None:
-        self._open, self._selection, self._count = opener, selection, 0
-        self._wrapping: Wrapping | None = None
+    def _begin(self, opener: Opener, selection: Selection, span: tuple[int, int | None]) -> None:
+        self._open, self._wrapping = opener, cast(Wrapping | None, None)
+        (start, end), count, remarks = span, 0, []
         with opener() as (kind, frames):
             try:
-                for frame in frames:
-                    if not self._count:
-                        parts = self._describe(frame())
-                    self._count += 1
-                    del frame
+                for latest in islice(frames, end):
+                    count += 1
+                    if count == start:
+                        first = latest()
             except CutShort as error:
-                if not self._count:
+                if count < start:
                     raise
-                parts.append(f"{error}, and is left out")
-        if not self._count:
-            raise InputError("there are no frames")
-        self.summary = f"{kind}, {counted(self._count, 'frame')}: {'; '.join(parts)}"
+                remarks.append(f"{error}, and is left out")
+        if count < start:
+            raise InputError(f"there is no frame {start}: the file has {counted(count, 'frame')}")
 
-    def _describe(self, raw: RawFrame) -> list[str]:
-        self._selection.check_types(raw)
-        first = self._selection.apply(raw, 1)
+        if kind != "arrays" and selection.looks_flat(first):
+            selection = replace(selection, are_flat=selection.looks_flat(latest()))
+        selection.check_types(first)
+        frame = selection.apply(first, start)
+        self._selection, self._numbers = selection, range(start, count + 1)
         self.types, self.dimension, self._periodic = (
-            type_names(raw),
-            first.dimension,
-            first.periodic,
+            type_names(first),
+            frame.dimension,
+            frame.periodic,
         )
-        return self._selection.describe(raw, first)
+        amount = counted(count, "frame") if span == (1, None) else f"frames {start} to {count}"
+        self.summary = (
+            f"{kind}, {amount}: {'; '.join([*selection.describe(first, frame), *remarks])}"
+        )
 
     def __len__(self) -> int:
-        return self._count
+        return len(self._numbers)
 
     def __repr__(self) -> str:
         return f"<Snapshot from {self.summary}>"
@@ -116,7 +126,7 @@ class Snapshot:
             return self._wrapping
         found: list[FrameWrapping] = []
         reported = -np.inf
-        for number, frame in self._frames(range(1, len(self) + 1), stop):
+        for number, frame in self._frames(self._numbers, stop):
             found.append(FrameWrapping(number, frame.step, len(frame), *frame.wraps_at()))
             if progress and time.monotonic() - reported > _REPORT_SECONDS:
                 progress(over_frames(found, self._periodic, len(self)))
@@ -146,7 +156,9 @@ class Snapshot:
         if not wrapping.converged:
             return result
         grid = Grid(0.0, _PAST_WRAPPING * (wrapping.value or wrapping.frames[0].searched / 2))
-        numbers = np.linspace(1, len(self), min(len(self), activity.MOST_FRAMES)).round()
+        numbers = np.linspace(
+            self._numbers[0], self._numbers[-1], min(len(self), activity.MOST_FRAMES)
+        ).round()
         most = activity.origins_in_each(len(numbers), orders[-1], self.dimension)
         counts = []
         for _, frame in self._frames(numbers.astype(int).tolist(), stop):
@@ -184,8 +196,8 @@ class Snapshot:
         )
 
     def _frame(self, number: int | None) -> tuple[int, Frame]:
-        allowed = named("frame", Whole(None, (1, len(self))))
-        [found] = self._frames([allowed.check(number) or len(self)])
+        allowed = named("frame", Whole(None, (self._numbers[0], self._numbers[-1])))
+        [found] = self._frames([allowed.check(number) or self._numbers[-1]])
         return found
 
     def _frames(
@@ -205,6 +217,14 @@ class Snapshot:
                 if frame.periodic != self._periodic:
                     raise InputError(f"frame {number} has another kind of box than the first")
                 yield number, frame
+
+
+def _span(frames: str) -> tuple[int, int | None]:
+    match = re.fullmatch(r"\s*([1-9]\d{0,8})?\s*(?:([:-])\s*([1-9]\d{0,8})?)?\s*", frames)
+    if not match or int(match[1] or 1) > int(match[3] or 10**9):
+        raise InputError(f"frames must be like 3:10, 3: or 3, counted from 1, not {quoted(frames)}")
+    end = match[3] if match[2] else match[1]
+    return int(match[1] or 1), int(end) if end else None
 
 
 def _caveats(frame: Frame, orders: tuple[int, ...], distance: float) -> dict[int, str]:
@@ -236,6 +256,8 @@ def _from_arrays(
     flags = tuple(map(bool, periodic if isinstance(periodic, Iterable) else [periodic] * dimension))
     if len(flags) != dimension or (boxes.ndim == 3 and len(boxes) != len(stack)):
         raise InputError("periodic needs one value for each vector, and a list one box a frame")
+    if boxes.shape == (len(stack), dimension) and (boxes > 0.9 * boxes.max(axis=0)).all():
+        raise InputError("the box could be edges by frame; give each frame its rows of vectors")
 
     def frame(index: int) -> RawFrame:
         check_count(len(stack[index]), index + 1)

@@ -5,12 +5,15 @@ from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
+from percolab.curves import Array
 from percolab.results import NOT_REACHED, Kind, Threshold, plain_fields
 from percolab.snapshots.series import error_of_mean
 
 VECTORS = "abc"
-_FEW = 5  # independent frames
+_FEW = 20  # independent frames; fewer cannot show how long a correlation lasts
+_APART = 1.6  # an axis that needs so many times the distance of another has a gap
 
 
 @dataclass(frozen=True)
@@ -30,7 +33,7 @@ class FrameWrapping:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Wrapping(Threshold):
-    """The mean of `wraps_at` over the `frames` and the box vectors.
+    """The mean of `wraps_at` over the `frames` and the box vectors; `note` names any left out.
 
     Along a vector that is not `periodic`, a cluster spans instead. The error is that of
     `independent_frames`, which are fewer than the frames if these are correlated.
@@ -55,25 +58,15 @@ def over_frames(
 ) -> Wrapping:
     """`total` is the number of frames that there will be."""
     table = np.array([frame.wraps_at for frame in frames], float).reshape(-1, len(periodic))
-    found = ~np.isnan(table).any(axis=0)
-    value, stderr, independent, notes = None, None, 0.0, []
-    if not all(periodic):
-        open_axes = _named(np.logical_not(periodic))
-        notes.append(f"along {open_axes} the box is not periodic, so it uses spanning")
-    if not found.all():
-        searched = min(frame.searched for frame in frames if None in frame.wraps_at)
-        some = "" if np.isnan(table[:, ~found]).all() else "in some frames "
-        left_out = ", which is left out of the mean" if found.any() else ""
-        notes.append(
-            f"{some}no cluster wraps {_named(~found)} up to a distance of {searched:.4g}{left_out}"
-        )
+    used, notes = _axes_for_the_mean(table, periodic, frames)
+    value, stderr, independent = None, None, 0.0
     if not frames:
         notes.append(NOT_REACHED)
-    elif found.any():
-        series = table[:, found].mean(axis=1)
+    elif used.any():
+        series = table[:, used].mean(axis=1)
         value, (stderr, independent) = float(series.mean()), error_of_mean(series)
         notes += _caveats(len(frames), stderr, independent)
-    verb = "wraps" if all(periodic) else "wraps or spans" if any(periodic) else "spans"
+    verb = "wraps" if any(periodic) else "spans"
     return Wrapping(
         value=value,
         stderr=stderr,
@@ -88,16 +81,40 @@ def over_frames(
     )
 
 
+def _axes_for_the_mean(
+    table: Array, periodic: tuple[bool, ...], frames: Sequence[FrameWrapping]
+) -> tuple[NDArray[np.bool_], list[str]]:
+    """Those that measure the same thing, and what to say of the others."""
+    closed, notes = np.array(periodic), []
+    used = closed.copy() if closed.any() else ~closed
+    if not closed.all():
+        aside = ", which is left out of the mean" if closed.any() else ""
+        notes.append(f"along {_named(~closed)} the box is not periodic, so it uses spanning{aside}")
+    if (missing := used & np.isnan(table).any(axis=0)).any():
+        searched = min(frame.searched for frame in frames if None in frame.wraps_at)
+        some = "" if np.isnan(table[:, missing]).all() else "in some frames "
+        notes.append(f"{some}no cluster wraps {_named(missing)} up to a distance of {searched:.4g}")
+        used &= ~missing
+    if len(frames) and used.any():
+        means = table.mean(axis=0)
+        if (apart := used & (means > _APART * means[used].min())).any():
+            notes.append(
+                f"along {_named(apart)} it takes a far larger distance, which the mean leaves out"
+            )
+            used &= ~apart
+    return used, notes
+
+
 def _caveats(frames: int, stderr: float | None, independent: float) -> list[str]:
     if stderr is None:
         return ["one frame gives no error" if frames == 1 else "equal frames give no error"]
     if independent >= _FEW:
         return []
-    if frames < _FEW:
-        return ["so few frames give only a rough error"]
-    return [
-        f"the frames drift or are correlated, and count as {independent:.0f}; the error is rough"
-    ]
+    if independent < frames / 2:
+        return [
+            f"the frames drift or are correlated, and count as {independent:.0f}: a rough error"
+        ]
+    return [f"{frames} frames give a rough error, which is too small if they change only slowly"]
 
 
 def _named(axes: Sequence[bool] | np.ndarray) -> str:

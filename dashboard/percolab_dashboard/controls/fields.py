@@ -9,22 +9,13 @@ import panel_material_ui as pmui
 from param.parameterized import Event
 
 from percolab import InputError
-from percolab.files import MAX_TABLE_BYTES, read_text
-from percolab.options import Choice, Measured, Option, Options, Real, Whole
-from percolab_dashboard.controls.columns import (
-    ColumnChoice,
-    TableReader,
-    counts_column,
-    values_column,
-)
-from percolab_dashboard.controls.upload import Upload
+from percolab.files import MAX_TABLE_BYTES
+from percolab.options import Choice, Flag, Option, Options, Real, Whole
 from percolab_dashboard.text import sentence
 
 V = TypeVar("V")
 
 WIDE = {"sizing_mode": "stretch_width", "margin": (10, 12, 4, 12)}
-_FEW = 20  # whole numbers that fit a menu
-_SLIDER_DECADES = 5.1
 
 
 class Pasted(Option):
@@ -89,12 +80,14 @@ class Field:
 class Menu(Field):
     def _build(self) -> pn.viewable.Viewable:
         option = self.option
-        values = (
-            option.choices
-            if isinstance(option, Choice)
-            else range(option.bounds[0], option.bounds[1] + 1)
-        )
-        self._menu = select(option.label, {str(v): v for v in values}, option.default, option.doc)
+        entries: dict[str, Any]
+        if isinstance(option, Flag):
+            entries = {"no": False, "yes": True}
+        elif isinstance(option, Choice):
+            entries = {choice: choice for choice in option.choices}
+        else:
+            entries = {str(n): n for n in range(option.bounds[0], option.bounds[1] + 1)}
+        self._menu = select(option.label, entries, option.default, option.doc)
         self._menu.param.watch(lambda event: self._take(event.new), "value")
         return self._menu
 
@@ -186,83 +179,6 @@ class Slider(Entry):
         if not self._showing:
             super()._take(value)
             self.show()
-
-
-class Document(Entry):
-    """A box to paste into, and a button that fills it from a file."""
-
-    def _build(self) -> pn.viewable.Viewable:
-        upload = Upload("Load a file", MAX_TABLE_BYTES, self._load, self._complain)
-        return pn.Column(super()._build(), upload.view, sizing_mode="stretch_width")
-
-    def _new_box(self, **options: Any) -> pmui.TextAreaInput:
-        return pmui.TextAreaInput(rows=2, max_length=MAX_TABLE_BYTES, **options)
-
-    def _as_text(self, value: Any) -> str:
-        return value if isinstance(value, str) else self.option.to_text(value).replace(",", " ")
-
-    def _load(self, name: str, data: bytes) -> None:
-        self._box.value = read_text(data, MAX_TABLE_BYTES)
-
-
-class _ListColumns(Options):
-    column = values_column()
-    weights = counts_column()
-
-
-class _ColumnMenus:
-    def __init__(self, changed: Callable[[], None]) -> None:
-        self.state = _ListColumns()
-        self._menus = {name: Menu(self.state, name, changed) for name in self.state.options()}
-        views = (menu.view for menu in self._menus.values())
-        self.view = pn.Column(*views, sizing_mode="stretch_width", visible=False)
-
-    def offer(self, name: str, options: Mapping[str, str]) -> object:
-        return self._menus[name].offer(options)
-
-
-class MeasuredList(Document):
-    """A model's list, from a pasted table. The help line says what was read."""
-
-    def _build(self) -> pn.viewable.Viewable:
-        assert isinstance(self.option, Measured)
-        self._menus = _ColumnMenus(lambda: self._enter(self._box.value))
-        self._reader = TableReader(self.option.read, ColumnChoice(self._menus, needed=1))
-        self._summary = ""
-        return pn.Column(super()._build(), self._menus.view, sizing_mode="stretch_width")
-
-    def _display(self, value: Any) -> None:
-        super()._display(value)
-        self._menus.view.visible = False
-
-    def _parse(self, text: str) -> Any:
-        try:
-            found = self._reader.read(text)
-        finally:
-            self._menus.view.visible = not self._reader.choice.hidden
-        self._summary = f"Read {found.summary}." if found else ""
-        return self.option.check(found.values) if found else self.option.parse(text)
-
-    def _help(self) -> str:
-        return self._summary or self.option.doc
-
-
-def field_for(state: Options, name: str, changed: Callable[[], None]) -> Field:
-    option = state.option(name)
-    kind: type[Field] = Entry
-    if isinstance(option, Choice):
-        kind = Menu
-    elif isinstance(option, Measured):
-        kind = MeasuredList
-    elif type(option) is Pasted:
-        kind = Document
-    elif type(option) is Whole and option.bounds[1] - option.bounds[0] < _FEW:
-        kind = Menu
-    elif type(option) is Whole or type(option) is Real:
-        low, high = option.bounds
-        slides = high / (low or 1) < 10**_SLIDER_DECADES and option.default is not None
-        kind = Slider if slides else Entry
-    return kind(state, name, changed)
 
 
 def _stops(option: Real) -> list[float]:

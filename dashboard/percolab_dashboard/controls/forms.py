@@ -4,14 +4,44 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import Generic, TypeVar
 
 import panel as pn
+import panel_material_ui as pmui
 
 from percolab import Model, available_models
-from percolab.options import Options
-from percolab_dashboard.controls.fields import Field, Menu, field_for, select
+from percolab.options import Choice, Document, Flag, Measured, Options, Real, Whole
+from percolab_dashboard.controls.documents import (
+    ChoiceOrDocument,
+    DocumentBox,
+    MeasuredList,
+    TextBox,
+)
+from percolab_dashboard.controls.fields import WIDE, Entry, Field, Menu, Pasted, Slider
 from percolab_dashboard.link import Link
 
 S = TypeVar("S", bound=Options)
 V = TypeVar("V")
+
+_FEW = 20  # whole numbers that fit a menu
+_SLIDER_DECADES = 5.1
+
+
+def field_for(state: Options, name: str, changed: Callable[[], None]) -> Field:
+    option = state.option(name)
+    kind: type[Field] = Entry
+    if isinstance(option, Choice | Flag):
+        kind = Menu
+    elif isinstance(option, Measured):
+        kind = MeasuredList
+    elif type(option) is Pasted:
+        kind = TextBox
+    elif isinstance(option, Document):
+        kind = ChoiceOrDocument if option.choices else DocumentBox
+    elif type(option) is Whole and option.bounds[1] - option.bounds[0] < _FEW:
+        kind = Menu
+    elif type(option) is Whole or type(option) is Real:
+        low, high = option.bounds
+        slides = high / (low or 1) < 10**_SLIDER_DECADES and option.default is not None
+        kind = Slider if slides else Entry
+    return kind(state, name, changed)
 
 
 class Form(Generic[S]):
@@ -76,8 +106,12 @@ class ModelForm:
     def __init__(self, keys: Sequence[str], link: Link, changed: Callable[[], None]) -> None:
         self._changed, self._key = changed, link.choice("model", keys)
         self._forms = {self._key: Form(available_models()[self._key](), link, changed)}
-        self._menu = select(
-            "Model", {available_models()[key].title: key for key in keys}, self._key, ""
+        groups: dict[str, dict[str, str]] = {}
+        for key, model in available_models().items():
+            if key in keys:
+                groups.setdefault(model.group, {})[model.title] = key
+        self._menu = pmui.Select(
+            label="Model", groups=groups, value=self._key, size="small", **WIDE
         )
         self._menu.visible = len(keys) > 1
         self._menu.param.watch(lambda event: self._choose(event.new), "value")

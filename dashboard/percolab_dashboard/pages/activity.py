@@ -124,9 +124,9 @@ class ActivityPage(Page):
 
     def draw(self) -> None:
         model, rtol = self.system.model, self.display.state.rtol
+        self.system.form.arrange()  # first, since a crystal asks for its species
         mode = self.layers.offer("mode", {mode: mode for mode in model.modes})
         unit = self._unit = chosen_unit(self.display, model.units)
-        self.system.form.arrange()
         self.layers.arrange(show={"mode": len(model.modes) > 1})
         self.display.arrange(show={"unit": len(model.units) > 1, "precision": model.needs_sampling})
 
@@ -145,7 +145,8 @@ class ActivityPage(Page):
         criteria = self.jobs.criteria(model)
 
         reference, best = published(model), criteria.get("exact", estimate)
-        self.answer.write(text.headline("Threshold", best, unit, text.citation(reference, unit)))
+        remarks = text.citation(reference, unit), model.description
+        self.answer.write(text.headline("Threshold", best, unit, *remarks))
         rough = self._show_picture(model, unit)
         self.curves.show(
             activity_figure,

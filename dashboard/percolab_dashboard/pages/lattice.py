@@ -1,4 +1,4 @@
-"""Lattices: the page of surface activity, with the exact polynomials."""
+"""Lattices: the page of surface activity, with the exact polynomials and a crystal's shells."""
 
 import panel as pn
 from markupsafe import Markup
@@ -28,7 +28,17 @@ class LatticePage(ActivityPage):
         orders = [root.order for root in roots if root.method == "enumeration"]
         shape = Markup("E[X<sub>{}</sub>] = {}")
         lines = [shape.format(k, _written(lattice.polynomial(k, shown.mode))) for k in orders]
+        shells = [
+            (f"{shell.distance:g}", f"{shell.neighbours:.4g}", f"{shell.coordination:.4g}")
+            for shell in lattice.neighbour_shells()
+        ]
+        headings = ["Cut-off in Å", "Neighbours in the shell", "Coordination"]
         self._formulas.write(
+            *(
+                [text.heading("Neighbour shells"), text.table(headings, shells, "shells")]
+                if shells
+                else []
+            ),
             text.heading("Exact polynomials"),
             *(text.paragraph(line, "") for line in lines),
             text.paragraph(

@@ -34,14 +34,15 @@ class SimulationPage(Page):
 
     def draw(self) -> None:
         model = self.system.model
+        self.system.form.arrange(hide=model.curve_options)
         if isinstance(model.options().get("dimension"), Whole):
             model.dimension = self.system.form.offer("dimension", _dimensions(model))
         unit, reference = chosen_unit(self.display, model.units), published(model)
-        self.system.form.arrange(hide=model.curve_options)
         self.display.arrange(show={"unit": len(model.units) > 1})
         result = self.jobs.simulate(model, self.display.state.rtol).result
 
-        self.answer.write(text.headline("Threshold", result, unit, text.citation(reference, unit)))
+        remarks = text.citation(reference, unit), model.description
+        self.answer.write(text.headline("Threshold", result, unit, *remarks))
         self._picture.show_box(self.jobs, model, unit, _PICTURE_COUNT)
         self._wrapping.show(wrapping_figure, result, unit, reference, subject=model.identity)
         self._largest.show(largest_cluster_figure, result, unit, reference, subject=model.identity)

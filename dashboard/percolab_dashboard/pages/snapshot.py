@@ -3,6 +3,7 @@
 import io
 import re
 from collections.abc import Callable
+from decimal import ROUND_CEILING, Context
 from functools import partial
 from typing import Any, TypeVar
 
@@ -32,6 +33,8 @@ _EXAMPLES = {
 _EXAMPLE_FRAMES, _EXAMPLE_COUNT = 10, 1500
 _UPLOADED = "your-file"
 _BEYOND = 1.3  # where the picture's slider ends, in thresholds
+_MOST_CONTACTS = 300_000
+_ROUNDED_UP = Context(prec=5, rounding=ROUND_CEILING)  # a crystal percolates from its spacing on
 
 
 class _Source(Options):
@@ -41,6 +44,7 @@ class _Source(Options):
 class _Reading(Options):
     types = Line("", label="Particle types", doc="Such as Si,O or 1,2; all if empty")
     box = RealList(None, (1e-30, 1e30), most=3, doc="Edges X,Y,Z, if the file has no box")
+    frames = Line("", doc="Such as 3:10 or 3:; all if empty")
 
 
 class _Chosen(Options):
@@ -128,13 +132,14 @@ class SnapshotPage(Page):
             return name.replace("-", " "), partial(_example, name)
         (name, data), state = self._file, self.reading.state
         types, box = tuple(re.findall(r"[^,\s]+", state.types)), state.box
-        self._key = self._file, types, box
-        return name, lambda **_: Snapshot.read(data, types=types, box=box)
+        frames = state.frames
+        self._key = self._file, types, box, frames
+        return name, lambda **_: Snapshot.read(data, types=types, box=box, frames=frames)
 
     def _find_clusters(
         self, snapshot: Snapshot, wrapping: Wrapping
     ) -> tuple[FrameClusters | None, Drawn | None]:
-        threshold = wrapping.value and float(f"{wrapping.value:.5g}")
+        threshold = wrapping.value and float(_ROUNDED_UP.create_decimal(wrapping.value))
         distance, frame = self.chosen.state.distance or threshold, self.chosen.state.frame
         if distance is None:
             return None, Drawn(note="Enter a distance to see the clusters.")
@@ -181,7 +186,7 @@ class SnapshotPage(Page):
         self._file = name, data
         self.notify()
         if not awaited:
-            self.reading.set(types="", box=None)
+            self.reading.set(types="", box=None, frames="")
             self.chosen.set(distance=None, frame=None)
         self.source.set(snapshot=_UPLOADED)
 
@@ -199,6 +204,9 @@ def _draw(snapshot: Snapshot, clusters: FrameClusters, top: float, **_: Any) -> 
     if len(clusters.labels) > MOST_DRAWN:
         return Drawn(note=f"A frame of more than {MOST_DRAWN:,} particles is not drawn.")
     try:
-        return Drawn(snapshot.sample(top, clusters.frame))
+        sample = snapshot.sample(top, clusters.frame)
     except InputError as error:
         return Drawn(note=text.sentence(str(error)))
+    if len(sample.contacts) > _MOST_CONTACTS:
+        return Drawn(note=f"A frame of more than {_MOST_CONTACTS:,} contacts is not drawn.")
+    return Drawn(sample)

@@ -6,6 +6,7 @@ export function unpack(scene) {
     ...scene,
     positions: numbers("positions", Float32Array), // three for each particle
     axes: numbers("axes", Float32Array),
+    diameters: numbers("diameters", Float32Array),
     appears: numbers("appears", Float64Array),
     contacts: numbers("contacts", Int32Array), // two particles for each, in the order in which they appear
     contactAppears: numbers("contactAppears", Float64Array),

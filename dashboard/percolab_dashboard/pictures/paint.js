@@ -36,7 +36,7 @@ class Painter {
     this.isFlatBox = periodic && dimension === 2
     this.bySite = body === "site" && appears.some((mark) => mark > 0)
     const siteWidth = periodic ? (this.bySite ? (dimension === 2 ? 0.95 : 0.5) : 0) * this.scale : 5
-    this.width = body === "site" ? siteWidth : Math.max(diameter * this.scale, 1.1)
+    this.width = body === "site" ? siteWidth : Math.max(diameter * this.scale, body === "node" ? 3.5 : 1.1)
   }
 
   frame(ink) {
@@ -77,21 +77,54 @@ class Painter {
   }
 
   bodies(nodes, color, alpha, width = this.width) {
-    const {context, sample: {body, axes}} = this
+    const {context, sample: {body, axes, diameters}} = this
     Object.assign(context, {fillStyle: color, strokeStyle: color, globalAlpha: alpha, lineWidth: body === "rod" ? width : 0.6})
     if (this.isFlatBox && this.bySite) return this.tiles(nodes)
+    if (body === "ellipsoid" || body === "cuboid") return this.solids(nodes)
     for (const node of width ? nodes : []) {
       const axis = axes && [axes[3 * node], axes[3 * node + 1], axes[3 * node + 2]]
       const [dx, dy] = body === "rod" ? this.turn(...axis) : [0, 0]
-      for (const [x, y] of this.images(this.places[node], Math.hypot(dx, dy) + width / 2)) {
+      const radius = (diameters ? diameters[node] * this.scale : width) / 2
+      for (const [x, y] of this.images(this.places[node], Math.hypot(dx, dy) + radius)) {
         context.beginPath()
         if (body === "rod") this.segment([x - dx, y - dy], [x + dx, y + dy])
         else if (body === "disk") this.disk(x, y, axis)
-        else context.arc(x, y, width / 2, 0, 2 * Math.PI)
+        else context.arc(x, y, radius, 0, 2 * Math.PI)
         if (body === "rod") context.stroke()
         else context.fill()
       }
     }
+  }
+
+  // The outline of an ellipsoid is an ellipse, and that of a cuboid has its three edges twice.
+  solids(nodes) {
+    const {context, sample: {body, axes}} = this
+    for (const node of nodes) {
+      const halves = [0, 3, 6].map((row) => this.turn(...axes.subarray(9 * node + row, 9 * node + row + 3)))
+      const sum = (term) => halves.reduce((total, [right, down]) => total + term(right, down), 0)
+      for (const [x, y] of this.images(this.places[node], sum(Math.hypot))) {
+        context.beginPath()
+        if (body === "cuboid") this.zonogon(x, y, halves)
+        else this.ellipse(x, y, sum((right) => right * right), sum((right, down) => right * down), sum((_, down) => down * down))
+        context.fill()
+        context.stroke()
+      }
+    }
+  }
+
+  ellipse(x, y, xx, xy, yy) {
+    const [mean, spread] = [(xx + yy) / 2, Math.hypot((xx - yy) / 2, xy)]
+    this.context.ellipse(x, y, Math.sqrt(mean + spread), Math.sqrt(Math.max(mean - spread, 0)), Math.atan2(2 * xy, xx - yy) / 2, 0, 2 * Math.PI)
+  }
+
+  zonogon(x, y, halves) {
+    const edges = halves.map(([right, down]) => (Math.atan2(down, right) < 0 ? [-right, -down] : [right, down]))
+    edges.sort((a, b) => Math.atan2(a[1], a[0]) - Math.atan2(b[1], b[0]))
+    let corner = edges.reduce(([atX, atY], [right, down]) => [atX - right, atY - down], [x, y])
+    for (const way of [2, -2]) {
+      for (const [right, down] of edges) this.context.lineTo(...(corner = [corner[0] + way * right, corner[1] + way * down]))
+    }
+    this.context.closePath()
   }
 
   // Squares are several times quicker to fill than circles.
@@ -153,11 +186,11 @@ export function paint(canvas, sample, clusters, path, view, {ink, paper}) {
   }
   const layers = Array.from({length: 1 + COOL.length + DEPTHS}, () => ({nodes: [], contacts: []}))
   roots.forEach((root, node) => root >= 0 && layers[layerOf(node)].nodes.push(node))
-  if (sample.body === "site" && !(painter.bySite && !inSpace)) {
+  if (sample.body === "node" || (sample.body === "site" && !(painter.bySite && !inSpace))) {
     for (let contact = 0; contact < open; contact++) layers[layerOf(sample.contacts[2 * contact])].contacts.push(contact)
   }
 
-  const bondWidth = sample.periodic ? Math.min(Math.max((inSpace ? 0.1 : 0.42) * painter.scale, 1), 5) : 1.2
+  const bondWidth = sample.periodic && sample.body === "site" ? Math.min(Math.max((inSpace ? 0.1 : 0.42) * painter.scale, 1), 5) : 1.2
   const dimmed = path ? (inSpace ? 0.12 : 0.45) : inSpace ? 0.45 : 0.85
   layers.forEach(({nodes, contacts}, layer) => {
     const lit = layer > COOL.length

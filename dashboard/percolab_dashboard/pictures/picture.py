@@ -150,7 +150,9 @@ def as_scene(sample: Sample, unit: Unit) -> dict[str, object]:
     edges = np.array(sample.box or 1.06 * np.ptp(positions, axis=0) + 1e-9)
     if sample.box is None:
         positions = positions - (positions.min(axis=0) + positions.max(axis=0) - edges) / 2
-    elif sample.body == "site":  # keep the first row of sites off the frame
+    elif (
+        sample.body == "site" and sample.vectors is None
+    ):  # keep the first row of sites off the frame
         positions = positions + (edges - positions.max(axis=0) - positions.min(axis=0)) / 2
     vectors = np.diag(edges) if sample.vectors is None else sample.vectors
     return {
@@ -167,6 +169,7 @@ def as_scene(sample: Sample, unit: Unit) -> dict[str, object]:
         "label": unit.label,
         "positions": _packed(_in_space(positions), "<f4"),
         "axes": None if sample.axes is None else _packed(_in_space(sample.axes), "<f4"),
+        "diameters": None if sample.diameters is None else _packed(sample.diameters, "<f4"),
         "appears": _packed(unit.from_density(sample.appears), "<f8"),
         "contacts": _packed(sample.contacts[order], "<i4"),
         "contactAppears": _packed(unit.from_density(sample.contact_appears[order]), "<f8"),
@@ -175,7 +178,8 @@ def as_scene(sample: Sample, unit: Unit) -> dict[str, object]:
 
 
 def _in_space(vectors: np.ndarray) -> np.ndarray:
-    return np.pad(vectors, ((0, 0), (0, 3 - vectors.shape[1])))
+    """Vectors, or matrices of them, with three coordinates."""
+    return np.pad(vectors, [(0, 0), *((0, 3 - size) for size in vectors.shape[1:])])
 
 
 def _packed(numbers: ArrayLike, kind: DTypeLike) -> str:

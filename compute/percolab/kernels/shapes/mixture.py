@@ -32,15 +32,21 @@ class Alignment(NamedTuple):
 
 
 @inline
-def draw_length(table: LengthTable, by_length: bool, rng: Rng) -> float:
-    shares = table.by_length if by_length else table.by_number
+def place_of(share: float, shares: NDArray[np.float64]) -> int:
+    """The first of some ascending numbers that is larger, or else the last."""
     first, left = 0, len(shares)
-    share = uniform(rng) if left > 1 else 0.0
     while left > 1:  # a binary search, without a branch that could not be predicted
         half = left >> 1
         first += half * int(shares[np.uint64(first + half - 1)] <= share)
         left -= half
-    return table.lengths[np.uint64(first)]
+    return first
+
+
+@inline
+def draw_length(table: LengthTable, by_length: bool, rng: Rng) -> float:
+    shares = table.by_length if by_length else table.by_number
+    share = uniform(rng) if len(shares) > 1 else 0.0
+    return table.lengths[np.uint64(place_of(share, shares))]
 
 
 @inline

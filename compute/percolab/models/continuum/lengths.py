@@ -48,13 +48,16 @@ def measured(lengths: tuple[float, ...]) -> Lengths:
 
 
 @lru_cache(maxsize=64)
-def log_normal(spread: float) -> Lengths:
-    """With this coefficient of variation, after the tail that holds 0.13% of the weight is cut."""
+def log_normal(spread: float, power: int = 1) -> Lengths:
+    """With this coefficient of variation, after the tail that holds 0.13% of the weight is cut.
+
+    A particle weighs as its size to this `power`.
+    """
     if spread < 1e-6:
         return Lengths(np.ones(1), np.ones(1))
 
     def cut(width: float) -> Lengths:
-        z = np.linspace(-5.0, width + _CUT, 2 * _CLASSES + 1)[1::2]
+        z = np.linspace(-5.0, power * width + _CUT, 2 * _CLASSES + 1)[1::2]
         return _normalised(np.exp(width * z), np.exp(-z * z / 2))
 
     uncut = math.sqrt(math.log1p(spread**2))

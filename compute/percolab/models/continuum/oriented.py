@@ -29,16 +29,7 @@ class Oriented(Particles):
         return constant + 2 * linear + mixed * self._orientations().mean_sine
 
     def criteria(self) -> dict[str, Threshold]:
-        """The rule ρ⟨V_ex⟩ = 1, and the rigorous bound that it becomes for identical particles."""
-        if self.trivial_threshold():
-            return {}
-        rule_kind = Kind.BOUND if self._identical() else Kind.ESTIMATE
-        rule = Threshold(
-            value=1 / self.excluded_volume, stderr=0.0, kind=rule_kind, method="ρ⟨V_ex⟩ = 1"
-        )
-        method = "largest eigenvalue of the mean matrix"
-        bound = Threshold(value=self._lower_bound(), stderr=0.0, kind=Kind.BOUND, method=method)
-        return {"excluded_volume": rule, "mean_matrix": bound}
+        return {} if self.trivial_threshold() else self._rule_and_bound()
 
     def _exclusion(self) -> tuple[float, float, float]:
         """c₀, c₁ and c₂, for sizes that have a mean of 1."""

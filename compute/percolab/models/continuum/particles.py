@@ -12,7 +12,7 @@ from percolab.methods.estimate import Scaling, surface_scaling
 from percolab.methods.simulate import Boxes
 from percolab.models.base import Model
 from percolab.options import HALF_SPACE, ORIGIN, Choice
-from percolab.results import Kind
+from percolab.results import Kind, Threshold
 from percolab.sample import Sample
 from percolab.samplers.boxes import box_sampler
 from percolab.samplers.clusters import MAX_CLUSTER
@@ -27,6 +27,7 @@ _MAX_ORDER = 256
 class Particles(Model):
     """Centres form a Poisson process of density ρ, with one more particle at the origin."""
 
+    group = "Particles"
     curve_options = ("layers",)
     _overhang: ClassVar[float] = 0.0  # see `Geometry`; for `estimate` alone
     layers = Choice(
@@ -39,6 +40,16 @@ class Particles(Model):
     def excluded_volume(self) -> float:
         """The mean volume in which a second particle's centre makes contact with a first."""
         raise NotImplementedError
+
+    def _rule_and_bound(self) -> dict[str, Threshold]:
+        """The rule ρ⟨V_ex⟩ = 1, and the rigorous bound that it becomes for identical particles."""
+        rule_kind = Kind.BOUND if self._identical() else Kind.ESTIMATE
+        rule = Threshold(
+            value=1 / self.excluded_volume, stderr=0.0, kind=rule_kind, method="ρ⟨V_ex⟩ = 1"
+        )
+        method = "largest eigenvalue of the mean matrix"
+        bound = Threshold(value=self._lower_bound(), stderr=0.0, kind=Kind.BOUND, method=method)
+        return {"excluded_volume": rule, "mean_matrix": bound}
 
     def _units(self, symbol: str, volume: float | None = None) -> dict[str, Unit]:
         units = {"rho": Unit(symbol, "Number density")}

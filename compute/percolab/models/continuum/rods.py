@@ -26,7 +26,7 @@ _BY_LAW_FROM = 110  # the slenderness beyond which `estimate` samples shorter ro
 _BROADEST = 2.0  # the spread up to which that holds
 _LONGER = 2.5  # the ratio of one of their slendernesses to the one before
 _MOST_CROWDED = 6.0  # ρV_ex of the cores, a little below the nematic transition
-_ALIGNED_PACKING = 0.7  # of the densest one for spheres
+_LESS_IF_PARALLEL = 0.3  # of the densest packing
 _MOST_SAMPLED = 10_000
 _TOO_FINE = f"beyond an aspect ratio of {_MOST_SAMPLED:,}, single precision cannot place a rod"
 
@@ -42,7 +42,7 @@ class Rods(WithCore, Slender):
     """
 
     key, title = "rods", "Rods"
-    caption = "Spherocylinders of diameter d, in contact when they overlap"
+    caption = "Spherocylinders of diameter d"
     aspect_ratio = Real(
         11.0,
         (1, 100_000),
@@ -173,7 +173,8 @@ class Rods(WithCore, Slender):
 
     def _densest(self) -> float:
         """Crowded rods line up of their own accord, and aligned ones form layers."""
-        packed = super()._densest() * (_ALIGNED_PACKING if self.nematic_order else 1.0)
+        layering = self.nematic_order * min(self.aspect_ratio - 1, 1)
+        packed = super()._densest() * (1 - _LESS_IF_PARALLEL * layering)
         return min(packed, _MOST_CROWDED / max(self._most_contacts(0.0, self.core), 1e-300))
 
     def _identical(self) -> bool:

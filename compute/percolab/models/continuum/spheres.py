@@ -8,53 +8,103 @@ from percolab.methods.branching import Exact
 from percolab.methods.estimate import Scaling
 from percolab.methods.simulate import Boxes
 from percolab.models.continuum.cores import WithCore
+from percolab.models.continuum.diameters import mean_excluded_volume, mean_matrix, mixed_geometry
+from percolab.models.continuum.lengths import Lengths, log_normal, measured
 from percolab.models.continuum.lens import second_order
 from percolab.models.continuum.particles import GRAPH
-from percolab.options import HALF_SPACE, ORIGIN, Whole
+from percolab.options import HALF_SPACE, ORIGIN, MeasuredDiameters, Real, Whole
+from percolab.readers.weights import MAX_VALUES
+from percolab.results import Threshold
 from percolab.sample import Sample
 from percolab.samplers.particles import Geometry, ball_volume, sphere_geometry
 from percolab.units import Unit
+
+_EXCLUSIVE = ("core", "diameter_spread", "diameters")
 
 
 class Spheres(WithCore):
     """Spheres of diameter d, in contact when they overlap. Only their `core` is impenetrable.
 
-    The density is ρd^D. Orders 1 and 2 need no sampling:
+    The density is ρd^D, with the mean d if the sizes are mixed. For equal, penetrable spheres,
+    orders 1 and 2 need no sampling:
 
     >>> Spheres(dimension=3).threshold(orders=[1, 2]).roots[1]
     <Root of order 2: 0.3469535 (bound; quadrature)>
     """
 
     key, title = "spheres", "Spheres"
-    caption = "Spheres of diameter d, in contact when they overlap"
+    caption = "Of diameter d, in contact if they overlap"
     dimension = Whole(3, (2, 8), doc="The dimension D of space; 2 gives disks")
+
+    diameter_spread = Real(
+        0.0, (0, 1), precedence=0.2, doc="Coefficient of variation of log-normal diameters"
+    )
+    diameters = MeasuredDiameters(
+        None,
+        (1e-12, 1e12),
+        most=MAX_VALUES,
+        precedence=0.8,
+        label="Measured diameters",
+        doc="In place of a spread. Any unit: only their ratios count",
+    )
 
     @property
     def excluded_volume(self) -> float:
-        return ball_volume(self.dimension)
+        if self._identical():
+            return ball_volume(self.dimension)
+        return mean_excluded_volume(self._sizes(), self.dimension)
 
     @property
     def units(self) -> dict[str, Unit]:
         symbol = "ρd" + "⁰¹²³⁴⁵⁶⁷⁸"[self.dimension]
         return self._units(symbol, self._volume(1.0))
 
+    def criteria(self) -> dict[str, Threshold]:
+        return {} if self._identical() else self._rule_and_bound()
+
     def active_options(self) -> list[str]:
-        idle = ["core"] if self.dimension > 3 and not self.core else []
+        """Of a core, a spread and a list, one at most applies; and none above three dimensions."""
+        unset = [name for name in _EXCLUSIVE if not getattr(self, name)]
+        idle = unset if self.dimension > 3 or len(unset) < len(_EXCLUSIVE) else []
         return [name for name in self.options() if name not in idle]
 
+    def _sizes(self) -> Lengths:
+        if self.diameters is None:
+            return log_normal(self.diameter_spread, self.dimension)
+        if self.diameter_spread:
+            raise InputError("give either a diameter spread or measured diameters, not both")
+        return measured(self.diameters)
+
+    def _identical(self) -> bool:
+        return self._sizes().uniform
+
+    def _lower_bound(self) -> float:
+        if self._identical():
+            return super()._lower_bound()
+        return 1 / np.linalg.eigvals(mean_matrix(self._sizes(), self.dimension)).real.max()
+
     def _volume(self, diameter: float) -> float:
-        return ball_volume(self.dimension) * (diameter / 2) ** self.dimension
+        mean = self._sizes().moment(self.dimension)
+        return ball_volume(self.dimension) * (diameter / 2) ** self.dimension * mean
 
     def _excluded_within(self) -> Polynomial:
         return ball_volume(self.dimension) * Polynomial.basis(self.dimension)
 
     def _geometry(self) -> Geometry:
-        if self.core and self.dimension > 3:
-            raise InputError(f"dimension must be 2 or 3 for a hard core, not {self.dimension}")
-        return sphere_geometry(self.dimension)
+        mixed = not self._identical()
+        if (self.core or mixed) and self.dimension > 3:
+            wish = "a hard core" if self.core else "mixed sizes"
+            raise InputError(f"dimension must be 2 or 3 for {wish}, not {self.dimension}")
+        if self.core and mixed:
+            raise InputError("spheres of mixed sizes have no hard version; give them no core")
+        return (
+            mixed_geometry(self._sizes(), self.dimension)
+            if mixed
+            else sphere_geometry(self.dimension)
+        )
 
     def _exact(self, order: int, mode: str) -> Exact | None:
-        if order == 2:
+        if order == 2 and self._identical():
             return Exact(second_order(self.dimension, mode == HALF_SPACE), "quadrature")
         return self._first_order(mode) if order == 1 else None
 
@@ -84,6 +134,6 @@ class Spheres(WithCore):
         return super().boxes()
 
     def default_rtol(self) -> float:
-        if self.core:
+        if self.core or not self._identical():
             return super().default_rtol()
         return {2: 8e-4, 3: 4e-4}.get(self.dimension, 2e-3)

@@ -1,15 +1,16 @@
 """Exact results on lattices, by going through every configuration of a small piece."""
 
 import math
-from functools import cache
+from collections import Counter, defaultdict
+from functools import lru_cache
 
 import numpy as np
 import scipy
 from numpy.polynomial import Polynomial
 from numpy.typing import NDArray
 
-from percolab.kernels.lattice import ABSENT
-from percolab.models.lattices.cells import UnitCell, patch
+from percolab.models.lattices.cells import UnitCell, reversed_bonds
+from percolab.models.lattices.patches import neighbourhood
 
 Bonds = list[tuple[int, int]]
 
@@ -26,13 +27,16 @@ THREE_TERMINAL_CELLS: dict[str, Bonds] = {
 }
 
 
-def _clusters(bonds: Bonds, is_open: list[NDArray], start: int) -> NDArray[np.int64]:
-    """For each configuration, one bit for each site that is joined to `start`."""
+def _clusters(
+    bonds: Bonds, is_open: list[NDArray], start: int, directed: bool = False
+) -> NDArray[np.int64]:
+    """For each configuration, one bit for each site that is reached from `start`."""
     cluster = np.full(len(is_open[0]) if is_open else 1, 1 << start)
     while True:
         before = cluster.copy()
         for (a, b), open_ in zip(bonds, is_open, strict=True):
-            cluster |= (open_ & (cluster & (1 << a | 1 << b) != 0)) * (1 << a | 1 << b)
+            entries = 1 << a if directed else 1 << a | 1 << b
+            cluster |= (open_ & (cluster & entries != 0)) * (1 << a | 1 << b)
         if np.array_equal(cluster, before):
             return cluster
 
@@ -48,40 +52,58 @@ def _mean(values: NDArray, elements: int) -> Polynomial:
     return sum(terms, 0 * _P)
 
 
-@cache
+@lru_cache(maxsize=512)
 def activity_polynomial(
     cell: UnitCell, by_site: bool, half_space: bool, order: int
 ) -> Polynomial | None:
     """E[X_k], or None where the neighbourhood has too many configurations."""
-    if order > _HIGHEST_ORDER:
+    if order > _HIGHEST_ORDER or (
+        order > 1 and activity_polynomial(cell, by_site, half_space, order - 1) is None
+    ):
         return None
-    origin, steps, distance = patch(cell, order, half_space)
-    near = np.flatnonzero(distance < order).tolist()
-    inside = [origin, *(site for site in near if site != origin)]
-    index = {site: number for number, site in enumerate(inside)}
-    bonds: Bonds = []
-    contacts: dict[int, int] = {}  # by outside site: one bit for each neighbour inside
-    for site, number in index.items():
-        for other in site + steps[site % len(steps)]:
-            if index.get(other, -1) > number:
-                bonds.append((number, index[other]))
-            elif other not in index and distance[other] != ABSENT:
-                contacts[other] = contacts.get(other, 0) | 1 << number
-
-    elements = len(inside) - 1 if by_site else len(bonds)
+    around = neighbourhood(cell, order, half_space)
+    inside = int((around.distances < order).sum())
+    bonds: Bonds = [(a, b) for a, b in around.bonds.tolist() if b < inside]
+    elements = inside - 1 if by_site else len(bonds)
     if elements > _MOST_ELEMENTS:
         return None
+    contacts: dict[int, int] = {}  # by outside site: one bit for each neighbour inside
+    for site, other in around.bonds[around.bonds[:, 1] >= inside].tolist():
+        contacts[other] = contacts.get(other, 0) | 1 << site
+
     is_open = _bits(elements)
     if by_site:
         occupied = [np.ones(1 << elements, bool), *is_open]
         is_open = [occupied[a] & occupied[b] for a, b in bonds]
-    cluster = _clusters(bonds, is_open, 0)
-    ways = np.array([np.bitwise_count(cluster & mask) for mask in contacts.values()])
+    cluster = _clusters(bonds, is_open, 0, cell.directed)
+    reached: defaultdict[int, NDArray] = defaultdict(lambda: np.zeros(len(cluster), np.int64))
+    for mask, sites in Counter(contacts.values()).items():
+        ways = np.bitwise_count(cluster & mask)
+        for count in range(1, mask.bit_count() + 1):
+            reached[count] += sites * (ways == count)
     terms = (
-        _mean((ways == count).sum(axis=0), elements) * (_P if by_site else 1 - _Q**count)
-        for count in range(1, int(ways.max()) + 1)
+        _mean(sites, elements) * (_P if by_site else 1 - _Q**count)
+        for count, sites in reached.items()
     )
     return sum(terms, 0 * _P).trim()
+
+
+@lru_cache(maxsize=32)
+def non_backtracking_bound(cell: UnitCell) -> float:
+    """The inverse of the rate at which walks that never turn straight back grow in number.
+
+    For any positive weights on the arcs, the largest factor by which one step raises them is an
+    upper limit of that rate. Steps bring the weights close to the best ones.
+    """
+    first, second = cell.arcs[:, 0], cell.arcs[:, 1]
+    number = {arc: place for place, arc in enumerate(map(tuple, cell.arcs.tolist()))}
+    back = np.array([number.get(tuple(arc), -1) for arc in reversed_bonds(cell.arcs).tolist()])
+    weights = np.ones(len(first))
+    for _ in range(1000):
+        onward = np.bincount(first, weights)[second] - np.where(back < 0, 0, weights[back])
+        rate = float((onward / weights).max())
+        weights = np.maximum((weights + onward) / (1 + rate), 1e-9)
+    return 1 / rate
 
 
 def three_terminal_threshold(bonds: Bonds) -> float:

@@ -1,48 +1,118 @@
 """The lattice model."""
 
+from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
+from functools import cache, lru_cache, partial
+from importlib.resources import files
 
 import numpy as np
 import param
 from numpy.polynomial import Polynomial
 
-from percolab.errors import InputError
+from percolab.errors import InputError, counted
 from percolab.kernels.grid import Grid
 from percolab.methods.branching import Branching, Exact
 from percolab.methods.estimate import Scaling, surface_scaling
-from percolab.methods.sampling import Sampler
-from percolab.methods.simulate import Boxes
+from percolab.methods.sampling import Run, Sampler
+from percolab.methods.simulate import MAX_PARTICLES, SLOW_DECAY, Boxes
 from percolab.models.base import Model
-from percolab.models.lattices.cells import CELLS, patch, periodic_box, sites_around
+from percolab.models.lattices.cells import UnitCell
+from percolab.models.lattices.crystals import Shell, bonds_within, shells, sublattice
 from percolab.models.lattices.enumeration import (
     THREE_TERMINAL_CELLS,
     activity_polynomial,
+    non_backtracking_bound,
     three_terminal_threshold,
 )
-from percolab.options import HALF_SPACE, ORIGIN, Choice
-from percolab.results import Kind, Threshold
+from percolab.models.lattices.parts import Structure, analyse
+from percolab.models.lattices.patches import highest_order, patch, sites_to_draw, unbounded_patch
+from percolab.models.lattices.supercells import periodic_box
+from percolab.models.lattices.symmetry import is_uniform
+from percolab.options import HALF_SPACE, ORIGIN, Choice, Flag, Real, Words
+from percolab.options.documents import Bonds, CrystalFile
+from percolab.readers.cells import Bond, read_bonds
+from percolab.results import Estimate, Kind, Threshold
 from percolab.sample import Sample
 from percolab.samplers.graphs import lattice_sampler
 from percolab.samplers.periodic import lattice_boxes
 from percolab.samplers.samples import open_at_random
 
-_MAX_ORDER = {2: 512, 3: 64}
+# Each is a file of bonds in data/lattices.
+NAMES = (
+    *("square", "triangular", "honeycomb", "kagome", "martini"),
+    *("3.12.12", "4.6.12", "4.8.8", "3.4.6.4", "3.3.3.3.6", "3.3.4.3.4", "3.3.3.4.4"),
+    *("cubic", "bcc", "fcc", "diamond"),
+    *(f"hypercubic-{dimension}" for dimension in range(4, 9)),
+)
+_ANISOTROPIC = {"3.3.3.4.4"}
+_MOST_BONDS = 15_000_000  # in a box
 
 
 class Lattice(Model):
-    """A periodic lattice whose bonds, or sites, are open with probability p.
+    """A periodic graph whose bonds, or sites, are open with probability p.
 
+    It is one that has a `name`, or that of a `cell`, or that of the `species` of a `crystal`.
     X_k counts the sites k bonds from the origin that are reached through nearer ones.
 
     >>> Lattice(name="square", occupy="bond").polynomial(2).coef
     array([ 0.,  0., 12.,  0., -4.])
+    >>> Lattice(cell=[(0, 0, 1, 0, 0), (0, 0, 0, 1, 0)]).description
+    'the graph falls into sheets; 1 site in a cell, with a coordination of 4 in 2D'
     """
 
-    key, title = "lattice", "Lattice"
+    key, title, group = "lattice", "Lattice", "Lattices"
     caption = "Bonds or sites are open with probability p"
     name = param.String("square")
     occupy = Choice(("bond", "site"), doc="What is open with probability p")
+    directed = Flag(precedence=0.5, doc="Each bond leads one way only")
+    cell = Bonds(
+        None, precedence=1, label="Your cell", doc="Rows of from, to and the cell's shifts"
+    )
+    crystal = CrystalFile(None, precedence=1.1, label="Your crystal", doc="A CIF or POSCAR file")
+    species = Words("", precedence=1.2, doc="Those whose sites count, such as Li or Mn,Fe")
+    cutoff = Real(
+        None, (1e-3, 1e3), precedence=1.3, label="Cut-off", doc="In Å; the first shell if not given"
+    )
+
+    def active_options(self) -> list[str]:
+        if self.crystal and not self.cell:
+            return ["occupy", "crystal", "species", "cutoff"]
+        if self.cell:
+            return ["occupy", "directed", "cell", *(["crystal"] if self.crystal else [])]
+        return ["name", "occupy", "directed", "cell", "crystal"]
+
+    @property
+    def modes(self) -> tuple[str, ...]:  # type: ignore[override]
+        return (ORIGIN,) if self._is_directed else (ORIGIN, HALF_SPACE)
+
+    @property
+    def can_simulate(self) -> bool:
+        return not self._is_directed and self._structure().dimension <= 3
+
+    @property
+    def can_sample(self) -> bool:
+        return self.can_simulate
+
+    @property
+    def description(self) -> str:
+        if not (self.cell or self.crystal):
+            return ""
+        structure = self._structure()
+        parts = list(structure.remarks)
+        if cell := structure.cell:
+            low, high = cell.degrees.min(), cell.degrees.max()
+            spread = f" ({low} to {high})" if low < high else ""
+            kind = "an outward coordination" if cell.directed else "a coordination"
+            bonds = f"{kind} of {cell.degrees.mean():.4g}{spread} in {cell.dimension}D"
+            parts.append(f"{counted(cell.sites, 'site')} in a cell, with {bonds}")
+        if self.crystal:
+            listed = (f"{s.neighbours:.4g} at {s.distance:g}" for s in self.neighbour_shells())
+            parts = [f"bonds up to {self._cutoff():g} Å", *parts, f"shells: {', '.join(listed)} Å"]
+        return "; ".join(parts)
+
+    def neighbour_shells(self) -> tuple[Shell, ...]:
+        """For a crystal, the nearest shells of its species, to choose the cut-off by."""
+        return shells(sublattice(self.crystal, self.species)) if self.crystal else ()
 
     def polynomial(self, order: int, mode: str = ORIGIN) -> Polynomial:
         """E[X_k] as an exact polynomial in p, for the low orders that have one."""
@@ -54,14 +124,31 @@ class Lattice(Model):
         return exact.formula.copy()
 
     def criteria(self) -> dict[str, Threshold]:
-        if self.occupy == "site" or self.name not in THREE_TERMINAL_CELLS:
-            return {}
-        value = three_terminal_threshold(THREE_TERMINAL_CELLS[self.name])
-        method = "three-terminal criterion"
-        return {"exact": Threshold(value=value, stderr=0.0, kind=Kind.EXACT, method=method)}
+        found = {}
+        if self._built_in in THREE_TERMINAL_CELLS and self.occupy == "bond" and not self.directed:
+            value = three_terminal_threshold(THREE_TERMINAL_CELLS[self.name])
+            method = "three-terminal criterion"
+            found["exact"] = Threshold(value=value, stderr=0.0, kind=Kind.EXACT, method=method)
+        if (cell := self._structure().cell) and not is_uniform(cell):
+            value, method = non_backtracking_bound(cell), "non-backtracking matrix of the cell"
+            found["non_backtracking"] = Threshold(
+                value=value, stderr=0.0, kind=Kind.BOUND, method=method
+            )
+        return found
+
+    def trivial_threshold(self) -> Threshold | None:
+        structure = self._structure()
+        if structure.cell:
+            return None
+        if structure.dimension:
+            value, note = 1.0, "the graph falls into chains, which percolate only at p = 1"
+        else:
+            value, note = None, "the graph falls into finite clusters, which cannot percolate"
+        stderr = None if value is None else 0.0
+        return Threshold(value=value, stderr=stderr, kind=Kind.EXACT, method="geometry", note=note)
 
     def branching(self, mode: str) -> Branching:
-        cell, by_site, half_space = CELLS[self.name], self.occupy == "site", mode == HALF_SPACE
+        cell, by_site, half_space = self._cell(), self.occupy == "site", mode == HALF_SPACE
 
         def exact(order: int) -> Exact | None:
             polynomial = activity_polynomial(cell, by_site, half_space, order)
@@ -73,36 +160,117 @@ class Lattice(Model):
         return Branching(
             exact=exact,
             sampler=sampler,
-            root_kind=lambda _: Kind.BOUND if cell.uniform and not half_space else Kind.ESTIMATE,
-            start=1 / cell.degree,
+            root_kind=lambda _: Kind.ESTIMATE if half_space or not is_uniform(cell) else Kind.BOUND,
+            start=1 / cell.degrees.max(),
             limit=1.0,
-            max_order=_MAX_ORDER[cell.dimension],
+            max_order=highest_order(cell),
         )
 
     def scaling(self) -> Scaling:
-        return surface_scaling(self.branching(HALF_SPACE), CELLS[self.name].dimension, 8)
+        cell = self._cell()
+        if cell.dimension <= 3 and not cell.directed:
+            branching = self.branching(HALF_SPACE)
+            return surface_scaling(branching, cell.dimension, 8 if branching.max_order >= 32 else 4)
+        # No exponent is at hand, and balls soon hold too much: count open bonds instead.
+        sampler = partial(lattice_sampler, unbounded_patch(cell), self.occupy == "site")
+        branching = Branching(
+            sampler=sampler, start=1 / cell.degrees.max(), limit=1.0, max_order=2048
+        )
+        return Scaling(branching=branching, exponent=0.7, known=False, decay=0.45, first_order=16)
 
     def boxes(self) -> Boxes:
-        cell, by_site = CELLS[self.name], self.occupy == "site"
-        return lattice_boxes(
+        cell = self._cell()
+        if not self.can_simulate:
+            cause = "directed bonds" if cell.directed else f"{cell.dimension} dimensions"
+            raise InputError(f"wrapping has no known critical value for {cause}; use estimate")
+        boxes = lattice_boxes(
             partial(periodic_box, cell),
             dimension=cell.dimension,
-            by_site=by_site,
+            by_site=self.occupy == "site",
             site_density=cell.site_density,
-            start=1 / cell.degree,
+            start=1 / cell.degrees.max(),
+        )
+        if self._built_in and self.name not in _ANISOTROPIC:
+            return boxes
+        return replace(
+            boxes,
+            smallest=max(boxes.smallest, np.ceil(2 * np.linalg.norm(cell.vectors, axis=1).max())),
+            most=min(MAX_PARTICLES, _MOST_BONDS * cell.sites // len(cell.bonds)),
+            decay=SLOW_DECAY[cell.dimension],
         )
 
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
-        positions, bonds, distance = sites_around(CELLS[self.name], order, mode == HALF_SPACE)
-        sample = open_at_random(positions.copy(), bonds, self.occupy == "site", top, rng)
-        return replace(sample, shells=distance.copy())
+        if not self.can_sample:
+            raise InputError("a sample needs undirected bonds in 2 or 3 dimensions")
+        sites = sites_to_draw(self._cell(), order, mode == HALF_SPACE)
+        sample = open_at_random(
+            sites.positions.copy(), sites.bonds, self.occupy == "site", top, rng
+        )
+        return replace(sample, shells=sites.distances.copy())
 
     def default_rtol(self) -> float:
         return 6e-4
+
+    def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
+        """A result for one sheet, or for a part of the cell, says so."""
+        remarks = self._structure().remarks
+        for result in super()._refine_estimate(run):
+            yield replace(result, note="; ".join(filter(None, (result.note, *remarks))))
+
+    @property
+    def _built_in(self) -> str | None:
+        return None if self.cell or self.crystal else self.name
+
+    @property
+    def _is_directed(self) -> bool:
+        return self.directed and not self.crystal
+
+    def _cutoff(self) -> float:
+        return self.cutoff or self.neighbour_shells()[0].distance
+
+    def _structure(self) -> Structure:
+        if self.cell and self.crystal:
+            raise InputError("give either a cell or a crystal, not both")
+        if self.crystal:
+            return _of_crystal(self.crystal, self.species, self._cutoff())
+        return (
+            _of_bonds(self.cell, self.directed) if self.cell else _named(self.name, self.directed)
+        )
+
+    def _cell(self) -> UnitCell:
+        if (cell := self._structure().cell) is None:
+            raise InputError(
+                f"there is no lattice to sample: {'; '.join(self._structure().remarks)}"
+            )
+        return cell
+
+
+@cache
+def _named(name: str, directed: bool) -> Structure:
+    text = files("percolab").joinpath("data", "lattices", f"{name}.csv").read_text(encoding="utf-8")
+    cell = UnitCell(np.array(read_bonds(text)[0]), directed).tidied()
+    return Structure(cell.dimension, cell)
+
+
+@lru_cache(maxsize=16)
+def _of_bonds(bonds: tuple[Bond, ...], directed: bool) -> Structure:
+    return analyse(np.array(bonds), directed)
+
+
+@lru_cache(maxsize=16)
+def _of_crystal(crystal: str, species: str, cutoff: float) -> Structure:
+    sites = sublattice(crystal, species)
+    return analyse(bonds_within(sites, cutoff), False, len(sites.fractions))
 
 
 # In a class body, param lets only a plain String take the place of its own `name`.
 Lattice.param.add_parameter(
     "name",
-    Choice(CELLS, label="Lattice", precedence=-1, constant=False, doc="The first five are flat"),
+    Choice(
+        NAMES,
+        label="Lattice",
+        precedence=-1,
+        constant=False,
+        doc="Numbers list the polygons at a site",
+    ),
 )

@@ -16,6 +16,7 @@ _NEWTON_STEPS = 80
 class Treelike(Model):
     """Bonds are open with probability p. In half-space mode the origin has lost its parent."""
 
+    group = "Trees and random graphs"
     needs_sampling, treelike = False, True
 
     def criteria(self) -> dict[str, Threshold]:

@@ -5,7 +5,7 @@ from contextlib import contextmanager
 from itertools import chain, islice
 
 from percolab.errors import InputError, quoted
-from percolab.readers.snapshots.frames import LazyFrame, Lines
+from percolab.readers.snapshots.frames import CutShort, LazyFrame, Lines
 from percolab.readers.snapshots.hoomd import MAGIC, gsd_frames
 from percolab.readers.snapshots.lammps import lammps_frames
 from percolab.readers.snapshots.xyz import COUNT, xyz_frames
@@ -20,6 +20,13 @@ _OTHERS = {
 }
 
 
+def _until_cut(text: Iterator[str]) -> Iterator[str]:
+    try:
+        yield from text
+    except EOFError:
+        raise CutShort("the gzip file's last frame is cut short") from None
+
+
 @contextmanager
 def open_frames(source: Source) -> Iterator[tuple[str, Iterator[LazyFrame]]]:
     """The name of the format, and the frames."""
@@ -29,7 +36,7 @@ def open_frames(source: Source) -> Iterator[tuple[str, Iterator[LazyFrame]]]:
             return
         text = as_lines(stream)
         top = list(islice(text, _PREAMBLE))
-        first, lines = Lines(top).next_filled(), Lines(chain(top, text))
+        first, lines = Lines(top).next_filled(), Lines(chain(top, _until_cut(text)))
         if first is None:
             raise InputError("the file is empty")
         if first.startswith("ITEM:"):

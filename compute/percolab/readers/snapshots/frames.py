@@ -82,15 +82,13 @@ class Lines:
 
 
 def _is_cut(lines: list[str]) -> bool:
-    """Whether the last line has no end, and lacks a column or some of its usual decimals."""
+    """Whether the last line has no end, and lacks a column or its usual decimal point."""
     if lines[-1].endswith("\n") or len(lines) == 1:
         return False
     *others, last = (line.split() for line in lines[-20:])
     if len(last) < len(others[-1]):
         return True
-    decimals = {len(words[-1].partition(".")[2]) for words in others if words}
-    shorter = len(decimals) == 1 and len(last[-1].partition(".")[2]) < min(decimals)
-    return shorter and len(others) > 3
+    return len(others) > 3 and "." not in last[-1] and all("." in "".join(w[-1:]) for w in others)
 
 
 @dataclass(frozen=True)
@@ -99,9 +97,8 @@ class Block:
     first: int  # the number of its first line
 
     @property
-    def words(self) -> list[str]:
-        """Of its first line."""
-        return _words(self.lines[0]) if self.lines else []
+    def first_rows(self) -> list[list[str]]:
+        return [_words(line) for line in self.lines[:20]]
 
     def read(
         self, coordinates: list[int], labels: Mapping[str, int | None]

@@ -53,7 +53,8 @@ def _header(lines: Lines, frame: int) -> dict[str, Item]:
             raise CutShort(f"frame {frame} is cut short in its header")
         if name is None:
             raise InputError(
-                f"line {number} should start an ITEM of a dump of atoms, but reads {quoted(line)}"
+                f"line {number} should start an ITEM of a dump of atoms, but reads {quoted(line)}; "
+                "the frame before it may be cut short"
             )
         items[name] = number, title[len(name) :].split(), [text or "" for text in below]
     return items
@@ -69,19 +70,20 @@ def _whole(item: Item) -> int:
 def _parse(items: dict[str, Item], block: Block) -> RawFrame:
     line, names, _ = items["ATOMS"]
     place = {name.lower(): number for number, name in enumerate(names)}
-    suffix = next((s for s in _SUFFIXES if f"x{s}" in place and f"y{s}" in place), None)
-    if suffix is None:
+    chosen = [next((axis + s for s in _SUFFIXES if axis + s in place), None) for axis in "xyz"]
+    columns = [name for name in chosen if name]
+    if None in chosen[:2] or len({"s" in name for name in columns}) > 1:
         raise InputError(f"line {line} names no columns x and y, xs and ys, or xu and yu")
-    coordinates = [place[axis + suffix] for axis in "xyz" if axis + suffix in place]
+    coordinates = [place[name] for name in columns]
     labels = {
         "id": place.get("id"),
         "type": place.get("type"),
         "element": place.get("element", place.get("typelabel")),
     }
     positions, found = block.read(coordinates, labels)
-    vectors, periodic = _box(items["BOX BOUNDS"])
-    if suffix.startswith("s"):
-        positions = positions @ vectors[: len(coordinates), : len(coordinates)]
+    vectors, origin, periodic = _box(items["BOX BOUNDS"])
+    if "s" in columns[0]:
+        positions = positions @ vectors[: len(columns), : len(columns)] + origin[: len(columns)]
     return RawFrame(
         positions=positions,
         vectors=vectors,
@@ -93,7 +95,8 @@ def _parse(items: dict[str, Item], block: Block) -> RawFrame:
     )
 
 
-def _box(item: Item) -> tuple[Array, tuple[bool, ...]]:
+def _box(item: Item) -> tuple[Array, Array, tuple[bool, ...]]:
+    """Its vectors, its origin, and where it is periodic."""
     line, words, below = item
     width = 4 if "abc" in words else 3 if "xy" in words else 2
     rows = [[real_number(word) for word in text.split()] for text in below]
@@ -104,9 +107,10 @@ def _box(item: Item) -> tuple[Array, tuple[bool, ...]]:
     flags = [word for word in words if len(word) == 2 and set(word) <= set("pfsm")]
     periodic = tuple(flag == "pp" for flag in flags) if len(flags) == 3 else (True,) * 3
     if width == 4:  # each row is a vector, and a coordinate of the origin
-        return bounds[:, :3], periodic
+        return bounds[:, :3], bounds[:, 3], periodic
 
     # The bounds are those of the upright box that encloses the tilted one.
     xy, xz, yz = bounds[:, 2] if width == 3 else (0.0, 0.0, 0.0)
     x, y, z = bounds[:, 1] - bounds[:, 0] - (abs(xy) + abs(xz), abs(yz), 0.0)
-    return np.array([[x, 0, 0], [xy, y, 0], [xz, yz, z]]), periodic
+    origin = bounds[:, 0] - (min(xy, 0) + min(xz, 0), min(yz, 0), 0.0)
+    return np.array([[x, 0, 0], [xy, y, 0], [xz, yz, z]]), origin, periodic

@@ -47,13 +47,13 @@ def _parse(comment: str, block: Block) -> RawFrame:
     if "properties" in settings:
         coordinates, labels = _declared_columns(settings["properties"], line)
     else:
-        coordinates, labels = _plain_columns(block.words)
+        coordinates, labels = _plain_columns(block)
     positions, names = block.read(coordinates, labels)
     step = settings.get("step", settings.get("timestep", ""))
     return RawFrame(
         positions=positions,
         vectors=_lattice(settings["lattice"], line) if "lattice" in settings else None,
-        periodic=_periodic(settings.get("pbc", "T"), line),
+        periodic=_periodic(settings.get("pbc", "T") if "lattice" in settings else "T", line),
         types=names.get("type"),
         ids=as_ids(names.get("id")),
         step=int(step) if step.isdecimal() else None,
@@ -61,11 +61,20 @@ def _parse(comment: str, block: Block) -> RawFrame:
     )
 
 
-def _plain_columns(words: list[str]) -> tuple[list[int], dict[str, int | None]]:
-    """A type and then the coordinates, or two or three coordinates alone."""
-    if len(words) in (2, 3) and real_number(words[0]) is not None:
-        return list(range(len(words))), {}
-    return [1, 2] if len(words) == 3 else [1, 2, 3], {"type": 0}
+def _plain_columns(block: Block) -> tuple[list[int], dict[str, int | None]]:
+    """A type and then the coordinates, or the coordinates first."""
+    rows = block.first_rows
+    firsts, width = [real_number(words[0]) for words in rows if words], len(rows[0]) if rows else 4
+    if None in firsts:
+        return [1, 2] if width == 3 else [1, 2, 3], {"type": 0}
+    if width in (2, 3) or any(number and number % 1 for number in firsts):
+        return list(range(min(max(width, 2), 3))), {}
+    if width > 4 and len(set(firsts)) == len(firsts) > 4:
+        raise InputError(
+            f"from line {block.first} on, the first column holds ids and not types; name the "
+            "columns in the comment line, like Properties=id:I:1:species:S:1:pos:R:3"
+        )
+    return [1, 2, 3], {"type": 0}
 
 
 def _declared_columns(properties: str, line: int) -> tuple[list[int], dict[str, int | None]]:

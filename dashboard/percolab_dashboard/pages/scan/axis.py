@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from percolab import Model, Scan
-from percolab.options import Choice, Options, Real, Whole
+from percolab.options import Choice, Flag, Options, Real, Whole
 from percolab_dashboard.controls.fields import Line
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.link import Link
@@ -76,7 +76,15 @@ def _suggestion(model: Model, name: str) -> dict[str, object]:
     option = model.option(name)
     if isinstance(option, Choice):
         return {"spacing": "list", "listed": ",".join(option.choices)}
-    assert isinstance(option, Real)
+    if isinstance(option, Flag):
+        return {"spacing": "list", "listed": "false,true"}
+    if name == "cutoff":
+        return {
+            "spacing": "list",
+            "listed": ",".join(f"{s.distance:g}" for s in model.neighbour_shells()[:4]),
+        }
+    if not isinstance(option, Real):
+        return {"spacing": "list", "listed": option.to_text(getattr(model, name))}
     low, high = option.bounds
     if type(option) is Real and not option.log:
         high = low + 0.8 * min(high - low, 1)

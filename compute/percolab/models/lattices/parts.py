@@ -1,0 +1,108 @@
+"""What a list of bonds makes: one lattice, or sheets, chains or finite clusters."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import scipy
+
+from percolab.errors import InputError, counted
+from percolab.models.lattices.cells import Rows, UnitCell, reversed_bonds
+from percolab.models.lattices.symmetry import are_alike
+
+MAX_DEGREE = 200
+
+_NAMES = {0: "finite clusters", 1: "chains", 2: "sheets"}
+
+
+@dataclass(frozen=True)
+class Structure:
+    """`cell` is the part that percolates first; None unless it has two dimensions or more."""
+
+    dimension: int
+    cell: UnitCell | None
+    remarks: tuple[str, ...] = ()
+
+
+def analyse(rows: Rows, directed: bool, sites: int = 0) -> Structure:
+    """`sites` is their number, if some may have no bond."""
+    bonds, remarks = _without_repeats(rows, directed)
+    sites, given = sites or int(rows[:, :2].max()) + 1, rows.shape[1] - 2
+    ends = bonds[:, 0] if directed else bonds[:, :2].ravel()
+    if (degree := np.bincount(ends).max(initial=0)) > MAX_DEGREE:
+        raise InputError(f"a site has {degree} bonds; the limit is {MAX_DEGREE}")
+
+    # With directed bonds, a path that leaves a strongly connected part never returns to it.
+    graph = scipy.sparse.coo_array((np.ones(len(bonds)), tuple(bonds[:, :2].T)), (sites, sites))
+    count, labels = scipy.sparse.csgraph.connected_components(graph, directed, "strong")
+    parts = [_part(bonds, np.flatnonzero(labels == label)) for label in dict.fromkeys(labels)]
+    wide = [(UnitCell(part, directed).tidied(), n) for part, n in parts if part.shape[1] >= 4]
+    dimension = max(part.shape[1] - 2 for part, _ in parts)
+    if dimension < given:
+        name = _NAMES.get(dimension, f"lattices of {dimension} dimensions")
+        remarks.append(f"the graph falls into {name}")
+    if not wide:
+        return Structure(dimension, None, tuple(remarks))
+
+    cell, copies = wide[0]
+    if not all(are_alike(cell, other) for other, _ in wide[1:]):
+        listed = ", ".join(
+            f"{counted(part.sites, 'site')} in {part.dimension}D" for part, _ in wide[:6]
+        )
+        raise InputError(
+            f"the cell is disconnected: it falls into {len(wide)} different lattices ({listed}), "
+            "each with a threshold of its own; give one of them"
+        )
+    if dimension == given and copies * len(wide) > 1:
+        remarks.append(f"it is disconnected, and falls into {copies * len(wide)} equal lattices")
+    if count > len(wide):
+        left_out = sites - sum(part.sites for part, _ in wide)
+        way = "on no way there and back" if directed else "disconnected from the rest"
+        remarks.append(f"left out {counted(left_out, 'site')} that cannot percolate, {way}")
+    return Structure(dimension, cell, tuple(remarks))
+
+
+def _without_repeats(rows: Rows, directed: bool) -> tuple[Rows, list[str]]:
+    forward, back = list(map(tuple, rows.tolist())), list(map(tuple, reversed_bonds(rows).tolist()))
+    kept: dict[tuple[int, ...], None] = {}
+    for bond, reverse in zip(forward, back, strict=True):
+        if bond != reverse and (directed or reverse not in kept):
+            kept[bond] = None
+    dropped, remarks = len(rows) - len(kept), []
+    if dropped:
+        remarks.append(f"dropped {counted(dropped, 'row')} of repeated bonds or loops")
+    return np.array(list(kept), np.int64).reshape(-1, rows.shape[1]), remarks
+
+
+def _part(bonds: Rows, sites: Rows) -> tuple[Rows, int]:
+    """The bonds among connected sites, with shifts along the directions in which they extend; and
+    how many copies of them interpenetrate, if they extend in all."""
+    own = bonds[np.isin(bonds[:, :2], sites).all(axis=1)]
+    ends, shifts = np.searchsorted(sites, own[:, :2]), own[:, 2:]
+    cells = np.zeros((len(sites), shifts.shape[1]), np.int64)  # along a spanning tree
+    both, found = np.vstack([own, reversed_bonds(own)]), np.arange(len(sites)) == 0
+    first, second = np.searchsorted(sites, both[:, :2]).T
+    while len(outward := np.flatnonzero(found[first] & ~found[second])):
+        cells[second[outward]] = cells[first[outward]] + both[outward, 2:]
+        found[second[outward]] = True
+
+    loops = shifts + cells[ends[:, 0]] - cells[ends[:, 1]]
+    basis = _basis(np.unique(loops, axis=0))
+    copies = round(abs(np.linalg.det(basis))) if len(basis) == shifts.shape[1] else 0
+    if copies != 1:
+        shifts = np.rint(loops @ np.linalg.pinv(basis)).astype(np.int64)
+    return np.column_stack([ends, shifts]), copies
+
+
+def _basis(vectors: Rows) -> Rows:
+    """Of all whole combinations of the vectors, by Euclid's algorithm on each axis in turn."""
+    basis, rest = [], vectors.copy()
+    for axis in range(vectors.shape[1]):
+        while len(active := np.flatnonzero(rest[:, axis])):
+            pivot = active[np.abs(rest[active, axis]).argmin()]
+            row = rest[pivot].copy()
+            rest -= np.outer(rest[:, axis] // row[axis], row)
+            if len(active) == 1:
+                basis.append(row)
+            else:
+                rest[pivot] = row
+    return np.array(basis, np.int64).reshape(-1, vectors.shape[1])

@@ -1,0 +1,107 @@
+"""Options whose value is the content of a small file: a cell, a crystal or a connection function.
+
+The value holds that content, so a model needs the file no more. Only a `str` or a path that Python
+code assigns is looked up on the disk; text from a page, a link or a scan never is.
+"""
+
+import os
+import re
+from typing import Any, ClassVar
+
+from percolab.errors import InputError
+from percolab.options.types import Option, number_text
+from percolab.readers.cells import read_bonds
+from percolab.readers.connections import checked_points, read_points, tabulate
+from percolab.readers.crystals import from_atoms, read_crystal
+from percolab.readers.tables import MAX_BYTES
+from percolab.readers.text import read_text
+
+
+class _Rows(tuple[Any, ...]):
+    """They have been checked."""
+
+
+class _Line(str):
+    """It has been checked."""
+
+
+class Document(Option):
+    """`choices` are words that stand for ready-made values."""
+
+    __slots__ = ()
+    choices: ClassVar[tuple[str, ...]] = ()
+
+    def read(self, text: str) -> tuple[Any, str]:
+        """The value, and a summary of what was read."""
+        raise NotImplementedError
+
+    def from_object(self, value: Any) -> Any:
+        raise TypeError
+
+    def content(self, text: str) -> str:
+        """The text itself if it holds rows, and else that of the file which it names."""
+        is_rows = "\n" in text or re.fullmatch(r"[\d\s.,;eE+-]+|.*[\s,].*;.*", text)
+        if not text or text in self.choices or (is_rows and not os.path.isfile(text)):
+            return text
+        return read_text(text, MAX_BYTES)
+
+    def parse(self, text: str) -> Any:
+        if self.allow_None and not text.strip():
+            return None
+        return text.strip() if text.strip() in self.choices else self.read(text)[0]
+
+    def check(self, value: Any) -> Any:
+        if isinstance(value, _Rows | _Line) or (value is None and self.allow_None):
+            return value
+        if isinstance(value, os.PathLike):
+            return self.parse(read_text(value, MAX_BYTES))
+        if isinstance(value, str):
+            return self.parse(self.content(value))
+        try:
+            return self.from_object(value)
+        except InputError:
+            raise
+        except (ValueError, TypeError, AttributeError):
+            self.refuse(value)
+
+    def to_text(self, value: Any) -> str:
+        if isinstance(value, str):
+            return str(value)
+        return "; ".join(" ".join(map(number_text, row)) for row in value)
+
+
+class Bonds(Document):
+    __slots__ = ()
+    allowed = "a file, or rows of from, to and 2 to 8 shifts"
+
+    def read(self, text: str) -> tuple[Any, str]:
+        bonds, summary = read_bonds(text)
+        return _Rows(bonds), summary
+
+    def from_object(self, value: Any) -> Any:
+        return self.read("".join("\t".join(map(str, row)) + "\n" for row in value))[0]
+
+
+class CrystalFile(Document):
+    __slots__ = ()
+    allowed = "a CIF or POSCAR file"
+
+    def read(self, text: str) -> tuple[Any, str]:
+        crystal = read_crystal(text)
+        return _Line(crystal.text), crystal.summary
+
+    def from_object(self, value: Any) -> Any:
+        return _Line(from_atoms(value).text)
+
+
+class Connection(Document):
+    __slots__ = ()
+    choices = ("gaussian", "exponential")
+    allowed = "gaussian, exponential, or a file or rows of r and g"
+
+    def read(self, text: str) -> tuple[Any, str]:
+        points, summary = read_points(text)
+        return _Rows(points), summary
+
+    def from_object(self, value: Any) -> Any:
+        return _Rows(tabulate(value) if callable(value) else checked_points(value))
