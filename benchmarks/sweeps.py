@@ -9,12 +9,12 @@ from scipy.sparse import coo_matrix
 from scipy.sparse.csgraph import connected_components
 from scipy.spatial import cKDTree
 
-from percolab import Spheres
+from percolab import Lattice, Spheres
 from percolab.kernels.grid import Grid
 from percolab.kernels.rng import new_rng
 from percolab.kernels.sweep import pack_rows
 from percolab.methods.sampling import Sampler
-from percolab.models.lattices.cells import CELLS, periodic_box
+from percolab.models.lattices.supercells import periodic_box
 from percolab.samplers.boxes import graph_sampler
 
 DENSITY = 0.68  # just above the threshold, so that the sweep wraps
@@ -52,7 +52,7 @@ def peers(count: int) -> dict[str, float]:
 def lattice() -> None:
     import cpyrcolate
 
-    graph = periodic_box(CELLS["square"], 512)
+    graph = periodic_box(Lattice()._cell(), 512)
     links = np.column_stack([graph.bonds, pack_rows(graph.shifts)]).astype(np.int32)
     sites = graph.sites
     edges = links[:, :2].copy()

@@ -5,6 +5,7 @@ from urllib.parse import parse_qs
 
 import pytest
 
+from assets.make_gallery import EXAMPLE
 from percolab.cli.parser import build_parser
 from percolab_dashboard.link import Link
 from percolab_dashboard.menus import PAGES
@@ -16,11 +17,22 @@ TEXT = "\n".join(path.read_text(encoding="utf-8") for path in DOCS)
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("code", re.findall(r"```python\n(.*?)```", TEXT, re.DOTALL), ids=len)
+@pytest.mark.parametrize("code", re.findall(r"```python\n([^`]*)```(?!\n\nResult)", TEXT), ids=len)
 def test_python_examples_run(code, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(code, names := {})
     assert "percolab" in names
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("number", range(6))
+def test_the_gallery_gives_its_results_and_pictures(number, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    code, value, error = EXAMPLE.findall(TEXT)[number]
+    exec(code, names := {})
+    assert names["result"].value == pytest.approx(float(value), abs=4 * float(error))
+    [picture] = tmp_path.glob("*.png")
+    assert f"(gallery/{picture.name})" in TEXT
 
 
 def test_commands_parse():

@@ -1,18 +1,26 @@
 """Samplers of E[X_k] for lattices and the long-range line."""
 
 from functools import partial
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from percolab.kernels.cluster import new_cluster
 from percolab.kernels.grid import Grid
 from percolab.kernels.lattice import Patch, Visits, grow_on_lattice
 from percolab.kernels.line import Sites, grow_on_line
+from percolab.kernels.rng import Rng
 from percolab.methods.sampling import Sampler
 from percolab.samplers.clusters import cluster_sampler
 
 
-def lattice_sampler(patch: Patch, by_site: bool, orders: tuple[int, ...], grid: Grid) -> Sampler:
+def lattice_sampler(
+    patch: Patch, by_site: bool, orders: tuple[int, ...], grid: Grid, blur: bool = False
+) -> Sampler:
+    """On many lattices the sites k bonds away change their pattern with k, and scaled crossings
+    swing with it. To `blur` that, each batch lowers all its orders by one random factor."""
+
     def new_visits(capacity: int) -> Visits:
         kind, appears = np.zeros((2, capacity), np.uint32)
         seen = capacity * int(np.clip(patch.degrees.max(), 4, 16))  # closed sites too
@@ -27,7 +35,18 @@ def lattice_sampler(patch: Patch, by_site: bool, orders: tuple[int, ...], grid: 
             appears=appears,
         )
 
-    return cluster_sampler(partial(grow_on_lattice, patch, by_site), orders, grid, new_visits)
+    def grow(
+        wanted: NDArray[np.int64], grid: Grid, visits: Visits, samples: int, rng: Rng, *rest: Any
+    ) -> int:
+        if blur:
+            chance = np.random.default_rng(rng)
+            wanted = (wanted * chance.triangular(0.5, 0.75, 1) + chance.random(len(wanted))).astype(
+                np.int64
+            )
+            wanted[:-1] = np.minimum(wanted[:-1], wanted[1:] - 1)
+        return grow_on_lattice(patch, by_site, wanted, grid, visits, samples, rng, *rest)
+
+    return cluster_sampler(grow, orders, grid, new_visits)
 
 
 def new_sites(capacity: int) -> Sites:

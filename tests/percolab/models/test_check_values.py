@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 import percolab
-from percolab import Lattice, LongRange, Platelets, Sticks, published
+from percolab import Cuboids, Lattice, LongRange, Platelets, Sticks, published
 
 pytestmark = pytest.mark.slow
 
@@ -17,12 +17,16 @@ IMPORTS_REFERENCE = (
     r"(import (\([^)]*|.*)|percolab\.)\b(reference|published|simulated_rods|in_paper)"
 )
 PUBLISHED = percolab.published_table().to_dict("records")
+LATTICES = [row for row in PUBLISHED if row["model"] == "lattice"]
 
 
 def model_of(row):
     text, kind = row["parameters"], percolab.available_models()[row["model"]]
     if kind is Lattice:
-        return Lattice(name=text.split()[0], occupy=text.split()[1])
+        *directed, name, occupy = text.split()
+        return Lattice(name=name, occupy=occupy, directed=bool(directed))
+    if kind is Cuboids:
+        return Cuboids(edges=[1] * (2 if "squares" in text else 3), aligned="aligned" in text)
     names = {"D": "dimension", "zeta": "aspect_ratio"}
     given = {names.get(key, key): value for key, value in re.findall(r"(\w+)=([^=]+)(?: |$)", text)}
     given["layers"] = row.get("layers") or "ball"
@@ -82,6 +86,15 @@ def test_hard_cores(place, method):
     assert result.value == pytest.approx(row["value"], rel=0.01)
 
 
+@pytest.mark.parametrize(
+    "row", thresholds(lambda row: re.search("diameters|connection", row["parameters"])), ids=name
+)
+def test_mixed_sizes_and_connections(row):
+    """`python -m benchmarks.own_systems` takes both routes, and more precisely."""
+    result = model_of(row).estimate(rtol=0.006)
+    assert result.value == pytest.approx(row["value"], abs=3 * result.stderr)
+
+
 def test_the_shipped_rod_table_is_precise_and_wide():
     table = percolab.simulated_rods()
     assert len(table) >= 12
@@ -107,6 +120,10 @@ def test_every_bound_lies_below_the_published_threshold(row):
             for name in ("square", "cubic")
             for occupy in ("bond", "site")
         ),
+        (Lattice(name="3.4.6.4", occupy="site"), 0.006),
+        (Lattice(name="hypercubic-6"), 0.01),
+        (Lattice(directed=True), 0.01),
+        (Cuboids(), 0.01),
         (LongRange(sigma=1.1), 0.01),
         (LongRange(sigma=1.5), 0.01),
         (LongRange(sigma=1.8), 0.03),
@@ -119,7 +136,7 @@ def test_estimates_meet_published_values(model, tolerance):
     assert result.value == pytest.approx(truth, abs=3 * result.stderr)
 
 
-@pytest.mark.parametrize("row", [row for row in PUBLISHED if row["model"] == "lattice"], ids=name)
+@pytest.mark.parametrize("row", [row for row in LATTICES if model_of(row).can_simulate], ids=name)
 def test_simulation_of_every_lattice(row):
     result = model_of(row).simulate(rtol=0.002)
     assert result.value == pytest.approx(row["value"], abs=3.5 * result.stderr)

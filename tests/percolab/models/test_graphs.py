@@ -16,7 +16,6 @@ from percolab import (
 )
 from percolab.kernels.grid import Grid
 from percolab.kernels.rng import new_rng
-from percolab.models.lattices.cells import CELLS
 
 SHELLS = {  # sites at 1, 2 and 3 bonds: the lattices' coordination sequences
     "square": [4, 8, 12],
@@ -38,7 +37,7 @@ def test_a_full_lattice_has_its_shells(name):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("name", CELLS)
+@pytest.mark.parametrize("name", [*SHELLS, "martini", "4.8.8", "hypercubic-4"])
 @pytest.mark.parametrize("occupy", ["bond", "site"])
 @pytest.mark.parametrize("mode", ["origin", "half-space"])
 def test_the_lattice_sampler_against_the_polynomials(name, occupy, mode):

@@ -44,6 +44,8 @@ NAMES = (
     *("cubic", "bcc", "fcc", "diamond"),
     *(f"hypercubic-{dimension}" for dimension in range(4, 9)),
 )
+_EVEN_SHELLS = {*NAMES[:5], "cubic", "bcc", "fcc", "diamond"}  # alike for every order 2ⁿ
+_EXPONENT_AT_MOST = {2: 0.35, 3: 0.35, 4: 0.3, 5: 0.15}  # θ, with layers of open bonds
 _ANISOTROPIC = {"3.3.3.4.4"}
 _MOST_BONDS = 15_000_000  # in a box
 
@@ -167,16 +169,23 @@ class Lattice(Model):
         )
 
     def scaling(self) -> Scaling:
-        cell = self._cell()
-        if cell.dimension <= 3 and not cell.directed:
-            branching = self.branching(HALF_SPACE)
-            return surface_scaling(branching, cell.dimension, 8 if branching.max_order >= 32 else 4)
-        # No exponent is at hand, and balls soon hold too much: count open bonds instead.
-        sampler = partial(lattice_sampler, unbounded_patch(cell), self.occupy == "site")
-        branching = Branching(
-            sampler=sampler, start=1 / cell.degrees.max(), limit=1.0, max_order=2048
-        )
-        return Scaling(branching=branching, exponent=0.7, known=False, decay=0.45, first_order=16)
+        cell, by_site = self._cell(), self.occupy == "site"
+        if cell.dimension > 3 or cell.directed:
+            # No exponent is at hand, and balls soon hold too much: count open bonds instead.
+            sampler = partial(lattice_sampler, unbounded_patch(cell), by_site)
+            branching = replace(self.branching(ORIGIN), sampler=sampler, max_order=2048)
+            above = _EXPONENT_AT_MOST.get(cell.dimension, 0.05)
+            return Scaling(branching=branching, exponent=above, known=False, decay=0.45)
+
+        def blurred(orders: tuple[int, ...], grid: Grid) -> Sampler:
+            return lattice_sampler(patch(cell, orders[-1], True), by_site, orders, grid, blur=True)
+
+        branching = self.branching(HALF_SPACE)
+        first_order = 8 if branching.max_order >= 32 else 4
+        if self._built_in not in _EVEN_SHELLS:
+            branching = replace(branching, sampler=blurred)
+            first_order *= 2 if cell.dimension == 2 else 1
+        return surface_scaling(branching, cell.dimension, first_order)
 
     def boxes(self) -> Boxes:
         cell = self._cell()
@@ -209,7 +218,8 @@ class Lattice(Model):
         return replace(sample, shells=sites.distances.copy())
 
     def default_rtol(self) -> float:
-        return 6e-4
+        cell = self._structure().cell
+        return 1e-3 if cell and (cell.directed or cell.dimension > 3) else 6e-4
 
     def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
         """A result for one sheet, or for a part of the cell, says so."""

@@ -1,0 +1,21 @@
+"""Run the gallery's examples, and write their pictures and results into the docs."""
+
+import contextlib
+import re
+from pathlib import Path
+
+from percolab import with_error
+
+PAGE = Path(__file__).resolve().parents[1] / "docs" / "gallery.md"
+EXAMPLE = re.compile(r"```python\n(.*?)```\n\nResult: \S+ = (\S+) ± (\S+)", re.DOTALL)
+
+
+def with_result(example: re.Match[str]) -> str:
+    exec(example[1], names := {})
+    before = example.string[example.start() : example.start(2)]
+    return before + with_error(names["result"].value, names["result"].stderr)
+
+
+if __name__ == "__main__":
+    with contextlib.chdir(PAGE.with_suffix("")):
+        PAGE.write_text(EXAMPLE.sub(with_result, PAGE.read_text("utf-8")), "utf-8")

@@ -1,0 +1,48 @@
+"""The user's own lattice, crystal, connection and shape, in the browser."""
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.driving import numbers
+from tests.percolab.models.test_cells import ROCK_SALT
+
+
+def first_root(tab):
+    return tab.page.locator("table[data-name=roots] tbody tr").first
+
+
+def test_a_cell_and_a_crystal(tab):
+    tab.open("page=lattice&orders=1&precision=1%25")
+    tab.enter("Your cell", "from,to,x,y,z\nA,B,0,0,0\nA,B,1,0,0\nA,B,0,1,0")
+    expect(tab.page.locator(".headline + p")).to_contain_text("falls into sheets")
+    expect(first_root(tab)).to_contain_text("0.3333333")
+    expect(tab.page.get_by_role("combobox", name="Lattice", exact=True)).to_have_count(0)
+    tab.wait_for_address("cell=0+1+0+0+0;+0+1+1+0+0;")
+
+    tab.enter("Your cell", "")
+    expect(first_root(tab)).to_contain_text("0.25")
+    tab.upload("salt.cif", ROCK_SALT.encode())
+    expect(tab.alerts).to_contain_text("the crystal has Mg, Mn, O")
+    tab.enter("Species", "O")
+    expect(tab.page.locator("table[data-name=shells]")).to_contain_text("5.144")
+    tab.enter("Cut-off", "4.2")
+    tab.wait_for_address("cutoff=4.2")
+    tab.page.reload()
+    expect(first_root(tab)).to_contain_text("0.05555556")
+
+
+def test_the_menu_of_models_and_their_pictures(tab):
+    tab.open("model=soft&dimension=2&orders=1&mode=origin&precision=1%25")
+    expect(first_root(tab)).to_contain_text("0.3183099")
+    tab.choose("Connection", "your table")
+    tab.enter("Your table", "0,1\n2,1")
+    expect(first_root(tab)).to_contain_text("0.07957747")
+    expect(tab.page.locator(".verdict")).to_contain_text("wraps the box")
+
+    tab.page.get_by_role("combobox", name="Model", exact=True).click()
+    expect(tab.page.get_by_role("menu")).to_contain_text("Trees and random graphs")
+    tab.page.get_by_role("menuitem", name="Cuboids").click()
+    tab.choose("Aligned", "yes")
+    expect(first_root(tab)).to_contain_text("0.125")
+    expect(tab.page.locator(".headline + p")).to_contain_text("Baker")
+    assert numbers(tab.settle().answer.inner_text())[0] == pytest.approx(0.3248, rel=0.03)
