@@ -25,7 +25,7 @@ kernels: .venv/test.ready
 	$(BIN)/python -c 'from percolab_dashboard.warmup import warm; warm()'
 
 bench: .venv/bench.ready browser
-	for name in sampler slender waiting sweeps networks scans dashboard visitors reopening; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in sampler slender waiting sweeps snapshots hard_cores own_systems networks scans dashboard visitors reopening; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 # An installed Chromium, else Debian's if we may install it, else Playwright's own download.
 browser: .venv/test.ready
