@@ -6,7 +6,8 @@ from urllib.parse import urlencode
 from percolab import InputError
 from percolab.options import Options, quoted
 
-_LONGEST_VALUE = 1500  # a longer one, such as a list of measurements, stays out of the address
+_LONGEST_VALUE = 4000  # a longer one, such as a list of measurements, stays out of the address
+_TOO_LONG = "too-long-for-a-link"
 _NOT_OURS = ("theme", "bokeh-", "_", "utm_")
 
 
@@ -30,7 +31,12 @@ class Link:
 
     def fill(self, options: Options, prefix: str = "") -> None:
         for name, option in options.options().items():
-            if prefix + name in self._texts:
+            if self._texts.get(prefix + name) == _TOO_LONG:
+                del self._texts[prefix + name]
+                self._problems.append(
+                    f"its {name} was too long for it, so this is another system; load that again"
+                )
+            elif prefix + name in self._texts:
                 try:
                     setattr(options, name, option.parse(self._texts.pop(prefix + name)))
                 except InputError as error:
@@ -43,5 +49,5 @@ class Link:
 
 
 def to_query(state: Mapping[str, str]) -> str:
-    short = {name: text for name, text in state.items() if len(text) <= _LONGEST_VALUE}
+    short = {n: text if len(text) <= _LONGEST_VALUE else _TOO_LONG for n, text in state.items()}
     return "?" + urlencode(short, safe=",:;")

@@ -53,7 +53,9 @@ def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
     if idle := [name for name in values if name not in model.active_options()]:
         own = ", ".join(map(flag, model.active_options()))
         raise InputError(f"{flag(idle[0])} has no effect here; the options that do are {own}")
-    return model, "; ".join(filter(None, [*read, model.description])) or None
+    if not getattr(arguments, "vary", None):  # a scan has many models
+        read.append(model.description)
+    return model, "; ".join(filter(None, read)) or None
 
 
 def two_columns(text: str) -> list[str]:

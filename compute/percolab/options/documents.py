@@ -79,7 +79,8 @@ class Bonds(Document):
         return _Rows(bonds), summary
 
     def from_object(self, value: Any) -> Any:
-        return self.read("".join("\t".join(map(str, row)) + "\n" for row in value))[0]
+        rows = "".join("\t".join(map(str, row)) + "\n" for row in value)
+        return self.read(f"bonds\n{rows}")[0]  # under a title, no row is taken for a header
 
 
 class CrystalFile(Document):

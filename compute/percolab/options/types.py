@@ -221,16 +221,16 @@ class Flag(Option):
 
 
 class Words(Option):
-    """A few names, as one text with commas."""
+    """A few names, as one text. They are joined by +, since commas part the values of a scan."""
 
     __slots__ = ()
-    allowed = "up to 20 names, parted by commas"
+    allowed = "up to 20 names, parted by commas or +"
 
     def clean(self, value: Any) -> Any:
-        names = re.findall(r"[^\s,;]+", value if isinstance(value, str) else ",".join(value))
+        names = re.findall(r"[^\s,;+]+", value if isinstance(value, str) else ",".join(value))
         if len(names) > 20 or not all(re.fullmatch(r"\w{1,20}", name) for name in names):
             raise ValueError
-        return ",".join(names)
+        return "+".join(names)
 
 
 class Options(param.Parameterized):

@@ -4,8 +4,8 @@ import re
 from itertools import islice
 
 from percolab.errors import InputError, counted, quoted
-from percolab.readers.quantities import to_number
-from percolab.readers.rows import Row, guess_separator, rows_of
+from percolab.readers.quantities import is_number, to_number
+from percolab.readers.rows import Row, cells_of, commented_heading, guess_separator, rows_of
 from percolab.readers.tables import checked_text
 
 MAX_SITES, MAX_BONDS, MAX_SHIFT = 2000, 20_000, 20
@@ -16,20 +16,26 @@ Bond = tuple[int, ...]
 _NO_SHIFT = re.compile(
     r"weight|prob|length|dist|label|type|name|^p$|^(id|index|no|nr)$", re.IGNORECASE
 )
+_HEADING = re.compile(r"from|source|start|tail|site\w*|[aigr]|dist\w*|prob\w*", re.IGNORECASE)
 _TO = re.compile(r"to|target|end|head", re.IGNORECASE)
 _FROM = re.compile(r"from|source|start|tail", re.IGNORECASE)
 
 
 def as_rows(text: str, most: int) -> list[Row]:
     """On a single line, semicolons part the rows. More than `most` are not read."""
-    text = (
-        re.sub(r"[][()]", "", checked_text(text))
-        if text.lstrip()[:1] in "[("
-        else checked_text(text)
-    )
-    if "\n" not in text.strip():
+    text = checked_text(text)
+    if text.lstrip()[:1] in "[(":  # as Python prints rows
+        text = re.sub(r"[][()]", "", re.sub(r"[])],?", "\n", text))
+    elif "\n" not in text.strip():
         text = text.replace(";", "\n")
-    return list(islice(rows_of(text, guess_separator(text)), most))
+    separator = guess_separator(text)
+    rows = list(islice(rows_of(text, separator), most))
+    if rows:  # numpy.savetxt writes its header as a comment
+        line, first = rows[0]
+        heading = cells_of(commented_heading(text, line), separator)
+        if len(heading) == len(first) and is_number(first[-1]) and _HEADING.fullmatch(heading[0]):
+            rows.insert(0, (line - 1, heading))
+    return rows
 
 
 def read_bonds(text: str) -> tuple[tuple[Bond, ...], str]:
@@ -42,7 +48,8 @@ def read_bonds(text: str) -> tuple[tuple[Bond, ...], str]:
     start = next((place for place, (_, cells) in enumerate(rows) if _has_shift(cells)), None)
     if start is None:
         raise InputError("found no bond; each row must hold from, to, and 2 to 8 whole shifts")
-    if start == 0 and len(rows) > 1 and rows[0][1] == [str(n) for n in range(len(rows[0][1]))]:
+    first = rows[0][1] if rows[0][1][0] else rows[0][1][1:]
+    if start == 0 and "\n" in text.strip() and first == [str(n) for n in range(len(first))]:
         start = 1  # as pandas heads its columns
     header, rows = rows[start - 1][1] if start else [], rows[start:]
     rows = [row for row in rows if row[1] != header]
@@ -83,7 +90,8 @@ def _columns(header: list[str]) -> list[int]:
     ends = [[p for p in kept if pattern.fullmatch(header[p])] for pattern in (_FROM, _TO)]
     if all(len(found) == 1 for found in ends):
         return [*ends[0], *ends[1], *(place for place in kept if [place] not in ends)]
-    return kept if not header[0] else [0, 1, *(place for place in kept if place > 1)]
+    numbered = header[0].lower() in ("", "id", "index", "no", "nr")
+    return kept if numbered else [0, 1, *(place for place in kept if place > 1)]
 
 
 def _bond(

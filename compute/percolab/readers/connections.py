@@ -54,6 +54,8 @@ def _columns(header: list[str], width: int, line: int) -> list[int]:
     ]
     if len(header) == width and all(len(found) == 1 for found in named):
         return [found[0] for found in named]
+    if len(header) == width == 2 and (named[0] == [1] or named[1] == [0]):
+        return [1, 0]
     if width != 2:
         raise InputError(f"line {line} has {width} values; give two, or head two columns r and g")
     return [0, 1]

@@ -1,16 +1,16 @@
-"""A crystal from a CIF or a POSCAR file. ASE reads both, and applies a CIF's symmetry."""
+"""A crystal from a CIF or a POSCAR file."""
 
-import io
 import re
-import warnings
 from collections import Counter
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Any
 
 import numpy as np
 
 from percolab.curves import Array
 from percolab.errors import InputError, counted, quoted
+from percolab.readers.cif import read_cif
 from percolab.readers.quantities import to_number
 from percolab.readers.tables import checked_text
 
@@ -50,58 +50,62 @@ def read_crystal(text: str) -> Crystal:
     if text.startswith("cell ") and "\n" not in text.strip():
         return _from_line(text)
     if re.search(r"^\s*_cell[_.]length_a", text, re.MULTILINE | re.IGNORECASE):
-        return _read_with_ase("CIF", text)
+        vectors, fractions, species = read_cif(text, MAX_ATOMS)
+        return _checked(Crystal(vectors, fractions, tuple(species)))
     lines = [line.split() for line in text.split("\n")[:8]]
     if len(lines) == 8 and all(words and to_number(words[0]) is not None for words in lines[1:5]):
-        return _read_with_ase("POSCAR", _with_species(text))
+        return _from_poscar(text)
     raise InputError(
         "a crystal must be a CIF file, with _cell_length_a, or a POSCAR file, with a scale and "
         f"three vectors in lines 2 to 5; this one starts with {quoted(text.strip())}"
     )
 
 
-def _with_species(text: str) -> str:
-    """Old POSCAR files name no species, and ASE would search the disk for a POTCAR."""
-    lines = text.split("\n")
-    counts = re.split(r"[!#]", lines[5])[0].split()
-    if counts and all(word.isdecimal() for word in counts):
-        names = lines[0].split()[: len(counts)]
-        if len(names) < len(counts) or not all(re.fullmatch(r"[A-Z][a-z]?", n) for n in names):
-            raise InputError("the POSCAR file names no species; add them as a line before line 6")
-        lines.insert(5, " ".join(names))
-    _check_count(sum(int(word) for word in lines[6].split() if word.isdecimal()))
-    return "\n".join(lines)
+def _from_poscar(text: str) -> Crystal:
+    lines = [re.split(r"[!#]", line)[0].split() for line in text.split("\n")]
 
+    def numbers(place: int, count: int) -> list[float]:
+        words = lines[place] if place < len(lines) else []
+        found = [number for word in words[:count] if (number := to_number(word)) is not None]
+        if len(found) < count:
+            raise InputError(
+                f"the POSCAR file is cut short: line {place + 1} lacks {counted(count, 'number')}"
+            )
+        return found
 
-def _read_with_ase(kind: str, text: str) -> Crystal:
-    import ase.io.cif
-    import ase.io.vasp
+    # Old files have no line of species, but often start with them.
+    at = 5 if lines[5] and lines[5][0].isdecimal() else 6
+    counts = [int(word) for word in takewhile(str.isdecimal, lines[at])]
+    names = [re.split(r"[_/.]", word)[0] for word in lines[0 if at == 5 else 5][: len(counts)]]
+    if (
+        not counts
+        or len(names) < len(counts)
+        or not all(re.fullmatch(r"[A-Z][A-Za-z]?\d*", n) for n in names)
+    ):
+        raise InputError("a POSCAR file must name its species in line 6, and count them in line 7")
+    _check_count(sum(counts))
+    at += 2 if "".join(lines[at + 1]).lower().startswith("s") else 1  # past "Selective dynamics"
+    places = np.array([numbers(at + 1 + atom, 3) for atom in range(sum(counts))])
 
-    try:
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            if kind == "POSCAR":
-                return from_atoms(ase.io.vasp.read_vasp_configuration(io.StringIO(text)))
-            blocks = [
-                b for b in ase.io.cif.parse_cif(io.BytesIO(text.encode())) if b.has_structure()
-            ]
-            if len(blocks) != 1:
-                raise InputError(f"the CIF file holds {len(blocks)} structures; it must hold one")
-            _check_count(len(blocks[0].get_symbols()))
-            return from_atoms(blocks[0].get_atoms())
-    except InputError:
-        raise
-    except Exception as error:  # ASE raises every kind
-        cause = quoted(f"{type(error).__name__} {error}".strip(), 120)
-        raise InputError(f"the {kind} file is cut short or cannot be read: {cause}") from None
+    vectors = np.array([numbers(place, 3) for place in (2, 3, 4)])
+    scale = np.array(numbers(1, 3 if len(lines[1]) > 2 and to_number(lines[1][2]) else 1))
+    species = tuple(
+        (name.rstrip("0123456789").capitalize(),)
+        for name, n in zip(names, counts, strict=True)
+        for _ in range(n)
+    )
+    _checked(Crystal(vectors, places, species))
+    if scale[0] < 0:  # the cell's volume
+        scale = (-scale / abs(np.linalg.det(vectors))) ** (1 / 3)
+    if "".join(lines[at]).lower().startswith(("c", "k")):  # Cartesian
+        places = places @ np.linalg.inv(vectors)
+    return _checked(Crystal(vectors * scale, places, species))
 
 
 def from_atoms(atoms: Any) -> Crystal:
     """From ASE's `Atoms`."""
-    species = [(symbol,) for symbol in atoms.get_chemical_symbols()]
-    if (shared := atoms.info.get("occupancy")) and "spacegroup_kinds" in atoms.arrays:
-        species = [tuple(shared[str(kind)]) for kind in atoms.arrays["spacegroup_kinds"]]
-    return _checked(Crystal(np.array(atoms.cell), atoms.get_scaled_positions(), tuple(species)))
+    species = tuple((symbol,) for symbol in atoms.get_chemical_symbols())
+    return _checked(Crystal(np.array(atoms.cell), atoms.get_scaled_positions(), species))
 
 
 def _from_line(text: str) -> Crystal:

@@ -217,6 +217,54 @@ def test_a_crystal_shows_its_shells():
     assert "falls into sheets" in Lattice(crystal=graphite).description
 
 
+def cif(symmetry, *atoms, cell=(5.4, 5.4, 5.4, 90, 90, 90)):
+    names = ["length_a", "length_b", "length_c", "angle_alpha", "angle_beta", "angle_gamma"]
+    columns = [
+        f"_atom_site_{name}" for name in ("label", "fract_x", "fract_y", "fract_z", "occupancy")
+    ]
+    numbers = [f"_cell_{name} {number}" for name, number in zip(names, cell, strict=True)]
+    return "\n".join(["data_test", *numbers, symmetry, "loop_", *columns, *atoms])
+
+
+def group(name):
+    return f"_symmetry_space_group_name_H-M '{name}'"
+
+
+@pytest.mark.parametrize(
+    ("text", "species", "expected"),
+    [
+        (cif(group("F d -3 m :2"), "SI1 .125 .125 .125 1"), "Si", [4, 12]),
+        (cif(group("F d -3 m Z"), "Si1 .125 .125 .125 1"), "", [4, 12]),
+        (cif(group("F d -3 m S"), "Si1 0 0 0 1", "Wat1 .5 .5 .5 1"), "Si", [4, 12]),
+        (
+            cif(group("P63/mmc"), "Mg .333 .667 .25 1", cell=(3, 3, 4.899, 90, 90, 120)),
+            "",
+            [12, 44],
+        ),
+        (
+            cif("_space_group_IT_number 225", "Mg 0 0 0 .5", "CO .5 .5 0 .5", "Li .5 0 0 0"),
+            "",
+            [12, 42],
+        ),
+        (
+            cif("loop_ _symmetry_equiv_pos_as_xyz x,y,z x+1/2,y+1/2,z+1/2", "Fe 0 0 0 1"),
+            "",
+            [8, 26],
+        ),
+    ],
+    ids=["origin 2", "ICSD", "water", "rounded", "shared", "operations"],
+)
+def test_cif_files(text, species, expected):
+    assert shells(Lattice(crystal=text, species=species), [1, 2]) == expected
+
+
+def test_sites_in_one_place_are_not_taken_for_equivalent():
+    """Two square layers, which change places along one bond in four."""
+    layers = doubled([*SQUARE, (1, 1, 1, 0), (1, 1, 0, 1)], 4)
+    crossed = [(a, b ^ 1 if a < 2 and y else b, x, y) for a, b, x, y in layers]
+    assert Lattice(cell=crossed).threshold(1).roots[0].kind == "estimate"
+
+
 @pytest.mark.parametrize("direct", [True, False])
 def test_poscar(direct, tmp_path):
     ase.io.write(tmp_path / "POSCAR", ase.build.bulk("NaCl", "rocksalt", a=5.6), direct=direct)
@@ -237,6 +285,10 @@ def test_poscar(direct, tmp_path):
         "0,1,2,3\n0,1,0,0\n0,1,1,0\n0,1,0,1",
         "[(0, 1, 0, 0),\n (0, 1, 1, 0),\n (0, 1, 0, 1)]",
         "0 1 0 0; 0 1 1 0; 0 1 0 1",
+        "[[0,1,0,0],[0,1,1,0],[0,1,0,1]]",
+        "id,a,b,x,y\n1,0,1,0,0\n2,0,1,1,0\n3,0,1,0,1",
+        ",0,1,2,3\n0,0,1,0,0\n1,0,1,1,0\n2,0,1,0,1",
+        "# from,to,x,y,weight\n0,1,0,0,1\n0,1,1,0,1\n0,1,0,1,1",
     ],
 )
 def test_rows_of_bonds(text):
@@ -258,6 +310,7 @@ def test_rows_of_bonds(text):
         ({"crystal": ROCK_SALT, "species": "Li"}, "no species 'Li'"),
         ({"crystal": ROCK_SALT, "species": "O", "cutoff": 100}, "limit of 200 bonds"),
         ({"crystal": ROCK_SALT[:200] + "\n"}, "CIF file"),
+        ({"crystal": cif(group("Fd-3m"), "Si 0 0 0 1")}, "two choices of origin"),
         ({"crystal": "some\nother text"}, "must be a CIF file"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -287,8 +340,9 @@ def test_the_command(tmp_path, capsys):
     [
         (Lattice(cell=doubled(HONEYCOMB, 100)), {"directed": [False], "occupy": ["site", "bond"]}),
         (Lattice(crystal=ROCK_SALT, species="Mg,O"), {"cutoff": [2.2, 3.0]}),
+        (Lattice(crystal=ROCK_SALT), {"species": ["O", "Mg,O"]}),
     ],
-    ids=["cell", "crystal"],
+    ids=["cell", "crystal", "species"],
 )
 def test_a_scan_file_holds_the_model(model, vary, tmp_path):
     frame = scan(model, vary, "threshold", orders=[1], out=tmp_path / "scan.csv")

@@ -62,6 +62,14 @@ def test_a_box_of_rods_has_no_overlap_and_every_contact(options):
     assert order == pytest.approx(model.nematic_order, abs=0.05)
 
 
+def test_long_rods_move_among_short_ones(rng):
+    fluid = Rods(aspect_ratio=20, core=0.7, length_spread=0.8)._fluid()
+    chain = Chain(fluid, 1.3 * fluid.lowest, (80.0,) * 3, 1.0, rng, np.zeros(1, bool))
+    first, *_, last = (each.centres for each in chain.configurations())
+    long = first[:, 6] > 2.5 * first[:, 6].mean()
+    assert (first != last).any(axis=1)[long].mean() > 0.9
+
+
 def test_a_run_that_does_not_settle_is_refused(monkeypatch):
     monkeypatch.setattr(equilibrium, "MOST_SWEEPS", 30)
     with pytest.raises(InputError, match=r"packing fraction of 0\.42 did not equilibrate"):

@@ -178,7 +178,14 @@ def test_a_function_becomes_a_table(function, volume):
 
 
 @pytest.mark.parametrize(
-    "text", ["r,g\n0,1\n1.5,0.25", "g(r);r in m\n1;0\n0,25;1,5", "1.5 0.25\n0 1", "0 1; 1.5 .25"]
+    "text",
+    [
+        "r,g\n0,1\n1.5,0.25",
+        "g(r);r in m\n1;0\n0,25;1,5",
+        "1.5 0.25\n0 1",
+        "0 1; 1.5 .25",
+        "probability,separation\n1,0\n0.25,1.5",
+    ],
 )
 def test_rows_of_a_connection(text):
     assert Soft.option("connection").parse(text) == ((0, 1), (1.5, 0.25))

@@ -115,6 +115,18 @@ def test_gsd(tmp_path):
     )
 
 
+def test_a_choice_of_frames_and_mixed_columns():
+    whole, later = (Snapshot.read(dump("xu yu z").encode(), frames=text) for text in ("", "2:"))
+    assert table(whole) == expected()
+    assert later.threshold().frames == whole.threshold().frames[1:]
+    assert later.clusters(1, 2).frame == 2
+
+
+def test_a_sheet_that_buckles_is_not_flat():
+    flat = xyz(LATTICE, TILTED * [[1], [1], [0]])
+    assert Snapshot.read((flat + xyz()).encode()).dimension == 3
+
+
 def test_two_dimensions():
     flat = TILTED * [[1], [1], [0]]
     snapshot = Snapshot.read(xyz(LATTICE, flat).encode())
@@ -166,6 +178,8 @@ def test_a_file_cut_anywhere_gives_its_whole_frames(text, length):
         (xyz().replace("60", "61", 1), {}, "line 63 should hold a particle.*cut short"),
         (xyz()[:900], {}, r"frame 1 is cut short after \d+ of 60 particles"),
         ("6000000\n\n", {}, "the limit is 5,000,000"),
+        (xyz("", columns=lambda p: (range(60), [1] * 60, *p.T)), {}, "holds ids and not types"),
+        (xyz(), {"frames": "4:"}, "no frame 4: the file has 3 frames"),
         (dump("vx vy vz"), {}, "no columns x and y"),
         ("a title\n\n3 atoms\n1 atom types\n", {}, "a LAMMPS data file"),
         ("\n\n", {}, "empty"),

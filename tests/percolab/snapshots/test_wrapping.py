@@ -109,6 +109,18 @@ def test_a_slab_says_what_does_not_wrap(rng):
     assert found.value == pytest.approx((0.653 / 1.25) ** (1 / 3), rel=0.1)
 
 
+def test_a_narrow_gap_is_left_out_of_the_mean(rng):
+    found = Snapshot(rng.random((500, 3)) * 8, (8, 8, 13)).threshold()
+    assert found.value == pytest.approx(np.mean(found.frames[0].wraps_at[:2]))
+    assert "along c it takes a far larger distance" in found.note
+
+
+def test_roots_feel_the_difference_between_few_frames(rng):
+    edges = np.array([10, 11, 10.5, 11.5])[:, None, None]
+    root = Snapshot(rng.random((4, 900, 3)) * edges, edges * np.eye(3)).surface_activity(1).roots[0]
+    assert root.stderr > 0.02 * root.value
+
+
 def test_an_open_axis_uses_spanning(rng):
     snapshot = Snapshot(rng.random((500, 2)), (1, 1), periodic=(True, False))
     assert "along b the box is not periodic, so it uses spanning" in snapshot.threshold().note

@@ -21,6 +21,7 @@ MAX_DILUTION = 5000  # the volume within the range of g, over ∫g
 
 _POWERS = {"gaussian": 2, "exponential": 1}  # g = exp(−r^power)
 _LAST_EXPONENT = {"gaussian": 13.5, "exponential": 17.0}  # leaves out 10⁻⁵ of ∫g or less
+_NEGLIGIBLE = 1e-5  # the share of ∫g in the tail that is left out of a table
 _RINGS = 2048
 
 
@@ -111,7 +112,9 @@ def _profile(connection: str | Points, dimension: int) -> _Profile:
         radii = np.linspace(0, _LAST_EXPONENT[connection] ** (1 / power), _RINGS + 1)
         return _Profile(dimension, radii, np.exp(-(radii**power)))
     radii, chances = np.array([(0.0, connection[0][1]), *connection]).T
-    end = np.flatnonzero(chances).max(initial=0) + 2
+    weights = np.maximum(chances[:-1], chances[1:]) * np.diff(radii**dimension)
+    beyond = np.cumsum(weights[::-1])[::-1]
+    end = np.flatnonzero(beyond > _NEGLIGIBLE * beyond[0]).max(initial=0) + 2
     radii, chances = radii[:end], chances[:end]
     # On a short line g is nearly level, so that few of the neighbours that are tried fail.
     pieces = np.ceil(64 * np.diff(radii) / (radii[-1] or 1.0)).clip(1).astype(int)

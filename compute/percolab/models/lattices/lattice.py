@@ -108,8 +108,7 @@ class Lattice(Model):
             bonds = f"{kind} of {cell.degrees.mean():.4g}{spread} in {cell.dimension}D"
             parts.append(f"{counted(cell.sites, 'site')} in a cell, with {bonds}")
         if self.crystal:
-            listed = (f"{s.neighbours:.4g} at {s.distance:g}" for s in self.neighbour_shells())
-            parts = [f"bonds up to {self._cutoff():g} Å", *parts, f"shells: {', '.join(listed)} Å"]
+            parts = [f"bonds up to {self._cutoff():g} Å", *parts, _listed(self.neighbour_shells())]
         return "; ".join(parts)
 
     def neighbour_shells(self) -> tuple[Shell, ...]:
@@ -270,7 +269,16 @@ def _of_bonds(bonds: tuple[Bond, ...], directed: bool) -> Structure:
 @lru_cache(maxsize=16)
 def _of_crystal(crystal: str, species: str, cutoff: float) -> Structure:
     sites = sublattice(crystal, species)
-    return analyse(bonds_within(sites, cutoff), False, len(sites.fractions))
+    try:
+        return analyse(bonds_within(sites, cutoff), False, len(sites.fractions))
+    except InputError as error:
+        raise InputError(
+            f"{error}; choose another cut-off by the {_listed(shells(sites))}"
+        ) from None
+
+
+def _listed(found: tuple[Shell, ...]) -> str:
+    return f"shells: {', '.join(f'{s.neighbours:.4g} at {s.distance:g}' for s in found)} Å"
 
 
 # In a class body, param lets only a plain String take the place of its own `name`.

@@ -50,7 +50,7 @@ def analyse(rows: Rows, directed: bool, sites: int = 0) -> Structure:
         )
         raise InputError(
             f"the cell is disconnected: it falls into {len(wide)} different lattices ({listed}), "
-            "each with a threshold of its own; give one of them"
+            "each with a threshold of its own"
         )
     if dimension == given and copies * len(wide) > 1:
         remarks.append(f"it is disconnected, and falls into {copies * len(wide)} equal lattices")

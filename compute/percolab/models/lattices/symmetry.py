@@ -10,6 +10,7 @@ from functools import lru_cache
 from itertools import islice
 
 import numpy as np
+import scipy
 from numpy.typing import NDArray
 
 from percolab.curves import Array
@@ -55,6 +56,13 @@ def _stars(cell: UnitCell) -> list[tuple[Array, list[int]]]:
     return [(star, sites.tolist()) for star, sites in zip(vectors, targets, strict=True)]
 
 
+@lru_cache(maxsize=8)
+def _has_twins(cell: UnitCell) -> bool:
+    """Whether two sites share a place, so that a rotation could not tell them apart."""
+    tree = scipy.spatial.cKDTree((cell.fractions + 0.5).round(9) % 1, boxsize=1.0)
+    return len(tree.query_pairs(_CLOSE, output_type="ndarray")) > 0
+
+
 def _nearby(cell: UnitCell, site: int, steps: int) -> Array:
     """The vectors from a site along every path of so many bonds or fewer."""
     stars, ends, found = _stars(cell), [(np.zeros(cell.dimension), site)], []
@@ -68,6 +76,8 @@ def _nearby(cell: UnitCell, site: int, steps: int) -> Array:
 
 def _symmetry(cell: UnitCell, other: UnitCell, site: int) -> set[tuple[int, int]]:
     """If a map takes the origin of one cell to a site of the other: which sites go to which."""
+    if _has_twins(cell) or _has_twins(other):
+        return set()
     for steps in (1, 2, 3):
         frame: list[Array] = []
         for vector in _nearby(cell, 0, steps):
