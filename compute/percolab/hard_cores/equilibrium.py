@@ -84,7 +84,7 @@ class Chain:
             particles=particles,
             overlaps=np.zeros(self.count, np.bool_),
             steps=steps,
-            lengths=lengths * lengths.sum() / max(lengths @ lengths, 1.0),
+            lengths=lengths * lengths.sum() / max(float(lengths @ lengths), 1.0),
             accepted=np.zeros(3),
             outdated=np.zeros(1, np.int64),
         )
@@ -144,7 +144,7 @@ class Chain:
         self.sweeps += sweeps
         if tune:
             lengths = self._fluid.lengths
-            self._tune(self._fluid.accepted / max(sweeps * (lengths @ lengths), 1))
+            self._tune(self._fluid.accepted / max(sweeps * float(lengths @ lengths), 1))
 
     def _check_stop(self) -> None:
         """Nobody waits for the run any more."""
