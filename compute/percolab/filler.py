@@ -25,21 +25,26 @@ _THIN = 10  # the least ratio at which a wire counts as a line, or a platelet as
 class _Percent(Unit):
     """The filler's share of the composite, when it weighs `heavier` times as much as the matrix.
 
-    Penetrable particles overlap, so their volume `saturates`; that of hard ones adds up.
+    Penetrable particles `overlap`, so their volume saturates; that of hard ones adds up.
     """
 
+    overlap: bool = True
     heavier: float = 1.0
 
+    @property
+    def _volume(self) -> Unit:
+        return Unit("", "", self.scale, saturates=self.overlap)
+
     def from_density(self, density: Numbers) -> Numbers:
-        volume = super().from_density(density)
+        volume = self._volume.from_density(density)
         return 100 * self.heavier * volume / (1 + (self.heavier - 1) * volume)
 
     def to_density(self, value: Numbers) -> Numbers:
-        return super().to_density(value / (value + self.heavier * (100 - value)))
+        return self._volume.to_density(value / (value + self.heavier * (100 - value)))
 
     def slope(self, density: Numbers) -> Numbers:
-        weight = 1 + (self.heavier - 1) * super().from_density(density)
-        return 100 * self.heavier * super().slope(density) / weight**2
+        weight = 1 + (self.heavier - 1) * self._volume.from_density(density)
+        return 100 * self.heavier * self._volume.slope(density) / weight**2
 
 
 class Filler(Options):
@@ -137,8 +142,8 @@ class Filler(Options):
             volume = 2 * math.pi * self.thickness / self.diameter
         heavier = self.filler_density / self.matrix_density
         return {
-            "vol%": _Percent("vol%", "Volume fraction", volume, penetrable),
-            "wt%": _Percent("wt%", "Weight fraction", volume, penetrable, heavier),
+            "vol%": _Percent("vol%", "Volume fraction", volume, overlap=penetrable),
+            "wt%": _Percent("wt%", "Weight fraction", volume, overlap=penetrable, heavier=heavier),
         }
 
     def convert(self, threshold: T, unit: str) -> T:

@@ -20,7 +20,7 @@ OPTIONS = [option for model in available_models().values() for option in model.o
         (lambda: Rods(aspect_ratio="5"), "from 1 to 100000"),
         (lambda: Spheres(dimension=2.5), "whole number from 2 to 8"),
         (lambda: Spheres(dimension=True), "whole number from 2 to 8"),
-        (lambda: Spheres(sigma=1), "no option 'sigma'; it has dimension, layers"),
+        (lambda: Spheres(sigma=1), "no option 'sigma'; it has dimension, core, .*layers"),
         (lambda: setattr(Spheres(), "dimensions", 2), "no option 'dimensions'"),
         (lambda: setattr(Lattice(), "name", "hex"), "one of square, triangular"),
         (lambda: Spheres().threshold([]), "1 to 16 whole numbers"),

@@ -47,7 +47,7 @@ def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
             values[name] = option.parse(text)
     if not has_table and (arguments.column or arguments.weights):
         raise InputError(
-            "--column and --weights choose from a table of lengths, diameters or degrees"
+            "--column and --weights choose from the table of lengths, diameters or degrees"
         )
     model = kind(**values)
     if idle := [name for name in values if name not in model.active_options()]:

@@ -64,6 +64,7 @@ class Scan:
         }
 
     def _begin(self, plan: Plan) -> None:
+        self._columns = plan.columns
         self._plan, self._ranges = plan, {}
         self._points: dict[int, list[Row]] = {}
         self.model, self.axes, self.identity = plan.model, plan.axes, plan.identity
@@ -78,6 +79,7 @@ class Scan:
             raise InputError("the scan has no finished points")
         scan = cls.__new__(cls)
         scan._begin(plan := table.plan())  # noqa: SLF001
+        scan._columns = plan.columns_beside(table.columns)  # noqa: SLF001
         for row in table.whole_points(plan.task.rows).rows:
             point = plan.point_of(row)
             scan._points.setdefault(point, []).append(row | {"point": point})  # noqa: SLF001
@@ -139,7 +141,7 @@ class Scan:
 
     def _table(self) -> Table:
         points = dict(self._points)
-        return Table(self._plan.columns, [row for point in sorted(points) for row in points[point]])
+        return Table(self._columns, [row for point in sorted(points) for row in points[point]])
 
 
 def _state(rows: list[Row]) -> str:

@@ -161,6 +161,11 @@ class Plan:
         scan = ["vary", "grid", "scan", "percolab_version", "format_version"]
         return ["point", *self.axes, *order, *result, *request, *scan]
 
+    def columns_beside(self, saved: list[str]) -> list[str]:
+        """Without those options at their default that a file of an earlier version does not know."""
+        idle = set(self.model.options()) - {*saved, *self.axes, *self.model.changes()}
+        return [column for column in self.columns if column not in idle]
+
     def complete(self, point: int, results: list[Row]) -> list[Row]:
         """A point's results, with all that it takes to reproduce them."""
         model, task = self.model_at(point), self.task

@@ -119,7 +119,9 @@ def _finished_points(plan: Plan, path: Path, name: str) -> Table:
     if not same or (not found.rows and not set(found.columns) <= set(plan.columns)):
         raise InputError(f"{name} holds a different scan, and is left as it is")
     rows = [row for row in found.rows if not _worth_repeating(row, plan.task.max_seconds)]
-    lacking = [column for column in plan.columns if column not in found.columns]
+    lacking = [
+        column for column in plan.columns_beside(found.columns) if column not in found.columns
+    ]
     return Table(found.columns + lacking, rows).whole_points(plan.task.rows)
 
 

@@ -14,7 +14,8 @@ from percolab.samplers import clusters
 clusters._SMALL_CLUSTER = 32  # most batches overflow, and are grown again
 rods = p.Rods(aspect_ratio=8, length_spread=1, nematic_order=0.5)
 lattice = p.Lattice(name="diamond", occupy="site")
-for model in (rods, rods.replace(layers="graph"), lattice, p.LongRange()):
+high = p.Lattice(name="hypercubic-4", occupy="site", directed=True)
+for model in (rods, rods.replace(layers="graph"), lattice, high, p.LongRange()):
     assert model.threshold([3, 4], model.modes[-1], rtol=0.05).converged
 assert rods.simulate([5, 6], rtol=0.2).value
 assert p.Lattice(name="kagome").simulate([8, 12], rtol=0.2).value

@@ -118,7 +118,11 @@ def test_a_box_of_any_cell_is_that_lattice_on_a_torus(bonds):
     ],
 )
 def test_an_archimedean_lattice_has_its_polygons(name, expected):
-    graph = nx.Graph(Lattice(name=name).sample(1, 9).contacts.tolist())
+    sample = Lattice(name=name).sample(1, 9)
+    assert np.linalg.norm(
+        np.diff(sample.positions[sample.contacts], axis=1), axis=2
+    ) == pytest.approx(1)
+    graph = nx.Graph(sample.contacts.tolist())
     around = list(graph[0])
     graph.remove_node(0)
     lengths = sorted(

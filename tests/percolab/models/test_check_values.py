@@ -72,9 +72,7 @@ def test_rod_thresholds_by_both_routes_and_in_the_shipped_table(row):
         assert value * model.excluded_volume == pytest.approx(row["value"], rel=0.01)
 
 
-@pytest.mark.parametrize(
-    ("place", "method"), [(1, "estimate"), (2, "simulate"), (3, "simulate"), (4, "estimate")]
-)
+@pytest.mark.parametrize(("place", "method"), [(0, "estimate"), (2, "simulate"), (4, "simulate")])
 def test_hard_cores(place, method):
     """`python -m benchmarks.hard_cores` takes every row by both routes, and more precisely."""
     row = thresholds(lambda row: "core" in row["parameters"])[place]

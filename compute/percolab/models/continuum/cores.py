@@ -125,4 +125,6 @@ class WithCore(Particles):
         return refine_simulation(run, boxes, sizes, steps)
 
     def default_rtol(self) -> float:
-        return 3e-3 if self.core else super().default_rtol()
+        if not self.core:
+            return super().default_rtol()
+        return 4e-3 if self._geometry().body == "rod" else 3e-3

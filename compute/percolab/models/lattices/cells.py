@@ -1,6 +1,6 @@
 """A lattice as the bonds of one cell. They alone place its sites in space."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ class UnitCell:
 
     bonds: Rows
     directed: bool = False
+    weights: Array | None = None  # by bond, in placing the sites; equal by default
 
     @property
     def dimension(self) -> int:
@@ -46,14 +47,19 @@ class UnitCell:
             np.minimum(ends - self.degrees[:, None] + np.arange(self.degrees.max()), ends - 1)
         ]
 
+    @property
+    def _weights(self) -> Array:
+        return np.ones(len(self.bonds)) if self.weights is None else self.weights
+
     @cached_property
     def fractions(self) -> Array:
         """Each site lies at the mean of its neighbours; in cell vectors."""
         both = np.vstack([self.bonds, reversed_bonds(self.bonds)])
+        weights = np.tile(self._weights, 2)
         laplacian, pull = np.zeros((self.sites, self.sites)), np.zeros((self.sites, self.dimension))
-        np.add.at(laplacian, (both[:, 0], both[:, 0]), 1)
-        np.add.at(laplacian, (both[:, 0], both[:, 1]), -1)
-        np.add.at(pull, both[:, 0], both[:, 2:])
+        np.add.at(laplacian, (both[:, 0], both[:, 0]), weights)
+        np.add.at(laplacian, (both[:, 0], both[:, 1]), -weights)
+        np.add.at(pull, both[:, 0], weights[:, None] * both[:, 2:])
         return np.vstack([np.zeros(self.dimension), np.linalg.solve(laplacian[1:, 1:], pull[1:])])
 
     def spans(self, rows: Rows) -> Array:
@@ -65,7 +71,9 @@ class UnitCell:
         """As rows. With them a random walk spreads alike in all directions, and the mean bond is
         1 long. The wall is normal to x."""
         spans = self.spans(self.bonds)
-        vectors = np.linalg.cholesky(np.linalg.inv(spans.T @ spans)[::-1, ::-1])[::-1, ::-1]
+        vectors = np.linalg.cholesky(np.linalg.inv(spans.T * self._weights @ spans)[::-1, ::-1])[
+            ::-1, ::-1
+        ]
         lengths = np.linalg.norm(spans @ vectors, axis=1)
         return vectors / lengths[lengths > 1e-9].mean()
 
@@ -76,16 +84,27 @@ class UnitCell:
 
     @cached_property
     def longest_bond(self) -> float:
-        return float(np.linalg.norm(self.spans(self.bonds) @ self.vectors, axis=1).max())
+        return float(self._lengths.max())
+
+    @cached_property
+    def _lengths(self) -> Array:
+        return np.linalg.norm(self.spans(self.bonds) @ self.vectors, axis=1)
+
+    def with_equal_bonds(self) -> "UnitCell":
+        """For a lattice that can be drawn so: a bond that is too long pulls harder."""
+        cell = self
+        while np.ptp(cell._lengths) > 1e-12:
+            cell = replace(cell, weights=cell._weights * cell._lengths)
+        return cell
 
     def tidied(self) -> "UnitCell":
         """The same lattice, with short cell vectors and with every site inside its cell."""
         change = _shortened(self.vectors)
         shifts = np.rint(self.bonds[:, 2:] @ np.linalg.inv(change)).astype(np.int64)
-        turned = UnitCell(np.column_stack([self.bonds[:, :2], shifts]))
+        turned = replace(self, bonds=np.column_stack([self.bonds[:, :2], shifts]))
         homes = np.floor(turned.fractions + 1e-7).astype(np.int64)
         shifts += homes[self.bonds[:, 1]] - homes[self.bonds[:, 0]]
-        return UnitCell(np.column_stack([self.bonds[:, :2], shifts]), self.directed)
+        return replace(self, bonds=np.column_stack([self.bonds[:, :2], shifts]))
 
 
 def reversed_bonds(bonds: Rows) -> Rows:

@@ -170,9 +170,11 @@ class Lattice(Model):
     def scaling(self) -> Scaling:
         cell, by_site = self._cell(), self.occupy == "site"
         if cell.dimension > 3 or cell.directed:
-            # No exponent is at hand, and balls soon hold too much: count open bonds instead.
+            # No exponent is at hand, and where balls soon hold too much, layers count open bonds.
             sampler = partial(lattice_sampler, unbounded_patch(cell), by_site)
-            branching = replace(self.branching(ORIGIN), sampler=sampler, max_order=2048)
+            branching = self.branching(ORIGIN)
+            if branching.max_order < 256:
+                branching = replace(branching, sampler=sampler, max_order=256)
             above = _EXPONENT_AT_MOST.get(cell.dimension, 0.05)
             return Scaling(branching=branching, exponent=above, known=False, decay=0.45)
 
@@ -257,7 +259,7 @@ class Lattice(Model):
 @cache
 def _named(name: str, directed: bool) -> Structure:
     text = files("percolab").joinpath("data", "lattices", f"{name}.csv").read_text(encoding="utf-8")
-    cell = UnitCell(np.array(read_bonds(text)[0]), directed).tidied()
+    cell = UnitCell(np.array(read_bonds(text)[0]), directed).with_equal_bonds().tidied()
     return Structure(cell.dimension, cell)
 
 

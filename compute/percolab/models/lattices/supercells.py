@@ -45,6 +45,6 @@ def periodic_box(cell: UnitCell, size: float) -> PeriodicGraph:
         bonds=bonds[:, :2],
         shifts=bonds[:, 2:],
         edges=tuple(np.linalg.norm(vectors, axis=1).tolist()),
-        positions=positions,
+        positions=positions.round(10) + 0.0,  # so that a site on a face is inside
         vectors=None if np.allclose(vectors, np.diag(vectors.diagonal())) else vectors,
     )
