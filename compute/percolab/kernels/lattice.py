@@ -58,8 +58,8 @@ class Visits(NamedTuple):
 
 
 @inline
-def _slot(visits: Visits, site: int) -> np.uint64:
-    if not len(visits.site_at):
+def _slot(visits: Visits, in_block: bool, site: int) -> np.uint64:
+    if in_block:
         return np.uint64(site)
     last = len(visits.site_at) - 1
     slot = (site >> 32) & last
@@ -69,11 +69,11 @@ def _slot(visits: Visits, site: int) -> np.uint64:
 
 
 @inline
-def _shell(patch: Patch, site: int, parents: int) -> int:
+def _shell(patch: Patch, in_block: bool, site: int, parents: int) -> int:
+    if in_block:
+        return as_int(patch.distance[np.uint64(site)])
     if not len(patch.distance):
         return parents + 1
-    if not len(patch.keys):
-        return as_int(patch.distance[np.uint64(site)])
     first, left = 0, len(patch.keys)
     while left > 1:
         half = left >> 1
@@ -83,44 +83,47 @@ def _shell(patch: Patch, site: int, parents: int) -> int:
 
 
 @inline
-def _note(visits: Visits, slot: np.uint64, site: int, content: int) -> None:
+def _note(visits: Visits, in_block: bool, slot: np.uint64, site: int, content: int) -> None:
     visits.seen[0] += 1
     visits.seen[visits.seen[0]], visits.node_at[slot] = slot, content
-    if len(visits.site_at):
+    if not in_block:
         visits.site_at[slot] = site
 
 
 @inline
-def _grow(patch: Patch, by_site: bool, depth: int, grid: Grid, visits: Visits, rng: Rng) -> bool:
+def _grow(
+    patch: Patch, in_block: bool, by_site: bool, depth: int, grid: Grid, visits: Visits, rng: Rng
+) -> bool:
     cluster, appears = visits.cluster, visits.appears
     for place in range(visits.seen[0]):
         visits.node_at[visits.seen[place + 1]] = 0
     restart(cluster)
     visits.site[0], visits.kind[0], visits.seen[0], appears[0] = patch.origin, 0, 0, 0
-    _note(visits, _slot(visits, patch.origin), patch.origin, cluster.used[0])
+    _note(visits, in_block, _slot(visits, in_block, patch.origin), patch.origin, cluster.used[0])
     parent = -1
     while (parent := parent + 1) < cluster.used[0]:
-        here, kind, layer = visits.site[parent], visits.kind[parent], as_int(cluster.shell[parent])
+        at = np.uint64(parent)
+        here, kind, layer = visits.site[at], visits.kind[at], as_int(cluster.shell[at])
         if layer >= depth:
             continue
         if visits.seen[0] + patch.degrees[kind] >= len(visits.seen):
             return False
-        for way in range(patch.degrees[kind]):
+        for way in range(np.uint64(patch.degrees[kind])):
             # A closed bond spares the look at its other end.
             mark = 0.0 if by_site else uniform(rng)
             if mark >= grid.top:
                 continue
             there = here + patch.steps[kind, way]
-            slot = _slot(visits, there)
+            slot = _slot(visits, in_block, there)
             node, shell = as_int(visits.node_at[slot]) - 1, layer
             if node < 0:
-                shell = _shell(patch, there, layer)
+                shell = _shell(patch, in_block, there, layer)
                 if shell == ABSENT:
                     continue
                 if by_site:
                     mark = uniform(rng)
                 if mark >= grid.top:
-                    _note(visits, slot, there, as_int(_CLOSED))
+                    _note(visits, in_block, slot, there, as_int(_CLOSED))
                     continue
             elif node == _CLOSED - 1 or (
                 node < parent and cluster.shell[np.uint64(node)] < depth and not patch.directed
@@ -131,12 +134,16 @@ def _grow(patch: Patch, by_site: bool, depth: int, grid: Grid, visits: Visits, r
             level = level_of(grid, mark)
             if node < 0:
                 node = add_node(cluster, shell)
-                visits.site[node], visits.kind[node] = there, patch.kinds[kind, way]
-                appears[node] = level
-                _note(visits, slot, there, node + 1)
-            add_arc(cluster, parent, node, appears[node] if by_site else level)
+                new = np.uint64(node)
+                visits.site[new], visits.kind[new], appears[new] = (
+                    there,
+                    patch.kinds[kind, way],
+                    level,
+                )
+                _note(visits, in_block, slot, there, node + 1)
+            add_arc(cluster, parent, node, appears[np.uint64(node)] if by_site else level)
             if not patch.directed:
-                add_arc(cluster, node, parent, appears[parent] if by_site else level)
+                add_arc(cluster, node, parent, appears[at] if by_site else level)
     return True
 
 
@@ -155,7 +162,12 @@ def grow_on_lattice(
     """Add the rises of X_k in `samples` clusters. Returns the sites grown, or `FULL`."""
     work = 0
     for _ in range(samples):
-        if not _grow(patch, by_site, orders[-1], grid, visits, rng):
+        # The compiler makes a copy of the loop for each case, without the questions in it.
+        if len(visits.site_at):
+            fits = _grow(patch, False, by_site, orders[-1], grid, visits, rng)
+        else:
+            fits = _grow(patch, True, by_site, orders[-1], grid, visits, rng)
+        if not fits:
             return FULL
         if stop[0]:
             break

@@ -162,7 +162,7 @@ class Plan:
         return ["point", *self.axes, *order, *result, *request, *scan]
 
     def columns_beside(self, saved: list[str]) -> list[str]:
-        """Without those options at their default that a file of an earlier version does not know."""
+        """Without the options at their default that the file of an earlier version lacks."""
         idle = set(self.model.options()) - {*saved, *self.axes, *self.model.changes()}
         return [column for column in self.columns if column not in idle]
 

@@ -12,7 +12,7 @@ from numpy.polynomial import Polynomial
 from percolab.errors import InputError, counted
 from percolab.kernels.grid import Grid
 from percolab.methods.branching import Branching, Exact
-from percolab.methods.estimate import Scaling, surface_scaling
+from percolab.methods.estimate import Scaling, refine_estimate, surface_scaling
 from percolab.methods.sampling import Run, Sampler
 from percolab.methods.simulate import MAX_PARTICLES, SLOW_DECAY, Boxes
 from percolab.models.base import Model
@@ -174,7 +174,7 @@ class Lattice(Model):
             sampler = partial(lattice_sampler, unbounded_patch(cell), by_site)
             branching = self.branching(ORIGIN)
             if branching.max_order < 256:
-                branching = replace(branching, sampler=sampler, max_order=256)
+                branching = replace(branching, sampler=sampler, max_order=2048)
             above = _EXPONENT_AT_MOST.get(cell.dimension, 0.05)
             return Scaling(branching=branching, exponent=above, known=False, decay=0.45)
 
@@ -220,12 +220,18 @@ class Lattice(Model):
 
     def default_rtol(self) -> float:
         cell = self._structure().cell
-        return 1e-3 if cell and (cell.directed or cell.dimension > 3) else 6e-4
+        if cell and cell.directed:
+            return 1.6e-3
+        return 1e-3 if cell and cell.dimension > 3 else 6e-4
 
     def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
         """A result for one sheet, or for a part of the cell, says so."""
         remarks = self._structure().remarks
-        for result in super()._refine_estimate(run):
+        scaling = self.scaling()
+        if not scaling.known:  # higher orders would only chase the noise
+            highest = min(max(128, int(0.3 / run.rtol)), scaling.branching.max_order)
+            scaling = replace(scaling, branching=replace(scaling.branching, max_order=highest))
+        for result in refine_estimate(run, scaling):
             yield replace(result, note="; ".join(filter(None, (result.note, *remarks))))
 
     @property
