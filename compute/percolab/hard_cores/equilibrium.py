@@ -84,7 +84,7 @@ class Chain:
             particles=particles,
             overlaps=np.zeros(self.count, np.bool_),
             steps=steps,
-            lengths=lengths * lengths.sum() / max(float(lengths @ lengths), 1.0),
+            lengths=lengths * lengths.sum() / max(np.square(lengths).sum(), 1.0),
             accepted=np.zeros(3),
             outdated=np.zeros(1, np.int64),
         )
@@ -143,8 +143,8 @@ class Chain:
         self._check_stop()
         self.sweeps += sweeps
         if tune:
-            lengths = self._fluid.lengths
-            self._tune(self._fluid.accepted / max(sweeps * float(lengths @ lengths), 1))
+            squares = np.square(self._fluid.lengths).sum()  # BLAS would start threads of its own
+            self._tune(self._fluid.accepted / max(sweeps * float(squares), 1))
 
     def _check_stop(self) -> None:
         """Nobody waits for the run any more."""

@@ -46,6 +46,13 @@ def read_bonds(text: str) -> tuple[tuple[Bond, ...], str]:
     """
     rows = as_rows(text, MAX_BONDS + 50)
     start = next((place for place, (_, cells) in enumerate(rows) if _has_shift(cells)), None)
+    headers = [place for place, (_, cells) in enumerate(rows[:-1][:30]) if _ends(cells)]
+    if (
+        headers
+        and (start is None or headers[0] < start)
+        and any(map(is_number, rows[headers[0] + 1][1]))
+    ):
+        start = headers[0] + 1
     if start is None:
         raise InputError("found no bond; each row must hold from, to, and 2 to 8 whole shifts")
     first = rows[0][1] if rows[0][1][0] else rows[0][1][1:]
@@ -58,6 +65,9 @@ def read_bonds(text: str) -> tuple[tuple[Bond, ...], str]:
     width = len(rows[0][1])
     headed = len(header) == width
     order = _columns(header) if headed else list(range(width))
+    if headed and len(order) > 4:  # a column of remarks
+        filled = {place for _, cells in rows for place, cell in enumerate(cells) if is_number(cell)}
+        order[2:] = [place for place in order[2:] if place in filled]
     if len(order) - 2 not in DIMENSIONS:
         raise InputError(
             f"line {rows[0][0]} has {counted(len(order) - 2, 'shift')}; a bond is from, to, and "
@@ -84,12 +94,17 @@ def _has_shift(cells: list[str]) -> bool:
     return bool(numbers) and 2 * sum(numbers) >= len(numbers)
 
 
+def _ends(header: list[str]) -> list[int]:
+    """The columns headed like from and to, if there is one of each."""
+    found = [[n for n, name in enumerate(header) if end.fullmatch(name)] for end in (_FROM, _TO)]
+    return [*found[0], *found[1]] if all(len(places) == 1 for places in found) else []
+
+
 def _columns(header: list[str]) -> list[int]:
     """From, to and the shifts, without the columns that are headed as something else."""
     kept = [place for place, name in enumerate(header) if name and not _NO_SHIFT.search(name)]
-    ends = [[p for p in kept if pattern.fullmatch(header[p])] for pattern in (_FROM, _TO)]
-    if all(len(found) == 1 for found in ends):
-        return [*ends[0], *ends[1], *(place for place in kept if [place] not in ends)]
+    if ends := _ends(header):
+        return [*ends, *(place for place in kept if place not in ends)]
     numbered = header[0].lower() in ("", "id", "index", "no", "nr")
     return kept if numbered else [0, 1, *(place for place in kept if place > 1)]
 

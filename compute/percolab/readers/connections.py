@@ -8,7 +8,8 @@ import numpy as np
 
 from percolab.errors import InputError, quoted
 from percolab.readers.cells import as_rows
-from percolab.readers.quantities import to_number
+from percolab.readers.quantities import is_number, to_number
+from percolab.readers.rows import Row
 
 MAX_ROWS = 10_000
 RANGES = 1e-3, 1e6  # of the last r
@@ -27,7 +28,7 @@ def read_points(text: str) -> tuple[Points, str]:
     (((0.0, 1.0), (2.0, 0.5)), 'g(r) in 2 rows, from 1 at r = 0 to 0.5 at r = 2, and 0 beyond')
     """
     rows = as_rows(text, MAX_ROWS + 50)
-    start = next((n for n, (_, cells) in enumerate(rows) if to_number(cells[0]) is not None), None)
+    start = next((n for n in range(len(rows)) if _is_data(rows, n)), None)
     if start is None:
         raise InputError(
             "a connection must be gaussian, exponential, or a table with rows of r and g, not "
@@ -46,6 +47,15 @@ def read_points(text: str) -> tuple[Points, str]:
     (first, at_first), (last, at_last) = checked[0], checked[-1]
     summary = f"g(r) in {len(checked)} rows, from {at_first:g} at r = {first:g}"
     return checked, f"{summary} to {at_last:g} at r = {last:g}, and 0 beyond"
+
+
+def _is_data(rows: list[Row], place: int) -> bool:
+    """Generous, so that a first row with a typing error is named and not taken for a header."""
+    cells, under_a_header = (
+        rows[place][1],
+        place > 0 and len(rows[place - 1][1]) == len(rows[place][1]),
+    )
+    return is_number(cells[0]) or (under_a_header and any(map(is_number, cells)))
 
 
 def _columns(header: list[str], width: int, line: int) -> list[int]:

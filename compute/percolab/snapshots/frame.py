@@ -20,6 +20,7 @@ _ENOUGH_FOR_DENSITY = 200_000  # particles
 _MOST_NEIGHBOURS = 60  # on average, in a frame of many particles
 _FEW_PAIRS = 2_000_000
 _HALVINGS = 8
+_SORTED_FROM = 0.93  # of the longest link
 
 
 def box_vectors(box: ArrayLike, dimension: int) -> Array:
@@ -206,8 +207,17 @@ def _ascending(values: Array) -> NDArray[np.intp]:
 def _closing_distances(
     links: NDArray[np.int32], distances: Array, nodes: int
 ) -> list[float | None]:
-    order = _ascending(distances)
-    sweep = new_sweep(links.take(order, axis=0), nodes, Grid(0.0, 1.0, 1))
-    sweep.levels[:] = 0
-    find_clusters(sweep, 3, np.zeros((3, 1)), *np.zeros((2, 0), np.int64))
+    """By axis, that of the link which first closes a loop around it.
+
+    The short links mostly close none, so at first they are joined in the order that they have.
+    """
+    for shortest in (_SORTED_FROM * distances.max(initial=0.0), -1.0):
+        is_long = distances > shortest
+        long = np.flatnonzero(is_long)
+        order = np.append(np.flatnonzero(~is_long), long[_ascending(distances[long])])
+        sweep = new_sweep(links.take(order, axis=0), nodes, Grid(0.0, 1.0, 1))
+        sweep.levels[:] = 0
+        find_clusters(sweep, 3, np.zeros((3, 1)), *np.zeros((2, 0), np.int64))
+        if all(link < 0 or is_long[order[link]] for link in sweep.closing):
+            break
     return [None if link < 0 else float(distances[order[link]]) for link in sweep.closing]

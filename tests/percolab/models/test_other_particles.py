@@ -195,6 +195,7 @@ def test_rows_of_a_connection(text):
     ("make", "message"),
     [
         (lambda: Soft.option("connection").parse("exp(-r)"), "a formula is not run"),
+        (lambda: Soft(connection="r,g\nn/a,1\n1,0.5"), "line 2 must hold r and g"),
         (lambda: Soft(connection="0,100\n1,50"), "g is a probability from 0 to 1"),
         (lambda: Soft(connection="0,1\n2,1\n1,1\n3,0"), "in the order of r"),
         (lambda: Soft(connection=lambda r: 1 / (1 + r)), "has not died out"),
