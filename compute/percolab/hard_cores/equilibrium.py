@@ -143,7 +143,7 @@ class Chain:
         self._check_stop()
         self.sweeps += sweeps
         if tune:
-            squares = np.square(self._fluid.lengths).sum()  # BLAS would start threads of its own
+            squares = np.square(self._fluid.lengths).sum()
             self._tune(self._fluid.accepted / max(sweeps * float(squares), 1))
 
     def _check_stop(self) -> None:
