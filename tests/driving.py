@@ -128,6 +128,8 @@ class Tab:
     def upload(self, name, data):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
         self.page.locator("input[type=file]").last.set_input_files(file)
+        # The button is made anew to show the name. A file given to the old one would be lost.
+        self.page.get_by_label(name, exact=True).wait_for(state="attached")
 
     def download(self, button):
         with self.page.expect_download() as started:

@@ -22,11 +22,15 @@ def test_a_silent_or_lost_connection_covers_the_numbers(new_tab):
         expect(tab.page.get_by_text(LOST)).to_be_visible()
         server.send_signal(signal.SIGCONT)
         expect(tab.page.get_by_text(LOST)).to_have_count(0)
+        assert tab.problems == []
     expect(tab.page.get_by_text(LOST)).to_be_visible(timeout=15_000)  # sooner than by silence
     expect(tab.page.get_by_role("button", name="Reload")).to_be_visible()
     with pytest.raises(Exception, match="intercepts pointer events"):
         tab.page.get_by_role("textbox", name="Degrees").click(timeout=1000)
-    tab.problems[:] = [problem for problem in tab.problems if "socket" not in problem.lower()]
+    tab.page.close()
+    # A chart may still have been fetching its styles when the server went.
+    of_the_loss = re.compile("socket|net::ERR_(CONNECTION|EMPTY_RESPONSE|CONTENT_LENGTH)", re.I)
+    tab.problems[:] = [problem for problem in tab.problems if not of_the_loss.search(problem)]
 
 
 def test_refused_input_greys_the_result_before(tab):
