@@ -1,6 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
-BROWSERS := chromium chromium-browser google-chrome
+BROWSERS := chromium-headless-shell chromium chromium-browser google-chrome
 
 .PHONY: run test quick lint browser kernels bench
 
@@ -31,7 +31,7 @@ bench: .venv/bench.ready browser
 browser: .venv/test.ready
 	@for name in $(BROWSERS); do command -v $$name >/dev/null && exit 0; done; \
 	if [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release; then \
-		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium; \
+		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium-headless-shell; \
 	else \
 		$(BIN)/playwright install chromium; \
 	fi

@@ -19,6 +19,7 @@ SERVE = [sys.executable, "-m", "percolab", "serve", "--no-browser"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 PIP_INSTALL = [*PIP, "install", "--no-compile", *OFFLINE]
+BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
 PHONE = {"has_touch": True, "is_mobile": True, "device_scale_factor": 2}
 PATIENCE = 120_000  # milliseconds; a first run compiles kernels
 expect.set_options(timeout=PATIENCE)
@@ -58,9 +59,7 @@ def _wait_for_port(process, port):
 @contextmanager
 def chromium(profile=None, **device):
     """A window that finds no host but this machine. A `profile` folder keeps compiled scripts."""
-    installed = next(
-        filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None
-    )
+    installed = next(filter(None, map(shutil.which, BROWSERS)), None)
     flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"]
     flags += ["--disable-gpu", "--disable-software-rasterizer"]  # and so no WebGL
     with sync_playwright() as playwright, tempfile.TemporaryDirectory() as fresh:
@@ -95,17 +94,20 @@ class Tab:
 
     def open(self, query="", path=""):
         self.page.goto(f"{self.url}{path}?{query}")
-        expect(self.page.locator("[data-state]")).to_be_attached()
+        self.page.locator("[data-state]").wait_for(state="attached")
         return self
 
     def settle(self):
-        expect(self.page.locator("[data-state=done]")).to_be_attached()
+        """While it waits, `expect` would describe the whole page again and again."""
+        self.page.locator("[data-state=done]").wait_for(state="attached")
         return self
 
     def wait_for_address(self, text):
-        self.page.wait_for_function(
-            "text => decodeURIComponent(location.search).includes(text)", arg=text
-        )
+        return self.wait_until("text => decodeURIComponent(location.search).includes(text)", text)
+
+    def wait_until(self, script, argument=None):
+        """By default, Playwright would have the browser draw sixty frames a second meanwhile."""
+        self.page.wait_for_function(script, arg=argument, polling=50)
         return self
 
     def choose(self, label, option):

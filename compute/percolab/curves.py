@@ -42,8 +42,10 @@ class Curve:
     @classmethod
     def from_sums(cls, density: Array, sums: Array, samples: int) -> Self:
         total, groups = sums.sum(axis=0), len(sums)
-        left_out = (total - sums) * (groups / (groups - 1))
-        return cls(density, np.vstack([total, left_out]) / samples)
+        jackknife = np.vstack([total, total - sums])
+        jackknife[1:] *= groups / (groups - 1)
+        jackknife /= samples
+        return cls(density, jackknife)
 
     @classmethod
     def from_formula(cls, density: Array, formula: Formula) -> Self:

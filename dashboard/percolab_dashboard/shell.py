@@ -2,7 +2,6 @@
 
 import time
 from urllib.parse import parse_qs
-from weakref import WeakSet
 
 import panel as pn
 import panel_material_ui as pmui
@@ -14,6 +13,7 @@ from percolab_dashboard.browser import Browser
 from percolab_dashboard.header import menus
 from percolab_dashboard.link import Link, to_query
 from percolab_dashboard.menus import PAGES
+from percolab_dashboard.pace import Pace
 from percolab_dashboard.pages.page import Page, Visit
 from percolab_dashboard.panel_mends import allow_echoes, keep_updates_flowing
 from percolab_dashboard.remembering import remember_by_class
@@ -21,8 +21,6 @@ from percolab_dashboard.text import Text
 from percolab_dashboard.warmup import start_warming
 
 _TICK_MILLISECONDS = 60
-_STREAMING_SECONDS = 0.5  # between redraws for new results
-_FIRST_SECONDS = 0.05  # and before the first one after a change
 _HEARTBEAT_SECONDS = 4.0
 _HELP = {"margin": "2px 4px 0 !important", "lineHeight": "1.25 !important", "letterSpacing": 0}
 _COMPONENTS = {"MuiFormHelperText": {"styleOverrides": {"root": _HELP}}}
@@ -30,8 +28,6 @@ _THEME = {
     "light": {"palette": {"primary": {"main": "#0b5f94"}}, "components": _COMPONENTS},
     "dark": {"palette": {"primary": {"main": "#56a8e0"}}, "components": _COMPONENTS},
 }
-
-_streaming: WeakSet["Shell"] = WeakSet()  # the visitors whose results are still sharpening
 
 
 class Shell:
@@ -48,7 +44,7 @@ class Shell:
             changed=self._on_change, progressed=self._on_progress, open=self._choose
         )
         self._changed = self._progressed = False
-        self._next_draw = 0.0
+        self._pace = Pace()
         self._narrow: bool | None = None  # as the browser reports it
         self._arranged_for: bool | None = None
         self._wanted: tuple[str, Link] | None = self._link.choice("page", list(PAGES)), self._link
@@ -107,7 +103,7 @@ class Shell:
         self._progressed = True
 
     def _leave(self) -> None:
-        _streaming.discard(self)
+        self._pace.leave()
         if self.page:
             self.page.jobs.cancel_all()
 
@@ -124,8 +120,10 @@ class Shell:
                     self._draw()
 
     def _has_paused(self) -> bool:
-        patience = _STREAMING_SECONDS if self.page and self.page.awaits_more() else 0.0
-        return time.monotonic() >= self._next_draw + patience
+        if self.page is None:
+            return True
+        final = not any(job.running for job in self.page.jobs.all())
+        return time.monotonic() >= self._pace.next_draw(final, self.page.awaits_more())
 
     def _draw(self) -> None:
         started, after_change = time.monotonic(), self._changed
@@ -140,15 +138,7 @@ class Shell:
             self._arrange(self.page)
         theme = {"theme": "dark"} if self.view.dark_theme else {}
         self._browser.query = to_query(self.page.address() | theme)
-
-        if self.page.jobs.unfinished:
-            _streaming.add(self)
-        else:
-            _streaming.discard(self)
-        # However many watch their results sharpen, half the loop stays free for the others.
-        shared = (2 * len(_streaming) - 1) * (time.monotonic() - started)
-        pause = _FIRST_SECONDS if after_change else max(_STREAMING_SECONDS, shared)
-        self._next_draw = time.monotonic() + pause
+        self._pace.note_draw(started, time.monotonic(), after_change, self.page.jobs.unfinished)
 
     def _open(self, key: str, link: Link) -> None:
         """A page that was open before is as it was left."""

@@ -107,7 +107,7 @@ def test_a_zoom_survives_an_update_but_no_change_of_subject(tab):
     for control, choice in (("Mode", "origin"), ("Dimension", "2")):
         zoom(tab)
         tab.choose(control, choice)
-        tab.page.wait_for_function(f"{FIRST_PLOT}.x_range.start == 0")
+        tab.wait_until(f"{FIRST_PLOT}.x_range.start == 0")
         tab.wait_for_address(f"{control.lower()}={choice}").settle()
 
 

@@ -16,7 +16,7 @@ def test_a_silent_or_lost_connection_covers_the_numbers(new_tab):
         tab = new_tab(server.url)
         tab.page.clock.install()
         tab.open("page=trees").settle()
-        tab.page.wait_for_function("[...Bokeh.documents[0].all_models].some(m => m.heartbeat)")
+        tab.wait_until("[...Bokeh.documents[0].all_models].some(m => m.heartbeat)")
         server.send_signal(signal.SIGSTOP)
         tab.page.clock.fast_forward(30_000)
         expect(tab.page.get_by_text(LOST)).to_be_visible()

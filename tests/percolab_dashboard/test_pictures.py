@@ -72,7 +72,7 @@ def test_the_first_screen_holds_curves_slider_and_picture(tab):
         tab.page.locator(s).bounding_box() for s in (".percolab-surface-activity", CANVAS)
     )
     assert curves["width"] > 1.5 * picture["width"]
-    tab.page.wait_for_function("[...Bokeh.documents[0].all_models].some(m => m.text == 'slider')")
+    tab.wait_until("[...Bokeh.documents[0].all_models].some(m => m.text == 'slider')")
 
     tab.choose("Model", "Triangle cactus")  # it has no box
     expect(tab.page.locator("table[data-name=roots]")).to_be_in_viewport()

@@ -37,9 +37,7 @@ def test_stop_save_load_and_continue_a_map(tab, new_tab):
         "page=scan&model=sticks&orders=2&rtol=0.002&x_varied=length_spread&y_varied=nematic_order"
     )
     expect(tab.page.get_by_text("s left")).to_be_visible()
-    tab.page.wait_for_function(
-        "[...Bokeh.documents[0].all_models].some(m => /[^0-9][1-9] of 25/.test(m.text))"
-    )
+    tab.page.get_by_text(re.compile(r"^[1-9]\d? of 25")).wait_for()
     tab.press("Stop")
     expect(tab.page.locator("p.lead")).to_contain_text("stopped")
     part = download(tab)

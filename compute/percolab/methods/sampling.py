@@ -11,10 +11,13 @@ import os
 import threading
 import time
 import zlib
+from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from itertools import islice
 from typing import TypeVar
 
 import numpy as np
@@ -27,6 +30,7 @@ from percolab.options import Settings
 
 T = TypeVar("T")
 Stop = NDArray[np.bool_]
+Batch = tuple[NDArray[np.float64], int]
 
 GROUPS = 64
 _ROUND_WORK = 4_000_000  # in particles or sites: about half a second on one core
@@ -42,7 +46,7 @@ class Sampler:
     """
 
     grid: Grid
-    batch: Callable[[int, Rng, Stop], tuple[NDArray[np.float64], int]]
+    batch: Callable[[int, Rng, Stop], Batch]
     groups: int = GROUPS
     worth: int = 1
 
@@ -52,9 +56,23 @@ class Stream:
         self.sampler, self.number, self.groups = sampler, number, groups
         self.sums = np.zeros((groups, rows, sampler.grid.steps + 1))
         self.samples = self.work = self.rounds = 0
+        self._curves: dict[int, Curve] = {}  # of this round, by row
+
+    def add_round(self, size: int, batches: Sequence[Batch]) -> None:
+        """One batch of `size` samples for each group."""
+        for group, (sums, work) in enumerate(batches):
+            self.sums[group] += sums
+            self.work += work
+        self.samples += size * self.groups
+        self.rounds += 1
+        self._curves = {}
 
     def curve(self, row: int) -> Curve:
-        return Curve.from_sums(self.sampler.grid.densities, self.sums[:, row], self.samples)
+        row %= self.sums.shape[1]
+        if row not in self._curves:
+            densities = self.sampler.grid.densities
+            self._curves[row] = Curve.from_sums(densities, self.sums[:, row], self.samples)
+        return self._curves[row]
 
     def batch_size(self, shortfall: float) -> int:
         """The next batches' size, to make the samples `shortfall` times as many in the end."""
@@ -84,7 +102,8 @@ class Run:
         self.rtol: float = settings.rtol
         self._seed = [zlib.crc32(label.encode()), settings.seed]
         self._deadline = time.monotonic() + settings.max_seconds
-        self._pool = ThreadPoolExecutor(settings.workers or available_cores(), "percolab")
+        self._workers: int = settings.workers or available_cores()
+        self._pool = ThreadPoolExecutor(self._workers, "percolab")
         self._cancelled = stop or threading.Event()
         self._stop: Stop = np.zeros(1, np.bool_)
         self._streams = 0
@@ -115,25 +134,37 @@ class Run:
         sizes = {stream: stream.batch_size(shortfall) for stream, shortfall in shortfalls.items()}
         batches = [(stream, group) for stream in sizes for group in range(stream.groups)]
         tasks = [partial(self._batch, stream, group, sizes[stream]) for stream, group in batches]
-        results = self._gather(tasks, self._deadline)
-        for (stream, group), (sums, work) in zip(batches, results, strict=True):
-            stream.sums[group] += sums
-            stream.work += work
+        results = iter(self._gather(tasks, self._deadline))
         for stream, size in sizes.items():
-            stream.samples += size * stream.groups
-            stream.rounds += 1
+            stream.add_round(size, list(islice(results, stream.groups)))
 
-    def _batch(self, stream: Stream, group: int, size: int) -> tuple[NDArray[np.float64], int]:
+    def _batch(self, stream: Stream, group: int, size: int) -> Batch:
         seed = np.random.SeedSequence(self._seed, spawn_key=(stream.number, stream.rounds, group))
         return stream.sampler.batch(size, new_rng(seed), self._stop)
 
     def _gather(self, tasks: Sequence[Callable[[], T]], deadline: float) -> list[T]:
-        futures = [self._pool.submit(task) for task in tasks]
-        pending = set(futures)
-        while pending:
-            if self._cancelled.is_set() or time.monotonic() > deadline:
-                raise _TimeIsUp
-            done, pending = wait(pending, _POLL_SECONDS, FIRST_EXCEPTION)
-            for future in done:
-                future.result()
-        return [future.result() for future in futures]
+        """The workers share one queue: a future for each task would cost as much as a small one."""
+        waiting, results = deque(enumerate(tasks)), dict[int, T]()
+
+        def work() -> None:
+            while (taken := _take(waiting)) is not None:
+                place, task = taken
+                results[place] = task()
+
+        pending = {self._pool.submit(work) for _ in tasks[: self._workers]}
+        try:
+            while pending:
+                if self._cancelled.is_set() or time.monotonic() > deadline:
+                    raise _TimeIsUp
+                done, pending = wait(pending, _POLL_SECONDS, FIRST_EXCEPTION)
+                for future in done:
+                    future.result()
+        finally:
+            waiting.clear()
+        return [results[place] for place in range(len(tasks))]
+
+
+def _take(waiting: deque[T]) -> T | None:
+    with suppress(IndexError):
+        return waiting.popleft()
+    return None

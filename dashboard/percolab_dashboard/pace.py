@@ -1,0 +1,42 @@
+"""When a page is redrawn for new results. A change of a control never waits."""
+
+from weakref import WeakSet
+
+_FIRST_SECONDS = 0.05  # before the first redraw after a change
+_SHORTEST_SECONDS, _LONGEST_SECONDS = 0.5, 2.5  # between the later ones
+
+_streaming: WeakSet["Pace"] = WeakSet()  # of the visitors whose results are still sharpening
+
+
+class Pace:
+    """One visitor's pauses, which grow with the time since their last change.
+
+    Errors fall with the root of that time, so a late redraw shows little that is new. Yet it costs
+    the server and the browser as much as an early one, on cores that could be sampling.
+    """
+
+    def __init__(self) -> None:
+        self._changed_at = self._drawn_at = self._pause = self._for_others = 0.0
+
+    def note_draw(self, start: float, end: float, after_change: bool, unfinished: bool) -> None:
+        if unfinished:
+            _streaming.add(self)
+        else:
+            self.leave()
+        self._drawn_at = end
+        if after_change:
+            self._changed_at, self._pause, self._for_others = end, _FIRST_SECONDS, 0.0
+        else:
+            self._pause = min(max(end - self._changed_at, _SHORTEST_SECONDS), _LONGEST_SECONDS)
+            # However many watch their results sharpen, half the loop stays free for the others.
+            self._for_others = max(2 * len(_streaming) - 1, 0) * (end - start)
+
+    def next_draw(self, final: bool, more_is_near: bool) -> float:
+        """The earliest time for it. `final` results wait for nothing but the other visitors."""
+        if final:
+            return self._drawn_at + self._for_others
+        patience = _SHORTEST_SECONDS if more_is_near else 0.0
+        return self._drawn_at + max(self._pause, self._for_others) + patience
+
+    def leave(self) -> None:
+        _streaming.discard(self)
