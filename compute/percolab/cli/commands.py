@@ -1,5 +1,6 @@
 """What each command does."""
 
+import gc
 import logging
 from argparse import Namespace
 from collections.abc import Callable
@@ -32,7 +33,12 @@ _DENSITY = named("density", RealList(None, (0, 1e9), most=1000))
 def serve(arguments: Namespace) -> None:
     port = _PORT.parse(arguments.port)
     processes = None if arguments.processes is None else _PROCESSES.parse(arguments.processes)
-    from percolab_dashboard import serve
+    gc.disable()  # it would search the libraries again and again while they load
+    try:
+        from percolab_dashboard import serve
+    finally:
+        gc.freeze()
+        gc.enable()
 
     serve(
         port,

@@ -6,7 +6,7 @@ counted as the cluster grows, and only lower orders need its contacts.
 """
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,8 +19,10 @@ from percolab.kernels.cells import (
     first_block,
     next_block,
     particle_at,
+    particle_in_row,
     particles_in,
     tag_at,
+    write_row,
 )
 from percolab.kernels.cluster import (
     FULL,
@@ -32,7 +34,7 @@ from percolab.kernels.cluster import (
     tally_ball_layers,
 )
 from percolab.kernels.grid import Grid, level_of
-from percolab.kernels.jit import as_int, inline, kernel, with_methods
+from percolab.kernels.jit import as_int, inline, kernel
 from percolab.kernels.lanes import WIDTH, lowest_bit
 from percolab.kernels.neighbours import (
     Proposals,
@@ -44,7 +46,7 @@ from percolab.kernels.neighbours import (
 )
 from percolab.kernels.queue import Queue, pop, push
 from percolab.kernels.rng import Rng, uniform
-from percolab.kernels.shapes import MOST_FIELDS, Particle, Shape
+from percolab.kernels.shapes import Particle, Shape
 
 
 class Ball(NamedTuple):
@@ -61,21 +63,6 @@ class Invasion(NamedTuple):
     parent: Indices  # by node
     proposals: Proposals
     waiting: Queue
-
-
-@with_methods
-class _Row(NamedTuple):
-    numbers: NDArray[np.float32]
-    node: int
-
-    def field(self, number: int) -> Any:
-        return np.float64(self.numbers[np.uint64(self.node * MOST_FIELDS + number)])
-
-
-@inline
-def _keep(particles: NDArray[np.float32], node: int, particle: Particle) -> None:
-    for field in range(len(particle)):
-        particles[np.uint64(node * MOST_FIELDS + field)] = particle[field]
 
 
 @inline
@@ -119,12 +106,12 @@ def _invade(
     clear_cells(cells)
     while waiting.words_in_use[0]:  # left by a cluster that was cut short
         pop(waiting)
-    _keep(space.particles, 0, shape.draw(rng))
+    write_row(space.particles, 0, shape.draw(rng))
 
     parent = level = cluster.used[0] - 1  # for a plain 0, numba would compile helpers twice
     while not stop[0]:
-        particle = shape.unpack(_Row(space.particles, parent))
-        grandparent = shape.unpack(_Row(space.particles, int(np.int64(space.parent[parent]))))
+        particle = particle_in_row(space.particles, shape, parent)
+        grandparent = particle_in_row(space.particles, shape, as_int(space.parent[parent]))
         tries = count_tries(proposals, shape.envelope(particle) * grid.top, rng)
         while tries > 0:
             lanes = shape.propose(particle, min(tries, WIDTH), proposals.numbers, rng)
@@ -143,7 +130,7 @@ def _invade(
                 shell = _shell(ball, shape, child)
                 appears = level_of(grid, grid.top * uniform(rng))
                 node = add_node(cluster, shell)
-                _keep(space.particles, node, child)
+                write_row(space.particles, node, child)
                 space.appears[np.uint64(node)], space.parent[np.uint64(node)] = appears, parent
                 if shell < order:
                     push(waiting, node, max(level, appears))
@@ -161,7 +148,7 @@ def _invade(
 def _link(shape: Shape, space: Invasion, node: int) -> bool:
     """Add an arc to each filed particle that touches this one, apart from its parent and its
     children. False if they won't fit."""
-    cells, particle = space.cells, shape.unpack(_Row(space.particles, node))
+    cells, particle = space.cells, particle_in_row(space.particles, shape, node)
     for row in range(cells_near(cells, shape, particle, 0.0)):
         block, filled = first_block(cells, listed_cell(cells, row))
         while block:
@@ -205,7 +192,7 @@ def invade(
             continue
         for node in range(cluster.used[0]):
             if cluster.shell[node] >= order:  # it never had a turn
-                particle = shape.unpack(_Row(space.particles, node))
+                particle = particle_in_row(space.particles, shape, node)
                 if not file_around(space.cells, shape, particle, node):
                     return FULL
         for node in range(cluster.used[0]):

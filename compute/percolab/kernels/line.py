@@ -26,6 +26,7 @@ from percolab.kernels.jit import inline, kernel
 from percolab.kernels.rng import Rng, exponential, random_bits, uniform
 
 _LOG_FAR = 52 * math.log(2.0)
+_COMMON = 64  # the lengths up to which the chances are tabulated
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 
 
@@ -36,32 +37,56 @@ class Sites(NamedTuple):
     table: Indices  # a hash table of 1 + node; its length is a power of two
 
 
-@inline
-def next_jump(sigma: float, p: float, scale: float, tail: float, rng: Rng) -> tuple[int, float]:
-    """The next open bond beyond those seen, or 0, and the hazard that then remains.
-
-    Candidates come from a Poisson process whose mean beyond x is ``scale · x^(1−σ)``, which lies
-    above the true chances; each is then kept with the ratio of the two.
+class Bonds(NamedTuple):
+    """Candidates for the bonds beyond the first come from a Poisson process, whose mean beyond x is
+    ``scale · x^(1−σ)``. That lies above the true chances; each is kept with the ratio of the two.
     """
+
+    sigma: float
+    p: float
+    scale: float
+    tails: NDArray[np.float64]  # by length, for the common ones: the mean beyond it
+    kept: NDArray[np.float64]  # and the chance that a candidate of that length is kept
+
+
+def new_bonds(sigma: float, p: float) -> Bonds:
+    second = p * 2.0**-sigma  # the likeliest bond after the first
+    scale = p * -math.log1p(-second) / second / (sigma - 1.0)
+    bonds = Bonds(sigma, p, scale, np.zeros(_COMMON + 1), np.zeros(_COMMON + 1))
+    for length in range(2, _COMMON + 1):
+        bonds.tails[length], bonds.kept[length] = _candidate(bonds, length, scale)
+    return bonds
+
+
+@inline
+def _candidate(bonds: Bonds, length: int, tail: float) -> tuple[float, float]:
+    """The mean that remains after a candidate of this length, and the chance that it is kept."""
+    power = float(length) ** -bonds.sigma
+    tail = min(tail, bonds.scale * length * power)
+    hazard = tail * math.expm1((1.0 - bonds.sigma) * math.log1p(-1.0 / length))
+    return tail, bonds.p * power / -math.expm1(-hazard)
+
+
+@inline
+def next_jump(bonds: Bonds, tail: float, rng: Rng) -> tuple[int, float]:
+    """The next open bond beyond those seen, or 0, and the mean that then remains."""
     while (tail := tail - exponential(rng)) > 0.0:
-        log_length = math.log(scale / tail) / (sigma - 1.0)
-        if log_length > _LOG_FAR:
-            if uniform(rng) * scale * (sigma - 1.0) < p:
-                return int(np.int64(random_bits(rng) >> np.uint64(1))) | 1, tail
-            continue
-        length = math.floor(math.exp(log_length)) + 1
-        power = float(length) ** -sigma
-        tail = min(tail, scale * length * power)
-        hazard = tail * math.expm1((1.0 - sigma) * math.log1p(-1.0 / length))
-        if uniform(rng) * -math.expm1(-hazard) < p * power:
+        if tail > bonds.tails[_COMMON]:
+            length = 2
+            while bonds.tails[length] >= tail:
+                length += 1
+            tail, kept = bonds.tails[length], bonds.kept[length]
+        else:
+            log_length = math.log(bonds.scale / tail) / (bonds.sigma - 1.0)
+            if log_length > _LOG_FAR:
+                if uniform(rng) * bonds.scale * (bonds.sigma - 1.0) < bonds.p:
+                    return int(np.int64(random_bits(rng) >> np.uint64(1))) | 1, tail
+                continue
+            length = math.floor(math.exp(log_length)) + 1
+            tail, kept = _candidate(bonds, length, tail)
+        if uniform(rng) < kept:
             return length, tail
     return 0, 0.0
-
-
-@inline
-def hazard_scale(sigma: float, p: float) -> float:
-    second = p * 2.0**-sigma  # the likeliest bond after the first
-    return p * -math.log1p(-second) / second / (sigma - 1.0)
 
 
 @inline
@@ -88,8 +113,8 @@ def _join(sites: Sites, parent: int, jump: int, level: int) -> None:
 
 
 @inline
-def _grow(sigma: float, depth: int, grid: Grid, sites: Sites, rng: Rng, stop: NDArray) -> bool:
-    cluster, scale = sites.cluster, hazard_scale(sigma, grid.top)
+def _grow(bonds: Bonds, depth: int, grid: Grid, sites: Sites, rng: Rng, stop: NDArray) -> bool:
+    cluster = sites.cluster
     for node in range(cluster.used[0]):
         sites.table[sites.bucket[node]] = 0
     restart(cluster)
@@ -97,21 +122,21 @@ def _grow(sigma: float, depth: int, grid: Grid, sites: Sites, rng: Rng, stop: ND
     parent = 0
     while parent < cluster.used[0] and cluster.shell[parent] < depth and not stop[0]:
         for side in (-1, 1):
-            jump, tail = 1, scale
+            jump, tail = 1, bonds.scale
             if uniform(rng) >= grid.top:
-                jump, tail = next_jump(sigma, grid.top, scale, tail, rng)
+                jump, tail = next_jump(bonds, tail, rng)
             while jump:
                 if not has_room(cluster, 1):
                     return False
                 _join(sites, parent, side * jump, level_of(grid, grid.top * uniform(rng)))
-                jump, tail = next_jump(sigma, grid.top, scale, tail, rng)
+                jump, tail = next_jump(bonds, tail, rng)
         parent += 1
     return True
 
 
 @kernel
 def grow_on_line(
-    sigma: float,
+    bonds: Bonds,
     orders: NDArray[np.int64],
     grid: Grid,
     sites: Sites,
@@ -120,10 +145,11 @@ def grow_on_line(
     stop: NDArray[np.bool_],
     rises: NDArray[np.float64],
 ) -> int:
-    """Add the rises of X_k in `samples` clusters. Returns the sites grown, or `FULL`."""
+    """Add the rises of X_k in `samples` clusters, whose `bonds` are those at the top of the grid.
+    Returns the sites grown, or `FULL`."""
     work = 0
     for _ in range(samples):
-        if not _grow(sigma, orders[-1], grid, sites, rng, stop):
+        if not _grow(bonds, orders[-1], grid, sites, rng, stop):
             return FULL
         if stop[0]:
             break

@@ -259,8 +259,11 @@ class Model(Options):
         return refine_simulation(run, self.boxes(), sizes)
 
     def _top_and_rng(self, density: float, seed: int) -> tuple[float, np.random.Generator]:
-        beyond = "" if self.trivial_threshold() else self.branching(self.modes[0]).beyond_limit
-        top = float(checked_densities(_TOP.check(density), self.max_density, beyond)[0])
+        limit, beyond = math.inf, ""
+        if not self.trivial_threshold():
+            branching = self.branching(self.modes[0])
+            limit, beyond = branching.limit, branching.beyond_limit
+        top = float(checked_densities(_TOP.check(density), limit, beyond)[0])
         entropy = [zlib.crc32(self.identity.encode()), Settings(seed=seed).seed]
         return top, np.random.default_rng(entropy)
 

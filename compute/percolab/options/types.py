@@ -256,10 +256,11 @@ class Options(param.Parameterized):
 
     @classmethod
     def option(cls, name: str) -> Option:
-        if name not in (options := cls.options()):
-            known = ", ".join(options)
+        option = cls.param.objects().get(name)
+        if not isinstance(option, Option):
+            known = ", ".join(cls.options())
             raise InputError(f"{cls.__name__} has no option {quoted(name)}; it has {known}")
-        return options[name]
+        return option
 
     def values(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in self.options()}

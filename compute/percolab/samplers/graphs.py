@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from percolab.kernels.cluster import new_cluster
 from percolab.kernels.grid import Grid
 from percolab.kernels.lattice import Patch, Visits, grow_on_lattice
-from percolab.kernels.line import Sites, grow_on_line
+from percolab.kernels.line import Sites, grow_on_line, new_bonds
 from percolab.kernels.rng import Rng
 from percolab.methods.sampling import Sampler
 from percolab.samplers.clusters import cluster_sampler
@@ -39,14 +39,18 @@ def lattice_sampler(
         wanted: NDArray[np.int64], grid: Grid, visits: Visits, samples: int, rng: Rng, *rest: Any
     ) -> int:
         if blur:
-            chance = np.random.default_rng(rng)
-            wanted = (wanted * chance.triangular(0.5, 0.75, 1) + chance.random(len(wanted))).astype(
-                np.int64
-            )
-            wanted[:-1] = np.minimum(wanted[:-1], wanted[1:] - 1)
+            wanted = _blurred(wanted, np.random.default_rng(rng))
         return grow_on_lattice(patch, by_site, wanted, grid, visits, samples, rng, *rest)
 
     return cluster_sampler(grow, orders, grid, new_visits)
+
+
+def _blurred(orders: NDArray[np.int64], rng: np.random.Generator) -> NDArray[np.int64]:
+    """Lowered by one factor, rounded at random, and kept apart."""
+    factor = rng.triangular(0.5, 0.75, 1)
+    lowered = (orders * factor + rng.random(len(orders))).astype(np.int64)
+    lowered[:-1] = np.minimum(lowered[:-1], lowered[1:] - 1)
+    return lowered
 
 
 def new_sites(capacity: int) -> Sites:
@@ -55,4 +59,5 @@ def new_sites(capacity: int) -> Sites:
 
 
 def line_sampler(sigma: float, orders: tuple[int, ...], grid: Grid) -> Sampler:
-    return cluster_sampler(partial(grow_on_line, sigma), orders, grid, new_sites)
+    grow = partial(grow_on_line, new_bonds(sigma, grid.top))
+    return cluster_sampler(grow, orders, grid, new_sites)

@@ -98,7 +98,7 @@ def growth_sampler(
         return Invasion(
             cluster=new_cluster(capacity),
             cells=cells_for(capacity),
-            particles=np.zeros(capacity * MOST_FIELDS, np.float32),
+            particles=np.zeros((capacity, MOST_FIELDS), np.float32),
             appears=np.zeros(capacity, np.uint32),
             parent=np.zeros(capacity, np.uint32),
             proposals=new_proposals(shape, grid.top),

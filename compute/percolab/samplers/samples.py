@@ -12,7 +12,7 @@ from percolab.errors import InputError
 from percolab.kernels.box import sweep_box
 from percolab.kernels.cluster import FULL
 from percolab.kernels.grid import Grid
-from percolab.kernels.line import grow_on_line
+from percolab.kernels.line import grow_on_line, new_bonds
 from percolab.kernels.rng import Rng, new_rng
 from percolab.kernels.shapes.convex import body_axes
 from percolab.kernels.sweep import unpack_shifts
@@ -186,9 +186,10 @@ def cluster_on_line(sigma: float, top: float, order: int, rng: np.random.Generat
     """The sites that the origin reaches in so many bonds."""
     grid, state, capacity = Grid(0.0, top, LEVELS), _state(rng), 2**10
     orders, rises = np.array([order], np.int64), np.zeros((1, LEVELS + 1))
+    bonds = new_bonds(sigma, top)
     while True:
         sites = new_sites(capacity)
-        if grow_on_line(sigma, orders, grid, sites, 1, state.copy(), _NO_STOP, rises) != FULL:
+        if grow_on_line(bonds, orders, grid, sites, 1, state.copy(), _NO_STOP, rises) != FULL:
             break
         check_sample_size(capacity)
         capacity *= 4

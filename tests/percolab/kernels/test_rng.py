@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from percolab.kernels.line import hazard_scale, next_jump
+from percolab.kernels.line import new_bonds, next_jump
 from percolab.kernels.rng import new_rng, poisson, random_bits
 
 
@@ -32,13 +32,13 @@ def test_poisson_numbers(mean):
 
 
 @numba.njit
-def _jumps(sigma, p, state, sites):
-    found, scale = [], hazard_scale(sigma, p)
+def _jumps(bonds, state, sites):
+    found = []
     for _ in range(sites):
-        jump, tail = next_jump(sigma, p, scale, scale, state)
+        jump, tail = next_jump(bonds, bonds.scale, state)
         while jump:
             found.append(jump)
-            jump, tail = next_jump(sigma, p, scale, tail, state)
+            jump, tail = next_jump(bonds, tail, state)
     return np.array(found)
 
 
@@ -48,6 +48,7 @@ def test_jumps_have_their_chances_with_no_cut_off(sigma, p):
     from scipy.special import zeta
 
     sites = 200_000
-    jumps = _jumps(sigma, p, new_rng(2), sites)
-    for least, expected in ((z, p * zeta(sigma, z) * sites) for z in (2, 3, 4, 100, 2**52)):
+    jumps = _jumps(new_bonds(sigma, p), new_rng(2), sites)
+    for least in (2, 3, 4, 64, 65, 66, 100, 2**52):
+        expected = p * zeta(sigma, least) * sites
         assert (jumps >= least).sum() == pytest.approx(expected, abs=4 * expected**0.5 + 0.1)
