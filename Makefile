@@ -20,8 +20,9 @@ lint: .venv/test.ready
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
-# Compiled once here, the tests' many processes find them in the cache.
+# Compiled once here, the tests' many processes find the modules and the kernels in their caches.
 kernels: .venv/test.ready
+	$(BIN)/python -m compileall -q compute dashboard
 	$(BIN)/python -c 'from percolab_dashboard.warmup import warm; warm()'
 
 bench: .venv/bench.ready browser

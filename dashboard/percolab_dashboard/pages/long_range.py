@@ -51,7 +51,9 @@ class LongRangePage(ActivityPage):
         criteria = self.jobs.want("against sigma", None, _criteria_by_sigma).result
         self._against.show(_sigma_figure, criteria or {}, sigma, shown.best)
 
-        roots = self.jobs.want("gap", sigma, partial(_doubling_roots, model)).result
+        roots = None
+        if self._gap.seen:
+            roots = self.jobs.want("gap", sigma, partial(_doubling_roots, model)).result
         gaps: list[_Gap] = []
         if reference := published(model):
             gaps = _gaps(roots or [], reference.value, reference.uncertainty or 0.0)

@@ -54,7 +54,8 @@ class ChartHeading(Component):
 
 
 class Chart:
-    """It is drawn once it has come into view: every visitor shares the server's loop.
+    """It is drawn once it has been `seen`: every visitor shares the server's loop. A page may let
+    the sampling that serves this chart alone wait for that too.
 
     `settings` gives the text that saved files record. `height` fits a window 720 pixels high; a
     chart that may `grow` takes its share of a taller one.
@@ -87,7 +88,7 @@ class Chart:
 
     def put_away(self) -> None:
         """Until it is in view again."""
-        self._seen = False
+        self.seen = False
         self._drawn: hv.Overlay | None = None
         self._drawn_subject: Hashable = None
         self._layout: Hashable = None
@@ -112,7 +113,7 @@ class Chart:
         if not (self._source and source.is_like(self._source)):
             self._source, self._figure = source, None
         self._subject = subject
-        if self._seen and self.figure is not self._drawn:
+        if self.seen and self.figure is not self._drawn:
             self._draw(self.figure)
 
     def _draw(self, figure: hv.Overlay) -> None:
@@ -147,7 +148,7 @@ class Chart:
 
     def _receive(self, message: dict[str, object]) -> None:
         if message.get("seen"):
-            self._seen = True
+            self.seen = True
             self._screen.changed()
         elif message.get("save") in _SUFFIXES and self.figure is not None:
             pn.state.execute(partial(self._save, self.figure, str(message["save"])))

@@ -23,12 +23,13 @@ assert p.Network(nx.gnm_random_graph(300, 330, 1)).non_backtracking().value
 """
 
 
-def test_no_kernel_reads_past_an_array(tmp_path):
+def test_no_kernel_reads_past_an_array(cache):
+    """The checking kernels are kept apart from the usual ones, and like them until an edit."""
     checked = {
         **os.environ,
         "NUMBA_BOUNDSCHECK": "1",
         "NUMBA_OPT": "1",
-        "NUMBA_CACHE_DIR": str(tmp_path),
+        "NUMBA_CACHE_DIR": str(cache.mkdir("checking-kernels")),
     }
     done = subprocess.run(
         [sys.executable, "-c", SCRIPT], env=checked, capture_output=True, text=True

@@ -120,7 +120,7 @@ class FillerPage(Page):
         if not filler.tunnelling_distance:
             return answered
         results: dict[float, Threshold] = {}
-        if answered:
+        if answered and self._gaps.seen:
             key = repr(filler.replace(matrix_density=1.0, tunnelling_distance=0.0).changes())
             job = self.jobs.want("gaps", key, partial(gaps.compute, filler))
             results, answered = dict(job.result.results) if job.result else {}, not job.running
@@ -132,7 +132,8 @@ class FillerPage(Page):
     def _draw_trends(self, filler: Filler, unit: Unit, answered: bool) -> None:
         key = repr(filler.replace(matrix_density=1.0).changes())
         results: dict[trends.Key, Threshold] = {}
-        for names in [tuple(_RULES), (trends.ESTIMATE,)] if answered else [tuple(_RULES)]:
+        samples = answered and any(chart.seen for chart in self._trends.values())
+        for names in [tuple(_RULES), (trends.ESTIMATE,)] if samples else [tuple(_RULES)]:
             work = partial(trends.compute, filler, names)
             if filled := self.jobs.want(f"{names[0]} trends", key, work).result:
                 results |= filled.results

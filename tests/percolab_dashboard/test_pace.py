@@ -1,0 +1,28 @@
+import pytest
+
+from percolab_dashboard.pace import Pace
+
+
+def streaming_since_zero(now, cost=0.1):
+    pace = Pace()
+    pace.note_draw(-cost, 0.0, after_change=True, unfinished=True)
+    pace.note_draw(now - cost, now, after_change=False, unfinished=True)
+    return pace
+
+
+@pytest.mark.parametrize(("now", "pause"), [(0.2, 0.5), (1.5, 1.5), (40, 2.5)])
+def test_pauses_grow_but_a_final_result_does_not_wait(now, pause):
+    pace = streaming_since_zero(now)
+    assert pace.next_draw(final=False, more_is_near=False) == pytest.approx(now + pause)
+    assert pace.next_draw(final=True, more_is_near=False) == pytest.approx(now + 0.1)
+    pace.note_draw(50, 50.1, after_change=True, unfinished=True)
+    assert pace.next_draw(final=False, more_is_near=False) < 50.2
+    pace.leave()
+
+
+def test_a_class_leaves_half_the_loop_free():
+    visitors = [streaming_since_zero(1.0, cost=0.2) for _ in range(30)]
+    period = visitors[-1].next_draw(final=False, more_is_near=False) - 0.8
+    assert 30 * 0.2 / period == pytest.approx(0.5)
+    for pace in visitors:
+        pace.leave()
