@@ -26,6 +26,7 @@ from percolab.kernels.jit import inline, kernel
 from percolab.kernels.rng import Rng, exponential, random_bits, uniform
 
 _LOG_FAR = 52 * math.log(2.0)
+_TINY = 1e-300
 _COMMON = 64  # the lengths up to which the chances are tabulated
 _SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
 
@@ -50,8 +51,8 @@ class Bonds(NamedTuple):
 
 
 def new_bonds(sigma: float, p: float) -> Bonds:
-    second = p * 2.0**-sigma  # the likeliest bond after the first
-    scale = p * -math.log1p(-second) / second / (sigma - 1.0)
+    second = max(p * 2.0**-sigma, _TINY)  # the likeliest bond after the first
+    scale = p * (-math.log1p(-second) / second) / (sigma - 1.0)
     bonds = Bonds(sigma, p, scale, np.zeros(_COMMON + 1), np.zeros(_COMMON + 1))
     for length in range(2, _COMMON + 1):
         bonds.tails[length], bonds.kept[length] = _candidate(bonds, length, scale)
@@ -64,7 +65,7 @@ def _candidate(bonds: Bonds, length: int, tail: float) -> tuple[float, float]:
     power = float(length) ** -bonds.sigma
     tail = min(tail, bonds.scale * length * power)
     hazard = tail * math.expm1((1.0 - bonds.sigma) * math.log1p(-1.0 / length))
-    return tail, bonds.p * power / -math.expm1(-hazard)
+    return tail, bonds.p * power / max(-math.expm1(-hazard), _TINY)
 
 
 @inline

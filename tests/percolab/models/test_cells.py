@@ -312,6 +312,7 @@ def test_rows_of_bonds(text):
         ({"cell": "no-such-file.csv"}, "cannot read 'no-such-file.csv'"),
         ({"cell": SQUARE, "crystal": ROCK_SALT}, "not both"),
         ({"crystal": ROCK_SALT}, "choose the species .* Mg, Mn, O"),
+        ({"crystal": ROCK_SALT, "species": "O", "directed": True}, "no direction"),
         ({"crystal": ROCK_SALT, "species": "Li"}, "no species 'Li'"),
         ({"crystal": ROCK_SALT, "species": "O", "cutoff": 100}, "limit of 200 bonds"),
         ({"crystal": ROCK_SALT[:200] + "\n"}, "CIF file"),

@@ -98,6 +98,7 @@ def test_the_ends_of_the_line():
     assert [
         (LongRange(sigma=s).estimate().value, LongRange(sigma=s).estimate().kind) for s in (1, 2)
     ] == [(0, "exact"), (1, "exact")]
+    assert len(LongRange().sample(1e-300, 2)) == 1
     with pytest.raises(InputError, match="mode must be origin"):
         LongRange().threshold(mode="half-space")
 

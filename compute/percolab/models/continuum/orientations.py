@@ -6,7 +6,7 @@ von Mises in 2θ in the plane.
 
 import math
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import cache, cached_property, lru_cache
 
 import numpy as np
 import scipy
@@ -17,6 +17,11 @@ from percolab.kernels.shapes.mixture import Alignment
 _ANGLES = 200
 _STEP_AREA = 0.005  # gives about a hundred steps
 _NEGLIGIBLE = 30.0  # directions with a weight below exp(−this) are left out
+
+
+@cache
+def _gauss_legendre() -> tuple[Array, Array]:
+    return np.polynomial.legendre.leggauss(_ANGLES)
 
 
 @dataclass(frozen=True)
@@ -47,7 +52,7 @@ class Orientations:
     def _quadrature(self) -> tuple[Array, Array]:
         if self.strength == math.inf:
             return np.zeros(1), np.ones(1)
-        nodes, weights = np.polynomial.legendre.leggauss(_ANGLES)
+        nodes, weights = _gauss_legendre()
         angles = (nodes + 1) / 2 * math.asin(self._widest_sine)
         sines = np.sin(angles)
         weights = weights * sines ** (self.dimension - 2) * np.exp(-self.strength * sines**2)

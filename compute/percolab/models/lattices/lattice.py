@@ -78,18 +78,19 @@ class Lattice(Model):
 
     def active_options(self) -> list[str]:
         if self.crystal and not self.cell:
-            return ["occupy", "crystal", "species", "cutoff"]
+            mistaken = ["directed"] if self.directed else []  # shown, so that it can be undone
+            return ["occupy", *mistaken, "crystal", "species", "cutoff"]
         if self.cell:
             return ["occupy", "directed", "cell", *(["crystal"] if self.crystal else [])]
         return ["name", "occupy", "directed", "cell", "crystal"]
 
     @property
     def modes(self) -> tuple[str, ...]:  # type: ignore[override]
-        return (ORIGIN,) if self._is_directed else (ORIGIN, HALF_SPACE)
+        return (ORIGIN,) if self.directed else (ORIGIN, HALF_SPACE)
 
     @property
     def can_simulate(self) -> bool:
-        return not self._is_directed and self._structure().dimension <= 3
+        return not self.directed and self._structure().dimension <= 3
 
     @property
     def can_sample(self) -> bool:
@@ -238,16 +239,14 @@ class Lattice(Model):
     def _built_in(self) -> str | None:
         return None if self.cell or self.crystal else self.name
 
-    @property
-    def _is_directed(self) -> bool:
-        return self.directed and not self.crystal
-
     def _cutoff(self) -> float:
         return self.cutoff or self.neighbour_shells()[0].distance
 
     def _structure(self) -> Structure:
         if self.cell and self.crystal:
             raise InputError("give either a cell or a crystal, not both")
+        if self.crystal and self.directed:
+            raise InputError("a crystal's bonds have no direction; directed bonds need a cell")
         if self.crystal:
             return _of_crystal(self.crystal, self.species, self._cutoff())
         return (
