@@ -90,9 +90,12 @@ def time_dragging(browser: BrowserContext, url: str) -> None:
 
 
 def time_fillers(browser: BrowserContext, url: str) -> None:
-    """From pressing a preset to its table's threshold within 1%, and to the end of all work."""
+    """From pressing a preset to its table's threshold within 1%, and to the end of all work.
+
+    Hard fillers take far longer; `benchmarks.hard_cores` times such systems.
+    """
     tab = Tab(browser, url).open("page=filler&length=30").settle()
-    for name in EXAMPLES:
+    for name in (name for name, values in EXAMPLES.items() if "tunnelling_distance" not in values):
         before, started = tab.rows("filler")["Rigorous bound"], time.perf_counter()
         tab.press(name)
         while not _has_answer(rows := tab.rows("filler")) or rows["Rigorous bound"] == before:

@@ -106,10 +106,10 @@ class Jobs:
         self._jobs: dict[str, Job[Any]] = {}
         self._wanted: set[str] = set()
         self._criteria: tuple[str, dict[str, Threshold]] = "", {}
-        self.unfinished = False  # whether this redraw has read a result that may still change
+        self.unfinished: set[Job[Any]] = set()  # those that were running when this redraw read them
 
     def begin(self) -> None:
-        self._wanted, self.unfinished = set(), False
+        self._wanted, self.unfinished = set(), set()
 
     def want(self, name: str, key: Hashable, work: Callable[..., T], shared: bool = True) -> Job[T]:
         """The job for this key, started if it is new; it cancels the one that had its name.
@@ -122,7 +122,8 @@ class Jobs:
             if job:
                 job.leave(self)
             job = self._jobs[name] = Job.join((name, key), work, shared, self, self._notify)
-        self.unfinished |= job.running
+        if job.running:
+            self.unfinished.add(job)
         return job
 
     def estimate(self, model: Model, rtol: float, delay: float = HEAD_START) -> Job[Estimate]:

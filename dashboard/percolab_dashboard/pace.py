@@ -31,12 +31,13 @@ class Pace:
             # However many watch their results sharpen, half the loop stays free for the others.
             self._for_others = max(2 * len(_streaming) - 1, 0) * (end - start)
 
-    def next_draw(self, final: bool, more_is_near: bool) -> float:
-        """The earliest time for it. `final` results wait for nothing but the other visitors."""
-        if final:
+    def next_draw(self, ended: int, running: int, more_is_near: bool) -> float:
+        """The earliest time for it, by how many jobs have `ended` since the last, and run still."""
+        if not running:
             return self._drawn_at + self._for_others
+        pause = min(self._pause, _SHORTEST_SECONDS) if ended else self._pause
         patience = _SHORTEST_SECONDS if more_is_near else 0.0
-        return self._drawn_at + max(self._pause, self._for_others) + patience
+        return self._drawn_at + max(pause, self._for_others) + patience
 
     def leave(self) -> None:
         _streaming.discard(self)

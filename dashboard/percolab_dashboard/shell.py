@@ -122,8 +122,10 @@ class Shell:
     def _has_paused(self) -> bool:
         if self.page is None:
             return True
-        final = not any(job.running for job in self.page.jobs.all())
-        return time.monotonic() >= self._pace.next_draw(final, self.page.awaits_more())
+        awaited = self.page.jobs.unfinished
+        running = sum(job.running for job in awaited)
+        due = self._pace.next_draw(len(awaited) - running, running, self.page.awaits_more())
+        return time.monotonic() >= due
 
     def _draw(self) -> None:
         started, after_change = time.monotonic(), self._changed
@@ -138,7 +140,8 @@ class Shell:
             self._arrange(self.page)
         theme = {"theme": "dark"} if self.view.dark_theme else {}
         self._browser.query = to_query(self.page.address() | theme)
-        self._pace.note_draw(started, time.monotonic(), after_change, self.page.jobs.unfinished)
+        unfinished = bool(self.page.jobs.unfinished)
+        self._pace.note_draw(started, time.monotonic(), after_change, unfinished)
 
     def _open(self, key: str, link: Link) -> None:
         """A page that was open before is as it was left."""

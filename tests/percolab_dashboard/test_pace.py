@@ -10,19 +10,24 @@ def streaming_since_zero(now, cost=0.1):
     return pace
 
 
+def pause_of(pace, now, ended=0, running=1):
+    return pace.next_draw(ended, running, more_is_near=False) - now
+
+
 @pytest.mark.parametrize(("now", "pause"), [(0.2, 0.5), (1.5, 1.5), (40, 2.5)])
 def test_pauses_grow_but_a_final_result_does_not_wait(now, pause):
     pace = streaming_since_zero(now)
-    assert pace.next_draw(final=False, more_is_near=False) == pytest.approx(now + pause)
-    assert pace.next_draw(final=True, more_is_near=False) == pytest.approx(now + 0.1)
+    assert pause_of(pace, now) == pytest.approx(pause)
+    assert pause_of(pace, now, ended=1) == pytest.approx(0.5)
+    assert pause_of(pace, now, ended=2, running=0) == pytest.approx(0.1)
     pace.note_draw(50, 50.1, after_change=True, unfinished=True)
-    assert pace.next_draw(final=False, more_is_near=False) < 50.2
+    assert pause_of(pace, 50.1) < 0.1
     pace.leave()
 
 
 def test_a_class_leaves_half_the_loop_free():
     visitors = [streaming_since_zero(1.0, cost=0.2) for _ in range(30)]
-    period = visitors[-1].next_draw(final=False, more_is_near=False) - 0.8
+    period = pause_of(visitors[-1], 1.0) + 0.2
     assert 30 * 0.2 / period == pytest.approx(0.5)
     for pace in visitors:
         pace.leave()
