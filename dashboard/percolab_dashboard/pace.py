@@ -4,6 +4,7 @@ from weakref import WeakSet
 
 _FIRST_SECONDS = 0.05  # before the first redraw after a change
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.5, 2.5  # between the later ones
+_AFFORDABLE = 0.05  # redraws that take no more than this share of the time need not slow down
 
 _streaming: WeakSet["Pace"] = WeakSet()  # of the visitors whose results are still sharpening
 
@@ -27,9 +28,10 @@ class Pace:
         if after_change:
             self._changed_at, self._pause, self._for_others = end, _FIRST_SECONDS, 0.0
         else:
-            self._pause = min(max(end - self._changed_at, _SHORTEST_SECONDS), _LONGEST_SECONDS)
+            age, cost = end - self._changed_at, end - start
+            self._pause = max(min(age, cost / _AFFORDABLE, _LONGEST_SECONDS), _SHORTEST_SECONDS)
             # However many watch their results sharpen, half the loop stays free for the others.
-            self._for_others = max(2 * len(_streaming) - 1, 0) * (end - start)
+            self._for_others = max(2 * len(_streaming) - 1, 0) * cost
 
     def next_draw(self, ended: int, running: int, more_is_near: bool) -> float:
         """The earliest time for it, by how many jobs have `ended` since the last, and run still."""
