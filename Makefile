@@ -32,7 +32,8 @@ bench: .venv/bench.ready browser
 browser: .venv/test.ready
 	@for name in $(BROWSERS); do command -v $$name >/dev/null && exit 0; done; \
 	if [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release; then \
-		apt-get update -qq && DEBIAN_FRONTEND=noninteractive apt-get install -y -qq chromium-headless-shell; \
+		export DEBIAN_FRONTEND=noninteractive; apt-get update -qq; \
+		apt-get install -y -qq chromium-headless-shell || apt-get install -y -qq chromium; \
 	else \
 		$(BIN)/playwright install chromium; \
 	fi
