@@ -75,6 +75,7 @@ class Tab:
 
     def __init__(self, browser, url, size=(1280, 720)):
         self.url, self.problems, self.sent = url, [], []
+        self._has_uploaded = False
         self.page = browser.new_page()
         self.page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
         self.page.set_default_timeout(PATIENCE)
@@ -129,6 +130,9 @@ class Tab:
 
     def upload(self, name, data):
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
+        if self._has_uploaded:  # two seconds after a file, the button empties itself
+            self.page.evaluate("new Promise((resolve) => setTimeout(resolve, 2000))")
+        self._has_uploaded = True
         self.page.locator("input[type=file]").last.set_input_files(file)
         # The button is made anew to show the name. A file given to the old one would be lost.
         self.page.get_by_label(name, exact=True).wait_for(state="attached")

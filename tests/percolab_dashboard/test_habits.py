@@ -95,3 +95,12 @@ def test_the_title_keeps_clear_of_the_theme_icon(new_tab):
             box = part.bounding_box()
             assert box["x"] + box["width"] <= icon["x"] or box["y"] > icon["y"] + icon["height"]
         assert icon["x"] + icon["width"] <= width
+
+
+def test_a_chart_is_drawn_though_a_jump_passes_its_title(new_tab):
+    tab = new_tab(size=(1280, 300)).open("page=trees").settle()
+    chart = tab.page.locator(".chart").last
+    expect(chart.locator(".bk-Figure")).to_have_count(0)
+    chart.evaluate("chart => chart.scrollIntoView({block: 'end'})")
+    expect(chart.locator(".bk-Figure")).to_be_attached()
+    expect(chart.locator("h2")).not_to_be_in_viewport()

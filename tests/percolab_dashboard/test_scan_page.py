@@ -19,7 +19,9 @@ def test_the_recipes_reproduce_the_download(tab, tmp_path, monkeypatch):
     tab.enter("Values", "2,21")
     tab.wait_for_address("x_listed=2,21").settle()
     expect(tab.page.get_by_text("2 of 2 points at full precision: finished")).to_be_visible()
-    ours = pd.read_csv(io.BytesIO(download(tab)))
+    first, again = download(tab), download(tab)
+    assert first == again
+    ours = pd.read_csv(io.BytesIO(first))
     command, python = tab.page.locator("pre").all_inner_texts()
 
     # cmd.exe keeps single quotes, and PowerShell makes an array of a bare 1,2.
@@ -37,7 +39,7 @@ def test_stop_save_load_and_continue_a_map(tab, new_tab):
         "page=scan&model=sticks&orders=2&rtol=0.002&x_varied=length_spread&y_varied=nematic_order"
     )
     expect(tab.page.get_by_text("s left")).to_be_visible()
-    tab.page.get_by_text(re.compile(r"^[1-9]\d? of 25")).wait_for()
+    assert any(read_scan(download(tab)).converged.any() for _ in range(600))  # sooner than a redraw
     tab.press("Stop")
     expect(tab.page.locator("p.lead")).to_contain_text("stopped")
     part = download(tab)

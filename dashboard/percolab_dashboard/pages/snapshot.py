@@ -1,6 +1,5 @@
 """The user's own configurations of particles."""
 
-import io
 import re
 from collections.abc import Callable
 from decimal import ROUND_CEILING, Context
@@ -8,11 +7,11 @@ from functools import partial
 from typing import Any, TypeVar
 
 import panel as pn
-import panel_material_ui as pmui
 
 from percolab import FrameClusters, InputError, Snapshot, Spheres, SurfaceActivity, Wrapping
 from percolab.options import HALF_SPACE, Choice, Layers, Options, Real, RealList, Whole
 from percolab_dashboard import text
+from percolab_dashboard.controls.download import download_button
 from percolab_dashboard.controls.fields import Line
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.upload import Upload
@@ -79,12 +78,10 @@ class SnapshotPage(Page):
         self._picture = Picture("One frame", 330, self.changed)
         self._picture.view.is_random = False
         self._sizes, self._about_clusters = self.chart("Cluster sizes"), Text()
-        self._download = pmui.FileDownload(
-            callback=lambda: io.BytesIO(self._clusters.to_csv() if self._clusters else b""),
-            filename="percolab-clusters.csv",
-            label="Each particle's cluster (CSV)",
-            variant="outlined",
-            size="small",
+        self._download = download_button(
+            "Each particle's cluster (CSV)",
+            "percolab-clusters.csv",
+            lambda: self._clusters.to_csv() if self._clusters else b"",
         )
         self._activity, self._roots = self.chart("Surface activity", 340), Text()
         shares = (1.4, 1)

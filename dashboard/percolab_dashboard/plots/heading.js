@@ -1,6 +1,6 @@
 // A chart's title and the buttons that save it. It also tells the server when the chart is in view.
 
-export function render({model}) {
+export function render({model, view}) {
   const root = document.createElement("div")
   root.className = "head"
   root.innerHTML = '<h2></h2><div class="save"></div>'
@@ -12,10 +12,10 @@ export function render({model}) {
   }
   model.on("msg:custom", ({name, content}) => download(new Blob([bytesOf(content)]), name))
 
-  const watcher = new IntersectionObserver(([entry]) => {
-    if (entry.isIntersecting) model.send_msg({seen: true}), watcher.disconnect()
+  const watcher = new IntersectionObserver((entries) => {
+    if (entries.some((entry) => entry.isIntersecting)) model.send_msg({seen: true}), watcher.disconnect()
   })
-  model.on("after_render", () => watcher.observe(root))
+  model.on("after_render", () => watcher.observe(view.parent.el))  // the whole chart
   model.on("remove", () => watcher.disconnect())
   return root
 }

@@ -1,7 +1,5 @@
 """Scans over one or two options: a rough pass over the whole grid, then the precise one."""
 
-import io
-
 import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
@@ -9,6 +7,7 @@ import panel_material_ui as pmui
 from percolab import InputError, Scan, available_models, with_error
 from percolab.options import QUANTITIES, Choice, Layers, Options, Real, Settings, Whole
 from percolab_dashboard import text
+from percolab_dashboard.controls.download import download_button
 from percolab_dashboard.controls.forms import Form, ModelForm
 from percolab_dashboard.controls.upload import Upload
 from percolab_dashboard.jobs import SECONDS
@@ -65,9 +64,8 @@ class ScanPage(Page):
 
         self._toggle = pmui.Button(label="Stop", width=100, **_SMALL)
         self._toggle.on_click(self._pause)
-        download = pmui.FileDownload(
-            callback=self._csv, filename="scan.csv", label="Download scan", **_SMALL
-        )
+        download = download_button("Download scan", "scan.csv", self._csv)
+        download.margin = _SMALL["margin"]
         upload = Upload("Load a scan", _MAX_UPLOAD, self._load, self._refuse).view
         upload.param.update(sizing_mode=None, width=150, margin=_SMALL["margin"])
         self._curves, self._map = (
@@ -153,8 +151,8 @@ class ScanPage(Page):
             self._run.paused = not self._run.paused
         self.changed()
 
-    def _csv(self) -> io.BytesIO:
-        return io.BytesIO(self._run.scan.to_csv() if self._run else b"")
+    def _csv(self) -> bytes:
+        return self._run.scan.to_csv() if self._run else b""
 
     def _load(self, name: str, data: bytes) -> None:
         scan = _within_limit(Scan.read(data, max_bytes=_MAX_UPLOAD))
