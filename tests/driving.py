@@ -21,6 +21,8 @@ PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 PIP_INSTALL = [*PIP, "install", "--no-compile", *OFFLINE]
 BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
 PHONE = {"has_touch": True, "is_mobile": True, "device_scale_factor": 2}
+_ALL_LAID_OUT = """[...Bokeh.index.all_views()]
+  .filter((view) => view.model.type == "Figure").every((view) => view.has_finished())"""
 PATIENCE = 120_000  # milliseconds; a first run compiles kernels
 expect.set_options(timeout=PATIENCE)
 
@@ -147,6 +149,13 @@ class Tab:
         chart = self.page.locator(f".percolab-{name}")
         chart.scroll_into_view_if_needed()
         return chart
+
+    def wait_for_charts(self):
+        """Those in view. They may come after the results, and their arrival ends a drag."""
+        for chart in self.page.locator(".chart:visible").all():
+            if chart.bounding_box()["y"] < self.page.viewport_size["height"]:
+                chart.locator(".bk-Figure").wait_for()
+        return self.wait_until(_ALL_LAID_OUT)
 
     def plotted(self, chart):
         """A chart's points by series, from its CSV."""

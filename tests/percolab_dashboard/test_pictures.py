@@ -33,7 +33,7 @@ def orange_pixels(canvas):
 )
 def test_dragging_lights_the_cluster_that_the_library_says_wraps(query, model, count, slider, tab):
     sample = draw_box(model, count, 0).sample
-    tab.open(query if "tour" in query else f"{query}&precision=1%25").settle()
+    tab.open(query if "tour" in query else f"{query}&precision=1%25").settle().wait_for_charts()
     canvas, verdict, mouse = tab.page.locator(CANVAS), tab.page.locator(".verdict"), tab.page.mouse
     expect(verdict).to_contain_text("wraps")
     box = tab.page.get_by_role("slider", name=slider).bounding_box()
