@@ -20,11 +20,18 @@ OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 PIP_INSTALL = [*PIP, "install", "--no-compile", *OFFLINE]
 BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-chrome"
+# A test is over before V8's optimised code or a small heap would pay off.
+SHORT_LIVED = "--js-flags=--no-maglev --no-turbofan --min-semi-space-size=64 --single-threaded-gc"
 PHONE = {"has_touch": True, "is_mobile": True, "device_scale_factor": 2}
 _ALL_LAID_OUT = """[...Bokeh.index.all_views()]
   .filter((view) => view.model.type == "Figure").every((view) => view.has_finished())"""
 PATIENCE = 120_000  # milliseconds; a first run compiles kernels
 expect.set_options(timeout=PATIENCE)
+
+
+def hear_ctrl_c():
+    """A `preexec_fn`: a job that a shell started in the background is deaf to SIGINT."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
 @contextmanager
@@ -33,7 +40,8 @@ def served(command=SERVE, **options):
     with socket.create_server(("127.0.0.1", 0)) as probe:
         port = probe.getsockname()[1]
     with tempfile.TemporaryFile() as log:
-        output = {"stdout": subprocess.DEVNULL, "stderr": log, "start_new_session": True}
+        # Not a session of its own, to which Linux would give as much time as to the browser.
+        output = {"stdout": subprocess.DEVNULL, "stderr": log, "process_group": 0}
         process = subprocess.Popen([*command, "--port", str(port)], **output, **options)
         process.url = f"http://127.0.0.1:{port}/"
         process.log = lambda: os.pread(log.fileno(), 10**6, 0).decode()
@@ -59,37 +67,52 @@ def _wait_for_port(process, port):
 
 
 @contextmanager
-def chromium(profile=None, **device):
-    """A window that finds no host but this machine. A `profile` folder keeps compiled scripts."""
+def chromium():
+    with sync_playwright() as playwright, window(playwright) as browser:
+        yield browser
+
+
+@contextmanager
+def window(playwright, **options):
+    """It finds no host but this machine. Its profile folder keeps compiled scripts."""
     installed = next(filter(None, map(shutil.which, BROWSERS)), None)
     flags = ["--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1, EXCLUDE localhost"]
     flags += ["--disable-gpu", "--disable-software-rasterizer"]  # and so no WebGL
-    with sync_playwright() as playwright, tempfile.TemporaryDirectory() as fresh:
-        window = playwright.chromium.launch_persistent_context(
-            profile or fresh, executable_path=installed, args=flags, **device
+    flags += options.pop("args", [])
+    with tempfile.TemporaryDirectory() as profile:
+        browser = playwright.chromium.launch_persistent_context(
+            profile, executable_path=installed, args=flags, **options
         )
-        yield window
-        window.close()
+        yield browser
+        browser.close()
 
 
 class Tab:
-    """A tab that collects `problems`: requests to other hosts, and errors in the console."""
+    """A tab that collects `problems`: requests to other hosts, and errors in the console.
 
-    def __init__(self, browser, url, size=(1280, 720)):
+    It takes over an empty `page` if it is given one.
+    """
+
+    def __init__(self, browser, url, size=(1280, 720), page=None):
         self.url, self.problems, self.sent = url, [], []
         self._has_uploaded = False
-        self.page = browser.new_page()
+        self.page = page or browser.new_page()
         self.page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
         self.page.set_default_timeout(PATIENCE)
-        self.page.on("request", self._check)
-        self.page.on("pageerror", lambda error: self.problems.append(str(error)))
-        self.page.on(
-            "console", lambda line: line.type == "error" and self.problems.append(line.text)
-        )
-        self.page.on(
-            "websocket",
-            lambda socket: socket.on("framesent", lambda frame: self.sent.append(frame)),
-        )
+        self._listeners = {
+            "request": self._check,
+            "pageerror": lambda error: self.problems.append(str(error)),
+            "console": lambda line: line.type == "error" and self.problems.append(line.text),
+            "websocket": lambda socket: socket.on("framesent", lambda data: self.sent.append(data)),
+        }
+        for event, listener in self._listeners.items():
+            self.page.on(event, listener)
+
+    def empty(self):
+        """Leave the page to another `Tab`."""
+        for event, listener in self._listeners.items():
+            self.page.remove_listener(event, listener)
+        self.page.goto("about:blank")
 
     def _check(self, request):
         if not request.url.startswith((self.url, "data:", "blob:")):

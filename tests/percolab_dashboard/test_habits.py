@@ -6,14 +6,22 @@ import signal
 import pytest
 from playwright.sync_api import expect
 
-from tests.driving import served
+from tests.driving import SHORT_LIVED, Tab, served, window
 
 LOST = "No connection to the server"
 
 
-def test_a_silent_or_lost_connection_covers_the_numbers(new_tab):
+@pytest.fixture
+def own_window(playwright):
+    """A window never gets its real clock back."""
+    with window(playwright, args=[SHORT_LIVED]) as browser:
+        yield browser
+
+
+@pytest.mark.slow
+def test_a_silent_or_lost_connection_covers_the_numbers(own_window):
     with served() as server:
-        tab = new_tab(server.url)
+        tab = Tab(own_window, server.url)
         tab.page.clock.install()
         tab.open("page=trees").settle()
         tab.wait_until("[...Bokeh.documents[0].all_models].some(m => m.heartbeat)")
@@ -30,7 +38,7 @@ def test_a_silent_or_lost_connection_covers_the_numbers(new_tab):
     tab.page.close()
     # A chart may still have been fetching its styles when the server went.
     of_the_loss = re.compile("socket|net::ERR_(CONNECTION|EMPTY_RESPONSE|CONTENT_LENGTH)", re.I)
-    tab.problems[:] = [problem for problem in tab.problems if not of_the_loss.search(problem)]
+    assert [problem for problem in tab.problems if not of_the_loss.search(problem)] == []
 
 
 def test_refused_input_greys_the_result_before(tab):

@@ -5,7 +5,7 @@ from playwright.sync_api import expect
 
 from percolab_dashboard.menus import PAGES
 from percolab_dashboard.teaching.steps import STEPS
-from tests.driving import PHONE, chromium
+from tests.driving import PHONE, SHORT_LIVED, window
 
 # Whatever sticks out of the screen, apart from the inside of a table that scrolls by itself.
 TOO_WIDE = """(main) => {
@@ -19,8 +19,8 @@ TOO_WIDE = """(main) => {
 
 
 @pytest.fixture(scope="module")
-def browser(tmp_path_factory):
-    with chromium(tmp_path_factory.getbasetemp() / "profile", **PHONE) as browser:
+def browser(playwright):
+    with window(playwright, args=[SHORT_LIVED], **PHONE) as browser:
         yield browser
 
 

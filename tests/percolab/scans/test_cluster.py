@@ -9,7 +9,6 @@ import sys
 import threading
 import time
 from contextlib import contextmanager
-from functools import partial
 from pathlib import Path
 
 import pytest
@@ -17,6 +16,7 @@ from distributed import Client, LocalCluster
 
 import percolab
 from percolab import InputError, Tree, scan
+from tests.driving import hear_ctrl_c
 
 pytestmark = pytest.mark.slow
 
@@ -85,9 +85,7 @@ def test_ctrl_c_frees_the_workers(client, tmp_path):
     command = [sys.executable, "-m", "percolab", *ENDLESS.split(), "--out", tmp_path / "scan.csv"]
     with worker(client):
         command += ["--scheduler", client.scheduler.address]
-        # A job that a shell started in the background would inherit a deaf ear for SIGINT.
-        listening = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)
-        with subprocess.Popen(command, preexec_fn=listening) as process:
+        with subprocess.Popen(command, preexec_fn=hear_ctrl_c) as process:
             while not any(client.run(lambda dask_worker: len(dask_worker.active_keys)).values()):
                 assert process.poll() is None
                 time.sleep(0.1)

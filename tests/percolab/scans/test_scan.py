@@ -12,6 +12,7 @@ import pytest
 
 from percolab import InputError, Lattice, Rods, Spheres, Tree, read_scan, scan
 from percolab.scans.table import read_table
+from tests.driving import hear_ctrl_c
 
 ARGUMENTS = {"vary": {"aspect_ratio": "2:40:12:log"}, "orders": [1, 2], "rtol": 0.002, "seed": 3}
 COMMAND = "scan threshold rods --vary aspect-ratio=2:40:12:log --orders 1,2 --rtol 0.002 --seed 3"
@@ -58,7 +59,7 @@ def test_a_row_is_enough_to_reproduce_it(unbroken):
 @pytest.mark.parametrize("how", [signal.SIGKILL, signal.SIGINT])
 def test_a_killed_scan_continues(how, unbroken, tmp_path):
     out = tmp_path / "scan.csv"
-    with subprocess.Popen(command(out)) as process:
+    with subprocess.Popen(command(out), preexec_fn=hear_ctrl_c) as process:
         wait_for_rows(out, 4)
         process.send_signal(how)
     assert 0 < len(out.read_bytes()) < len(unbroken)

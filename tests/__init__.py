@@ -1,0 +1,1 @@
+"""Tests, and the helpers that benchmarks share with them."""
