@@ -177,6 +177,19 @@ def list_cells(cells: Cells, shape: Shape, particle: Particle, margin: float) ->
 
 
 @inline
+def list_only_cell(cells: Cells, shape: Shape, particle: Particle, margin: float) -> bool:
+    """List the cell of a particle's centre. Returns whether `list_cells` would find no other."""
+    half, contact, alone = shape.half_extent(particle), shape.contact(), True
+    for axis in range(3):
+        place = particle[axis] * cells.per_length[axis]
+        index = math.floor(place + 0.5)
+        reach = (half[axis] + margin * contact[axis]) * cells.per_length[axis]
+        cells.listed[0, axis] = index
+        alone &= abs(place - index) + reach < 0.5
+    return alone
+
+
+@inline
 def listed_indices(cells: Cells, row: int) -> tuple[int, int, int]:
     listed, at = cells.listed, np.uint64(row)
     return listed[at, 0], listed[at, 1], listed[at, 2]

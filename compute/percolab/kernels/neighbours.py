@@ -11,7 +11,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from percolab.kernels.cells import Cells, SlotReader, file_particle, list_cells, listed_indices
+from percolab.kernels.cells import (
+    Cells,
+    SlotReader,
+    file_particle,
+    list_cells,
+    list_only_cell,
+    listed_indices,
+)
 from percolab.kernels.jit import inline
 from percolab.kernels.lanes import WIDTH
 from percolab.kernels.rng import Rng, poisson, uniform
@@ -50,8 +57,11 @@ def proposed(proposals: Proposals, shape: Shape, lane: int) -> Particle:
 
 @inline
 def cells_near(cells: Cells, shape: Shape, particle: Particle, margin: float) -> int:
-    """`list_cells`, which a small cluster with its single cell can skip."""
-    return 1 if len(cells.newest) == 1 else list_cells(cells, shape, particle, margin)
+    """`list_cells`, which a small cluster with its single cell can skip. Cells are large, so most
+    particles of the other clusters lie well inside one too."""
+    if len(cells.newest) == 1 or list_only_cell(cells, shape, particle, margin):
+        return 1
+    return list_cells(cells, shape, particle, margin)
 
 
 @inline

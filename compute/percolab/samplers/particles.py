@@ -22,7 +22,8 @@ from percolab.sample import Body
 from percolab.samplers.clusters import cluster_sampler
 
 _ONE_CELL_UP_TO = 400  # particles in the neighbourhood
-_GROWTH_CELL = 250  # particles, of which the cluster takes few
+# By dimension: the particles in a cell. A cluster takes a larger share of them in the plane.
+_GROWTH_CELL = {2: 80, 3: 250}
 
 
 def ball_volume(dimension: int) -> float:
@@ -116,9 +117,10 @@ def growth_sampler(
 
 def _repeating_cells(geometry: Geometry, order: int, top: float, capacity: int) -> Cells:
     counts = (256, 256, 1) if geometry.dimension == 2 else (32, 32, 32)
-    edges = geometry.cell_edges(top, _GROWTH_CELL, 1.0)
     if geometry.dimension > 3:  # cells divide the first three axes only
         edges = (2.0, 2.0, 2.0)
+    else:
+        edges = geometry.cell_edges(top, _GROWTH_CELL[geometry.dimension], 1.0)
     # No particle may reach around the repeating cells to meet itself.
     x, y, z = np.maximum(edges, np.array([*geometry.longest, 0.0][:3]) / 16).tolist()
     if geometry.population(top, order - 1) <= _ONE_CELL_UP_TO:

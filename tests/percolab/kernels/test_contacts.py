@@ -1,4 +1,4 @@
-"""Contact tests, as the kernels run them: the float32 filter, then the exact test."""
+"""Contact tests, as the kernels run them: the float32 filters, then the exact test."""
 
 import numba
 import numpy as np
@@ -19,6 +19,8 @@ X, Y, Z = np.eye(3)
 def _compiled(shape, cells, first, second):
     slot = file_particle(cells, 0, second, 0)
     near = shape.may_touch(first, particles_in(cells, shape, 1)) & 1
+    if shape.must_touch(first, particles_in(cells, shape, 1)) & 1:
+        return True
     return near == 1 and shape.touch(first, particle_at(cells, shape, slot))
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 from scipy import special, stats
 
 from percolab import Rods, Spheres
-from percolab.kernels.cells import list_cells
+from percolab.kernels.cells import list_cells, list_only_cell
 from percolab.kernels.neighbours import count_tries, new_proposals
 from percolab.kernels.queue import new_queue, pop, push
 from percolab.kernels.rng import new_rng
@@ -23,6 +23,7 @@ GEOMETRY = Rods(aspect_ratio=41)._geometry()
 _push = numba.njit(lambda queue, node, level: push(queue, node, level))
 _pop = numba.njit(lambda queue: pop(queue))
 _list = numba.njit(lambda cells, shape, rod, margin: list_cells(cells, shape, rod, margin))
+_only = numba.njit(lambda cells, shape, rod, margin: list_only_cell(cells, shape, rod, margin))
 
 
 @given(st.lists(st.one_of(st.none(), st.integers(0, 1024), st.integers(62, 65))))
@@ -53,6 +54,9 @@ def test_a_rod_lists_every_cell_that_it_comes_near_and_few_more(seed, half, edge
     assert len(listed) == count <= len(cells.listed)
     gaps = np.abs(cells.listed[:count, None] * cells.edges - on_axis) - np.divide(cells.edges, 2)
     assert gaps.max(axis=2).min(axis=1).max() <= margin + 0.03
+
+    assert _only(cells, GEOMETRY.shape, (*centre, *axis, half), margin) == (count == 1)
+    assert tuple(cells.listed[0]) in listed
 
 
 @numba.njit

@@ -69,7 +69,7 @@ class Stick(NamedTuple):
         return _cross(particle, others, 0.05)
 
     def must_touch(self, particle: Particle, others: Particle) -> int:
-        return 0
+        return _cross(particle, others, -0.05)
 
     def touch(self, particle: Particle, other: Particle) -> bool:
         return _cross(particle, other, 0.0)
