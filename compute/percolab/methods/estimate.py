@@ -27,7 +27,8 @@ SURFACE_EXPONENT = {2: 1 / 3, 3: 0.049}
 SURFACE_DECAY = {2: 0.33, 3: 0.27}
 
 _TRUSTED = 0.14  # below this relative error of E[X_k], its standard error can be trusted
-_ROUGH = 0.25  # below this one, it can rule out a range
+_AMPLE = 0.4  # the shortfall of a stream that has well over the samples needed for that
+_ROUGH = 0.25  # below this relative error, it can rule out a range
 _MARGIN = 1.2  # how far past the crossing the curves are followed, as a ratio of activities
 _PAST = float(contrast(_MARGIN, 1.0))
 _NARROWING = 0.6  # what is left of that stretch of density when k doubles, rounded up
@@ -119,12 +120,23 @@ def _sample_past_crossing(
             crosses = gap > 2 * gap_error and _crossing(stream, scaling) is not None
             if crosses and _sample_shortfall(stream, scaling) <= 1:
                 return stream
-            if not crosses and (growth + growth_error < _PAST / 2 or gap_error < _PAST / 12):
+            too_low = growth + growth_error < _PAST / 2 or gap_error < _PAST / 12
+            if not crosses and (too_low or (top < limit and _is_ample(stream, scaling, run.rtol))):
                 if top >= limit:
                     return None
                 top += stretch * min(max(1 - growth / _PAST, 0.5), 2.0)
                 break
         moved = True
+
+
+def _is_ample(stream: Stream, scaling: Scaling, rtol: float) -> bool:
+    """Whether more samples would only serve to tell the crossing from a top just past it.
+
+    A new stream with a higher top does that for less.
+    """
+    place = _crossing(stream, scaling)
+    precise = place is not None and standard_error(place) < rtol * place[0] / 2
+    return bool(precise and _sample_shortfall(stream, scaling) < _AMPLE)
 
 
 def _at_top(jackknife: Array) -> tuple[float, float]:

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from percolab import InputError, Lattice, Rods, Spheres, published
+from percolab import Filler, InputError, Lattice, Rods, Spheres, published
 from percolab.methods.finite_size import extrapolate
 
 
@@ -36,6 +36,12 @@ def test_error_bars_cover_the_published_value(method, dimension):
     misses = [abs(result.value - published(model).value) / result.stderr for result in results]
     assert sum(miss <= 2 for miss in misses) >= 10
     assert np.mean(misses) > 0.2  # nor are they needlessly wide
+
+
+def test_a_rough_estimate_leaves_a_range_that_ends_at_its_crossing():
+    """With this seed one does, and telling the two apart would take it to 0.09%."""
+    finest = Filler().model.estimate(rtol=0.03).steps[-1]
+    assert finest.stderr > 0.002 * finest.value
 
 
 def test_a_drift_that_cannot_be_followed_is_reported():
