@@ -9,11 +9,13 @@ from functools import cache
 
 import numpy as np
 import scipy
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from percolab.curves import Array, Formula
 from percolab.samplers.particles import ball_volume
 
 _NODES = 28
+_VOLUMES = 56  # exact to rounding up to ρV = 100, beyond any density that is allowed
 
 
 def _gauss(low: float | Array, high: float | Array) -> tuple[Array, Array]:
@@ -46,6 +48,14 @@ def _behind_wall(dimension: int, r: Array, tilt: Array) -> Array:
     return total
 
 
+def _condensed(volumes: Array, weights: Array) -> tuple[Array, Array]:
+    """A few volumes whose weights give the same sum for every smooth function of the volume."""
+    half, few = volumes.max() / 2, chebpts1(_VOLUMES)
+    moments = weights @ chebvander(volumes / half - 1, _VOLUMES - 1)
+    shares = np.linalg.solve(chebvander(few, _VOLUMES - 1).T, moments)
+    return half * (few + 1), shares.astype(float)
+
+
 @cache
 def second_order(dimension: int, half_space: bool) -> Formula:
     r, weights = (part.ravel() for part in _gauss(np.sqrt([1.0, 2.0]), np.sqrt([2.0, 4.0])))
@@ -62,5 +72,5 @@ def second_order(dimension: int, half_space: bool) -> Formula:
         lens = np.column_stack([lens, lens[:, None] - _behind_wall(dimension, r[:, None], cut)])
     else:
         weights = weights * dimension * ball_volume(dimension)
-    volumes, shares = lens.ravel(), weights.ravel()
+    volumes, shares = _condensed(lens.ravel(), weights.ravel())
     return lambda density: density * (-np.expm1(-np.outer(density, volumes)) * shares).sum(axis=1)
