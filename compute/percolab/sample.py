@@ -81,7 +81,7 @@ class Sample:
         self, density: ArrayLike, orders: int | Iterable[int]
     ) -> NDArray[np.int64]:
         """X_k of this sample: a row for each order, ascending, and a column for each density."""
-        rows = np.array(Layers(orders=orders).orders, np.int64)
+        rows = np.array(Layers.option("orders").check(orders), np.int64)
         densities, columns = np.unique(np.array(density, float, ndmin=1), return_inverse=True)
         levels = np.searchsorted(densities, self.contact_appears).astype(np.int64)
         shells = (

@@ -99,7 +99,7 @@ class Model(Options):
     @property
     def max_density(self) -> float:
         """1 for a probability; infinite for particles, unless they have hard cores."""
-        return math.inf if self.trivial_threshold() else self.branching(self.modes[0]).limit
+        return self._density_limit()[0]
 
     @property
     def can_simulate(self) -> bool:
@@ -258,13 +258,16 @@ class Model(Options):
     def _refine_simulation(self, run: Run, sizes: Iterable[float] | None) -> Iterator[Simulation]:
         return refine_simulation(run, self.boxes(), sizes)
 
+    def _density_limit(self) -> tuple[float, str]:
+        """The largest density, and what lies beyond it."""
+        if self.trivial_threshold():
+            return math.inf, ""
+        branching = self.branching(self.modes[0])
+        return branching.limit, branching.beyond_limit
+
     def _top_and_rng(self, density: float, seed: int) -> tuple[float, np.random.Generator]:
-        limit, beyond = math.inf, ""
-        if not self.trivial_threshold():
-            branching = self.branching(self.modes[0])
-            limit, beyond = branching.limit, branching.beyond_limit
-        top = float(checked_densities(_TOP.check(density), limit, beyond)[0])
-        entropy = [zlib.crc32(self.identity.encode()), Settings(seed=seed).seed]
+        top = float(checked_densities(_TOP.check(density), *self._density_limit())[0])
+        entropy = [zlib.crc32(self.identity.encode()), Settings.option("seed").check(seed)]
         return top, np.random.default_rng(entropy)
 
     def _check_mode(self, mode: str) -> None:
