@@ -2,6 +2,8 @@
 
 # ruff: noqa: SLF001
 
+import logging
+import traceback
 import warnings
 from collections.abc import Callable
 from functools import cache, partial
@@ -11,6 +13,7 @@ from bokeh.document import Document
 from bokeh.util.warnings import BokehUserWarning
 from panel.io import document as panel_document
 from tornado import netutil
+from tornado.websocket import WebSocketClosedError
 
 
 @cache
@@ -39,6 +42,20 @@ def keep_updates_flowing() -> None:
 def allow_echoes() -> None:
     """A widget that speaks as soon as it appears is sent back whole. Bokeh warns for nothing."""
     warnings.filterwarnings("ignore", "reference already known", BokehUserWarning)
+
+
+@cache
+def let_tabs_close() -> None:
+    """A tab that closes while a message is on its way, in either direction, is no error."""
+    for name in ("asyncio", "bokeh.server.protocol_handler"):
+        logging.getLogger(name).addFilter(_is_about_an_open_tab)
+
+
+def _is_about_an_open_tab(record: logging.LogRecord) -> bool:
+    _, error, trace = record.exc_info or (None, None, None)
+    places = [frame.f_code.co_qualname for frame, _ in traceback.walk_tb(trace)]
+    has_no_session = places[-1:] == ["ServerConnection.session"]
+    return not (has_no_session or isinstance(error, WebSocketClosedError))
 
 
 def share_the_port() -> None:

@@ -1,7 +1,6 @@
 """`percolab serve`."""
 
 import gc
-import logging
 import os
 import re
 import socket
@@ -13,7 +12,6 @@ from urllib.parse import urlsplit
 import panel as pn
 from tornado.ioloop import IOLoop, PeriodicCallback
 from tornado.process import fork_processes, task_id
-from tornado.websocket import WebSocketClosedError
 
 from percolab import InputError
 from percolab.options import quoted
@@ -46,7 +44,6 @@ def serve(
     if address not in _LOOPBACK:
         print(f"Open to the network, as: {', '.join(hosts)}", file=sys.stderr)
     start_warming()
-    logging.getLogger("asyncio").addFilter(_worth_logging)
     shown = "localhost" if address in _EVERYWHERE else address
     print(f"percolab is at http://{shown}:{port}{prefix}/ (Ctrl-C stops it)", flush=True)
     if processes > 1:  # what is loaded now, the processes share
@@ -136,8 +133,3 @@ def _free_port(address: str, port: int) -> int:
         raise InputError(
             f"cannot listen on {quoted(address)}, port {port}: {cause.split(' (')[0]}"
         ) from None
-
-
-def _worth_logging(record: logging.LogRecord) -> bool:
-    """A tab that closes while an update is on its way is no error."""
-    return not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))

@@ -15,7 +15,7 @@ from percolab_dashboard.link import Link, to_query
 from percolab_dashboard.menus import PAGES
 from percolab_dashboard.pace import Pace
 from percolab_dashboard.pages.page import Page, Visit
-from percolab_dashboard.panel_mends import allow_echoes, keep_updates_flowing
+from percolab_dashboard.panel_mends import allow_echoes, keep_updates_flowing, let_tabs_close
 from percolab_dashboard.remembering import remember_by_class
 from percolab_dashboard.text import Text
 from percolab_dashboard.warmup import start_warming
@@ -180,6 +180,7 @@ class Shell:
 def create_app() -> pmui.Page:
     keep_updates_flowing()
     allow_echoes()
+    let_tabs_close()
     remember_by_class()
     start_warming()
     # Panel sets this while it writes the HTML, which another process may have done. Without it,

@@ -9,6 +9,9 @@ from urllib.parse import urlsplit
 import psutil
 import pytest
 from bokeh.document import Document
+from bokeh.protocol import Protocol
+from bokeh.server.connection import ServerConnection
+from bokeh.server.protocol_handler import ProtocolHandler
 from panel.io import document as panel_document
 from playwright.sync_api import expect
 
@@ -74,11 +77,30 @@ class Connection:
         self.protocol = SimpleNamespace(create=lambda _, events: events)
 
 
-def test_an_update_queued_during_a_slow_write_is_sent(monkeypatch):
-    """The order of events that left a reopened page on "Sampling…"."""
+@pytest.fixture
+def mended(monkeypatch):
     monkeypatch.setattr("percolab_dashboard.shell.start_warming", lambda: None)
     monkeypatch.setattr("percolab_dashboard.shell.Shell", lambda: SimpleNamespace(view=None))
     create_app()
+
+
+def run(coroutine):
+    with ThreadPoolExecutor(1) as thread:  # Playwright's loop may be running in this one
+        thread.submit(asyncio.run, coroutine).result()
+
+
+@pytest.mark.parametrize("closed", [True, False])
+def test_a_message_that_fails_is_logged_unless_its_tab_has_closed(closed, mended, caplog):
+    session = Mock(**{"_handle_patch.side_effect": AssertionError})
+    connection = ServerConnection(Protocol(), None, None, session)
+    if closed:
+        connection.detach_session()
+    run(ProtocolHandler().handle(Mock(msgtype="PATCH-DOC", header={"msgid": "1"}), connection))
+    assert ("Traceback" in caplog.text) != closed
+
+
+def test_an_update_queued_during_a_slow_write_is_sent(mended, monkeypatch):
+    """The order of events that left a reopened page on "Sampling…"."""
     sent = []
 
     async def two_updates():
@@ -96,6 +118,5 @@ def test_an_update_queued_during_a_slow_write_is_sent(monkeypatch):
         for _ in range(10):
             await asyncio.sleep(0)
 
-    with ThreadPoolExecutor(1) as thread:  # Playwright's loop may be running in this one
-        thread.submit(asyncio.run, two_updates()).result()
+    run(two_updates())
     assert sent == ["busy", "done"]
