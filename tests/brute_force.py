@@ -1,8 +1,11 @@
 """Slow, plain versions of what the kernels do. They share no code with the library."""
 
+from itertools import count
+
 import networkx as nx
 import numpy as np
 from scipy.optimize import lsq_linear
+from scipy.spatial.distance import cdist
 
 
 def segment_distance(p, u, g, q, v, h):
@@ -47,8 +50,8 @@ def disks_overlap(p, m, q, n):
     return min(inside, heights.max(), -heights.min())
 
 
-def directions(rng, count, dimension):
-    vectors = rng.normal(size=(count, dimension))
+def directions(rng, number, dimension):
+    vectors = rng.normal(size=(number, dimension))
     return vectors / np.linalg.norm(vectors, axis=1)[:, None]
 
 
@@ -65,27 +68,21 @@ def surface_activity(rng, density, order, dimension, length, width, half_space, 
         ahead = centres[:, -1] + (layers == "graph") * length / 2 * np.abs(axes[:, -1]) >= 0
         centres, axes = centres[ahead], axes[ahead]
     halves = np.full(len(centres), length / 2)
+    is_outside = np.linalg.norm(centres, axis=1) > (order - 1) * reach
 
-    def neighbours(i):
-        j = np.flatnonzero(np.linalg.norm(centres - centres[i], axis=1) <= reach)
+    reached = newest = np.arange(len(centres)) == 0
+    for step in count(1):
+        parents = np.flatnonzero(newest if layers == "graph" else newest & ~is_outside)
+        if not len(parents):
+            return 0 if layers == "graph" else np.count_nonzero(reached & is_outside)
+        rows, near = np.nonzero((cdist(centres[parents], centres) <= reach) & ~reached)
         if length:
-            j = j[segment_distances(centres, axes, halves, np.full(len(j), i), j) <= width + 1e-9]
-        return j
-
-    steps, queue, outside = {0: 0}, [0], 0
-    for i in queue:
-        if (
-            steps[i] == order
-            if layers == "graph"
-            else np.linalg.norm(centres[i]) > (order - 1) * reach
-        ):
-            outside += 1
-            continue
-        for j in neighbours(i):
-            if j not in steps:
-                steps[j] = steps[i] + 1
-                queue.append(j)
-    return outside
+            apart = segment_distances(centres, axes, halves, parents[rows], near)
+            near = near[apart <= width + 1e-9]
+        newest = np.bincount(near, minlength=len(centres)) > 0
+        reached = reached | newest
+        if layers == "graph" and step == order:
+            return np.count_nonzero(newest)
 
 
 def wrapped_axes(nodes, links):

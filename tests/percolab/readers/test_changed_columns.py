@@ -5,6 +5,7 @@ A lone column with an unknown heading is read as the values, so at least two col
 
 import csv
 import io
+from functools import cache
 
 import pytest
 from hypothesis import assume, given, settings
@@ -107,6 +108,12 @@ def as_text(columns, separator):
     return text.getvalue()
 
 
+@cache
+def unchanged(case):
+    read, own, *_ = CASES[case]
+    return read(as_text(own.items(), ","))
+
+
 @pytest.mark.parametrize("case", CASES)
 @settings(max_examples=400)
 @given(data=st.data(), separator=st.sampled_from(",;\t"))
@@ -126,4 +133,4 @@ def test_never_another_number(case, data, separator):
     except InputError:
         assert dropped in own or renamed or "Pixel count" in columns
     else:
-        assert found == read(as_text(own.items(), ","))
+        assert found == unchanged(case)
