@@ -174,7 +174,7 @@ class Tab:
         return chart
 
     def wait_for_charts(self):
-        """Those in view. They may come after the results, and their arrival ends a drag."""
+        """Those in view. They may come after the results, and then tell the server their size."""
         for chart in self.page.locator(".chart:visible").all():
             if chart.bounding_box()["y"] < self.page.viewport_size["height"]:
                 chart.locator(".bk-Figure").wait_for()

@@ -15,6 +15,15 @@ from panel.io import document as panel_document
 from tornado import netutil
 from tornado.websocket import WebSocketClosedError
 
+from percolab_dashboard.component import source_of
+
+# For a `pmui.Page`: its usual HTML, with the mends for the browser.
+TEMPLATE = (
+    '{% extends "base.html" %}{% block resources %}{{ super() }}{% raw %}'
+    f"<script>{{\n{source_of('mends.js')}}}</script>"
+    "{% endraw %}{% endblock %}"
+)
+
 
 @cache
 def keep_updates_flowing() -> None:

@@ -15,7 +15,12 @@ from percolab_dashboard.link import Link, to_query
 from percolab_dashboard.menus import PAGES
 from percolab_dashboard.pace import Pace
 from percolab_dashboard.pages.page import Page, Visit
-from percolab_dashboard.panel_mends import allow_echoes, keep_updates_flowing, let_tabs_close
+from percolab_dashboard.panel_mends import (
+    TEMPLATE,
+    allow_echoes,
+    keep_updates_flowing,
+    let_tabs_close,
+)
 from percolab_dashboard.remembering import remember_by_class
 from percolab_dashboard.text import Text
 from percolab_dashboard.warmup import start_warming
@@ -68,6 +73,7 @@ class Shell:
             sidebar=[self._sidebar],
             main=[self._main],
             title="percolab",
+            template=TEMPLATE,
             sidebar_width=290,
             busy_indicator=None,
             theme_config=_THEME,

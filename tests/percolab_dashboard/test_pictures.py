@@ -15,6 +15,14 @@ SHOWN = """async (canvas) => {
   const {density, roots, isLit} = canvas.shown
   return [density, [...roots.keys()].filter((node) => isLit(roots[node]))]
 }"""
+# A chart is drawn once an observer has seen it.
+CHARTS_HELD_BACK = """
+const released = new Promise((resolve) => (globalThis.releaseCharts = resolve))
+globalThis.IntersectionObserver = class extends IntersectionObserver {
+  constructor(callback) {
+    super((entries) => released.then(() => callback(entries)))
+  }
+}"""
 
 
 def orange_pixels(canvas):
@@ -61,6 +69,19 @@ def test_dragging_lights_the_cluster_that_the_library_says_wraps(query, model, c
     canvas.evaluate(SHOWN)
     if sample.positions.shape[1] == 3:
         assert canvas.screenshot() != before
+
+
+def test_a_drag_outlasts_the_arrival_of_a_chart(tab):
+    tab.page.add_init_script(CHARTS_HELD_BACK)
+    tab.open("page=simulation&precision=1%25").settle()
+    slider = tab.page.get_by_role("slider", name="Number density")
+    slider.hover()
+    tab.page.mouse.down()
+    assert tab.page.locator(".bk-Figure").count() == 0
+    tab.page.evaluate("releaseCharts()")
+    tab.wait_for_charts().page.mouse.move(1279, 300)
+    expect(slider).to_have_value(slider.get_attribute("max"))
+    tab.page.close()  # the script would stay for the next test
 
 
 def test_the_first_screen_holds_curves_slider_and_picture(tab):
