@@ -55,8 +55,11 @@ def allow_echoes() -> None:
 
 @cache
 def let_tabs_close() -> None:
-    """A tab that closes while a message is on its way, in either direction, is no error."""
-    for name in ("asyncio", "bokeh.server.protocol_handler"):
+    """A tab that closes while a message is on its way, in either direction, is no error.
+
+    If Bokeh's ping finds it gone, the connection loses its session before it has handled the rest.
+    """
+    for name in ("asyncio", "bokeh.server.protocol_handler", "tornado.application"):
         logging.getLogger(name).addFilter(_is_about_an_open_tab)
 
 

@@ -42,7 +42,8 @@ def new_tab(server, browser):
         else:
             tab.page.close()
     assert [problem for tab in tabs for problem in tab.problems] == []
-    assert "Traceback" not in server.log()[logged:]
+    log = server.log()[logged:]
+    assert "Traceback" not in log, log
 
 
 @pytest.fixture
