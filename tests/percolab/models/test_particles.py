@@ -1,6 +1,7 @@
 import numba
 import numpy as np
 import pytest
+from scipy.integrate import quad
 from scipy.stats import lognorm
 
 from percolab import Filler, InputError, Platelets, Rods, Spheres, Sticks
@@ -51,6 +52,16 @@ def test_the_sampler_against_the_quadrature(dimension, mode):
     assert mean == pytest.approx(
         model.surface_activity(density, 2, mode).activity[0], abs=4 * error
     )
+
+
+@pytest.mark.parametrize("density", [0.01, 1, 30, 1e3, 1e5])
+def test_the_quadrature_at_any_density(density):
+    def reached(r):
+        lens = np.pi / 12 * (4 + r) * (2 - r) ** 2
+        return density * 4 * np.pi * r**2 * -np.expm1(-density * lens)
+
+    expected = quad(reached, 1, 2, points=[1.9, 1.99])[0]
+    assert Spheres().threshold(2).curves[2](density) == pytest.approx(expected, rel=1e-4)
 
 
 @pytest.mark.slow

@@ -15,7 +15,7 @@ from percolab.curves import Array, Formula
 from percolab.samplers.particles import ball_volume
 
 _NODES = 28
-_VOLUMES = 56  # exact to rounding up to ρV = 100, beyond any density that is allowed
+_VOLUMES, _FULLEST = 56, 50.0  # so many volumes are exact to rounding, up to this ρV
 
 
 def _gauss(low: float | Array, high: float | Array) -> tuple[Array, Array]:
@@ -56,6 +56,17 @@ def _condensed(volumes: Array, weights: Array) -> tuple[Array, Array]:
     return half * (few + 1), shares.astype(float)
 
 
+def _summed(volumes: Array, weights: Array) -> Formula:
+    few = _condensed(volumes, weights)
+
+    def activity(density: Array) -> Array:
+        is_smooth = density.max(initial=0.0) * volumes.max() <= _FULLEST
+        lenses, shares = few if is_smooth else (volumes, weights)
+        return density * (-np.expm1(-np.outer(density, lenses)) * shares).sum(axis=1)
+
+    return activity
+
+
 @cache
 def second_order(dimension: int, half_space: bool) -> Formula:
     r, weights = (part.ravel() for part in _gauss(np.sqrt([1.0, 2.0]), np.sqrt([2.0, 4.0])))
@@ -72,5 +83,4 @@ def second_order(dimension: int, half_space: bool) -> Formula:
         lens = np.column_stack([lens, lens[:, None] - _behind_wall(dimension, r[:, None], cut)])
     else:
         weights = weights * dimension * ball_volume(dimension)
-    volumes, shares = _condensed(lens.ravel(), weights.ravel())
-    return lambda density: density * (-np.expm1(-np.outer(density, volumes)) * shares).sum(axis=1)
+    return _summed(lens.ravel(), weights.ravel())
