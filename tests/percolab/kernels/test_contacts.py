@@ -19,9 +19,8 @@ X, Y, Z = np.eye(3)
 def _compiled(shape, cells, first, second):
     slot = file_particle(cells, 0, second, 0)
     near = shape.may_touch(first, particles_in(cells, shape, 1)) & 1
-    if shape.must_touch(first, particles_in(cells, shape, 1)) & 1:
-        return True
-    return near == 1 and shape.touch(first, particle_at(cells, shape, slot))
+    sure = shape.must_touch(first, particles_in(cells, shape, 1)) & 1
+    return near == 1 and shape.touch(first, particle_at(cells, shape, slot)), sure
 
 
 def particle(centre, axis, size):
@@ -29,9 +28,10 @@ def particle(centre, axis, size):
 
 
 def touch(shape, first, second):
-    return _compiled(
-        shape, new_cells((1.0, 1.0, 1.0), (1, 1, 1), 7, 2), particle(*first), particle(*second)
-    )
+    cells = new_cells((1.0, 1.0, 1.0), (1, 1, 1), 7, 2)
+    touches, sure = _compiled(shape, cells, particle(*first), particle(*second))
+    assert touches or not sure
+    return touches
 
 
 def vectors(size, flat=False):
