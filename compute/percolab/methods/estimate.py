@@ -17,7 +17,7 @@ from percolab.kernels.grid import Grid
 from percolab.methods.branching import Branching
 from percolab.methods.finite_size import SizeSeries, SizeStep, describe
 from percolab.methods.ranges import Goal, RangeFinder
-from percolab.methods.sampling import Run, Stream
+from percolab.methods.sampling import Run, Sampler, Stream
 from percolab.methods.zeros import contrast, rising_zero
 from percolab.results import Estimate, Kind
 
@@ -32,6 +32,8 @@ _ROUGH = 0.25  # below this relative error, it can rule out a range
 _MARGIN = 1.2  # how far past the crossing the curves are followed, as a ratio of activities
 _PAST = float(contrast(_MARGIN, 1.0))
 _NARROWING = 0.6  # what is left of that stretch of density when k doubles, rounded up
+# A gap is clearly open once it is this wide, and so many of its standard errors.
+_OPEN_GAP, _OPEN_ERRORS = 0.015, 4.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -87,11 +89,12 @@ def _size_steps(run: Run, scaling: Scaling) -> Iterator[SizeStep]:
         stream = _sample_past_crossing(run, scaling, order, top, stretch)
         if stream is None:
             return
-        yield SizeStep(order, stream, partial(_crossing, stream, scaling))
+        reach = _end_of_margin(stream, scaling)
+        narrow = partial(_narrow, stream, scaling, order)
+        yield SizeStep(order, stream, partial(_crossing, stream, scaling), narrow)
 
         place = _crossing(stream, scaling)
         crossing = stream.sampler.grid.top if place is None else float(place[0])
-        reach = _end_of_margin(stream, scaling)
         stretch = _NARROWING * max(reach - crossing, stretch / 3)
         trend = 0.0 if before is None else scaling.decay * (crossing - before)
         order, top, before = 2 * order, crossing + trend + stretch, crossing
@@ -101,11 +104,10 @@ def _sample_past_crossing(
     run: Run, scaling: Scaling, order: int, top: float, stretch: float
 ) -> Stream | None:
     """Move the top until it lies past the crossing, but not so far that clusters grow costly."""
-    orders = (order // 2, order) if scaling.known else (order // 4, order // 2, order)
     limit, moved = scaling.branching.limit, False
     while True:
         top = min(top, limit)
-        stream = run.stream(scaling.branching.sample(orders, Grid(0.0, top)))
+        stream = run.stream(_sampler(scaling, order, Grid(0.0, top)))
         while True:
             shortfall = _sample_shortfall(stream, scaling)
             run.advance({stream: min(max(shortfall, 1.5), 4.0)})
@@ -127,6 +129,20 @@ def _sample_past_crossing(
                 top += stretch * min(max(1 - growth / _PAST, 0.5), 2.0)
                 break
         moved = True
+
+
+def _sampler(scaling: Scaling, order: int, grid: Grid) -> Sampler:
+    orders = (order // 2, order) if scaling.known else (order // 4, order // 2, order)
+    return scaling.branching.sample(orders, grid)
+
+
+def _narrow(stream: Stream, scaling: Scaling, order: int) -> None:
+    """Clusters grow fast above the crossing. So end the range where the gap is clearly open."""
+    gap, densities = scaled_gap(stream, scaling), stream.sampler.grid.densities
+    needed = np.maximum(_OPEN_GAP, _OPEN_ERRORS * standard_error(gap))
+    if gap[0, -1] > 1.3 * needed[-1]:  # a new sampler must be worth its making
+        steps = int(np.flatnonzero(gap[0] < needed)[-1]) + 1
+        stream.narrow(_sampler(scaling, order, Grid(0.0, float(densities[steps]), steps)))
 
 
 def _is_ample(stream: Stream, scaling: Scaling, rtol: float) -> bool:

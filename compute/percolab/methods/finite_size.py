@@ -19,11 +19,11 @@ from percolab.results import NOT_REACHED, Step
 
 _LARGER_COSTS = 5.0  # times the work so far
 _SLOWEST = 0.8  # the slowest decay that is extrapolated
-_LOOSER = (
-    5.0,
-    1.7,
-    1.0,
-)  # the errors that suffice on the last three size steps, relative to the top
+# The errors that suffice on the last three size steps, relative to the top.
+_LOOSER = 3.0, 1.7, 1.0
+# The most by which a round multiplies the samples. More would often overshoot, or be spent on
+# sizes whose drift was about to show.
+_BOLDEST = 2.0
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class SizeStep:
     size: float
     stream: Stream
     locate: Callable[[], Array | None]  # the jackknife of its estimate, once the samples show one
+    narrow: Callable[[], None] = lambda: None  # drops the densities that it no longer needs
 
 
 @dataclass(frozen=True)
@@ -170,12 +171,13 @@ class SizeSeries:
 
 
 def _begin(run: Run, step: SizeStep, rtol: float) -> Array:
-    rough = min(max(8 * rtol, 0.004), 0.02)
+    rough = min(max(4 * rtol, 0.004), 0.02)
     while True:
         place = step.locate() if step.stream.samples else None
         if place is not None and standard_error(place) <= rough * place[0]:
             return place
         shortfall = 3.0 if place is None else (standard_error(place) / (rough * place[0])) ** 2
+        step.narrow()
         run.advance({step.stream: min(max(shortfall, 1.3), 4.0)})
 
 
@@ -185,8 +187,11 @@ def _sharpen(
     """One round for those of the last three size steps whose error matters."""
     errors = np.array([step.stderr for step in limit.steps[-3:]]) / _LOOSER[-len(sampled) :]
     aim = min(errors.max() * target / limit.stderr, 0.9 * errors.max())
-    wanted = zip(sampled[-3:], np.minimum((errors / aim) ** 2, 5.0), strict=True)
-    run.advance({step.stream: shortfall for step, shortfall in wanted if shortfall > 1})
+    wanted = zip(sampled[-3:], np.minimum((errors / aim) ** 2, _BOLDEST), strict=True)
+    shortfalls = {step: shortfall for step, shortfall in wanted if shortfall > 1}
+    for step in shortfalls:
+        step.narrow()
+    run.advance({step.stream: shortfall for step, shortfall in shortfalls.items()})
     for index in range(len(sampled))[-3:]:
         if (place := sampled[index].locate()) is not None:
             places[index] = place

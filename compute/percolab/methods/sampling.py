@@ -67,6 +67,11 @@ class Stream:
         self.rounds += 1
         self._curves = {}
 
+    def narrow(self, sampler: Sampler) -> None:
+        """Go on with a sampler of the same experiment, whose grid is the start of the old one."""
+        self.sampler, self._curves = sampler, {}
+        self.sums = self.sums[:, :, : sampler.grid.steps + 1].copy()
+
     def curve(self, row: int) -> Curve:
         row %= self.sums.shape[1]
         if row not in self._curves:

@@ -4,9 +4,29 @@ import numpy as np
 import pytest
 
 from percolab import InputError, Lattice, LongRange, Rods, Spheres
+from percolab.kernels.grid import Grid
 from percolab.methods import activity
 from percolab.methods.ranges import Range
+from percolab.methods.sampling import Run
+from percolab.options import Settings
 from percolab.samplers import clusters
+
+
+def test_a_narrowed_stream_keeps_its_samples_and_goes_on_with_the_same_experiment():
+    branching, run = Spheres().branching("origin"), Run(Settings(), "narrowing", None)
+    stream = run.stream(branching.sample((1,), Grid(0.0, 0.8)))
+    for _ in range(3):
+        run.advance({stream: 4.0})
+    before = stream.curve(0)
+
+    stream.narrow(branching.sample((1,), Grid(0.0, 0.6, 768)))
+    assert stream.curve(0).mean == pytest.approx(before.mean[:769])
+    run.advance({stream: 4.0})
+    after = stream.curve(0)
+    assert after.stderr[-1] < 0.7 * before.stderr[768]
+    for level in (256, 512, 768):
+        contacts = 4 * np.pi / 3 * after.density[level]
+        assert after.mean[level] == pytest.approx(contacts, abs=3 * after.stderr[level])
 
 
 @pytest.mark.slow
