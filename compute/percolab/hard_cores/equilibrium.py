@@ -8,6 +8,7 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from percolab.curves import Array
 from percolab.errors import InputError
 from percolab.hard_cores.fluid import HardFluid
 from percolab.kernels.cells import Cells
@@ -25,12 +26,14 @@ from percolab.kernels.rng import new_rng
 from percolab.methods.sampling import Stop
 from percolab.samplers.boxes import periodic_cells
 from percolab.samplers.configurations import Configuration, PairFinder
+from percolab.samplers.particles import Geometry
 
 MEMORY = 0.25  # the share of the near pairs that may outlast one renewal
 RENEWALS = 3  # at least, before the first measurement
 MOST_SWEEPS = 50_000
 
 _SLACK = 1.002  # of the search for pairs, which is in single precision
+_LEAST_UNIT = 0.5  # for moves; a smaller one would gain little, and cost precision
 _ACCEPTED = 0.2  # the share of nudges and slides to aim for
 _JUMPS_SUFFICE, _JUMPS_FAIL = 0.25, 0.002  # shares of them that are accepted
 _CELL = 10  # particles
@@ -61,22 +64,27 @@ class Chain:
         self.count = extra + max(int(self.expected + surplus * deviation + rng.random()), 0)
         self.sweeps = 0
 
-        self._unit, self._stop, self._room = _SLACK * reach, stop, 1
+        # Cells find what lies within the unit of length. Moves need only the core, and the search
+        # for contacts the whole reach, so each has its own unit.
+        self._reach, self._unit = _SLACK * reach, _SLACK * max(fluid.core, _LEAST_UNIT)
+        self._stop, self._room = stop, 1
         self._packing, self._shape = density * fluid.core_volume, fluid.geometry.round_shape
         self._rng = new_rng(int(rng.integers(2**63)))
         self._edges = tuple(edge / self._unit for edge in edges)
-        thickness = tuple(1 + (layer - 1) / self._unit for layer in fluid.geometry.thickness)
-        self._geometry = geometry = replace(fluid.geometry, thickness=thickness)
+        self._geometry = _in_units(fluid.geometry, self._unit)
         self._pairs = PairFinder(
-            geometry, self._edges, self.count, density * self._unit ** len(edges)
+            _in_units(fluid.geometry, self._reach),
+            tuple(edge / self._reach for edge in edges),
+            self.count,
+            density * self._reach ** len(edges),
         )
 
-        particles = np.empty((self.count, geometry.fields))
+        particles = np.empty((self.count, fluid.geometry.fields))
         draw_particles(self._shape, particles, self._rng)
-        particles[:, 6:] /= self._unit  # a rod's half length
+        lengths = self._reach + 2 * particles[:, 6:].sum(axis=1)  # column 6 is a rod's half length
+        particles = _scaled(particles, 1 / self._unit)
         core, (x, y, z) = fluid.core / self._unit, (*self._edges, 1.0)[:3]
-        lengths = 1 + 2 * particles[:, 6:].sum(axis=1)
-        steps = np.array([1.0, core / 2, 0.5 if geometry.body == "rod" else 0.0])
+        steps = np.array([1.0, core / 2, 0.5 if fluid.geometry.body == "rod" else 0.0])
         self._fluid = Fluid(
             core=core,
             edges=(x, y, z),
@@ -117,8 +125,14 @@ class Chain:
                 return sweeps
 
     def _near_pairs(self) -> NDArray[np.int32]:
-        links, distances = self._pairs.find(self._fluid.particles)
-        return links[distances <= 1]
+        links, distances = self._find_pairs()
+        return links[distances <= self._reach]
+
+    def _find_pairs(self) -> tuple[NDArray[np.int32], Array]:
+        """Links, until the next call, and their distances in contact distances."""
+        particles = _scaled(self._fluid.particles, self._unit / self._reach)
+        links, distances = self._pairs.find(particles)
+        return links, self._reach * distances
 
     def _renew(self, pairs: NDArray[np.int32]) -> int:
         """Move until most of these pairs have parted. Returns the sweeps that it took."""
@@ -126,7 +140,8 @@ class Chain:
         while True:
             self._move(1 + (self.sweeps - start) // 4, tune=True)
             self._check_patience()
-            if share_near(self._shape, self._fluid, pairs) <= MEMORY + by_chance:
+            near = share_near(self._shape, self._fluid, pairs, self._reach / self._unit)
+            if near <= MEMORY + by_chance:
                 return self.sweeps - start
 
     def _check_patience(self) -> None:
@@ -174,9 +189,21 @@ class Chain:
         return periodic_cells(self._geometry, self._edges, density, _CELL, 2 * room * count, room)
 
     def _configuration(self) -> Configuration:
-        links, distances = self._pairs.find(self._fluid.particles)
-        particles = self._fluid.particles.copy()
-        particles[:, :3] *= self._unit
-        particles[:, 6:] *= self._unit
+        links, distances = self._find_pairs()
+        particles = _scaled(self._fluid.particles, self._unit)
         vectors = self._unit * np.diag(self._fluid.edges)
-        return Configuration(particles, vectors, links.copy(), self._unit * distances)
+        return Configuration(particles, vectors, links.copy(), distances)
+
+
+def _in_units(geometry: Geometry, unit: float) -> Geometry:
+    """For the same axes, measured in a `unit` that is also the distance of a contact."""
+    thickness = tuple(1 + (layer - 1) / unit for layer in geometry.thickness)
+    longest = tuple(1 + (distance - 1) / unit for distance in geometry.longest)
+    return replace(geometry, thickness=thickness, longest=longest)
+
+
+def _scaled(particles: Array, factor: float) -> Array:
+    """Centres and half lengths times a factor. Directions stay."""
+    factors = np.full(particles.shape[1], factor)
+    factors[3:6] = 1.0
+    return particles * factors

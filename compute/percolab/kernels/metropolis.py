@@ -197,8 +197,8 @@ def move_particles(
 
 
 @kernel
-def share_near(shape: RoundShape, fluid: Fluid, links: NDArray[np.int32]) -> float:
-    """The share of these pairs that are within the unit of length, weighted by the shorter one."""
+def share_near(shape: RoundShape, fluid: Fluid, links: NDArray[np.int32], reach: float) -> float:
+    """The share of these pairs that are within `reach`, weighted by the shorter one."""
     near, total = 0.0, 1e-300
     for link in range(len(links)):
         a, b = as_int(links[link, 0]), as_int(links[link, 1])
@@ -207,8 +207,7 @@ def share_near(shape: RoundShape, fluid: Fluid, links: NDArray[np.int32]) -> flo
             particle_in_row(fluid.particles, shape, b),
         )
         weight = min(fluid.lengths[a], fluid.lengths[b])
-        near += weight * (
-            shape.squared_distance(first, _image_near(second, first, fluid.edges)) <= 1.0
-        )
+        square = shape.squared_distance(first, _image_near(second, first, fluid.edges))
+        near += weight * (square <= reach**2)
         total += weight
     return near / total
