@@ -1,5 +1,6 @@
 """The long-range line: the page of surface activity, with the bounds against σ and against k."""
 
+import math
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -92,11 +93,21 @@ def _doubling_roots(
     """One order at a time, so that each is sampled only as far as its root."""
     roots: list[Root] = []
     for order in _GAP_ORDERS:
-        if stop.is_set():
+        if stop.is_set() or _have_levelled_off(roots):
             break
         result = model.threshold(order, rtol=2e-3, seed=order, max_seconds=SECONDS / 4, stop=stop)
         progress(roots := [*roots, *result.roots])
     return roots
+
+
+def _have_levelled_off(roots: list[Root]) -> bool:
+    """Whether the last two doublings were lost in the noise. Higher orders would show no gap."""
+    if len(roots) < 3:
+        return False
+    earlier, last = roots[-3], roots[-1]
+    if earlier.value is None or last.value is None:
+        return False
+    return last.value - earlier.value < 2 * math.hypot(earlier.stderr or 0, last.stderr or 0)
 
 
 @dataclass(frozen=True)
