@@ -97,8 +97,9 @@ class ScanPage(Page):
         run = self._open(self._runs.get(asked.identity) or ScanRun(asked))
         if not run.paused and not run.finished:
             self.jobs.want("scan", run, run.work, shared=False)
-        self._toggle.param.update(label="Continue" if run.paused else "Stop", disabled=run.finished)
+        # The scan goes on meanwhile. In this order, nothing lags behind the word "finished".
         self.answer.write(text.paragraph(run.summary(), "lead"))
+        self._toggle.param.update(label="Continue" if run.paused else "Stop", disabled=run.finished)
         rows = run.scan.to_frame()
         self._plot(run.scan, rows)
         self._table.write(*_table(run.scan, rows))
