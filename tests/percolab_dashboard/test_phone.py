@@ -7,13 +7,16 @@ from percolab_dashboard.menus import PAGES
 from percolab_dashboard.teaching.steps import STEPS
 from tests.driving import PHONE, SHORT_LIVED, window
 
-# Whatever sticks out of the screen, apart from the inside of a table that scrolls by itself.
+# Whatever sticks out of the screen, apart from the inside of a table that scrolls by itself, and
+# titles that are cut short.
 TOO_WIDE = """(main) => {
   const whole = ".scroll, svg, pre, .bk-Figure"
   const inside = (root) => [...root.children, ...(root.shadowRoot?.children ?? [])]
     .flatMap((part) => (part.matches(whole) ? [part] : [part, ...inside(part)]))
+  const isCut = (part) => part.matches("h2") && part.scrollWidth > part.clientWidth
   return inside(main)
-    .filter((part) => part.checkVisibility() && part.getBoundingClientRect().right > 391)
+    .filter((part) => part.checkVisibility())
+    .filter((part) => part.getBoundingClientRect().right > 391 || isCut(part))
     .map((part) => part.outerHTML.slice(0, 80))
 }"""
 
