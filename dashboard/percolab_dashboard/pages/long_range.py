@@ -54,7 +54,7 @@ class LongRangePage(ActivityPage):
 
         roots = None
         if self._gap.seen:
-            roots = self.jobs.want("gap", sigma, partial(_doubling_roots, model)).result
+            roots = self.jobs.want("gap", sigma, partial(doubling_roots, model)).result
         gaps: list[_Gap] = []
         if reference := published(model):
             gaps = _gaps(roots or [], reference.value, reference.uncertainty or 0.0)
@@ -87,7 +87,7 @@ def _sigma_figure(criteria: BySigma, sigma: float, best: Threshold | None) -> hv
     return axes.figure(layers, axes.guide("", sigma))
 
 
-def _doubling_roots(
+def doubling_roots(
     model: Model, progress: Callable[[list[Root]], None], stop: threading.Event
 ) -> list[Root]:
     """One order at a time, so that each is sampled only as far as its root."""
