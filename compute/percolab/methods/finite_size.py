@@ -171,7 +171,7 @@ class SizeSeries:
 
 
 def _begin(run: Run, step: SizeStep, rtol: float) -> Array:
-    rough = min(max(4 * rtol, 0.004), 0.02)
+    rough = min(max(8 * rtol, 0.004), 0.02)
     while True:
         place = step.locate() if step.stream.samples else None
         if place is not None and standard_error(place) <= rough * place[0]:
