@@ -12,7 +12,7 @@ import scipy
 from percolab.curves import Array
 from percolab.errors import InputError, quoted
 from percolab.models.lattices.cells import Rows
-from percolab.models.lattices.parts import MAX_DEGREE
+from percolab.models.lattices.parts import MAX_DEGREE, Structure, analyse
 from percolab.readers.cells import MAX_BONDS, MAX_SHIFT, MAX_SITES
 from percolab.readers.crystals import Crystal, read_crystal
 
@@ -105,3 +105,33 @@ def bonds_within(crystal: Crystal, cutoff: float) -> Rows:
     if len(bonds) > MAX_BONDS:
         raise InputError(f"the cell would have {len(bonds):,} bonds; the limit is {MAX_BONDS:,}")
     return bonds
+
+
+def neighbour_shells(text: str, species: str) -> tuple[Shell, ...]:
+    return shells(sublattice(text, species))
+
+
+def _cutoff(text: str, species: str, cutoff: float | None) -> float:
+    return cutoff or neighbour_shells(text, species)[0].distance
+
+
+@lru_cache(maxsize=16)
+def structure(text: str, species: str, cutoff: float | None) -> Structure:
+    sites = sublattice(text, species)
+    try:
+        bonds = bonds_within(sites, _cutoff(text, species, cutoff))
+        return analyse(bonds, False, len(sites.fractions))
+    except InputError as error:
+        raise InputError(
+            f"{error}; choose another cut-off by the {_listed(shells(sites))}"
+        ) from None
+
+
+def describe(text: str, species: str, cutoff: float | None, graph: list[str]) -> str:
+    """The cut-off, the remarks on the `graph` that it makes, and the shells to choose from."""
+    bonds = f"bonds up to {_cutoff(text, species, cutoff):g} Å"
+    return "; ".join([bonds, *graph, _listed(neighbour_shells(text, species))])
+
+
+def _listed(found: tuple[Shell, ...]) -> str:
+    return f"shells: {', '.join(f'{s.neighbours:.4g} at {s.distance:g}' for s in found)} Å"

@@ -16,8 +16,8 @@ from percolab.methods.estimate import Scaling, refine_estimate, surface_scaling
 from percolab.methods.sampling import Run, Sampler
 from percolab.methods.simulate import MAX_PARTICLES, SLOW_DECAY, Boxes
 from percolab.models.base import Model
+from percolab.models.lattices import crystals
 from percolab.models.lattices.cells import UnitCell
-from percolab.models.lattices.crystals import Shell, bonds_within, shells, sublattice
 from percolab.models.lattices.enumeration import (
     THREE_TERMINAL_CELLS,
     activity_polynomial,
@@ -109,12 +109,12 @@ class Lattice(Model):
             bonds = f"{kind} of {cell.degrees.mean():.4g}{spread} in {cell.dimension}D"
             parts.append(f"{counted(cell.sites, 'site')} in a cell, with {bonds}")
         if self.crystal:
-            parts = [f"bonds up to {self._cutoff():g} Å", *parts, _listed(self.neighbour_shells())]
+            return crystals.describe(self.crystal, self.species, self.cutoff, parts)
         return "; ".join(parts)
 
-    def neighbour_shells(self) -> tuple[Shell, ...]:
+    def neighbour_shells(self) -> tuple[crystals.Shell, ...]:
         """For a crystal, the nearest shells of its species, to choose the cut-off by."""
-        return shells(sublattice(self.crystal, self.species)) if self.crystal else ()
+        return crystals.neighbour_shells(self.crystal, self.species) if self.crystal else ()
 
     def polynomial(self, order: int, mode: str = ORIGIN) -> Polynomial:
         """E[X_k] as an exact polynomial in p, for the low orders that have one."""
@@ -239,16 +239,13 @@ class Lattice(Model):
     def _built_in(self) -> str | None:
         return None if self.cell or self.crystal else self.name
 
-    def _cutoff(self) -> float:
-        return self.cutoff or self.neighbour_shells()[0].distance
-
     def _structure(self) -> Structure:
         if self.cell and self.crystal:
             raise InputError("give either a cell or a crystal, not both")
         if self.crystal and self.directed:
             raise InputError("a crystal's bonds have no direction; directed bonds need a cell")
         if self.crystal:
-            return _of_crystal(self.crystal, self.species, self._cutoff())
+            return crystals.structure(self.crystal, self.species, self.cutoff)
         return (
             _of_bonds(self.cell, self.directed) if self.cell else _named(self.name, self.directed)
         )
@@ -271,21 +268,6 @@ def _named(name: str, directed: bool) -> Structure:
 @lru_cache(maxsize=16)
 def _of_bonds(bonds: tuple[Bond, ...], directed: bool) -> Structure:
     return analyse(np.array(bonds), directed)
-
-
-@lru_cache(maxsize=16)
-def _of_crystal(crystal: str, species: str, cutoff: float) -> Structure:
-    sites = sublattice(crystal, species)
-    try:
-        return analyse(bonds_within(sites, cutoff), False, len(sites.fractions))
-    except InputError as error:
-        raise InputError(
-            f"{error}; choose another cut-off by the {_listed(shells(sites))}"
-        ) from None
-
-
-def _listed(found: tuple[Shell, ...]) -> str:
-    return f"shells: {', '.join(f'{s.neighbours:.4g} at {s.distance:g}' for s in found)} Å"
 
 
 # In a class body, param lets only a plain String take the place of its own `name`.
