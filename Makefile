@@ -1,35 +1,64 @@
 PYTHON ?= python3
-BIN := .venv/bin
+VENV := .venv
+NEWEST := 3.15
+BIN := $(VENV)/bin
 BROWSERS := chromium-headless-shell chromium chromium-browser google-chrome
 
-.PHONY: run test quick lint browser kernels bench
+.PHONY: run test quick lint browser kernels bench validate validate-uneven test-newest
 
-run: .venv/run.ready
+run: $(VENV)/run.ready
 	$(BIN)/percolab serve $(ARGS)
 
-test: .venv/test.ready
+test: $(VENV)/test.ready
 	$(MAKE) --jobs 3 lint browser kernels
 	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
 
-quick: .venv/test.ready
+quick: $(VENV)/test.ready
 	$(BIN)/ruff check .
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow" $(ARGS)
 
-lint: .venv/test.ready
+validate:
+	$(MAKE) validate-uneven
+	$(MAKE) test-newest
+
+validate-uneven: $(VENV)/test.ready
+	$(BIN)/python -m validation.uneven
+
+# Each run first takes the newest libraries that pyproject.toml allows.
+test-newest: | .venv-$(NEWEST)/pyvenv.cfg
+	.venv-$(NEWEST)/bin/python -m pip install --quiet --upgrade --upgrade-strategy eager --editable ".[test]"
+	@touch .venv-$(NEWEST)/test.ready
+	$(MAKE) test VENV=.venv-$(NEWEST)
+
+.venv-$(NEWEST)/pyvenv.cfg:
+	@if python$(NEWEST) -c '' 2>/dev/null; then \
+		python$(NEWEST) -m venv $(@D); \
+	elif command -v uv >/dev/null && uv venv --quiet --seed --python $(NEWEST) $(@D); then \
+		true; \
+	elif command -v micromamba >/dev/null && micromamba create --quiet --yes \
+		--prefix "$(CURDIR)/.python-$(NEWEST)" --override-channels --channel conda-forge python=$(NEWEST); then \
+		.python-$(NEWEST)/bin/python -m venv $(@D); \
+	else \
+		echo "Found no python$(NEWEST) on PATH, and no uv or micromamba that could fetch it." \
+			"Install one of the three, or name another version: make test-newest NEWEST=3.14" >&2; \
+		exit 1; \
+	fi
+
+lint: $(VENV)/test.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 
 # Compiled once here, the tests' many processes find the modules and the kernels in their caches.
-kernels: .venv/test.ready
+kernels: $(VENV)/test.ready
 	$(BIN)/python -m compileall -q compute dashboard
 	$(BIN)/python -c 'from percolab_dashboard.warmup import warm; warm()'
 
-bench: .venv/bench.ready browser
+bench: $(VENV)/bench.ready browser
 	for name in sampler slender waiting sweeps snapshots hard_cores own_systems networks scans dashboard visitors reopening; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 # An installed Chromium, else Debian's if we may install it, else Playwright's own download.
-browser: .venv/test.ready
+browser: $(VENV)/test.ready
 	@for name in $(BROWSERS); do command -v $$name >/dev/null && exit 0; done; \
 	if [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release; then \
 		export DEBIAN_FRONTEND=noninteractive; apt-get update -qq; \
@@ -40,12 +69,12 @@ browser: .venv/test.ready
 
 $(BIN)/python:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "percolab needs Python 3.11 or newer: make PYTHON=python3.12")'
-	$(PYTHON) -m venv .venv
+	$(PYTHON) -m venv $(VENV)
 
-.venv/run.ready: pyproject.toml | $(BIN)/python
+$(VENV)/run.ready: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable .
 	@touch $@
 
-.venv/%.ready: pyproject.toml | $(BIN)/python
+$(VENV)/%.ready: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --editable ".[$*]"
 	@touch $@
