@@ -69,7 +69,9 @@ class Job(Generic[T]):
         self._notify()
 
     def _notify(self) -> None:
-        for notify in list(self._watchers.values()):
+        with _lock:
+            watchers = list(self._watchers.values())
+        for notify in watchers:
             notify()
 
     def _run(self) -> None:

@@ -1,5 +1,6 @@
 """When a page is redrawn for new results. A change of a control never waits."""
 
+import threading
 from weakref import WeakSet
 
 _FIRST_SECONDS = 0.05  # before the first redraw after a change
@@ -7,6 +8,7 @@ _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.5, 2.5  # between the later ones
 _AFFORDABLE = 0.05  # redraws that take no more than this share of the time need not slow down
 
 _streaming: WeakSet["Pace"] = WeakSet()  # of the visitors whose results are still sharpening
+_lock = threading.Lock()  # each visitor may be on another thread
 
 
 class Pace:
@@ -20,18 +22,20 @@ class Pace:
         self._changed_at = self._drawn_at = self._pause = self._for_others = 0.0
 
     def note_draw(self, start: float, end: float, after_change: bool, unfinished: bool) -> None:
-        if unfinished:
-            _streaming.add(self)
-        else:
-            self.leave()
+        with _lock:
+            if unfinished:
+                _streaming.add(self)
+            else:
+                _streaming.discard(self)
+            streaming = len(_streaming)
         self._drawn_at = end
         if after_change:
             self._changed_at, self._pause, self._for_others = end, _FIRST_SECONDS, 0.0
         else:
             age, cost = end - self._changed_at, end - start
             self._pause = max(min(age, cost / _AFFORDABLE, _LONGEST_SECONDS), _SHORTEST_SECONDS)
-            # However many watch their results sharpen, half the loop stays free for the others.
-            self._for_others = max(2 * len(_streaming) - 1, 0) * cost
+            # However many watch their results sharpen, half the time stays free for the others.
+            self._for_others = max(2 * streaming - 1, 0) * cost
 
     def next_draw(self, ended: int, running: int, more_is_near: bool) -> float:
         """The earliest time for it, by how many jobs have `ended` since the last, and run still."""
@@ -42,4 +46,5 @@ class Pace:
         return self._drawn_at + max(pause, self._for_others) + patience
 
     def leave(self) -> None:
-        _streaming.discard(self)
+        with _lock:
+            _streaming.discard(self)

@@ -9,6 +9,7 @@ from markupsafe import Markup
 from panel.io.resources import LOCAL_DIST
 from panel.io.state import set_curdoc
 
+from percolab_dashboard import turns
 from percolab_dashboard.browser import Browser
 from percolab_dashboard.header import menus
 from percolab_dashboard.link import Link, to_query
@@ -123,7 +124,8 @@ class Shell:
             with set_curdoc(self._document), pn.io.hold():
                 self._browser.heartbeat = beat
                 if due:
-                    self._draw()
+                    with turns.drawing:
+                        self._draw()
 
     def _has_paused(self) -> bool:
         if self.page is None:
@@ -184,11 +186,12 @@ class Shell:
 
 
 def create_app() -> pmui.Page:
-    keep_updates_flowing()
-    allow_echoes()
-    let_tabs_close()
-    remember_by_class()
-    start_warming()
+    with turns.drawing:  # each of these must run once, even if the first visitors come together
+        keep_updates_flowing()
+        allow_echoes()
+        let_tabs_close()
+        remember_by_class()
+        start_warming()
     # Panel sets this while it writes the HTML, which another process may have done. Without it,
     # styles come from the internet.
     if pn.state.curdoc:

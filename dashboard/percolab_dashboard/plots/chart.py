@@ -15,6 +15,7 @@ import param
 from bokeh.models import Plot
 
 import percolab
+from percolab_dashboard import turns
 from percolab_dashboard.component import Component, source_of
 from percolab_dashboard.plots.elements import to_frame
 from percolab_dashboard.plots.screen import Screen, screen_options
@@ -37,12 +38,13 @@ _recent: deque[tuple[_Source, hv.Overlay]] = deque(maxlen=16)
 
 def _figure_of(source: _Source) -> hv.Overlay:
     """Visitors who follow one link get one figure."""
-    for known, figure in list(_recent):
-        if source.is_like(known):
-            return figure
-    figure = source.make(*source.arguments)
-    _recent.appendleft((source, figure))
-    return figure
+    with turns.drawing:
+        for known, figure in _recent:
+            if source.is_like(known):
+                return figure
+        figure = source.make(*source.arguments)
+        _recent.appendleft((source, figure))
+        return figure
 
 
 class ChartHeading(Component):
@@ -54,8 +56,8 @@ class ChartHeading(Component):
 
 
 class Chart:
-    """It is drawn once it has been `seen`: every visitor shares the server's loop. A page may let
-    the sampling that serves this chart alone wait for that too.
+    """It is drawn once it has been `seen`: visitors draw one at a time. A page may let the
+    sampling that serves this chart alone wait for that too.
 
     `settings` gives the text that saved files record. `height` fits a window 720 pixels high; a
     chart that may `grow` takes its share of a taller one.
@@ -114,7 +116,8 @@ class Chart:
             self._source, self._figure = source, None
         self._subject = subject
         if self.seen and self.figure is not self._drawn:
-            self._draw(self.figure)
+            with turns.drawing:
+                self._draw(self.figure)
 
     def _draw(self, figure: hv.Overlay) -> None:
         first, *others = figure
