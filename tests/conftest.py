@@ -1,4 +1,5 @@
 import gc
+from importlib.util import find_spec
 
 import numpy as np
 import pytest
@@ -8,6 +9,11 @@ settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, max_examples=200
 )
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    if not find_spec("gemmi"):  # the modules that read CIF files cannot be searched for doctests
+        config.option.doctest_ignore_import_errors = True
 
 
 def pytest_collection():
