@@ -4,49 +4,47 @@ import re
 from itertools import islice
 
 from percolab.errors import InputError, counted, quoted
+from percolab.readers.cell_columns import MAX_SHIFT, bond_columns, is_shift, named_ends
+from percolab.readers.columns import Column
+from percolab.readers.headings import Heading
+from percolab.readers.labels import identities
 from percolab.readers.quantities import is_number, to_number
-from percolab.readers.rows import Row, cells_of, commented_heading, guess_separator, rows_of
-from percolab.readers.tables import checked_text
+from percolab.readers.rows import BLANKS, Row, cells_of, commented_heading, guess_separator, rows_of
+from percolab.readers.tables import ends_with_units, with_plain_rows
 
-MAX_SITES, MAX_BONDS, MAX_SHIFT = 2000, 20_000, 20
+MAX_SITES, MAX_BONDS = 2000, 20_000
 DIMENSIONS = range(2, 9)
 
 Bond = tuple[int, ...]
 
-_NO_SHIFT = re.compile(
-    r"weight|prob|length|dist|label|type|name|^p$|^(id|index|no|nr)$", re.IGNORECASE
-)
-_HEADING = re.compile(r"from|source|start|tail|site\w*|[aigr]|dist\w*|prob\w*", re.IGNORECASE)
-_TO = re.compile(r"to|target|end|head", re.IGNORECASE)
-_FROM = re.compile(r"from|source|start|tail", re.IGNORECASE)
+_HEADING = re.compile(r"from|source|start|tail|site\w*|[ai]", re.IGNORECASE)
+_MOST_COLUMNS = 100
 
 
-def as_rows(text: str, most: int) -> list[Row]:
-    """On a single line, semicolons part the rows. More than `most` are not read."""
-    text = checked_text(text)
-    if text.lstrip()[:1] in "[(":  # as Python prints rows
-        text = re.sub(r"[][()]", "", re.sub(r"[])],?", "\n", text))
-    elif "\n" not in text.strip():
-        text = text.replace(";", "\n")
-    separator = guess_separator(text)
+def _as_rows(text: str, separator: str, most: int) -> list[Row]:
     rows = list(islice(rows_of(text, separator), most))
     if rows:  # numpy.savetxt writes its header as a comment
         line, first = rows[0]
         heading = cells_of(commented_heading(text, line), separator)
-        if len(heading) == len(first) and is_number(first[-1]) and _HEADING.fullmatch(heading[0]):
+        fits = len(heading) == len(first) and is_number(first[-1])
+        if fits and (_HEADING.fullmatch(heading[0]) or named_ends(heading)):
             rows.insert(0, (line - 1, heading))
     return rows
 
 
 def read_bonds(text: str) -> tuple[tuple[Bond, ...], str]:
-    """The bonds, with their sites numbered from 0, and what was read.
+    """Return the bonds, with their sites numbered from 0, and what was read.
 
     >>> read_bonds("from,to,x,y\\nA,B,0,0\\nA,B,1,0\\nA,B,0,1")
     (((0, 1, 0, 0), (0, 1, 1, 0), (0, 1, 0, 1)), '3 bonds between 2 sites in 2D, under a header')
     """
-    rows = as_rows(text, MAX_BONDS + 50)
+    plain = with_plain_rows(text)
+    separator, notes = guess_separator(plain), []
+    rows = _as_rows(plain, separator, MAX_BONDS + 50)
+    if units := next((n for n in range(1, len(rows[:30])) if _are_units(rows, n)), None):
+        notes.append(f"took line {rows.pop(units)[0]} for units")
     start = next((place for place, (_, cells) in enumerate(rows) if _has_shift(cells)), None)
-    headers = [place for place, (_, cells) in enumerate(rows[:-1][:30]) if _ends(cells)]
+    headers = [place for place, (_, cells) in enumerate(rows[:-1][:30]) if named_ends(cells)]
     if (
         headers
         and (start is None or headers[0] < start)
@@ -62,30 +60,33 @@ def read_bonds(text: str) -> tuple[tuple[Bond, ...], str]:
     rows = [row for row in rows if row[1] != header]
     if len(rows) > MAX_BONDS:
         raise InputError(f"the cell has more than the limit of {MAX_BONDS:,} bonds")
-    width = len(rows[0][1])
-    headed = len(header) == width
-    order = _columns(header) if headed else list(range(width))
-    if headed and len(order) > 4:  # a column of remarks
-        filled = {place for _, cells in rows for place, cell in enumerate(cells) if is_number(cell)}
-        order[2:] = [place for place in order[2:] if place in filled]
+    header = _fitted(header, rows, separator)
+    width = len(header or rows[0][1])
+    if width > _MOST_COLUMNS:
+        raise InputError(f"line {rows[0][0]} has {width:,} values; give one bond a line")
+    padded = zip(*((cells + [""] * width)[:width] for _, cells in rows), strict=True)
+    headings = map(Heading.of, header or [""] * width)
+    columns = list(map(Column, range(width), headings, padded))
+    order = bond_columns(columns) if header else list(range(width))
     if len(order) - 2 not in DIMENSIONS:
         raise InputError(
             f"line {rows[0][0]} has {counted(len(order) - 2, 'shift')}; a bond is from, to, and "
             "one shift for each of 2 to 8 dimensions"
         )
 
-    named = [_bond(line, cells, order, width) for line, cells in rows]
-    labels = list(dict.fromkeys(label for bond in named for label in bond[0]))
-    if all(isinstance(label, float) for label in labels):
-        labels.sort()
-    if len(labels) > MAX_SITES:
-        raise InputError(f"the cell has {len(labels):,} sites; the limit is {MAX_SITES:,}")
-    number = {label: place for place, label in enumerate(labels)}
-    bonds = tuple((number[a], number[b], *shift) for (a, b), shift in named)
-    summary = f"{counted(len(bonds), 'bond')} between {counted(len(labels), 'site')}"
-    summary += f" in {len(order) - 2}D{', under a header' if headed else ''}"
-    ignored = [quoted(name) for place, name in enumerate(header) if headed and place not in order]
-    return bonds, summary + (f"; ignored column {', '.join(ignored)}" if ignored else "")
+    shifts = [_checked_shift(line, cells, order, width) for line, cells in rows]
+    sites = _numbered([cells[place] for _, cells in rows for place in order[:2]])
+    if (count := max(sites) + 1) > MAX_SITES:
+        raise InputError(f"the cell has {count:,} sites; the limit is {MAX_SITES:,}")
+    bonds = tuple(
+        (a, b, *shift) for a, b, shift in zip(sites[::2], sites[1::2], shifts, strict=True)
+    )
+    summary = f"{counted(len(bonds), 'bond')} between {counted(count, 'site')} in {len(order) - 2}D"
+    if not header:
+        return bonds, summary + _doubt_without_header(columns)
+    if ignored := [quoted(name) for place, name in enumerate(header) if place not in order]:
+        notes.append(f"ignored column {', '.join(ignored)}")
+    return bonds, "; ".join([f"{summary}, under a header", *notes])
 
 
 def _has_shift(cells: list[str]) -> bool:
@@ -94,31 +95,49 @@ def _has_shift(cells: list[str]) -> bool:
     return bool(numbers) and 2 * sum(numbers) >= len(numbers)
 
 
-def _ends(header: list[str]) -> list[int]:
-    """The columns headed like from and to, if there is one of each."""
-    found = [[n for n, name in enumerate(header) if end.fullmatch(name)] for end in (_FROM, _TO)]
-    return [*found[0], *found[1]] if all(len(places) == 1 for places in found) else []
+def _are_units(rows: list[Row], place: int) -> bool:
+    return bool(named_ends(rows[place - 1][1])) and ends_with_units(rows[place - 1 : place + 1])
 
 
-def _columns(header: list[str]) -> list[int]:
-    """From, to and the shifts, without the columns that are headed as something else."""
-    kept = [place for place, name in enumerate(header) if name and not _NO_SHIFT.search(name)]
-    if ends := _ends(header):
-        return [*ends, *(place for place in kept if place not in ends)]
-    numbered = header[0].lower() in ("", "id", "index", "no", "nr")
-    return kept if numbered else [0, 1, *(place for place in kept if place > 1)]
+def _fitted(header: list[str], rows: list[Row], separator: str) -> list[str]:
+    """Return a heading for each column, or none if the row above the bonds is a title."""
+    line, first = rows[0]
+    if len(header) == len(first):
+        return header
+    if len(header) < 4 or not named_ends(header):
+        return []
+    if len(header) > len(first):  # the last column may be empty in some rows
+        filled = any(len(cells) == len(header) for _, cells in rows)
+        return header if filled or separator != BLANKS else []
+    leading = Column(0, Heading(), tuple(cells[0] for _, cells in rows))
+    if len(header) == len(first) - 1 and leading.numbers_the_rows:  # as R writes a table
+        return ["", *header]
+    raise InputError(
+        f"line {line} has {len(first)} values under {len(header)} headings; head every column, so "
+        "that it is clear which are shifts"
+    )
 
 
-def _bond(
-    line: int, cells: list[str], order: list[int], width: int
-) -> tuple[tuple[float | str, float | str], list[int]]:
+def _doubt_without_header(columns: list[Column]) -> str:
+    if len(columns) == 4:
+        return ""
+    if columns[0].numbers_the_rows and len(columns[0].cells) > 1:
+        return "; took column 1 for sites: if it numbers the rows, add a header"
+    if 0 not in columns[-1].numbers:
+        return f"; took column {len(columns)} for a shift: if it is a weight, add a header"
+    return ""
+
+
+def _checked_shift(line: int, cells: list[str], order: list[int], width: int) -> list[int]:
     if len(cells) != width and not max(order) < len(cells) < width:
-        raise InputError(f"line {line} has {len(cells)} values, but the first bond has {width}")
+        raise InputError(
+            f"line {line} has {counted(len(cells), 'value')}, but a bond here has {width}"
+        )
     first, second, *shifts = (cells[place] for place in order)
     numbers = []
     for cell in shifts:
         number = to_number(cell)
-        if number is None or number != int(number) or abs(number) > MAX_SHIFT:
+        if number is None or not is_shift(number):
             raise InputError(
                 f"line {line}: a shift must be a whole number from -{MAX_SHIFT} to {MAX_SHIFT}, "
                 f"not {quoted(cell)}"
@@ -126,10 +145,15 @@ def _bond(
         numbers.append(int(number))
     if not (first and second):
         raise InputError(f"line {line} lacks the name of a site")
-    return (_label(first), _label(second)), numbers
+    return numbers
 
 
-def _label(cell: str) -> float | str:
-    """1 and 1.0 are one site."""
-    number = to_number(cell)
-    return cell if number is None else number
+def _numbered(labels: list[str]) -> list[int]:
+    """Number the sites from 0: in order of size if all labels are numbers, or else as they come."""
+    sites = identities(labels)
+    values = {site: to_number(str(site)) for site in sites}
+    in_order = (
+        list(values) if None in values.values() else sorted(values, key=lambda s: values[s] or 0)
+    )
+    number = {site: place for place, site in enumerate(in_order)}
+    return [number[site] for site in sites]

@@ -6,10 +6,12 @@ from itertools import pairwise
 
 import numpy as np
 
-from percolab.errors import InputError, quoted
-from percolab.readers.cells import as_rows
-from percolab.readers.quantities import is_number, to_number
-from percolab.readers.rows import Row
+from percolab.errors import InputError, counted, quoted
+from percolab.readers.columns import Column, Table
+from percolab.readers.headings import vocabulary
+from percolab.readers.quantities import LENGTH_UNITS, to_quantity
+from percolab.readers.rows import cells_of, guess_separator
+from percolab.readers.tables import split_table, with_plain_rows
 
 MAX_ROWS = 10_000
 RANGES = 1e-3, 1e6  # of the last r
@@ -20,55 +22,81 @@ _NEGLIGIBLE = 1e-6  # the share of ∫g dV, in space, that lies beyond a functio
 _TOLERANCE = 1e-5  # of the lines through it, as a share of the largest g
 _CHANCE = re.compile(r"\W*(g|p|prob\w*|chance)\b", re.IGNORECASE)
 _DISTANCE = re.compile(r"\W*(r|d|x|dist\w*|range|radius)\b", re.IGNORECASE)
+_WORDS = vocabulary("g p probability chance r distance")
+_PERCENT = re.compile(r"%|per ?cent|prozent|\bpct\b", re.IGNORECASE)
+_PERCENT_IN_TITLE = re.compile(rf"(\bin |[(\[]) ?({_PERCENT.pattern})", re.IGNORECASE)
 
 
 def read_points(text: str) -> tuple[Points, str]:
-    """
+    """Return the rows of r and g, with percentages as probabilities, and what was read.
+
     >>> read_points("r,g\\n0,1\\n2,0.5")
     (((0.0, 1.0), (2.0, 0.5)), 'g(r) in 2 rows, from 1 at r = 0 to 0.5 at r = 2, and 0 beyond')
     """
-    rows = as_rows(text, MAX_ROWS + 50)
-    start = next((n for n in range(len(rows)) if _is_data(rows, n)), None)
-    if start is None:
+    text = with_plain_rows(text)
+    separator = guess_separator(text)
+    if "\n" not in text.strip() and not any(
+        map(to_quantity, cells_of(text.strip(), separator)[:1])
+    ):
         raise InputError(
             "a connection must be gaussian, exponential, or a table with rows of r and g, not "
             f"{quoted(text.strip())}; a formula is not run"
         )
-    header = rows[start - 1][1] if start else []
-    rows = [row for row in rows[start:] if row[1] != header]
-    columns = _columns(header, len(rows[0][1]), rows[0][0])
-    points = []
-    for line, cells in rows:
-        numbers = [to_number(cells[place]) if place < len(cells) else None for place in columns]
-        if None in numbers or len(cells) > len(rows[0][1]):
-            raise InputError(f"line {line} must hold r and g, but reads {quoted(' '.join(cells))}")
-        points.append(numbers)
-    checked = checked_points(points)  # type: ignore[arg-type]
+    table = split_table(text, separator, _WORDS, MAX_ROWS)
+    distances, chances = _columns(table)
+    rows = []
+    for row, line in enumerate(table.lines):
+        r, g = distances.quantities[row], chances.quantities[row]
+        if not (r and g and r.unit in ("", *LENGTH_UNITS) and g.unit in ("", "%")):
+            cells = " ".join(column.cells[row] for column in table.columns).strip()
+            raise InputError(f"line {line} must hold r and g, but reads {quoted(cells)}")
+        rows.append((r, g))
+    headed_percent = _is_headed_percent(chances, table)
+    units_of_r = {r.unit for r, _ in rows if r.value}
+    units_of_g = {"%" if headed_percent else g.unit for _, g in rows if g.value}
+    if len(units_of_r) > 1 or len(units_of_g) > 1:
+        raise InputError("the rows differ in their units; write every r alike, and every g")
+    in_percent = units_of_g == {"%"}
+    points = [(r.value, float(f"{g.value / 100:.15g}") if in_percent else g.value) for r, g in rows]
+    checked = checked_points(points)
     (first, at_first), (last, at_last) = checked[0], checked[-1]
     summary = f"g(r) in {len(checked)} rows, from {at_first:g} at r = {first:g}"
-    return checked, f"{summary} to {at_last:g} at r = {last:g}, and 0 beyond"
+    summary += f" to {at_last:g} at r = {last:g}, and 0 beyond"
+    notes = ["g was given in percent"] if in_percent else []
+    return checked, "; ".join([summary, *notes, *table.notes, *table.ignored(distances, chances)])
 
 
-def _is_data(rows: list[Row], place: int) -> bool:
-    """Generous, so that a first row with a typing error is named and not taken for a header."""
-    cells, under_a_header = (
-        rows[place][1],
-        place > 0 and len(rows[place - 1][1]) == len(rows[place][1]),
+def _columns(table: Table) -> tuple[Column, Column]:
+    """Find the columns of r and g by their headings, or else by their places."""
+    r, g = (
+        [column for column in table.columns if kind.match(column.heading.text)]
+        for kind in (_DISTANCE, _CHANCE)
     )
-    return is_number(cells[0]) or (under_a_header and any(map(is_number, cells)))
+    if len(r) == len(g) == 1:
+        return r[0], g[0]
+    if len(table.columns) != 2:
+        last = table.columns[-1].cells
+        line = next((line for line, cell in zip(table.lines, last, strict=True) if cell), 1)
+        values = counted(len(table.columns), "value")
+        raise InputError(f"line {line} has {values}; give two, or head two columns r and g")
+    first, second = table.columns
+    return (second, first) if r == [second] or g == [first] else (first, second)
 
 
-def _columns(header: list[str], width: int, line: int) -> list[int]:
-    named = [
-        [n for n, name in enumerate(header) if kind.match(name)] for kind in (_DISTANCE, _CHANCE)
-    ]
-    if len(header) == width and all(len(found) == 1 for found in named):
-        return [found[0] for found in named]
-    if len(header) == width == 2 and (named[0] == [1] or named[1] == [0]):
-        return [1, 0]
-    if width != 2:
-        raise InputError(f"line {line} has {width} values; give two, or head two columns r and g")
-    return [0, 1]
+def _is_headed_percent(column: Column, table: Table) -> bool:
+    """Tell whether the heading says percent; ask if the table hints at any other scale."""
+    if column.heading.has(vocabulary("scaled permille mille log ln")):
+        raise InputError(
+            f"column {table.name(column)} has a factor or a scale; give g from 0 to 1, or in %"
+        )
+    if column.heading.unit == "%" or _PERCENT.search(column.heading.text):
+        return True
+    if title := next(filter(_PERCENT_IN_TITLE.search, table.titles), None):
+        raise InputError(
+            f"{quoted(title)} could mean that g is in percent; head its column 'g (%)' if so, "
+            "or else remove that line"
+        )
+    return False
 
 
 def checked_points(rows: Sequence[Sequence[float]]) -> Points:

@@ -20,7 +20,7 @@ from percolab.readers.quantities import LENGTH_UNITS, NANOMETRES, Quantity, to_q
 from percolab.readers.rows import guess_separator, is_comment
 from percolab.readers.summaries import without_summaries
 from percolab.readers.tables import checked_text, split_table
-from percolab.readers.weights import MAX_VALUES, WEIGHTS, find_weights, repeated
+from percolab.readers.weights import MAX_VALUES, WEIGHTS, find_weights, repeated, weighs_by_size
 
 _WIDEST_TABLE = 4  # whole numbers in more columns, with no header, are one long list
 
@@ -68,7 +68,7 @@ _DIAMETER = _Subject(
     "diameter",
     vocabulary("diameter diameters diam size sizes feret durchmesser diamètre diámetro diametro"),
     vocabulary("d"),
-    _DERIVED | vocabulary("min minor angle x y pixel bin scale bar"),
+    _DERIVED | vocabulary("min minor angle x y pixel bin scale bar r radius"),
     LENGTH_UNITS,
     None,
 )
@@ -151,6 +151,7 @@ def _read(
         values, whole = repeated(table, values, counts)
         amount = counted(len(values), subject.noun) if whole else amount
         source += f" with {'counts' if whole else 'shares'} from {table.name(counts)}"
+        source += ", taken as numbers of particles" if weighs_by_size(counts) else ""
     parts = [f"{amount}{source}, {_statistics(values, unit)}", *table.notes]
     parts += table.ignored(chosen, counts)
     return Values(tuple(values), unit, "; ".join(parts), labels)

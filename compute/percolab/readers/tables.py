@@ -39,6 +39,14 @@ def checked_text(text: str) -> str:
     return plain_lines(text)
 
 
+def with_plain_rows(text: str) -> str:
+    """Give each row a line, if Python printed the rows or semicolons part them on a single line."""
+    text = checked_text(text)
+    if text.lstrip()[:1] in "[(":
+        return re.sub(r"[][()]", "", re.sub(r"[])],?", "\n", text))
+    return text if "\n" in text.strip() else text.replace(";", "\n")
+
+
 def split_table(text: str, separator: str, wanted: Words, most: int) -> Table:
     """`wanted` are the words that head the columns which the caller is after.
 
@@ -50,9 +58,9 @@ def split_table(text: str, separator: str, wanted: Words, most: int) -> Table:
     rows = [(line, _joined(cells, separator)) for line, cells in rows]
     start = _first_data_row(rows, separator, wanted)
     above, rows, notes = rows[:start], rows[start:], []
-    if _ends_with_units(above[:-1]) and not _ends_with_units(above):  # Origin's row of comments
+    if ends_with_units(above[:-1]) and not ends_with_units(above):  # Origin's row of comments
         notes.append(f"took line {above.pop()[0]} for comments")
-    units = above.pop()[1] if _ends_with_units(above) else []
+    units = above.pop()[1] if ends_with_units(above) else []
     if above:
         line, header = above[-1]
         source = text.split("\n", line)[line - 1]
@@ -128,7 +136,7 @@ def _first_data_row(rows: list[Row], separator: str, wanted: Words) -> int:
 
     for place in range(start, len(rows)):
         cells, above = rows[place][1], rows[place - 1][1] if place else []
-        if _ends_with_units(rows[max(place - 1, 0) : place + 1]):
+        if ends_with_units(rows[max(place - 1, 0) : place + 1]):
             continue
         # What follows a header is data, however it is mistyped.
         announced = _is_header(above, separator, wanted)
@@ -175,7 +183,8 @@ def _is_numbers(cells: list[str]) -> bool:
     return bool(cells) and all(map(to_quantity, cells))
 
 
-def _ends_with_units(rows: list[Row]) -> bool:
+def ends_with_units(rows: list[Row]) -> bool:
+    """Tell whether the last of these rows gives the units of the one above it."""
     if len(rows) < 2:
         return False
     (_, header), (_, cells) = rows[-2:]

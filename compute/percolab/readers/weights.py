@@ -9,7 +9,7 @@ import numpy as np
 from percolab.errors import InputError
 from percolab.readers.columns import Column, Table
 from percolab.readers.headings import ERRORS, LABELS, OTHER_QUANTITIES, Words, vocabulary
-from percolab.readers.quantities import LENGTH_UNITS
+from percolab.readers.quantities import LENGTH_UNITS, PERCENT_UNITS
 
 MAX_VALUES = 100_000
 
@@ -25,6 +25,8 @@ _THINGS = vocabulary(
     "particle particles wire wires nanowires tube tubes nanotubes cnts rod rods fiber fibers "
     "fibre fibres node nodes vertex vertices"
 )
+# Light scattering, sieves and laser diffraction weigh each particle by a power of its size.
+_MEASURES = vocabulary("intensity intensität int volume volumen vol mass masse wt area surface")
 _ROUNDING = 1e-3  # by how much whole counts may change the mean or the mean square
 
 
@@ -37,6 +39,13 @@ def find_weights(table: Table, values: Column, wanted: Words, ask: bool) -> Colu
     certain = [column for column in others if _holds_weights(column, wanted)]
     if len(certain) == 1 or (certain and all(_proportional(certain[0], c) for c in certain)):
         return max(certain, key=lambda column: all(map(float.is_integer, column.numbers)))
+    if not certain and (weighted := [c for c in others if _is_share_of_a_measure(c, values)]):
+        raise table.ask(
+            "weights",
+            f"column {table.names(weighted, 'or')} could give each size's share of the intensity, "
+            "volume or area, which overcounts large particles; export the distribution by number, "
+            "or choose the column of counts, or none",
+        )
     doubtful = certain
     if ask and not certain:
         doubtful = [column for column in others if _may_hold_weights(column, values, others)]
@@ -57,7 +66,23 @@ def _holds_weights(column: Column, wanted: Words) -> bool:
         return False
     if heading.words == ("p",):  # or a p-value
         return _add_up(column.numbers)
-    return heading.has(_COUNTS | {"of", "k"})  # a bare "Number" may be that of the row
+    # A bare "Number" may be that of the row.
+    return heading.has(_COUNTS | {"of", "k"}) or heading.unit == "%"
+
+
+def weighs_by_size(column: Column) -> bool:
+    """Tell whether a column is headed like an intensity, a volume, a mass or an area."""
+    return column.heading.has(_MEASURES) or column.heading.unit in ("vol%", "wt%")
+
+
+def _is_share_of_a_measure(column: Column, values: Column) -> bool:
+    heading, numbers = column.heading, column.numbers
+    if not (weighs_by_size(column) and _could_be_bins(values)) or len(set(numbers)) == 1:
+        return False
+    if heading.unit in PERCENT_UNITS:
+        return _in_order(values) or _add_up(numbers)
+    # Image analysis lists each particle's own area or mean intensity.
+    return _in_order(values) and (_add_up(numbers) or heading.words == ("intensity",))
 
 
 def _may_hold_weights(column: Column, values: Column, others: list[Column]) -> bool:
@@ -78,7 +103,7 @@ def _may_hold_weights(column: Column, values: Column, others: list[Column]) -> b
         return False
     if column.place == 0 and (not heading.text or heading.has(LABELS)):
         return not heading.text and not _rises(numbers)  # row numbers, some rows left out
-    in_order = _rises(values.numbers) or _rises(values.numbers[::-1])
+    in_order = _in_order(values)
     if heading.has(_NUMBERS):  # of junctions, or of an image
         return in_order
     return (
@@ -92,6 +117,10 @@ def _add_up(shares: list[float]) -> bool:
 
 def _could_be_bins(values: Column) -> bool:
     return len(set(values.numbers)) == len(values.numbers)
+
+
+def _in_order(column: Column) -> bool:
+    return _rises(column.numbers) or _rises(column.numbers[::-1])
 
 
 def _rises(numbers: list[float]) -> bool:

@@ -65,6 +65,13 @@ TRIANGLES = {
     "a source of data": "gene1,gene2,source\na,b,x\nb,c,x\nc,a,x",
     "half a known header": "TF,Target\na,b\nb,c\nc,a",
     "pandas' numbers as a header": "0,1\na,b\nb,c\nc,a",
+    "a row of units": "source,target,length\n-,-,km\na,b,1\nb,c,2\nc,a,3",
+    "units in brackets": "from\tto\n[id]\t[id]\n1\t2\n2\t3\n3\t1",
+    "a unit alone": "source,target,length\n,,m\na,b,1\nb,c,2\nc,a,3",
+    "a row of types": "source,target,weight\nstring,string,float\na,b,1\nb,c,2\nc,a,3",
+    "words for units": "source,target,length\nstation,station,m\na,b,1\nb,c,2\nc,a,3",
+    "units in joined files": "source,target\n-,-\na,b\nb,c\nsource,target\n-,-\nc,a",
+    "nodes like units": "source,target\nm,cm\ncm,[a]\n[a],m",
     "a line of sizes": "3 4\n1 2\n2 3\n3 1\n2 1",
     "Pajek's wrapped matrix": "*Vertices 3\n*Matrix\n0 1\n1\n1 0\n1\n1 1\n0",
     "Pajek without vertex lines": "*Vertices 3\n*Arcs\n1 2\n*Edges\n2 3 0.5\n3 1",
@@ -90,6 +97,12 @@ def test_a_triangle_however_it_was_saved(form):
     for how, save in SAVED.items():
         network = Network.read(save(TRIANGLES[form]))
         assert (network.nodes, network.edges, network.non_backtracking().value) == (3, 3, 1), how
+
+
+def test_a_row_of_units_is_named_and_a_lone_first_edge_is_kept():
+    assert "took line 2 for units" in Network.read(TRIANGLES["a row of units"].encode()).summary
+    for first in ("x,y,NA", "m,cm,1", "x,y,-"):
+        assert Network.read(f"source,target,length\n{first}\na,b,1\nb,c,2".encode()).edges == 3
 
 
 def write_matrix(graph, file):

@@ -69,7 +69,9 @@ DEGREE_COMMAND = ["estimate", "configuration", "--distribution", "list", "--degr
 def test_every_file_is_tested():
     alone = {"contacts-time-first.txt", "degrees-count-thousands.csv"}
     listed = {*NETWORKS, *REFUSED, *LENGTHS, *DEGREES, *MEASUREMENTS, *alone}
-    assert listed == {path.name for path in INPUTS.iterdir()}
+    own_systems = Path(__file__).with_name("test_own_systems.py").read_text(encoding="utf-8")
+    names = {path.name for path in INPUTS.iterdir() if path.is_file()}
+    assert listed == {name for name in names if f'"{name}"' not in own_systems}
 
 
 @pytest.mark.filterwarnings("error")

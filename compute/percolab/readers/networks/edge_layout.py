@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from percolab.errors import InputError
+from percolab.readers.columns import MISSING
 from percolab.readers.headings import ColumnName, Heading, column_names
 from percolab.readers.networks.edge_columns import (
     Pair,
@@ -20,7 +21,7 @@ from percolab.readers.networks.edge_columns import (
     pair_under_header,
 )
 from percolab.readers.networks.lookalikes import doubt_about_rows, refuse_matrix, refuse_metis
-from percolab.readers.quantities import is_number
+from percolab.readers.quantities import is_number, unit_named
 from percolab.readers.rows import BLANKS, Row, cells_of, commented_heading, guess_separator, rows_of
 
 HASHTAG = re.compile(r"#[^\s#]")
@@ -29,6 +30,9 @@ _SAMPLE_ROWS = 2000
 _PREAMBLE = 6  # rows that may be a title or a header
 _MOST_COLUMNS = 200
 _RELATIONS = {"-", "--", "->", "-->", "<->", "=>", "→", "pp", "pd"}
+_NO_NODE = re.compile(
+    r"|[-–—]+|[(\[].*[)\]]|(?i:id|name|label|text|str(ing)?|int(eger)?\d*|units?)"
+)
 _KONECT_TWO_MODE = re.compile(r"\s*%\s*bip\b")
 
 
@@ -38,6 +42,7 @@ class Layout:
     first_line: int  # of the edges
     columns: Pair
     headings: tuple[str, ...]  # empty ones where there is no header
+    units: tuple[tuple[str, str], ...]  # what rows of units have in place of the two nodes
     hashtags: bool  # whether labels may start with #
     two_mode: bool  # whether each column numbers its own set of nodes
     notes: tuple[str, ...]
@@ -77,6 +82,11 @@ def find_layout(text: str, chosen: Sequence[ColumnName] | None) -> Layout:
             _refuse_doubtful(edges, headings, bare_words=False)
     else:
         columns = _pair_by_place(edges, headings, separator == BLANKS and not start, notes)
+    units = []
+    while header and len(edges) > 1 and _starts_with_units(edges, columns):
+        (line, cells), *edges = edges
+        units.append(_ends(cells, columns))
+        notes.append(f"took line {line} for units")
     if not start and len(rows) > 2 and not is_number(rows[0][1][0]) and not _recurs(rows, 0, 0, 1):
         notes.append(f"kept line {rows[0][0]} as an edge; if it is a header, put # before it")
 
@@ -86,10 +96,37 @@ def find_layout(text: str, chosen: Sequence[ColumnName] | None) -> Layout:
         first_line=rows[start - 1][0] + 1 if start else 1,
         columns=columns,
         headings=tuple(heading.text for heading in headings),
+        units=tuple(units),
         hashtags=any(HASHTAG.match(row[p]) for _, row in edges for p in columns if p < len(row)),
         two_mode=bool(_KONECT_TWO_MODE.match(text))
         or (numeric and are_two_modes(*(headings[p] for p in columns))),
         notes=(*_account(headings, columns, edges), *notes),
+    )
+
+
+def _ends(cells: list[str], columns: Pair) -> tuple[str, str]:
+    first, second = (cells[place] if place < len(cells) else "" for place in columns)
+    return first, second
+
+
+def _starts_with_units(edges: list[Row], columns: Pair) -> bool:
+    """Tell whether the first row under a header describes the columns, as "-, -, km" does.
+
+    Its nodes occur in no other row. Either they look like no nodes, unlike most of those below, or
+    the row has a word, such as a unit, above a column of numbers.
+    """
+    cells, ends = edges[0][1], _ends(edges[0][1], columns)
+    below = [row for _, row in edges if row != cells]
+    labels = {label for row in below for label in _ends(row, columns)}
+    if not labels or (labels - {""}) & set(ends) or any(map(is_number, ends)):
+        return False
+    if all(_NO_NODE.fullmatch(end) for end in ends):
+        return 2 * sum(bool(_NO_NODE.fullmatch(label)) for label in labels) <= len(labels)
+    return any(
+        cell.lower() not in MISSING
+        and (place in columns or unit_named(cell) or _NO_NODE.fullmatch(cell))
+        and all(place < len(row) and is_number(row[place]) for row in below)
+        for place, cell in enumerate(cells)
     )
 
 

@@ -1,6 +1,5 @@
 """Edge lists and CSV files: two labels a line, perhaps under a title and a header."""
 
-import unicodedata
 from array import array
 from collections.abc import Sequence
 from itertools import islice
@@ -11,9 +10,9 @@ from numpy.typing import NDArray
 
 from percolab.errors import InputError, counted, quoted
 from percolab.readers.headings import ColumnName
+from percolab.readers.labels import identities
 from percolab.readers.networks.edge_layout import HASHTAG, Layout, find_layout
 from percolab.readers.networks.raw_graph import MAX_EDGES, RawGraph, two_modes_note
-from percolab.readers.quantities import to_number
 from percolab.readers.rows import BLANKS, SEPARATOR_NAMES, is_comment, lines_of, split_row
 
 Ends = NDArray[np.int64]
@@ -61,6 +60,7 @@ def _read_pairs(text: str, layout: Layout) -> tuple[Ends, list[str], int]:
     header = layout.headings[first], layout.headings[second]
     if all(map(str.isdecimal, header)):  # it could be an edge too
         header = "", ""
+    repeated = {header, *layout.units}  # joined files repeat them
     numbers: dict[str, int] = {}
     ends, comments = array("q"), 0
     lines = islice(lines_of(text), layout.first_line - 1, None)
@@ -76,13 +76,13 @@ def _read_pairs(text: str, layout: Layout) -> tuple[Ends, list[str], int]:
             cells += [""] * needed
         a, b = cells[first].strip(), cells[second].strip()
         if not (a and b):
-            if not line.replace(separator, "").strip():
+            if not line.replace(separator, "").strip() or (a, b) in layout.units:
                 continue
             raise InputError(
                 f"line {number} does not hold two nodes parted by {SEPARATOR_NAMES[separator]}: "
                 f"{quoted(line)}"
             )
-        if (a, b) != header:  # joined files repeat it
+        if (a, b) not in repeated:
             for label in (a, b):
                 end = int(label) if _is_plain(label) else ~numbers.setdefault(label, len(numbers))
                 ends.append(end)
@@ -106,18 +106,13 @@ def _number_nodes(pairs: Ends, two_mode: bool, notes: list[str]) -> tuple[NDArra
 
 def _meanings(labels: list[str]) -> list[int]:
     """For each label, an end that its other spellings share."""
-    labels = _without_remarks(labels)
-    values = []
-    for label in labels:
-        if (value := to_number(label)) is None or not value.is_integer() or abs(value) > 2**53:
-            break
-        values.append(int(value))
-    # Where all are whole numbers, 1, 1.0 and 1e+00 are one node; but 01 and 1 are two.
-    if len(values) == len(labels) and not all(map(str.isdecimal, labels)):
-        return values
     known: dict[str, int] = {}
-    looks = (unicodedata.normalize("NFC", " ".join(label.split())) for label in labels)
-    return [int(look) if _is_plain(look) else ~known.setdefault(look, len(known)) for look in looks]
+    return [
+        int(name)
+        if isinstance(name, int) or _is_plain(name)
+        else ~known.setdefault(name, len(known))
+        for name in identities(_without_remarks(labels))
+    ]
 
 
 def _is_plain(label: str) -> bool:
