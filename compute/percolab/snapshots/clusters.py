@@ -1,12 +1,13 @@
 """The clusters of one frame at one distance."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from percolab.errors import InputError
+from percolab.errors import InputError, counted
 from percolab.kernels.sweep import unpack_shifts
 from percolab.readers.text import as_spreadsheet_text
 from percolab.sample import join
@@ -26,8 +27,8 @@ class FrameClusters:
     labels, sizes
         By particle its cluster, and by cluster its size. Cluster 0 is the largest.
     wraps, directions
-        By box vector, whether the largest cluster wraps it, or spans it if it is not periodic; and
-        in how many independent directions. A cluster that winds along a diagonal has only one.
+        By box vector, whether any cluster wraps it, or spans it if it is not periodic; and the most
+        independent directions that one cluster has. One that winds along a diagonal has only one.
     """
 
     frame: int
@@ -37,25 +38,32 @@ class FrameClusters:
     wraps: tuple[bool, ...]
     directions: int
     _particles: Frame
+    _leader: int  # the largest cluster with that many directions
+    _leader_wraps: tuple[bool, ...]
 
     @property
     def summary(self) -> str:
         largest, total = int(self.sizes[0]), len(self.labels)
         clusters = "1 cluster" if len(self.sizes) == 1 else f"{len(self.sizes):,} clusters"
-        ways = [
-            f"{'wraps' if periodic else 'spans'} {name}"
-            for name, wraps, periodic in zip(
-                VECTORS, self.wraps, self._particles.periodic, strict=False
-            )
-            if wraps
-        ]
-        extent = "does not percolate"
-        if ways:
-            plural = "s" if self.directions > 1 else ""
-            extent = f"percolates in {self.directions} direction{plural} ({', '.join(ways)})"
-        return (
-            f"{clusters}; the largest holds {largest:,} of {total:,} particles "
-            f"({largest / total:.1%}) and {extent}"
+        text = f"{clusters}; the largest holds {largest:,} of {total:,} particles "
+        text += f"({largest / total:.1%})"
+        if not self.directions:
+            return f"{text} and does not percolate"
+        size = counted(int(self.sizes[self._leader]), "particle")
+        text += f", but cluster {self._leader}, of {size}," if self._leader else " and"
+        text += f" percolates in {counted(self.directions, 'direction')}"
+        text += f" ({self._ways(self._leader_wraps)})"
+        if others := self._ways(np.greater(self.wraps, self._leader_wraps)):
+            text += f"; another cluster {others}"
+        for name, extent in zip(VECTORS, self._particles.extents, strict=False):
+            if extent <= self.distance:
+                text += f"; along {name} the system is thinner than the distance"
+        return text
+
+    def _ways(self, wraps: Iterable[bool]) -> str:
+        axes = zip(VECTORS, wraps, self._particles.periodic, strict=False)
+        return ", ".join(
+            f"{'wraps' if periodic else 'spans'} {name}" for name, found, periodic in axes if found
         )
 
     def to_frame(self) -> "pd.DataFrame":
@@ -109,24 +117,38 @@ def check_distance(frame: Frame, distance: float) -> None:
 
 def clusters_of(frame: Frame, number: int, distance: float) -> FrameClusters:
     check_distance(frame, distance)
-    links = frame.pairs(distance * _ROUNDING).links
+    reach = distance * _ROUNDING
+    links = frame.pairs(reach).links
     roots, offsets, _ = join(links, np.zeros(len(links), np.uint32), len(frame), 1)
     _, firsts, members, sizes = np.unique(roots, True, True, True)
     by_size = np.lexsort((firsts, -sizes))
     labels = np.argsort(by_size)[members]
 
-    first, second, shifts = links[labels[links[:, 0]] == 0].T
-    windings = unpack_shifts(np.unique(shifts + offsets[second] - offsets[first]))
+    # Each row is a cluster and a way in which it winds around the box, or spans it.
+    first, second, shifts = links.T
+    packed = shifts + offsets[second] - offsets[first]
+    loops = np.unique(np.column_stack([labels[first], packed])[packed != 0], axis=0)
+    owners, windings = [loops[:, 0]], [unpack_shifts(loops[:, 1])]
     for axis in np.flatnonzero(np.logical_not(frame.periodic)):
-        ends = frame.distances_to_span(int(axis))
-        if all(needed[labels == 0].min() <= distance * _ROUNDING for needed in ends):
-            windings = np.vstack([windings, np.eye(3, dtype=int)[axis]])
+        low, high = frame.distances_to_span(int(axis))
+        owners.append(np.intersect1d(labels[low <= reach], labels[high <= reach]))
+        windings.append(np.tile(np.eye(3, dtype=int)[axis], (len(owners[-1]), 1)))
+
+    # The rank of a cluster's Σ w wᵀ over its windings w counts its directions.
+    clusters, places = np.unique(np.concatenate([[0], *owners]), return_inverse=True)
+    products, stacked = np.zeros((len(clusters), 3, 3)), np.vstack(windings)
+    np.add.at(products, places[1:], stacked[:, :, None] * stacked[:, None, :])
+    directions = np.linalg.matrix_rank(products)
+    wraps = products.diagonal(axis1=1, axis2=2)[:, : frame.dimension] > 0
+    leader = directions.argmax()
     return FrameClusters(
         frame=number,
         distance=distance,
         labels=labels,
         sizes=sizes[by_size],
-        wraps=tuple(bool(along.any()) for along in windings.T[: frame.dimension]),
-        directions=int(np.linalg.matrix_rank(windings.T @ windings)),
+        wraps=tuple(bool(along.any()) for along in wraps.T),
+        directions=int(directions[leader]),
         _particles=frame,
+        _leader=int(clusters[leader]),
+        _leader_wraps=tuple(wraps[leader].tolist()),
     )

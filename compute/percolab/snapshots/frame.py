@@ -14,6 +14,8 @@ from percolab.kernels.sweep import find_clusters, new_sweep, pack_rows
 from percolab.samplers.configurations import MAX_PAIRS, Configuration, PairFinder, too_many_pairs
 from percolab.samplers.particles import ball_volume, sphere_geometry
 
+LONGEST = 1e30  # of all lengths, so that a volume and its square stay finite
+
 _MOST_IMAGES = 16_000_000  # the cells tag particles in single precision
 _FIRST_NEIGHBOURS = {2: 4.6, 3: 2.8}  # about what random points need to percolate
 _ENOUGH_FOR_DENSITY = 200_000  # particles
@@ -24,17 +26,19 @@ _SORTED_FROM = 0.93  # of the longest link
 
 
 def box_vectors(box: ArrayLike, dimension: int) -> Array:
-    """From edges, or from rows of vectors."""
+    """Return the rows of a box that is given by its edges, its rows, or their numbers in turn."""
     try:
         vectors = np.array(box, float)
     except (TypeError, ValueError):
         vectors = np.zeros(0)
     if vectors.shape == (dimension,) and (vectors > 0).all():
         vectors = np.diag(vectors)
-    if vectors.shape != (dimension, dimension) or not np.isfinite(vectors).all():
+    elif vectors.shape == (dimension**2,):
+        vectors = vectors.reshape(dimension, dimension)
+    if vectors.shape != (dimension, dimension) or not (abs(vectors) <= LONGEST).all():
         raise InputError(
             f"for particles in {dimension}D the box must be {dimension} positive edges, or "
-            f"{dimension} vectors, not {quoted(box)}"
+            f"{dimension} vectors of {dimension} numbers, up to {LONGEST:g}, not {quoted(box)}"
         )
     if abs(np.linalg.det(vectors)) <= 1e-9 * np.linalg.norm(vectors, axis=1).prod():
         raise InputError(f"the box has no volume: its vectors are {quoted(vectors.tolist(), 100)}")
@@ -69,6 +73,11 @@ class Frame:
         for along, periodic in zip(fractions.T, self.periodic, strict=True):
             along -= np.floor(along) if periodic else along.min()
         return fractions
+
+    @property
+    def extents(self) -> Array:
+        """By vector, the distance that a cluster must cross: the box, or the particles if open."""
+        return self.widths * np.where(self.periodic, 1.0, self.fractions.max(axis=0))
 
     @cached_property
     def _local_density(self) -> float:

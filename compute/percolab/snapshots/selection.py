@@ -1,5 +1,6 @@
 """From a frame as a file has it to the particles and the box that the user means."""
 
+import re
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,10 +9,18 @@ from numpy.typing import ArrayLike, NDArray
 from percolab.curves import Array
 from percolab.errors import InputError, counted, quoted
 from percolab.readers.snapshots.frames import RawFrame
-from percolab.snapshots.frame import Frame, box_vectors
+from percolab.snapshots.frame import LONGEST, Frame, box_vectors
 from percolab.snapshots.wrapping import VECTORS
 
-_MOST_LISTED = 12  # types
+_MOST_LISTED = 12  # names
+_FARTHEST = 1e6  # from the other particles, in sizes of the system
+# What would change the contacts, by the names that programs give it.
+_MEANINGS = {
+    "radii": r"radi(us|i)|diam|^(r|rad|sizes?|sigma)$",
+    "shapes": r"shape",
+    "orientations": r"quat|orient|director|^c_q\[|^mu[xyz]$|^dipoles?$",
+    "molecules": r"^mol|^(body|bonds|resid|residuenumbers)$",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,20 +35,29 @@ class Selection:
         dimension = 2 if self.are_flat else raw.positions.shape[1]
         if self.are_flat and len(raw.positions) > 1 and not self.looks_flat(raw):
             raise InputError(f"frame {number} is not flat, as the first and the last are")
-        if self.box is None and raw.vectors is None:
-            comment = f"; its comment line reads {quoted(raw.comment, 60)}" if raw.comment else ""
+        periodic = raw.periodic[:dimension]
+        if self.box is None and raw.vectors is None and any(periodic):
             edges = "X,Y" if dimension == 2 else "X,Y,Z"
-            raise InputError(
-                f"frame {number} has no box; give the box as its edges {edges}{comment}"
-            )
+            hint = f"; {raw.box_hint}" if raw.box_hint else ""
+            raise InputError(f"frame {number} has no box; give the box as its edges {edges}{hint}")
         kept = self._chosen(raw)
         if not kept.any():
             of_types = f" of type {' or '.join(self.types)}" if self.types else ""
             raise InputError(f"frame {number} has no particles{of_types}; choose other frames")
-        periodic = raw.periodic[:dimension]
+        positions = raw.positions[kept if self.types else slice(None), :dimension]
+        vectors = self._stated_vectors(raw, dimension)
+        if (stray := _stray_particle(positions, abs(vectors).max())) is not None:
+            place = ", ".join(f"{x:g}" for x in positions[stray])
+            raise InputError(
+                f"particle {np.flatnonzero(kept)[stray] + 1:,} of frame {number} lies at "
+                f"({place}), far from any box; if the simulation blew up, choose earlier frames"
+            )
+        for axis in range(dimension):  # ASE leaves a vector zero if it is not periodic
+            if not periodic[axis] and not vectors[axis].any():
+                vectors[axis, axis] = np.ptp(positions[:, axis]) or 1.0
         return Frame(
-            positions=raw.positions[kept if self.types else slice(None), :dimension],
-            vectors=self._vectors(raw, dimension),
+            positions=positions,
+            vectors=box_vectors(vectors, dimension),
             periodic=periodic,
             ids=np.flatnonzero(kept) if raw.ids is None else raw.ids[kept],
             types=None if raw.types is None else raw.types[kept],
@@ -48,21 +66,20 @@ class Selection:
 
     def looks_flat(self, raw: RawFrame) -> bool:
         """Whether all z are equal, and the box has room for that."""
-        if raw.positions.shape[1] == 2 or len(raw.positions) < 2 or np.ptp(raw.positions[:, 2]):
+        if raw.positions.shape[1] == 2 or len(raw.positions) < 2:
+            return False
+        if (raw.positions[:, 2] != raw.positions[0, 2]).any():
             return False
         if self.box is not None:
-            return len(np.atleast_1d(self.box)) == 2
+            return len(np.atleast_1d(self.box)) in (2, 4)
         return raw.vectors is None or not raw.vectors[:2, 2].any()
 
-    def _vectors(self, raw: RawFrame, dimension: int) -> Array:
+    def _stated_vectors(self, raw: RawFrame, dimension: int) -> Array:
         if self.box is not None:
             return box_vectors(self.box, dimension)
-        assert raw.vectors is not None
-        vectors = raw.vectors[:dimension, :dimension].copy()
-        for axis in range(dimension):  # ASE leaves a vector zero if it is not periodic
-            if not raw.periodic[axis] and not vectors[axis].any():
-                vectors[axis, axis] = np.ptp(raw.positions[:, axis]) or 1.0
-        return box_vectors(vectors, dimension)
+        if raw.vectors is None:
+            return np.zeros((dimension, dimension))
+        return raw.vectors[:dimension, :dimension].copy()
 
     def _chosen(self, raw: RawFrame) -> NDArray[np.bool_]:
         kept = np.full(len(raw.positions), not self.types)
@@ -79,7 +96,7 @@ class Selection:
                 raise InputError(f"the first frame has no type {quoted(name)}; {has}")
 
     def describe(self, raw: RawFrame, frame: Frame) -> list[str]:
-        """The particles, the box and what was assumed, for a summary."""
+        """Name the particles, the box, and what was assumed or ignored, for a summary."""
         particles = counted(len(frame), "particle")
         names = frame.types if raw.elements is None else raw.elements[self._chosen(raw)]
         if len(frame) < len(raw.positions):
@@ -99,12 +116,41 @@ class Selection:
             parts.append("2D because all z are equal")
         if self.box is not None and raw.vectors is not None:
             parts.append("the box given replaces the file's")
+        if self.box is None and raw.vectors is None:
+            parts.append("the file has no box, so that is the extent of the particles")
         if not all(frame.periodic):
             names_open = [n for n, p in zip(VECTORS, frame.periodic, strict=False) if not p]
-            parts.append(f"not periodic along {' and '.join(names_open)}")
+            despite_box = "" if self.box is None else ", as the file says"
+            parts.append(f"not periodic along {' and '.join(names_open)}{despite_box}")
         elif self.box is not None:
             parts.append("taken as periodic")
-        return parts
+        return [*parts, _ignored(raw.unused)] if raw.unused else parts
+
+
+def _stray_particle(positions: Array, size: float) -> int | None:
+    """Find a particle that a failed simulation has thrown far out. `size` is 0 without a box."""
+    largest = abs(positions).max()
+    if not largest <= LONGEST:
+        return int(abs(positions).max(axis=1).argmax())
+    if largest <= _FARTHEST * size:
+        return None
+    away = abs(positions - np.quantile(positions, 0.5, axis=0, method="lower")).max(axis=1)
+    size = max(size, float(np.quantile(away, 0.5, method="lower")))
+    return int(away.argmax()) if 0 < _FARTHEST * size < away.max() else None
+
+
+def _ignored(names: tuple[str, ...]) -> str:
+    """
+    >>> _ignored(("vx", "mol", "radius"))
+    'ignored radii (radius), molecules (mol), vx: only the centres count'
+    """
+    parts, rest = [], list(names)
+    for meaning, pattern in _MEANINGS.items():
+        if own := [name for name in rest if re.search(pattern, name.lower())]:
+            parts.append(f"{meaning} ({_listed(own)})")
+            rest = [name for name in rest if name not in own]
+    consequence = ": only the centres count" if parts else ""
+    return f"ignored {_listed(parts + rest)}{consequence}"
 
 
 def type_names(raw: RawFrame) -> tuple[str, ...]:

@@ -30,7 +30,7 @@ from percolab.snapshots.selection import Selection, type_names
 from percolab.snapshots.wrapping import FrameWrapping, Wrapping, over_frames
 from percolab.units import Unit
 
-Opener = Callable[[], AbstractContextManager[tuple[str, Iterator[LazyFrame]]]]
+Opener = Callable[[], AbstractContextManager[tuple[str, Iterator[LazyFrame | None]]]]
 
 _DISTANCE = named("distance", Real(None, (1e-30, 1e30)))
 _LAYERS = named("layers", Choice(("ball", "graph")))
@@ -70,8 +70,9 @@ class Snapshot:
     ) -> Self:
         """From a path or a file's bytes: XYZ, a LAMMPS dump or GSD.
 
-        It keeps the particles of some `types`, or all. `box` is for a file that has none. `frames`
-        is a range such as "3:10" or "3:", counted from 1. They are read one at a time, as needed.
+        It keeps the particles of some `types`, or all. `box`, as edges or vectors, is for a file
+        that has none. `frames` is a range such as "3:10" or "3:", counted from 1. They are read one
+        at a time, as needed, and those without particles are left out.
         """
         names = tuple(map(str, [types] if isinstance(types, str | int) else types))
         snapshot = cls.__new__(cls)
@@ -81,30 +82,35 @@ class Snapshot:
     def _begin(self, opener: Opener, selection: Selection, span: tuple[int, int | None]) -> None:
         self._open, self._wrapping = opener, cast(Wrapping | None, None)
         (start, end), count, remarks = span, 0, []
+        self._numbers: list[int] = []
         with opener() as (kind, frames):
             try:
-                for latest in islice(frames, end):
-                    count += 1
-                    if count == start:
-                        first = latest()
+                for count, lazy in enumerate(islice(frames, end), 1):
+                    if lazy and count >= start:
+                        if not self._numbers:
+                            first = lazy()
+                        self._numbers.append(count)
+                        latest = lazy
             except CutShort as error:
-                if count < start:
+                if not self._numbers:
                     raise
                 remarks.append(f"{error}, and is left out")
         if count < start:
             raise InputError(f"there is no frame {start}: the file has {counted(count, 'frame')}")
+        if empty := sorted(set(range(start, count + 1)).difference(self._numbers)):
+            more = f" and {len(empty) - 1:,} more have" if len(empty) > 1 else " has"
+            cause = f"frame {empty[0]}{more} no particles"
+            if not self._numbers:
+                raise InputError(cause)
+            remarks.insert(0, f"{cause}, and {'are' if len(empty) > 1 else 'is'} left out")
 
         if kind != "arrays" and selection.looks_flat(first):
             selection = replace(selection, are_flat=selection.looks_flat(latest()))
         selection.check_types(first)
-        frame = selection.apply(first, start)
-        self._selection, self._numbers = selection, range(start, count + 1)
-        self.types, self.dimension, self._periodic = (
-            type_names(first),
-            frame.dimension,
-            frame.periodic,
-        )
-        amount = counted(count, "frame") if span == (1, None) else f"frames {start} to {count}"
+        frame = selection.apply(first, self._numbers[0])
+        self._selection, self._periodic, self._extents = selection, frame.periodic, frame.extents
+        self.types, self.dimension = type_names(first), frame.dimension
+        amount = counted(len(self), "frame") if span == (1, None) else f"frames {start} to {count}"
         self.summary = (
             f"{kind}, {amount}: {'; '.join([*selection.describe(first, frame), *remarks])}"
         )
@@ -129,9 +135,9 @@ class Snapshot:
         for number, frame in self._frames(self._numbers, stop):
             found.append(FrameWrapping(number, frame.step, len(frame), *frame.wraps_at()))
             if progress and time.monotonic() - reported > _REPORT_SECONDS:
-                progress(over_frames(found, self._periodic, len(self)))
+                progress(over_frames(found, self._periodic, self._extents, len(self)))
                 reported = time.monotonic()
-        result = over_frames(found, self._periodic, len(self))
+        result = over_frames(found, self._periodic, self._extents, len(self))
         self._wrapping = result if result.converged else None
         return result
 
@@ -156,12 +162,11 @@ class Snapshot:
         if not wrapping.converged:
             return result
         grid = Grid(0.0, _PAST_WRAPPING * (wrapping.value or wrapping.frames[0].searched / 2))
-        numbers = np.linspace(
-            self._numbers[0], self._numbers[-1], min(len(self), activity.MOST_FRAMES)
-        ).round()
+        places = np.linspace(0, len(self) - 1, min(len(self), activity.MOST_FRAMES))
+        numbers = [self._numbers[round(place)] for place in places]
         most = activity.origins_in_each(len(numbers), orders[-1], self.dimension)
         counts = []
-        for _, frame in self._frames(numbers.astype(int).tolist(), stop):
+        for _, frame in self._frames(numbers, stop):
             half_space = mode == HALF_SPACE
             counts.append(activity.count_in_blocks(frame, orders, half_space, by_ball, grid, most))
             notes = _caveats(frame, orders, grid.top / _PAST_WRAPPING)
@@ -197,7 +202,10 @@ class Snapshot:
 
     def _frame(self, number: int | None) -> tuple[int, Frame]:
         allowed = named("frame", Whole(None, (self._numbers[0], self._numbers[-1])))
-        [found] = self._frames([allowed.check(number) or self._numbers[-1]])
+        number = allowed.check(number) or self._numbers[-1]
+        if number not in self._numbers:
+            raise InputError(f"frame {number} has no particles; choose another")
+        [found] = self._frames([number])
         return found
 
     def _frames(
@@ -238,7 +246,7 @@ def _caveats(frame: Frame, orders: tuple[int, ...], distance: float) -> dict[int
 
 def _from_arrays(
     positions: ArrayLike, box: ArrayLike, periodic: bool | Iterable[bool]
-) -> list[LazyFrame]:
+) -> list[LazyFrame | None]:
     try:
         given: Any = positions
         stack = [np.asarray(frame) for frame in ([given] if np.ndim(given[0]) == 1 else given)]
@@ -264,4 +272,4 @@ def _from_arrays(
         vectors = box_vectors(boxes[index] if boxes.ndim == 3 else boxes, dimension)
         return RawFrame(positions=np.asarray(stack[index], float), vectors=vectors, periodic=flags)
 
-    return [partial(frame, index) for index in range(len(stack))]
+    return [partial(frame, index) if len(rows) else None for index, rows in enumerate(stack)]

@@ -14,6 +14,9 @@ from percolab.snapshots.series import error_of_mean
 VECTORS = "abc"
 _FEW = 20  # independent frames; fewer cannot show how long a correlation lasts
 _APART = 1.6  # an axis that needs so many times the distance of another has a gap
+# An axis is thin if it takes 3 times fewer contacts to cross than another, at a distance 1.25 times
+# smaller. A periodic axis must also take fewer than 5, or a liquid under its vapour would count.
+_THIN_CONTACTS, _THIN_DISTANCE, _FEW_CONTACTS = 3, 1.25, 5
 
 
 @dataclass(frozen=True)
@@ -54,11 +57,11 @@ class Wrapping(Threshold):
 
 
 def over_frames(
-    frames: Sequence[FrameWrapping], periodic: tuple[bool, ...], total: int
+    frames: Sequence[FrameWrapping], periodic: tuple[bool, ...], extents: Array, total: int
 ) -> Wrapping:
-    """`total` is the number of frames that there will be."""
+    """Average the frames so far, of `total`. By axis, `extents` are what a cluster must cross."""
     table = np.array([frame.wraps_at for frame in frames], float).reshape(-1, len(periodic))
-    used, notes = _axes_for_the_mean(table, periodic, frames)
+    used, notes = _axes_for_the_mean(table, periodic, extents, frames)
     value, stderr, independent = None, None, 0.0
     if not frames:
         notes.append(NOT_REACHED)
@@ -82,14 +85,18 @@ def over_frames(
 
 
 def _axes_for_the_mean(
-    table: Array, periodic: tuple[bool, ...], frames: Sequence[FrameWrapping]
+    table: Array, periodic: tuple[bool, ...], extents: Array, frames: Sequence[FrameWrapping]
 ) -> tuple[NDArray[np.bool_], list[str]]:
-    """Those that measure the same thing, and what to say of the others."""
+    """Choose the axes that measure the same thing, and say why the others are left out."""
     closed, notes = np.array(periodic), []
-    used = closed.copy() if closed.any() else ~closed
+    thin = _thin_axes(table, closed, extents)
+    by_wrapping = (closed & ~thin).any()
+    used = (closed if by_wrapping else ~closed) & ~thin
     if not closed.all():
-        aside = ", which is left out of the mean" if closed.any() else ""
+        aside = ", which is left out of the mean" if by_wrapping else ""
         notes.append(f"along {_named(~closed)} the box is not periodic, so it uses spanning{aside}")
+    if (thin := thin & (closed | ~by_wrapping)).any():
+        notes.append(f"along {_named(thin)} the system is thin, so the mean leaves that out")
     if (missing := used & np.isnan(table).any(axis=0)).any():
         searched = min(frame.searched for frame in frames if None in frame.wraps_at)
         some = "" if np.isnan(table[:, missing]).all() else "in some frames "
@@ -103,6 +110,24 @@ def _axes_for_the_mean(
             )
             used &= ~apart
     return used, notes
+
+
+def _thin_axes(table: Array, closed: NDArray[np.bool_], extents: Array) -> NDArray[np.bool_]:
+    """Find the axes, as across a film, that a cluster crosses early because they are short.
+
+    The distances alone cannot tell one short axis from a gap along the others. But across a gap a
+    cluster needs few contacts, extent / distance, and along a film it needs many.
+    """
+    if not len(table):
+        return np.zeros_like(closed)
+    distances = table.mean(axis=0)
+    contacts = np.divide(extents, distances, out=np.ones(len(closed)), where=distances > 0)
+    widest = contacts.argmax()
+    return (
+        (_THIN_CONTACTS * contacts < contacts[widest])
+        & (_THIN_DISTANCE * distances < distances[widest])
+        & (~closed | (contacts < _FEW_CONTACTS))
+    )
 
 
 def _caveats(frames: int, stderr: float | None, independent: float) -> list[str]:

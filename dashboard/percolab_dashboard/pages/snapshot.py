@@ -42,7 +42,9 @@ class _Source(Options):
 
 class _Reading(Options):
     types = Line("", label="Particle types", doc="Such as Si,O or 1,2; all if empty")
-    box = RealList(None, (1e-30, 1e30), most=3, doc="Edges X,Y,Z, if the file has no box")
+    box = RealList(
+        None, (-1e30, 1e30), most=9, doc="If the file has none: edges X,Y,Z, or three vectors"
+    )
     frames = Line("", doc="Such as 3:10 or 3:; all if empty")
 
 

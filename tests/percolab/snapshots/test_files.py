@@ -116,10 +116,34 @@ def test_gsd(tmp_path):
 
 
 def test_a_choice_of_frames_and_mixed_columns():
-    whole, later = (Snapshot.read(dump("xu yu z").encode(), frames=text) for text in ("", "2:"))
+    whole, later = (Snapshot.read(dump("xsu ysu zs").encode(), frames=text) for text in ("", "2:"))
     assert table(whole) == expected()
     assert later.threshold().frames == whole.threshold().frames[1:]
     assert later.clusters(1, 2).frame == 2
+
+
+@pytest.mark.parametrize("names", ["x y zu", "xu yu z", "x yu zu"])
+def test_partly_unwrapped_columns_need_an_upright_box(names):
+    with pytest.raises(InputError, match=f"{names} mix wrapped and unwrapped"):
+        Snapshot.read(dump(names).encode())
+    upright = "pp pp pp\n0 8\n0 7\n0 6"
+    mixed, whole = (Snapshot.read(dump(each, upright).encode()) for each in (names, "xu yu zu"))
+    assert table(mixed) == pytest.approx(table(whole))
+
+
+def test_columns_of_one_style_are_preferred():
+    text = dump("xu yu zu").replace("type element q", "type x y")
+    assert (
+        table(Snapshot.read(text.replace(" A ", " 0 ").replace(" B ", " 0 ").encode()))
+        == expected()
+    )
+
+
+def test_a_dump_names_what_is_dropped():
+    text = dump().replace("type element q", "mol c_q[1] radius")
+    assert Snapshot.read(text.encode()).summary.endswith(
+        "ignored radii (radius), orientations (c_q[1]), molecules (mol): only the centres count"
+    )
 
 
 def test_a_sheet_that_buckles_is_not_flat():
@@ -140,7 +164,7 @@ def test_the_summary_says_what_was_read():
     text = dump(bounds="xy xz yz pp pp fs\n-3 8.5 -2\n1 9 1.5\n0 6 -1")
     assert Snapshot.read(text.encode(), types=[2]).summary == (
         "LAMMPS dump, 3 frames: 40 of 60 particles (type B: 40) in a tilted 3D box of "
-        "8 × 7.28011 × 6.26498; not periodic along c"
+        "8 × 7.28011 × 6.26498; not periodic along c; ignored q"
     )
 
 

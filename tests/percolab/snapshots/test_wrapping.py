@@ -87,6 +87,9 @@ def test_clusters_against_brute_force(configuration, share):
     parts = [frozenset(np.flatnonzero(found.labels == n)) for n in range(len(found.sizes))]
     assert set(parts) == set(map(frozenset, nx.connected_components(graph)))
     assert list(found.sizes) == list(map(len, parts)) == sorted(found.sizes, reverse=True)
+    links = all_links(*configuration)
+    axes = range(len(vectors))
+    assert found.wraps == tuple(percolates(*configuration, links, a, distance) for a in axes)
 
 
 def test_directions_of_a_line_a_diagonal_and_a_sheet():

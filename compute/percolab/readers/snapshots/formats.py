@@ -1,5 +1,6 @@
 """Tell a snapshot's format by its content, and stream its frames."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
@@ -12,6 +13,8 @@ from percolab.readers.snapshots.xyz import COUNT, xyz_frames
 from percolab.readers.text import Source, as_lines, opened
 
 _PREAMBLE = 100  # lines
+# A data file without a title starts with its number of atoms, as an XYZ file does.
+_DATA_FILE_BOX = re.compile(r"^[-+.\de \t]+(ylo yhi|bvec)\b", re.MULTILINE)
 _OTHERS = {
     "atom types": "a LAMMPS data file; write a dump instead",
     "cryst1": "a PDB file",
@@ -28,8 +31,8 @@ def _until_cut(text: Iterator[str]) -> Iterator[str]:
 
 
 @contextmanager
-def open_frames(source: Source) -> Iterator[tuple[str, Iterator[LazyFrame]]]:
-    """The name of the format, and the frames."""
+def open_frames(source: Source) -> Iterator[tuple[str, Iterator[LazyFrame | None]]]:
+    """Yield the name of the format, and the frames."""
     with opened(source) as stream:
         if stream.peek(len(MAGIC)).startswith(MAGIC):
             yield "GSD", gsd_frames(stream)
@@ -39,12 +42,12 @@ def open_frames(source: Source) -> Iterator[tuple[str, Iterator[LazyFrame]]]:
         first, lines = Lines(top).next_filled(), Lines(chain(top, _until_cut(text)))
         if first is None:
             raise InputError("the file is empty")
+        content = "".join(top).lower()
         if first.startswith("ITEM:"):
             yield "LAMMPS dump", lammps_frames(lines)
-        elif COUNT.fullmatch(first):
+        elif COUNT.fullmatch(first) and not _DATA_FILE_BOX.search(content):
             yield "XYZ", xyz_frames(lines)
         else:
-            content = "".join(top).lower()
             other = next((name for sign, name in _OTHERS.items() if sign in content), None)
             found = f"is {other}" if other else f"starts with {quoted(first)}"
             raise InputError(

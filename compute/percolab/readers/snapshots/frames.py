@@ -1,7 +1,7 @@
 """What the readers of snapshots have in common."""
 
 import re
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import islice
 
@@ -23,7 +23,11 @@ class CutShort(InputError):
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class RawFrame:
-    """A frame as the file has it. A LAMMPS dump may name `elements` beside its `types`."""
+    """A frame as the file has it. A LAMMPS dump may name `elements` beside its `types`.
+
+    `unused` names what else the file says of each particle. If the frame has no `vectors`,
+    `box_hint` tells what stands in their place.
+    """
 
     positions: Array
     vectors: Array | None = None  # of the box, as three rows
@@ -32,10 +36,11 @@ class RawFrame:
     elements: NDArray[np.str_] | None = None
     ids: NDArray[np.int64] | None = None
     step: int | None = None
-    comment: str = ""
+    unused: tuple[str, ...] = ()
+    box_hint: str = ""
 
 
-# Finding a frame is quick, and reading its numbers is not.
+# Finding a frame is quick, and reading its numbers is not. Readers give None for an empty frame.
 LazyFrame = Callable[[], RawFrame]
 
 
@@ -96,9 +101,8 @@ class Block:
     lines: list[str]
     first: int  # the number of its first line
 
-    @property
-    def first_rows(self) -> list[list[str]]:
-        return [_words(line) for line in self.lines[:20]]
+    def rows(self) -> Iterator[list[str]]:
+        return map(_words, self.lines)
 
     def read(
         self, coordinates: list[int], labels: Mapping[str, int | None]
@@ -115,8 +119,6 @@ class Block:
         return table["position"].copy(), {name: _narrowed(table[name][:, 0]) for name in places}
 
     def _load(self, lines: list[str], kind: np.dtype, columns: list[int]) -> NDArray[np.void]:
-        if not lines:
-            return np.zeros(0, kind)
         if not lines[0].strip():
             raise ValueError
         table = np.loadtxt(lines, kind, comments=None, usecols=columns, ndmin=1)

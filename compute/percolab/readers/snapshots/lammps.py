@@ -1,6 +1,7 @@
 """LAMMPS dumps in text, of the styles atom and custom."""
 
-from collections.abc import Iterator
+import re
+from collections.abc import Collection, Iterator
 from functools import partial
 from itertools import count
 
@@ -20,12 +21,14 @@ from percolab.readers.snapshots.frames import (
 )
 
 _SUFFIXES = ("", "u", "s", "su")  # of x, y and z: u is unwrapped, and s is scaled to the box
+_BOUNDARY = re.compile(r"[pfsm]{1,2}")
+_BOX_WORDS = ("xy", "xz", "yz", "abc", "origin")
 
 Item = tuple[int, list[str], list[str]]  # its line, the rest of that line, and the lines below
 _ITEMS = ("TIMESTEP", "TIME", "UNITS", "NUMBER OF ATOMS", "BOX BOUNDS", "ATOMS")
 
 
-def lammps_frames(lines: Lines) -> Iterator[LazyFrame]:
+def lammps_frames(lines: Lines) -> Iterator[LazyFrame | None]:
     for frame in count(1):
         items = _header(lines, frame)
         if not items:
@@ -35,7 +38,7 @@ def lammps_frames(lines: Lines) -> Iterator[LazyFrame]:
                 missing = "box" if name == "BOX BOUNDS" else "number of atoms"
                 raise InputError(f"frame {frame} has no {missing}: there is no ITEM: {name}")
         particles = check_count(_whole(items["NUMBER OF ATOMS"]), frame)
-        yield partial(_parse, items, lines.block(particles, frame))
+        yield partial(_parse, items, lines.block(particles, frame)) if particles else None
 
 
 def _header(lines: Lines, frame: int) -> dict[str, Item]:
@@ -70,10 +73,7 @@ def _whole(item: Item) -> int:
 def _parse(items: dict[str, Item], block: Block) -> RawFrame:
     line, names, _ = items["ATOMS"]
     place = {name.lower(): number for number, name in enumerate(names)}
-    chosen = [next((axis + s for s in _SUFFIXES if axis + s in place), None) for axis in "xyz"]
-    columns = [name for name in chosen if name]
-    if None in chosen[:2] or len({"s" in name for name in columns}) > 1:
-        raise InputError(f"line {line} names no columns x and y, xs and ys, or xu and yu")
+    columns = _coordinate_columns(place, line)
     coordinates = [place[name] for name in columns]
     labels = {
         "id": place.get("id"),
@@ -84,6 +84,9 @@ def _parse(items: dict[str, Item], block: Block) -> RawFrame:
     vectors, origin, periodic = _box(items["BOX BOUNDS"])
     if "s" in columns[0]:
         positions = positions @ vectors[: len(columns), : len(columns)] + origin[: len(columns)]
+    else:
+        _refuse_partly_unwrapped(columns, vectors[list(periodic)], line)
+    other_coordinates = r"[xyz]s?u?|i[xyz]"
     return RawFrame(
         positions=positions,
         vectors=vectors,
@@ -92,20 +95,53 @@ def _parse(items: dict[str, Item], block: Block) -> RawFrame:
         elements=found.get("element") if "type" in found else None,
         ids=as_ids(found.get("id")),
         step=_whole(items["TIMESTEP"]) if "TIMESTEP" in items else None,
+        unused=tuple(
+            name
+            for number, name in enumerate(names)
+            if number not in labels.values() and not re.fullmatch(other_coordinates, name.lower())
+        ),
     )
+
+
+def _coordinate_columns(names: Collection[str], line: int) -> list[str]:
+    """Choose the columns of x, y and perhaps z: all in one style, if the dump has that."""
+    styles = [[suffix for suffix in _SUFFIXES if axis + suffix in names] for axis in "xyz"]
+    styles = styles if styles[2] else styles[:2]
+    for allowed in (*zip(_SUFFIXES), _SUFFIXES[:2], _SUFFIXES[2:]):
+        chosen = [next((s for s in own if s in allowed), None) for own in styles]
+        if None not in chosen:
+            return [f"{axis}{suffix}" for axis, suffix in zip("xyz", chosen, strict=False)]
+    raise InputError(f"line {line} names no columns x and y, xs and ys, or xu and yu")
+
+
+def _refuse_partly_unwrapped(columns: list[str], periodic_vectors: Array, line: int) -> None:
+    """A step along a tilted vector changes several coordinates, so all or none must include it."""
+    for vector in periodic_vectors:
+        if len({"u" in name for name, step in zip(columns, vector, strict=False) if step}) > 1:
+            raise InputError(
+                f"line {line}: the columns {' '.join(columns)} mix wrapped and unwrapped "
+                "coordinates, which give no position in a tilted box; dump x y z, or xu yu zu"
+            )
 
 
 def _box(item: Item) -> tuple[Array, Array, tuple[bool, ...]]:
     """Its vectors, its origin, and where it is periodic."""
-    line, words, below = item
+    line, title, below = item
+    words = " ".join(title).lower().partition("#")[0].split()
+    flags = [word for word in words if word not in _BOX_WORDS]
+    if len(flags) not in (0, 3) or not all(map(_BOUNDARY.fullmatch, flags)):
+        raise InputError(
+            f"line {line}: BOX BOUNDS takes three boundaries such as pp pp ff, not "
+            f"{quoted(' '.join(flags))}; a tilted box has the words xy xz yz before them, and one "
+            "tilt at the end of each of the next three lines"
+        )
     width = 4 if "abc" in words else 3 if "xy" in words else 2
     rows = [[real_number(word) for word in text.split()] for text in below]
     for number, (row, text) in enumerate(zip(rows, below, strict=True), line + 1):
         if None in row or len(row) != width:
             raise InputError(f"line {number} should hold {width} numbers, but reads {quoted(text)}")
     bounds = np.array(rows, float)
-    flags = [word for word in words if len(word) == 2 and set(word) <= set("pfsm")]
-    periodic = tuple(flag == "pp" for flag in flags) if len(flags) == 3 else (True,) * 3
+    periodic = tuple(set(flag) == {"p"} for flag in flags) or (True,) * 3
     if width == 4:  # each row is a vector, and a coordinate of the origin
         return bounds[:, :3], bounds[:, 3], periodic
 

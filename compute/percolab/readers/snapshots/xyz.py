@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
@@ -22,11 +22,18 @@ from percolab.readers.snapshots.frames import (
 
 COUNT = re.compile(r"(\d{1,18})(\s*[,;]*|\s+(?:[A-Za-z]+|#.*))")
 
-_SETTING = re.compile(r"""(\w+)\s*=\s*("[^"]*"|'[^']*'|\{[^}]*\}|\[\[.*?\]\]|\[[^]]*\]|\S+)""")
+_QUOTED = r'"(?:[^"\\]|\\.)*"'
+_BRACKETED = r"\{[^}]*\}|\[(?:[^][]|\[[^][]*\])*\]"
+_SETTING = re.compile(rf"({_QUOTED}|\w[\w.:/-]*)\s*=\s*({_QUOTED}|'[^']*'|{_BRACKETED}|\S+)")
+_NAME_THE_COLUMNS = (
+    "name the columns in the comment line, like Properties=id:I:1:species:S:1:pos:R:3"
+)
 _TYPE_COLUMNS = ("species", "element", "type", "types", "z")
 
+Columns = tuple[list[int], dict[str, int | None], list[str]]  # coordinates, labels, unused names
 
-def xyz_frames(lines: Lines) -> Iterator[LazyFrame]:
+
+def xyz_frames(lines: Lines) -> Iterator[LazyFrame | None]:
     for frame in count(1):
         if (line := lines.next_filled()) is None:
             return
@@ -38,46 +45,87 @@ def xyz_frames(lines: Lines) -> Iterator[LazyFrame]:
         particles = check_count(int(match[1]), frame)
         if (comment := lines.next()) is None:
             raise CutShort(f"frame {frame} is cut short after its first line")
-        yield partial(_parse, comment, lines.block(particles, frame))
+        yield partial(_parse, comment, lines.block(particles, frame)) if particles else None
 
 
 def _parse(comment: str, block: Block) -> RawFrame:
-    settings = {key.lower(): value.strip("\"'") for key, value in _SETTING.findall(comment)}
     line = block.first - 1
-    if "properties" in settings:
-        coordinates, labels = _declared_columns(settings["properties"], line)
+    settings = _settings(comment, line)
+    if ":" in settings.get("properties", ""):  # or else it is a word in a plain comment
+        coordinates, labels, unused = _declared_columns(settings["properties"], line)
     else:
-        coordinates, labels = _plain_columns(block)
+        coordinates, labels, unused = _plain_columns(block)
     positions, names = block.read(coordinates, labels)
+
+    vectors = None
+    hint = f"its comment line reads {quoted(comment, 60)}" if comment else ""
+    if "lattice" in settings and (vectors := _lattice(settings["lattice"])) is None:
+        hint = f"line {line}: Lattice must hold nine numbers, not {quoted(settings['lattice'], 80)}"
+    periodic = _periodic(settings.get("pbc", "T"))
+    if not periodic and vectors is not None:
+        raise InputError(f'line {line}: pbc must be like "T T F", not {quoted(settings["pbc"])}')
     step = settings.get("step", settings.get("timestep", ""))
     return RawFrame(
         positions=positions,
-        vectors=_lattice(settings["lattice"], line) if "lattice" in settings else None,
-        periodic=_periodic(settings.get("pbc", "T") if "lattice" in settings else "T", line),
+        vectors=vectors,
+        periodic=periodic or (True, True, True),
         types=names.get("type"),
         ids=as_ids(names.get("id")),
         step=int(step) if step.isdecimal() else None,
-        comment=comment,
+        unused=tuple(unused),
+        box_hint=hint,
     )
 
 
-def _plain_columns(block: Block) -> tuple[list[int], dict[str, int | None]]:
-    """A type and then the coordinates, or the coordinates first."""
-    rows = block.first_rows
-    firsts, width = [real_number(words[0]) for words in rows if words], len(rows[0]) if rows else 4
-    if None in firsts:
-        return [1, 2] if width == 3 else [1, 2, 3], {"type": 0}
-    if width in (2, 3) or any(number and number % 1 for number in firsts):
-        return list(range(min(max(width, 2), 3))), {}
-    if width > 4 and len(set(firsts)) == len(firsts) > 4:
+def _settings(comment: str, line: int) -> dict[str, str]:
+    """Return the comment's values by key, in lower case."""
+    settings: dict[str, str] = {}
+    for key, value in _SETTING.findall(comment):
+        key, value = key.strip('"').lower(), value.strip("\"'")
+        if key == "lattice" and _lattice(settings.get(key, "")) is not None:
+            if _lattice(value) is None:
+                continue
+            if value != settings[key]:
+                raise InputError(f"line {line} gives two values of Lattice; keep only the box")
+        settings[key] = value
+    return settings
+
+
+def _plain_columns(block: Block) -> Columns:
+    """A row holds a type and then the coordinates, or the coordinates first."""
+    rows = list(islice(block.rows(), 20))
+    firsts, width = [real_number(words[0]) for words in rows if words], len(rows[0])
+    labels: dict[str, int | None] = {"type": 0}
+    if None not in firsts and (width in (2, 3) or any(number and number % 1 for number in firsts)):
+        coordinates, labels = list(range(min(max(width, 2), 3))), {}
+    elif None not in firsts and width > 4 and len(set(firsts)) == len(firsts) > 4:
         raise InputError(
-            f"from line {block.first} on, the first column holds ids and not types; name the "
-            "columns in the comment line, like Properties=id:I:1:species:S:1:pos:R:3"
+            f"from line {block.first} on, the first column holds ids and not types; "
+            f"{_NAME_THE_COLUMNS}"
         )
-    return [1, 2, 3], {"type": 0}
+    elif _second_column_may_label(block):
+        raise InputError(
+            f"from line {block.first} on, the second column could hold x, or ids or other whole "
+            f"numbers before x; {_NAME_THE_COLUMNS}"
+        )
+    else:
+        coordinates = [1, 2] if width == 3 else [1, 2, 3]
+    return coordinates, labels, [f"column {n + 1}" for n in range(coordinates[-1] + 1, width)]
 
 
-def _declared_columns(properties: str, line: int) -> tuple[list[int], dict[str, int | None]]:
+def _second_column_may_label(block: Block) -> bool:
+    """Tell whether it holds only whole numbers, and enough coordinates could follow it."""
+    numbers, decimals, width = [], set(), len(next(block.rows()))
+    for words in block.rows():
+        if len(words) < 4 or not re.fullmatch(r"-?\d{1,18}", words[1]):
+            return False
+        numbers.append(int(words[1]))
+        decimals |= {place for place, word in enumerate(words[2:5]) if re.search("[.,]", word)}
+    counts_up = len(numbers) > 2 and bool((np.diff(numbers) == 1).all())
+    return len(decimals) == 3 or (counts_up and (width > 4 or len(decimals) == 2))
+
+
+def _declared_columns(properties: str, line: int) -> Columns:
     parts, columns, place = properties.lower().split(":"), {}, 0
     for name, width in zip(parts[::3], parts[2::3], strict=False):
         if not width.isdecimal():
@@ -88,24 +136,30 @@ def _declared_columns(properties: str, line: int) -> tuple[list[int], dict[str, 
     if len(position) not in (2, 3):
         raise InputError(f"line {line}: Properties names no column pos: {quoted(properties, 80)}")
     kind = next((columns[name].start for name in _TYPE_COLUMNS if name in columns), None)
-    return list(position), {"type": kind, "id": columns["id"].start if "id" in columns else None}
+    labels = {"type": kind, "id": columns["id"].start if "id" in columns else None}
+    used = position.start, *labels.values()
+    return list(position), labels, [name for name in columns if columns[name].start not in used]
 
 
-def _lattice(text: str, line: int) -> Array:
+def _lattice(text: str) -> Array | None:
+    """Return three rows of vectors, or None if the text holds neither vectors nor edges."""
     words = re.sub(r"[][{}]", " ", text).split()
     if len(words) not in (2, 3, 4, 9) or any(word.endswith(",") for word in words):
+        if len(words) == 1 and text.strip(",").count(",") == 1 and text[0] not in "[{":
+            return None  # a lattice constant with a decimal comma
         words = " ".join(words).replace(",", " ").split()
     numbers = [real_number(word) for word in words]
     if None in numbers or len(numbers) not in (2, 3, 4, 9):
-        raise InputError(f"line {line}: Lattice must hold nine numbers, not {quoted(text, 80)}")
+        return None
     given = np.array(numbers, float)
     given = np.diag(given) if len(given) < 4 else given.reshape(2 if len(given) == 4 else 3, -1)
     return np.pad(given, (0, 3 - len(given)))
 
 
-def _periodic(text: str, line: int) -> tuple[bool, ...]:
+def _periodic(text: str) -> tuple[bool, ...]:
+    """Return three flags, or none if the text is not like "T T F"."""
     meanings = {"t": True, "true": True, "1": True, "f": False, "false": False, "0": False}
     words = re.findall(r"\w+", text.lower())
-    if not 1 <= len(words) <= 3 or not set(words) <= set(meanings):
-        raise InputError(f'line {line}: pbc must be like "T T F", not {quoted(text)}')
+    if len(words) > 3 or not set(words) <= set(meanings):
+        return ()
     return tuple(meanings[word] for word in (3 * words)[:3])
