@@ -1,13 +1,17 @@
+import errno
 import json
 import os
 import socket
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
-from percolab import available_models
+from percolab import Snapshot, available_models
 from percolab.cli import main
+
+SNAPSHOTS = Path(__file__).parent / "snapshots" / "inputs"
 
 
 @pytest.fixture
@@ -96,6 +100,7 @@ def test_lists_come_from_files(run, tmp_path):
         ("serve --prefix a/../b", "--prefix takes a path"),
         ("estimate rods --column 2", "choose from the table"),
         ("network x.csv --columns 1", "two headings or numbers"),
+        ("snapshot x.xyz --max-seconds 0", "from 0.01"),
         ("", "required"),
     ],
 )
@@ -195,3 +200,57 @@ def test_a_pipe_without_greek_letters_tells_the_units_apart():
     lines = piped.decode("cp1252").splitlines()
     assert [line.split(" = ")[0] for line in lines[2:6]] == ["rho d³", "eta", "phi", "B"]
     assert b"?" not in piped
+
+
+@pytest.mark.parametrize("flag", ["--out", "--plot"])
+def test_a_failed_write_leaves_the_earlier_file(flag, tmp_path, monkeypatch, capsys):
+    def fill_the_disk(path, data):
+        with path.open("wb") as file:
+            file.write(data[:10])
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    (path := tmp_path / "result.svg").write_text("earlier")
+    path.chmod(0o640)
+    mode = path.stat().st_mode
+    words = ["snapshot", str(SNAPSHOTS / "hyphen-key.xyz"), "--distance", "1", flag, str(path)]
+    with monkeypatch.context() as patch:
+        patch.setattr(Path, "write_bytes", fill_the_disk)
+        assert main(words) == 1
+    assert capsys.readouterr().err == f"percolab: No space left on device: {path}\n"
+    assert (path.read_text(), os.listdir(tmp_path)) == ("earlier", [path.name])
+    assert main(words) == 0
+    assert path.read_bytes().startswith((b"id,", b"<?xml"))
+    assert (path.stat().st_mode, os.listdir(tmp_path)) == (mode, [path.name])
+
+
+def test_a_snapshot_stops_in_time_and_says_what_is_undone(run, tmp_path, monkeypatch):
+    monkeypatch.chdir(SNAPSHOTS)
+    words = "snapshot log-added-later.gsd --orders 1 --max-seconds"
+    whole = run(f"{words} 1000 --json")
+    assert (whole["converged"], whole["undone"]) == (True, None)
+
+    def with_a_slow_first_frame(self, *, stop, progress=None):
+        return threshold(self, stop=stop, progress=lambda _: stop.wait(20))
+
+    threshold = Snapshot.threshold
+    monkeypatch.setattr(Snapshot, "threshold", with_a_slow_first_frame)
+    part = run(f"{words} 1 --json")
+    assert (part["converged"], part["frames"], part["roots"]) == (False, whole["frames"][:1], [])
+    assert "first 1 of 20 frames, and E[X_k] was not computed" in part["undone"]
+    assert "The time ran out" in run(f"{words} 0.01 --plot {tmp_path / 'a.svg'}")
+
+
+def test_running_out_of_memory_is_one_line(monkeypatch, capsys):
+    monkeypatch.setattr(Snapshot, "read", lambda *_, **__: bytearray(2**62))
+    assert main(["snapshot", "large.xyz"]) == 1
+    out, error = capsys.readouterr()
+    assert (out, error.count("\n")) == ("", 1)
+    assert "out of memory" in error
+
+
+@pytest.mark.slow
+def test_a_figure_needs_no_backend_of_jupyter(tmp_path):
+    command = [sys.executable, "-m", "percolab", "virial", "--plot", str(tmp_path / "a.png")]
+    absent = "module://ipympl.backend_nbagg"  # the tests install Jupyter's default, but not this
+    subprocess.run(command, env={**os.environ, "MPLBACKEND": absent}, check=True)
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")

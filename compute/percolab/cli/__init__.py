@@ -28,6 +28,8 @@ _NOTICES = _Notices()
 
 def main(arguments: Sequence[str] | None = None) -> int:
     spell_out_missing_letters(sys.stdout, sys.stderr)
+    # Jupyter hands down a backend that this Python may lack, and matplotlib then fails on import.
+    os.environ.pop("MPLBACKEND", None)
     atexit.register(gc.freeze)  # or Python would search all of numba's objects on its way out
     logging.getLogger("percolab").addHandler(_NOTICES)
     logging.getLogger("percolab").setLevel(logging.INFO if sys.stderr.isatty() else logging.WARNING)
@@ -52,6 +54,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     except OSError as error:
         where = f": {error.filename}" if error.filename else ""
         print(f"percolab: {error.strerror or error}{where}", file=sys.stderr)
+        return FAILED
+    except MemoryError:
+        advice = "try a smaller system, fewer --workers, or a machine with more"
+        print(f"percolab: out of memory; {advice}", file=sys.stderr)
         return FAILED
     except KeyboardInterrupt:
         print("percolab: interrupted", file=sys.stderr, flush=True)

@@ -70,12 +70,19 @@ def _add_snapshot(snapshot: argparse.ArgumentParser) -> None:
     snapshot.add_argument("file", metavar="FILE", help="XYZ, a LAMMPS dump or GSD")
     snapshot.add_argument("--types", metavar="A,B", help="the types of particle that count")
     snapshot.add_argument(
-        "--box", metavar="X,Y,Z", help="its edges, if the file has none; X,Y in 2D"
+        "--box",
+        metavar="X,Y,Z",
+        help="if the file has none: its edges, or its vectors one after another",
     )
     snapshot.add_argument("--frames", metavar="A:B", default="", help="such as 3:10 or 3:")
     snapshot.add_argument("--distance", metavar="R", help="also find the clusters at this distance")
     snapshot.add_argument("--frame", metavar="N", help="their frame, from 1; default: the last")
     snapshot.add_argument("--out", metavar="FILE", help="write each particle's cluster as CSV")
+    snapshot.add_argument(
+        "--max-seconds",
+        metavar="T",
+        help="start no further frame after this long; default: no limit",
+    )
     _add_options(snapshot, Layers)
     snapshot.add_argument(
         "--layers", choices=("ball", "graph"), default="ball", help="default: ball"

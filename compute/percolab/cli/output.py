@@ -1,11 +1,14 @@
 """Tables, figures and progress bars."""
 
 import json
+import os
 import shlex
+import shutil
 import sys
 from argparse import Namespace
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from percolab import Model, SurfaceActivity, Threshold, published, with_error
@@ -49,7 +52,30 @@ def save_figure(
     if arguments.plot:
         from percolab_dashboard import figure, save
 
-        save(figure(subject, result), arguments.plot, shlex.join(["percolab", *arguments.words]))
+        with replacing(arguments.plot) as draft:
+            save(figure(subject, result), draft, shlex.join(["percolab", *arguments.words]))
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Yield a draft to write, which takes the place of `path` only once it is whole."""
+    if path.exists() and not path.is_file():  # a pipe or a device cannot be replaced
+        yield path
+        return
+    target = path.resolve()
+    draft = target.with_name(f".percolab-{os.getpid()}{path.suffix}")
+    try:
+        yield draft
+        with draft.open("ab") as file:
+            os.fsync(file.fileno())
+        if target.exists():
+            target.open("ab").close()  # a file that is read-only stays so
+            shutil.copymode(target, draft)
+        draft.replace(target)
+    except OSError as error:
+        raise OSError(error.errno, error.strerror or str(error), str(path)) from None
+    finally:
+        draft.unlink(missing_ok=True)
 
 
 def print_results(model: Model, results: dict[str, Threshold]) -> None:

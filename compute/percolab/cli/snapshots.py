@@ -1,7 +1,10 @@
 """The command `percolab snapshot`."""
 
 import re
+import threading
 from argparse import Namespace
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -15,20 +18,41 @@ from percolab.cli.output import (
     print_json,
     print_table,
     progress_bar,
+    replacing,
     save_figure,
 )
-from percolab.options import Layers, Real, RealList, Whole, named, quoted
+from percolab.options import Layers, Real, RealList, Settings, Whole, named, quoted
 
 if TYPE_CHECKING:  # other commands need not import them
     from percolab import FrameClusters, Wrapping
 
-_BOX = named("box", RealList(None, (1e-30, 1e30), most=3))
+_BOX = named("box", RealList(None, (-1e30, 1e30), most=9))
 _DISTANCE = named("distance", Real(None, (1e-30, 1e30)))
 _FRAME = named("frame", Whole(None, (1, 10**9)))
 _MOST_ROWS = 20
 
 
 def snapshot(arguments: Namespace) -> None:
+    with _time_limit(arguments.max_seconds) as stop:
+        _analyse(arguments, stop)
+
+
+@contextmanager
+def _time_limit(seconds: str | None) -> Iterator[threading.Event]:
+    """Yield an event that is set when the time is up; without a limit it never is."""
+    stop = threading.Event()
+    if seconds is None:
+        yield stop
+        return
+    timer = threading.Timer(Settings.option("max_seconds").parse(seconds), stop.set)
+    timer.start()
+    try:
+        yield stop
+    finally:
+        timer.cancel()
+
+
+def _analyse(arguments: Namespace, stop: threading.Event) -> None:
     layers, out = Layers(**given(arguments, Layers)), _checked_out(arguments)
     distance = None if arguments.distance is None else _DISTANCE.parse(arguments.distance)
     frame = None if arguments.frame is None else _FRAME.parse(arguments.frame)
@@ -42,26 +66,47 @@ def snapshot(arguments: Namespace) -> None:
         print(f"Read {particles.summary}\n", flush=True)
     clusters = None if distance is None else particles.clusters(distance, frame)
     if clusters and out:
-        out.write_bytes(clusters.to_csv())
+        with replacing(out) as draft:
+            draft.write_bytes(clusters.to_csv())
 
     with progress_bar() as show:
-        wrapping = particles.threshold(progress=lambda result: show(result.progress))
+        wrapping = particles.threshold(progress=lambda result: show(result.progress), stop=stop)
     if not arguments.json:
         _print_wrapping(wrapping)
     with progress_bar() as show:
         activity = particles.surface_activity(
-            layers.orders, layers.mode, arguments.layers, progress=lambda r: show(r.progress)
+            layers.orders,
+            layers.mode,
+            arguments.layers,
+            progress=lambda r: show(r.progress),
+            stop=stop,
         )
-    save_figure(particles, activity, arguments)
+    save_figure(particles, activity if activity.curves else wrapping, arguments)
+    undone = _left_undone(len(particles), wrapping, activity)
 
     if arguments.json:
         found = activity.to_dict() | wrapping.to_dict() | {"mode": layers.mode}
         found |= {"clusters": clusters.to_dict() if clusters else None, "read": particles.summary}
+        found |= {"undone": undone}
         print_json(found | {"dimension": particles.dimension, "version": percolab.__version__})
         return
-    _print_activity(activity, layers.mode)
+    if activity.curves:
+        _print_activity(activity, layers.mode)
     if clusters:
         _print_clusters(clusters, out)
+    if undone:
+        print(f"\nThe time ran out: {undone}. A larger --max-seconds does the rest.")
+
+
+def _left_undone(frames: int, wrapping: "Wrapping", activity: SurfaceActivity) -> str | None:
+    if not wrapping.converged:
+        done = f"{len(wrapping.frames):,} of {frames:,}"
+        return f"the threshold is from the first {done} frames, and E[X_k] was not computed"
+    if not activity.curves:
+        return "E[X_k] was not computed"
+    if activity.progress < 1:
+        return f"E[X_k] is from the first {activity.progress:.0%} of the frames"
+    return None
 
 
 def _checked_out(arguments: Namespace) -> Path | None:
