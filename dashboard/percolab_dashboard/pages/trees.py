@@ -47,7 +47,8 @@ class _Theta:
 def _theta(model: Model, **_: object) -> _Theta:
     threshold = model.estimate().value
     critical = threshold or 1.0
-    p = np.append(0.0, critical + (1 - critical) * np.linspace(0, 1, 150) ** 2)
+    below = 0.0, critical * (1 - 1e-9)  # a chain's Θ jumps from 0 to 1 at its threshold
+    p = np.append(below, critical + (1 - critical) * np.linspace(0, 1, 150) ** 2)
     return _Theta(threshold, tuple(p), tuple(model.percolation_probability(p)))
 
 
