@@ -23,7 +23,7 @@ class HardFluid:
     core_volume: float
     excluded_volume: Polynomial  # its mean, as a function of the contact distance
     limit: float  # the highest density at which it is equilibrated
-    lowest: float  # a density below the threshold
+    lowest: float  # roughly the density of one contact for each particle; searches start there
 
     @property
     def beyond_limit(self) -> str:

@@ -1,10 +1,22 @@
 """Hard cores: the fluid against its equation of state, and its curves against other routes."""
 
+import threading
+
 import numpy as np
 import pytest
 from scipy.spatial import cKDTree
 
-from percolab import Filler, InputError, Rods, Snapshot, Spheres, in_paper, published, scan
+from percolab import (
+    Filler,
+    InputError,
+    Rods,
+    Snapshot,
+    Spheres,
+    in_paper,
+    published,
+    scan,
+    simulated_rods,
+)
 from percolab.hard_cores import equilibrium
 from percolab.hard_cores.equilibrium import Chain
 from percolab.hard_cores.samplers import Loadings
@@ -185,3 +197,81 @@ def test_a_hard_filler_counts_its_cores():
     assert weight.slope(0.01) == pytest.approx(rise)
     beads = Filler(shape="spheres", diameter=20, tunnelling_distance=5)
     assert beads.units["vol%"].from_density(0.5) == pytest.approx(50 * np.pi / 6 * 0.8**3)
+
+
+def test_tubes_with_a_thin_gap_get_the_slender_rod_estimate():
+    tubes = Filler(diameter=10, length=1500, tunnelling_distance=1)
+    found = tubes.convert(tubes.model.estimate(), "vol%")
+    shell = np.pi / 2 * 1490**2 * 1 + 2 * np.pi * 1490 * (11**2 - 10**2) + 4 * np.pi / 3 * 331
+    assert found.value == pytest.approx(100 * (np.pi * 25 * 1490 + np.pi / 6 * 1000) / shell)
+    assert (found.kind, found.converged, found.progress) == ("estimate", False, 1)
+    assert "second-virial" in found.method
+    assert "not simulated" in found.note
+    assert "too dense" in found.note
+
+
+@pytest.mark.parametrize(
+    ("options", "reason"),
+    [
+        ({"aspect_ratio": 20_000}, "single precision"),
+        ({"aspect_ratio": 500, "length_spread": 2}, "500,000 hard cores"),
+    ],
+)
+def test_rods_without_a_box_get_the_estimate_and_the_reason(options, reason):
+    found = Rods(core=0.5, **options).estimate(rtol=0.001)
+    assert found.value > found.stderr > 0
+    assert reason in found.note
+
+
+def test_the_theory_stands_until_a_simulation_does_better():
+    model = Rods(aspect_ratio=100, core=0.6)
+    found = model.estimate(max_seconds=0.01, workers=1)
+    assert found.value == model.criteria()["second_virial"].value
+    assert "time allowed" in found.note
+
+
+def test_the_theory_takes_spread_and_alignment():
+    """Very long rods have ρ = 1 / (2 ⟨l²⟩ gap ⟨sin γ⟩), and aligned ones meet at small angles."""
+
+    def theory(**options):
+        return Rods(aspect_ratio=100_000, core=0.9, **options).criteria()["second_virial"].value
+
+    assert theory() == pytest.approx(1 / (np.pi / 2 * 1e10 * 0.1), rel=1e-3)
+    assert theory(length_spread=0.5) == pytest.approx(theory() / 1.25, rel=1e-3)
+    assert theory(lengths=[1, 3]) == pytest.approx(theory() / 1.25, rel=1e-3)
+    penetrable = Rods(aspect_ratio=100_000, nematic_order=0.8).criteria()["mean_matrix"].value
+    assert theory(nematic_order=0.8) == pytest.approx(penetrable / 0.1, rel=1e-3)
+
+
+@pytest.mark.parametrize("ratio", [51, 101, 500])
+def test_the_error_of_the_theory_is_the_distance_to_penetrable_rods(ratio):
+    theory = Rods(aspect_ratio=ratio, core=1e-6).criteria()["second_virial"]
+    simulated = simulated_rods().set_index("aspect_ratio").value[ratio]
+    assert 0.6 * theory.stderr < simulated - theory.value < theory.stderr
+
+
+def test_the_error_of_the_theory_covers_the_crowding_of_a_thin_gap():
+    """One error below the estimate, a rod in equilibrium has about the one contact it needs."""
+    model = Filler(diameter=10, length=300, tunnelling_distance=1).model
+    theory = model.criteria()["second_virial"]
+    boxes = [model.sample_box(theory.value - theory.stderr, 1500, seed=seed) for seed in range(2)]
+    assert 0.8 < np.mean([2 * len(box.contacts) / len(box) for box in boxes]) < 1.05
+
+
+@pytest.mark.slow
+def test_the_error_of_the_theory_covers_a_simulation():
+    model = Filler(diameter=10, length=500, tunnelling_distance=3, nematic_order=0.8).model
+    theory, stop = model.criteria()["second_virial"], threading.Event()
+    found = model.estimate(
+        rtol=0.1, stop=stop, progress=lambda now: now.kind == "simulation" and stop.set()
+    )
+    assert found.kind == "simulation"
+    assert found.value == pytest.approx(theory.value, abs=theory.stderr)
+
+
+@pytest.mark.parametrize(("length", "gap"), [(50, 0.05), (1500, 0.02)])
+def test_short_or_crowded_rods_get_no_number_from_the_theory(length, gap):
+    model = Filler(diameter=10, length=length, tunnelling_distance=gap).model
+    assert "second_virial" not in model.criteria()
+    with pytest.raises(InputError, match="percolate only in a packing too dense"):
+        model.estimate(max_seconds=1, workers=1)

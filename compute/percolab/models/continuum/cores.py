@@ -30,6 +30,7 @@ from percolab.samplers.samples import Fill
 from percolab.units import Unit
 
 DENSEST_PACKING = {2: 0.66, 3: 0.47}  # by dimension; a little below freezing
+_SURELY_BEYOND = 1.25  # the factor past the densest fluid from which no run need show it
 
 
 class WithCore(Particles):
@@ -113,6 +114,8 @@ class WithCore(Particles):
         if not self.core:
             return super()._refine_estimate(run)
         scaling, fluid = self.scaling(), self._fluid()
+        if fluid.lowest > _SURELY_BEYOND * fluid.limit:
+            raise fluid.too_dense
         if crossings_are_affordable(fluid, scaling):
             return refine_estimate(run, scaling, crossing_steps(run, fluid, scaling))
         return self._refine_simulation(run, None)

@@ -3,11 +3,13 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from percolab.errors import InputError
+from percolab.hard_cores.second_virial import refine_from_theory, second_virial
 from percolab.kernels.shapes.rods import Rod
 from percolab.methods import slender
 from percolab.methods.branching import Branching
@@ -64,13 +66,18 @@ class Rods(WithCore, Slender):
         return self.aspect_ratio <= _MOST_SAMPLED
 
     def criteria(self) -> dict[str, Threshold]:
-        """With a core there is no bound, and the rule counts the volume outside the core."""
+        """Return the rule ρ⟨V_ex⟩ = 1 and the mean-matrix bound.
+
+        With a core there is no bound, and the rule counts the volume outside the core. Slender hard
+        rods also have `second_virial`: the mean matrix of that shell, with the theory's error.
+        """
         if not self.core:
             return super().criteria()
         volume, method = self._excluded_within(), "ρ⟨V_ex − V_core⟩ = 1"
         value = float(1 / (volume(1.0) - volume(self.core)))
         rule = Threshold(value=value, stderr=0.0, kind=Kind.ESTIMATE, method=method)
-        return {"excluded_volume": rule}
+        theory = self._second_virial()
+        return {"excluded_volume": rule} | ({"second_virial": theory} if theory else {})
 
     def extrapolate(self, known: Mapping[float, Threshold]) -> Estimate:
         """The threshold by the law of slender rods, from those `known` by aspect ratio.
@@ -123,9 +130,15 @@ class Rods(WithCore, Slender):
         return self._for_law().slenderness > (_BY_LAW_FROM if narrow else _MOST_SAMPLED)
 
     def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
-        if self.core or not self._by_law():
-            return super()._refine_estimate(run)
-        return slender.refine_by_law(run, self._for_law(), self._shorter())
+        sampled = partial(super()._refine_estimate, run)
+        if self.core and (theory := self._second_virial()):
+            return refine_from_theory(theory, self._fluid(), run.rtol, sampled)
+        if not self.core and self._by_law():
+            return slender.refine_by_law(run, self._for_law(), self._shorter())
+        return sampled()
+
+    def _second_virial(self) -> Threshold | None:
+        return second_virial(self._fluid(), self._dilute_threshold(), self._for_law().slenderness)
 
     def _shorter(self) -> Iterator[tuple[slender.Rod, Scaling]]:
         """Ever longer rods, and last of all these themselves."""
