@@ -1,6 +1,8 @@
 """A real filler in laboratory units, and the model that stands for it."""
 
 import math
+import warnings
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, TypeVar
 
@@ -19,6 +21,12 @@ T = TypeVar("T", bound=Threshold)
 
 _SIZES = (0.01, 1e8)
 _THIN = 10  # the least ratio at which a wire counts as a line, or a platelet as a disk
+_OPTIONS_OF = {  # besides the shape, the diameter and the filler's density
+    "rods": "length length_spread lengths tunnelling_distance nematic_order matrix_density",
+    "film": "length length_spread lengths nematic_order",
+    "platelets": "thickness nematic_order matrix_density",
+    "spheres": "length_spread tunnelling_distance matrix_density",
+}
 
 
 @dataclass(frozen=True)
@@ -51,6 +59,8 @@ class Filler(Options):
     """Rods, spheres or platelets in a matrix, or wires in a film. Sizes are in nanometres.
 
     With a `tunnelling_distance`, rods and spheres are hard, and connect across a gap that wide.
+    For spheres, `length_spread` is that of the diameters, and `diameter` their mean.
+    Setting an option that is not among the `active_options` gives a warning.
 
     >>> tubes = Filler(shape="rods", diameter=10, length=1500)
     >>> tubes.model
@@ -69,7 +79,9 @@ class Filler(Options):
         0.0, (0, _SIZES[1]), doc="The widest gap that conducts; 0 for penetrable particles"
     )
     length_spread = Real(
-        0.0, Slender.param.length_spread.bounds, doc=Slender.param.length_spread.doc
+        0.0,
+        Slender.param.length_spread.bounds,
+        doc="Coefficient of variation of log-normal lengths, or of the diameters of spheres",
     )
     nematic_order = Real(0.0, (0, 1), label="Nematic order S", doc=Oriented.param.nematic_order.doc)
     lengths = type(Slender.param.lengths)(
@@ -77,6 +89,45 @@ class Filler(Options):
     )
     filler_density = Real(2.0, (0.01, 25), doc="In g/cm³")
     matrix_density = Real(1.2, (0.001, 25), doc="In g/cm³")
+
+    _built = False
+
+    def __init__(self, **values: Any) -> None:
+        super().__init__(**values)
+        self._built = True
+        if values.keys() == self.options().keys():  # a copy names even what was never set
+            values = {name: v for name, v in values.items() if v != self.option(name).default}
+        self._warn_of_idle(values)
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        super().__setattr__(name, value)
+        if self._built and name in self.options():
+            self._warn_of_idle([name])
+
+    def active_options(self) -> list[str]:
+        """Return the options that affect this shape.
+
+        Measured lengths replace the length and its spread, and hard spheres are all of one size.
+        """
+        active = {"shape", "diameter", "filler_density", *_OPTIONS_OF[self.shape].split()}
+        if self.lengths and "lengths" in active:
+            active -= {"length", "length_spread"}
+        if self.shape == "spheres" and self.tunnelling_distance:
+            active.remove("length_spread")
+        return [name for name in self.options() if name in active]
+
+    def _warn_of_idle(self, names: Iterable[str]) -> None:
+        accounted = [*self.active_options(), "tunnelling_distance"]  # `model` refuses an idle one
+        for name in names:
+            if name in accounted or not getattr(self, name):
+                continue
+            if name not in _OPTIONS_OF[self.shape].split():
+                reason = f"for the shape {self.shape!r}"
+            elif self.shape == "spheres":
+                reason = "for hard spheres, which are all of one size"
+            else:
+                reason = "beside measured lengths"
+            warnings.warn(f"{name} has no effect {reason}", stacklevel=3)
 
     @property
     def model(self) -> Particles:
@@ -87,7 +138,7 @@ class Filler(Options):
                 "distance; rods and spheres do"
             )
         if self.shape == "spheres":
-            return Spheres(core=self._core())
+            return self._spheres()
         if self.shape == "platelets":
             self._check_ratio("diameter", self.diameter, "thickness", self.thickness, _THIN)
             return Platelets(nematic_order=self.nematic_order)
@@ -113,6 +164,16 @@ class Filler(Options):
         return Rods(
             aspect_ratio=ratio, core=self._core(), nematic_order=self.nematic_order, **spread
         )
+
+    def _spheres(self) -> Spheres:
+        if self.tunnelling_distance:
+            return Spheres(core=self._core())
+        broadest = Spheres.param.diameter_spread.bounds[1]
+        if self.length_spread > broadest:
+            raise InputError(
+                f"the spread of spheres must be at most {broadest:g}, not {self.length_spread:g}"
+            )
+        return Spheres(diameter_spread=self.length_spread)
 
     @property
     def can_be_hard(self) -> bool:

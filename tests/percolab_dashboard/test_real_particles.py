@@ -42,3 +42,26 @@ def test_a_hard_filler(tab):
     expect(tab.chart("critical-gap").locator(".bk-Legend")).to_contain_text("your tunnelling")
     tab.choose("Shape", "platelets")
     expect(tab.page.get_by_text("This shape has no hard version")).to_be_visible()
+
+
+def test_tubes_with_a_thin_gap(tab):
+    tab.open("page=filler&diameter=10&length=1500&tunnelling_distance=1")
+    expect(tab.answer).to_contain_text("about 3.2 vol%")
+    expect(tab.page.locator(".headline + p")).to_contain_text("A gap of 2 nm can be simulated")
+    expect(tab.alerts).to_contain_text("Above about 2.2 vol%, these rods would align")
+    expect(tab.chart("length-spread").locator(".bk-Legend")).to_contain_text("theory")
+    spread, loading = tab.plotted("length-spread")["theory"].T
+    assert loading == pytest.approx(loading[0] / (1 + spread**2), rel=0.03)
+
+    tab.enter("Tunnelling distance", "0.02")
+    expect(tab.alerts).to_contain_text("With a gap of 0.02 nm these rods cannot be simulated")
+    expect(tab.page.get_by_text("could not be computed")).to_be_visible()
+
+
+def test_spheres_have_a_spread_of_their_own(tab):
+    tab.open("page=filler&shape=spheres&length_spread=0.5").wait_for_address("diameter_spread=0&")
+    expect(tab.answer).to_contain_text("about 29 vol%")
+    tab.enter("Diameter spread", "0.2")
+    expect(tab.page.locator("table[data-name=filler]")).to_contain_text("Rigorous bound")
+    tab.enter("Tunnelling distance", "5")
+    expect(tab.page.get_by_role("textbox", name="Diameter spread")).to_have_count(0)

@@ -5,7 +5,7 @@ from typing import Any
 
 from param.parameterized import Event
 
-from percolab import Filler
+from percolab import Filler, Rods, Spheres
 from percolab.files import Values
 from percolab.options import Choice, Options, Real
 from percolab_dashboard.controls.columns import counts_column, values_column
@@ -65,6 +65,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
 
 _LONG = (1e-5, 1e8)
 _LONG_SIZES = ("length", "width")
+_IN_FILLER = {"width": "diameter", "diameter_spread": "length_spread"}
 # The browser converts what its boxes show. A value from the server could arrive while the user is
 # typing the next one, and overwrite it.
 _CONVERT = """
@@ -86,7 +87,9 @@ class Entry(Options):
     tunnelling_distance = like(
         Filler, "tunnelling_distance", doc="In nm. Above 0, the particles are hard"
     )
-    length_spread = like(Filler, "length_spread")
+    length_spread = like(Rods, "length_spread")
+    # Spheres have their own, so that a link's or a rod's spread of lengths leaves them equal.
+    diameter_spread = like(Spheres, "diameter_spread")
     lengths = Pasted(
         "", label="Measured lengths", doc="In that unit, unless a header names another"
     )
@@ -98,7 +101,9 @@ class Entry(Options):
 
     def active_options(self) -> list[str]:
         if self.shape == "spheres":
-            return ["shape", "diameter", "tunnelling_distance", "filler_density", "matrix_density"]
+            spread = [] if self.tunnelling_distance else ["diameter_spread"]
+            sizes = ["diameter", "tunnelling_distance", *spread]
+            return ["shape", *sizes, "filler_density", "matrix_density"]
         if self.shape == "platelets":
             sizes = ["width", "thickness"]
         else:
@@ -109,14 +114,15 @@ class Entry(Options):
         return ["shape", "long_unit", *sizes, "nematic_order", "filler_density", *matrix]
 
     def filler(self, measured: Values | None) -> Filler:
-        scale, flat = NANOMETRES[self.long_unit], self.shape == "platelets"
-        values = {name: value for name, value in self.values().items() if name in Filler.options()}
-        values["diameter"] = scale * self.width if flat else self.diameter
-        values["length"] *= scale
+        """Build the filler from the controls that are shown, and from no others."""
+        values: dict[str, Any] = {}
+        for name in self.active_options():
+            value = getattr(self, name)
+            values[_IN_FILLER.get(name, name)] = (
+                value * NANOMETRES[self.long_unit] if name in _LONG_SIZES else value
+            )
         values["lengths"] = measured.in_nanometres(self.long_unit) if measured else None
-        if "tunnelling_distance" not in self.active_options():
-            del values["tunnelling_distance"]
-        return Filler(**values)
+        return Filler(**{name: values[name] for name in Filler.options() if name in values})
 
 
 def with_long_sizes_in(unit: str, values: dict[str, Any], before: str = "nm") -> dict[str, Any]:

@@ -14,7 +14,7 @@ from percolab_dashboard.plots.style import MARKERS, PINK
 from percolab_dashboard.point_by_point import Filled, fill_in
 
 # In diameters, the quickest first. Narrower gaps need more than a fluid holds.
-_GAPS = {"spheres": (1.5, 0.6, 0.25, 0.12, 0.06), "rods": (6.0, 2.5, 1.0, 0.5, 0.25)}
+GAPS = {"spheres": (1.5, 0.6, 0.25, 0.12, 0.06), "rods": (6.0, 2.5, 1.0, 0.5, 0.25)}
 
 
 def compute(
@@ -26,12 +26,13 @@ def compute(
         other = filler.replace(tunnelling_distance=gap)
         return other.convert(other.model.estimate(**sampling), next(iter(other.units)))
 
-    gaps = [share * filler.diameter for share in _GAPS[filler.shape]]
+    gaps = [share * filler.diameter for share in GAPS[filler.shape]]
     return fill_in({gap: partial(point, gap) for gap in gaps}, ((0.03, 5.0),), progress, stop)
 
 
 def figure(results: Mapping[float, Threshold], unit: Unit, own: float) -> hv.Overlay:
-    axes = Axes(in_unit("loading", unit), dimension("gap", "Critical gap in nm"), log_y=True)
+    critical = dimension("gap", "Critical gap in nm")
+    axes = Axes(in_unit("loading", unit), critical, log_x=True, log_y=True)
     points = [Point(results[gap].value, gap, 0, results[gap].stderr) for gap in sorted(results)]
     loadings = np.array([point.x for point in points], float)
     return axes.figure(

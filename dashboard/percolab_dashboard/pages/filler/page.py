@@ -7,14 +7,15 @@ import panel as pn
 import panel_material_ui as pmui
 from markupsafe import Markup
 
-from percolab import Filler, Threshold, Unit
+from percolab import Estimate, Filler, Threshold, Unit
 from percolab.files import Values, read_lengths
 from percolab_dashboard import text
 from percolab_dashboard.controls.columns import ColumnChoice, TableReader
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.shared import Display
+from percolab_dashboard.jobs import Job
 from percolab_dashboard.link import Link
-from percolab_dashboard.pages.filler import gaps, trends
+from percolab_dashboard.pages.filler import gaps, hard, trends
 from percolab_dashboard.pages.filler.entry import EXAMPLES, entry_form, with_long_sizes_in
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pictures.picture import Drawn, Picture
@@ -32,7 +33,13 @@ _HARD = (
 _PENETRABLE = "They pass through each other, and connect where they overlap."
 _CAN_BE_HARD = "A tunnelling distance makes them hard."
 _NEVER_HARD = "This shape has no hard version, and so no tunnelling distance; rods and spheres do."
-_RULES = {trends.BOUND: "Rigorous bound", trends.RULE: "Excluded-volume rule"}
+_NO_NUMBER = "The threshold of this filler could not be computed."
+_NO_PICTURE = Drawn(note="There is no picture without a simulation.")
+_RULES = {
+    trends.BOUND: "Rigorous bound",
+    trends.THEORY: "Slender-rod theory",
+    trends.RULE: "Excluded-volume rule",
+}
 
 
 class FillerPage(Page):
@@ -68,7 +75,7 @@ class FillerPage(Page):
         ]
 
     def _show_example(self, values: dict[str, Any]) -> None:
-        values = {"tunnelling_distance": 0} | values
+        values = {"tunnelling_distance": 0, "diameter_spread": 0} | values
         self.entry.set(lengths="", **with_long_sizes_in(self.entry.state.long_unit, values))
 
     def _measured(self) -> Values | None:
@@ -84,16 +91,17 @@ class FillerPage(Page):
         measured = self._measured()
         filler = self.entry.state.filler(measured)
         model, units = filler.model, list(filler.units.values())
-        job = self.jobs.estimate(model, self.display.state.rtol, delay=0.0)
-        estimate = job.result
+        job, criteria = self._estimate(filler), self.jobs.criteria(model)
+        estimate = None if job.error else job.result
+        by_theory = hard.is_theory(estimate, criteria)
         self.answer.write(_headline(estimate, units))
         if job.error:
-            self.answer.write(text.paragraph("There is no threshold for this filler.", "lead"))
+            self.answer.write(text.paragraph(_NO_NUMBER, "lead"))
+        self.messages.append(hard.alignment_warning(filler, estimate))
         self._limits.write(text.paragraph(_limits(filler)))
-        criteria = self.jobs.criteria(model)
-        results = {"Threshold": estimate} | {
-            _RULES[name]: criteria[name] for name in _RULES if name in criteria
-        }
+        results: dict[str, Threshold | None] = {"Threshold": estimate}
+        if not (job.error or by_theory):  # there the rule would pass for a more precise answer
+            results |= {_RULES[name]: criteria[name] for name in _RULES if name in criteria}
         rows = [
             (name, *(text.number(r, unit) for unit in units), text.kind_badge(r.kind), r.method)
             for name, r in results.items()
@@ -105,14 +113,21 @@ class FillerPage(Page):
         )
 
         # The picture and the trends wait for a good answer, which then has the cores to itself.
-        if job.error:
-            self._picture.show(Drawn(note="There is no picture."), units[0], model.identity)
+        if job.error or (by_theory and not job.running):
+            self._picture.show(_NO_PICTURE, units[0], model.identity)
         elif not job.running or _is_good(estimate):
             self._picture.show_box(self.jobs, model, units[0], _PICTURE_COUNT)
         else:
             self._picture.show(None, units[0], model.identity)
         gaps_done = self._draw_gaps(filler, units[0], estimate, answered=not job.running)
         self._draw_trends(filler, units[0], answered=gaps_done and not job.error)
+
+    def _estimate(self, filler: Filler) -> Job[Estimate]:
+        rtol = self.display.state.rtol
+        if not filler.tunnelling_distance:
+            return self.jobs.estimate(filler.model, rtol, delay=0.0)
+        key = _key(filler, "filler_density"), rtol
+        return self.jobs.want("hard estimate", key, partial(hard.estimate, filler, rtol))
 
     def _draw_gaps(self, filler: Filler, unit: Unit, own: Threshold | None, answered: bool) -> bool:
         """Returns whether the cores are free for the trends."""
@@ -121,7 +136,7 @@ class FillerPage(Page):
             return answered
         results: dict[float, Threshold] = {}
         if answered and self._gaps.seen:
-            key = repr(filler.replace(matrix_density=1.0, tunnelling_distance=0.0).changes())
+            key = _key(filler, "tunnelling_distance")
             job = self.jobs.want("gaps", key, partial(gaps.compute, filler))
             results, answered = dict(job.result.results) if job.result else {}, not job.running
         if own and own.value:
@@ -130,10 +145,11 @@ class FillerPage(Page):
         return answered
 
     def _draw_trends(self, filler: Filler, unit: Unit, answered: bool) -> None:
-        key = repr(filler.replace(matrix_density=1.0).changes())
+        key = _key(filler)
         results: dict[trends.Key, Threshold] = {}
         samples = answered and any(chart.seen for chart in self._trends.values())
-        for names in [tuple(_RULES), (trends.ESTIMATE,)] if samples else [tuple(_RULES)]:
+        lines = trends.lines(filler)
+        for names in [lines, (trends.ESTIMATE,)] if samples else [lines]:
             work = partial(trends.compute, filler, names)
             if filled := self.jobs.want(f"{names[0]} trends", key, work).result:
                 results |= filled.results
@@ -144,6 +160,12 @@ class FillerPage(Page):
                 chart.show(
                     trends.figure, trends.along(results, axis), axis, unit.symbol, places[axis]
                 )
+
+
+def _key(filler: Filler, *ignored: str) -> str:
+    """Identify the work for a filler. It is in the first unit, which the matrix does not affect."""
+    changes = filler.changes().items()
+    return repr({name: v for name, v in changes if name not in ("matrix_density", *ignored)})
 
 
 def _limits(filler: Filler) -> str:

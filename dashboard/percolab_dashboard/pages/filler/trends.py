@@ -18,7 +18,7 @@ from percolab_dashboard.point_by_point import Filled, fill_in
 ASPECT_RATIO = dimension("aspect_ratio", "Aspect ratio")
 SPREAD = dimension("length_spread", "Length spread")
 ALIGNMENT = dimension("nematic_order", "Nematic order S")
-BOUND, RULE, ESTIMATE = "mean_matrix", "excluded_volume", "estimate"
+BOUND, RULE, THEORY, ESTIMATE = "mean_matrix", "excluded_volume", "second_virial", "estimate"
 
 Key = tuple[str, str, float]  # which result, along which axis, and where
 
@@ -39,6 +39,11 @@ def places(filler: Filler) -> dict[hv.Dimension, float]:
     return found
 
 
+def lines(filler: Filler) -> tuple[str, ...]:
+    """Name the criteria to draw. The rule ignores the spread, so it never stands alone."""
+    return (THEORY,) if filler.tunnelling_distance else (BOUND, RULE)
+
+
 def _variations(filler: Filler) -> dict[hv.Dimension, dict[float, Filler]]:
     """By axis, fillers that differ from this one in one respect."""
     if filler.shape == "spheres":
@@ -49,9 +54,7 @@ def _variations(filler: Filler) -> dict[hv.Dimension, dict[float, Filler]]:
         wider = {float(z): filler.replace(diameter=z * filler.thickness) for z in widths}
         return {ASPECT_RATIO: wider, ALIGNMENT: aligned}
     longest = 10_000 if filler.aspect_ratio < 10_000 else 99_999
-    ratios = (
-        (10.001, 30, 100, 300) if filler.tunnelling_distance else (10.001, 30, 100, 1000, longest)
-    )
+    ratios = (10.001, 30, 100, *([300] if filler.tunnelling_distance else []), 1000, longest)
     thinner = {}
     for ratio in ratios:
         with suppress(InputError):  # a thick fibre would be longer than any filler
@@ -63,8 +66,9 @@ def _variations(filler: Filler) -> dict[hv.Dimension, dict[float, Filler]]:
 
 def _with_ratio(filler: Filler, ratio: float) -> Filler:
     factor = ratio / filler.aspect_ratio
-    lengths = filler.lengths and [factor * length for length in filler.lengths]
-    return filler.replace(length=factor * filler.mean_length, lengths=lengths)
+    if filler.lengths:
+        return filler.replace(lengths=[factor * length for length in filler.lengths])
+    return filler.replace(length=factor * filler.length)
 
 
 def compute(
@@ -82,7 +86,7 @@ def compute(
             estimates[model.identity] = model.estimate(**sampling)
         found = estimates[model.identity] if name == ESTIMATE else model.criteria().get(name)
         if found is None:
-            raise InputError("it cannot percolate")
+            raise InputError("this criterion does not apply")
         return other.convert(found, next(iter(other.units)))
 
     variations = _variations(filler)
@@ -98,7 +102,7 @@ def compute(
 def along(
     results: Mapping[Key, Threshold], axis: hv.Dimension
 ) -> dict[str, dict[float, Threshold]]:
-    found: dict[str, dict[float, Threshold]] = {BOUND: {}, RULE: {}, ESTIMATE: {}}
+    found: dict[str, dict[float, Threshold]] = {BOUND: {}, RULE: {}, THEORY: {}, ESTIMATE: {}}
     for (name, axis_name, x), result in results.items():
         if axis_name == axis.name:
             found[name][x] = result
@@ -114,9 +118,11 @@ def figure(
     for name, label, color, dash in (
         (BOUND, "bound", BLUE, "solid"),
         (RULE, "rule", ORANGE, "dashed"),
+        (THEORY, "theory", ORANGE, "solid"),
     ):
         values = np.array([result.value for result in results[name].values()], float)
-        layers += axes.line(label, list(results[name]), values, color=color, dash=dash)
+        errors = np.array([result.stderr for result in results[name].values()], float)
+        layers += axes.line(label, list(results[name]), values, errors, color=color, dash=dash)
     estimates = threshold_points(results[ESTIMATE])
     layers += axes.points("estimate", estimates, marker=MARKERS["estimate"], color=PINK)
     return axes.figure(layers, axes.guide("yours", place))
