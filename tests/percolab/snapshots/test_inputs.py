@@ -1,6 +1,7 @@
 """The files in inputs/, each of which stands for a kind of fault, and more of each kind."""
 
 import json
+import sys
 from pathlib import Path
 
 import ase.io
@@ -115,6 +116,12 @@ def test_a_log_that_starts_later_does_no_harm():
     with gsd.fl.open(INPUTS / "log-added-later.gsd", "r") as file:
         last = file.read_chunk(19, "particles/position")
     assert snapshot.clusters(0.1).to_frame()[["x", "y", "z"]].to_numpy() == pytest.approx(last)
+
+
+def test_a_missing_gsd_is_named(monkeypatch):
+    monkeypatch.setitem(sys.modules, "gsd.pygsd", None)
+    with pytest.raises(InputError, match="needs the package gsd"):
+        Snapshot.read(INPUTS / "log-added-later.gsd")
 
 
 def test_gsd_frames_inherit_as_in_its_own_reader(tmp_path, rng):

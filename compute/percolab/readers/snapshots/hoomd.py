@@ -19,8 +19,13 @@ _USED = ("N", "position", "types", "typeid", "image")
 
 
 def gsd_frames(stream: IO[bytes]) -> Iterator[LazyFrame | None]:
-    import gsd.pygsd
-
+    try:
+        import gsd.pygsd
+    except ImportError:
+        raise InputError(
+            "a GSD file needs the package gsd, which is not installed; run 'pip install gsd', or "
+            "save the frames as extended XYZ or a LAMMPS dump"
+        ) from None
     try:
         file = gsd.pygsd.GSDFile(stream)
     except (*_DAMAGE, MemoryError) as error:
