@@ -41,7 +41,7 @@ def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
             values[name], has_table = table.values, True
             read.append(table.summary)
         elif text and isinstance(option, Document) and text not in option.choices:
-            values[name], summary = option.read(option.content(text))
+            values[name], summary = option.load(text)
             read.append(summary)
         elif text is not None:
             values[name] = option.parse(text)

@@ -12,17 +12,19 @@ from percolab.errors import InputError
 from percolab.options.types import Option, number_text
 from percolab.readers.cells import read_bonds
 from percolab.readers.connections import checked_points, read_points, tabulate
-from percolab.readers.crystals import from_atoms, read_crystal
+from percolab.readers.crystals import Crystal, from_atoms, read_crystal
 from percolab.readers.tables import MAX_BYTES
 from percolab.readers.text import read_text
 
 
 class _Rows(tuple[Any, ...]):
-    """They have been checked."""
+    """Rows of this type need no second check."""
 
 
 class _Line(str):
-    """It has been checked."""
+    """A crystal's text of this type needs no second check."""
+
+    notes: tuple[str, ...] = ()  # of the reader, if nobody has been shown its summary
 
 
 class Document(Option):
@@ -32,8 +34,12 @@ class Document(Option):
     choices: ClassVar[tuple[str, ...]] = ()
 
     def read(self, text: str) -> tuple[Any, str]:
-        """The value, and a summary of what was read."""
+        """Return the value of a file's text, and a summary of what was read."""
         raise NotImplementedError
+
+    def load(self, text: str) -> tuple[Any, str]:
+        """Do as `read` does, for a text that may also be the name of a file."""
+        return self.read(self.content(text))
 
     def from_object(self, value: Any) -> Any:
         raise TypeError
@@ -84,15 +90,39 @@ class Bonds(Document):
 
 
 class CrystalFile(Document):
-    __slots__ = ()
-    allowed = "a CIF or POSCAR file"
+    """A name such as ``phases.cif@2`` or ``phases.cif@rutile`` chooses a block of the file."""
 
-    def read(self, text: str) -> tuple[Any, str]:
-        crystal = read_crystal(text)
+    __slots__ = ()
+    allowed = "a CIF or POSCAR file; FILE@BLOCK chooses among a CIF's structures"
+
+    def read(self, text: str, block: str = "") -> tuple[Any, str]:
+        crystal = read_crystal(text, block)
         return _Line(crystal.text), crystal.summary
 
+    def load(self, text: str) -> tuple[Any, str]:
+        return self.read(*self._text_and_block(text))
+
+    def check(self, value: Any) -> Any:
+        if isinstance(value, _Line) or not isinstance(value, str | os.PathLike):
+            return super().check(value)
+        text, block = self._text_and_block(value)
+        return _with_notes(read_crystal(text, block)) if text.strip() else self.parse(text)
+
     def from_object(self, value: Any) -> Any:
-        return _Line(from_atoms(value).text)
+        return _with_notes(from_atoms(value))
+
+    def _text_and_block(self, source: str | os.PathLike[str]) -> tuple[str, str]:
+        path, _, block = os.fspath(source).rpartition("@")
+        if os.path.isfile(path) and not os.path.isfile(source):
+            return read_text(path, MAX_BYTES), block
+        return self.content(source) if isinstance(source, str) else read_text(source, MAX_BYTES), ""
+
+
+def _with_notes(crystal: Crystal) -> _Line:
+    """Python code sees no summary, so the model's description repeats the reader's notes."""
+    line = _Line(crystal.text)
+    line.notes = crystal.notes
+    return line
 
 
 class Connection(Document):

@@ -6,9 +6,9 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from percolab import InputError
+from percolab import InputError, Unclear
 from percolab.files import MAX_TABLE_BYTES, read_text
-from percolab.options import Document, Measured, Options
+from percolab.options import Measured, Options
 from percolab_dashboard.controls.columns import (
     ColumnChoice,
     TableReader,
@@ -18,7 +18,7 @@ from percolab_dashboard.controls.columns import (
 from percolab_dashboard.controls.fields import Entry, Menu, select
 from percolab_dashboard.controls.upload import Upload
 
-_OWN_TABLE = "your table"
+_OWN_TABLE, _NO_BLOCK = "your table", "choose one"
 
 
 class TextBox(Entry):
@@ -81,17 +81,50 @@ class MeasuredList(TextBox):
 
 
 class DocumentBox(TextBox):
-    """A cell or a crystal. The help line says what was read."""
+    """A cell or a crystal. The help line says what was read.
+
+    A file with several structures gets a menu of them.
+    """
 
     _summary = ""
+    _asked = ""  # the text that the menu belongs to
+
+    def _build(self) -> pn.viewable.Viewable:
+        self._blocks = select("Structure", {_NO_BLOCK: ""}, "", "The file holds several")
+        self._blocks.visible = False
+        self._blocks.param.watch(self._choose_block, "value")
+        return pn.Column(super()._build(), self._blocks, sizing_mode="stretch_width")
+
+    def _display(self, value: Any) -> None:
+        super()._display(value)
+        self._blocks.visible, self._asked = False, ""
+
+    def _choose_block(self, _: object) -> None:
+        if self._asked:
+            self._enter(self._box.value)
+
+    def _read(self, text: str) -> tuple[Any, str]:
+        if text == self._asked and self._blocks.value:
+            return self.option.read(text, self._blocks.value)
+        try:
+            return self.option.read(text)
+        except Unclear as question:
+            if question.keyword != "block":
+                raise
+            names = {f"{n}: {name[:60]}": str(n) for n, name in enumerate(question.columns, 1)}
+            self._asked = ""  # so that the menu's change is not taken for a choice
+            self._blocks.param.update(options={_NO_BLOCK: ""} | names, value="", visible=True)
+            self._asked = text
+            raise InputError(f"the file holds {len(names)} structures; choose one below") from None
 
     def _as_text(self, value: Any) -> str:
         text = self.option.to_text(value)
         return text if isinstance(value, str) else text.replace("; ", "\n") + "\n"
 
     def _parse(self, text: str) -> Any:
-        assert isinstance(self.option, Document)
-        value, summary = self.option.read(text) if text.strip() else (self.option.default, "")
+        if text != self._asked:
+            self._blocks.visible, self._asked = False, ""
+        value, summary = self._read(text) if text.strip() else (self.option.default, "")
         self._summary = summary and f"Read {summary}."
         return value
 
