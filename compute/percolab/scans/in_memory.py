@@ -73,11 +73,14 @@ class Scan:
 
     @classmethod
     def read(cls, source: Source, *, max_bytes: int = MAX_BYTES) -> Self:
-        """The scan of a file, with the points that it holds."""
+        """Return the scan of a file, with the points that it holds.
+
+        If a crystal's default cut-off has changed since, the model states the one that was used.
+        """
         table = read_table(source, max_bytes)
         if not table.rows:
             raise InputError("the scan has no finished points")
-        scan = cls.__new__(cls)
+        scan, table = cls.__new__(cls), table.with_cutoff_stated()
         scan._begin(plan := table.plan())  # noqa: SLF001
         scan._columns = plan.columns_beside(table.columns)  # noqa: SLF001
         for row in table.whole_points(plan.task.rows).rows:
@@ -107,6 +110,9 @@ class Scan:
         stop: threading.Event | None = None,
     ) -> Self:
         """Compute the points that are missing or rough. `progress` is called after each."""
+        unfinished = self.counts.waiting or self.counts.rough
+        if unfinished and self._plan.has_former_cutoffs(self._table().rows):
+            self._plan.refuse_former_cutoffs("the scan")
         passes = [self._plan]
         if self.rtol < _ROUGH_RTOL:
             quick = replace(self._plan.task, rtol=_ROUGH_RTOL, max_seconds=_ROUGH_SECONDS)

@@ -7,13 +7,14 @@ import threading
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any, Self
+from typing import Any, NoReturn, Self
 
 import numpy as np
 
 from percolab import InputError, Model, Threshold, __version__
 from percolab.options import QUANTITIES, Layers, Settings, quoted
 from percolab.scans.axes import axis_names, axis_values, check_points
+from percolab.scans.cutoffs import WHOLE_SHELL, first_shells
 
 Row = dict[str, Any]
 
@@ -150,7 +151,28 @@ class Plan:
         task = self.task
         parts = [self.model.identity, self.grid, task.quantity, task.orders, task.mode]
         digest = hashlib.sha256(json.dumps([*parts, task.rtol, task.seed]).encode())
-        return f"scan-{digest.hexdigest()[:12]}"
+        return f"scan-{digest.hexdigest()[:12]}{WHOLE_SHELL if self.former_cutoffs else ''}"
+
+    @cached_property
+    def former_cutoffs(self) -> set[float]:
+        """The default cut-offs that percolab 0.2 gave the points; empty if they are still those."""
+        shells = [] if "cutoff" in self.axes else first_shells(self.model, self.axes.get("species"))
+        moved = any(shell.nearest < shell.distance for shell in shells)
+        return {shell.nearest for shell in shells} if moved else set()
+
+    def has_former_cutoffs(self, rows: Iterable[Row]) -> bool:
+        """Tell whether saved rows were computed with other default cut-offs than this plan's."""
+        marks = (str(row["scan"]).endswith(WHOLE_SHELL) for row in rows)
+        return bool(self.former_cutoffs) and not all(marks)
+
+    def refuse_former_cutoffs(self, name: str) -> NoReturn:
+        listed = " and ".join(f"{cutoff:g}" for cutoff in sorted(self.former_cutoffs))
+        one = len(self.former_cutoffs) == 1
+        how = f"give the cut-off {listed} to continue it, or " if one else ""
+        raise InputError(
+            f"{name} was computed with bonds up to {listed} Å, an earlier default that takes only "
+            f"part of the first shell; {how}start a new scan"
+        )
 
     @property
     def columns(self) -> list[str]:

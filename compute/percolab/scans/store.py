@@ -8,13 +8,14 @@ import re
 import shutil
 import threading
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
 from percolab import InputError
 from percolab.options import quoted
+from percolab.scans.cutoffs import WHOLE_SHELL
 from percolab.scans.plan import Plan, Row
 from percolab.scans.table import Table, read_table, to_csv
 
@@ -115,6 +116,12 @@ def _finished_points(plan: Plan, path: Path, name: str) -> Table:
         found = read_table(path)
     except InputError as error:
         raise InputError(f"{name} is left as it is, because {error}") from None
+    saved = {row["scan"] for row in found.rows}
+    if plan.former_cutoffs and saved == {plan.identity.removesuffix(WHOLE_SHELL)}:
+        plan.refuse_former_cutoffs(name)
+    if saved - {plan.identity}:
+        with suppress(InputError):  # then it is a different scan
+            found = found.with_cutoff_stated()
     same = {row["scan"] for row in found.rows} <= {plan.identity}
     if not same or (not found.rows and not set(found.columns) <= set(plan.columns)):
         raise InputError(f"{name} holds a different scan, and is left as it is")

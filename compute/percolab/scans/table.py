@@ -5,13 +5,14 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import pandas as pd
 
 from percolab import InputError, Kind, Model, available_models
 from percolab.files import Source, as_spreadsheet_text, read_text, to_number
 from percolab.options import Layers, Real, RealList, Settings, quoted
+from percolab.scans.cutoffs import WHOLE_SHELL
 from percolab.scans.plan import FORMAT_VERSION, Plan, Row
 
 MAX_BYTES = 1_000_000_000
@@ -52,6 +53,21 @@ class Table:
         return Table(
             self.columns, [r for r in rows.values() if counts[r["point"]] >= rows_per_point]
         )
+
+    def with_cutoff_stated(self) -> "Table":
+        """Write an earlier default cut-off into the rows; if they have several, note that."""
+        plan = self.plan()
+        if not plan.has_former_cutoffs(self.rows):
+            return self
+        if len(plan.former_cutoffs) > 1:
+            note = "with an earlier default cut-off, which may split the first shell"
+            return Table(self.columns, [r | {"note": r.get("note") or note} for r in self.rows])
+        [cutoff] = plan.former_cutoffs
+        stated = replace(plan, model=plan.model.replace(cutoff=cutoff))
+        changes = {"cutoff": cutoff, "scan": stated.identity}
+        former = plan.identity.removesuffix(WHOLE_SHELL)
+        rows = [r | (changes if r["scan"] == former else {"cutoff": cutoff}) for r in self.rows]
+        return Table(self.columns, rows)
 
     def plan(self) -> Plan:
         """The scan that the rows belong to, as far as they tell."""

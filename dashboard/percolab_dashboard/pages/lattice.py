@@ -29,10 +29,10 @@ class LatticePage(ActivityPage):
         shape = Markup("E[X<sub>{}</sub>] = {}")
         lines = [shape.format(k, _written(lattice.polynomial(k, shown.mode))) for k in orders]
         shells = [
-            (f"{shell.distance:g}", f"{shell.neighbours:.4g}", f"{shell.coordination:.4g}")
+            (shell.span, f"{shell.neighbours:.4g}", f"{shell.coordination:.4g}")
             for shell in lattice.neighbour_shells()
         ]
-        headings = ["Cut-off in Å", "Neighbours in the shell", "Coordination"]
+        headings = ["Distance in Å", "Neighbours in the shell", "Coordination"]
         self._formulas.write(
             *(
                 [text.heading("Neighbour shells"), text.table(headings, shells, "shells")]
