@@ -17,28 +17,9 @@ from hypothesis import strategies as st
 from percolab import InputError, Lattice, Unclear
 from percolab.cli import main
 from percolab.readers.crystals import read_crystal
+from tests.percolab.models.test_cells import ROCK_SALT
 
 INPUTS = Path(__file__).with_name("inputs") / "crystals"
-
-ROCK_SALT = """data_salt
-_symmetry_space_group_name_H-M 'F m -3 m'
-_cell_length_a 4.2(1)
-_cell_length_b 4.2
-_cell_length_c 4.2
-_cell_angle_alpha 90
-_cell_angle_beta 90
-_cell_angle_gamma 90
-loop_
-_atom_site_label
-_atom_site_type_symbol
-_atom_site_fract_x
-_atom_site_fract_y
-_atom_site_fract_z
-_atom_site_occupancy
-Mg1 Mg2+ 0 0 0 0.9
-Mn1 Mn2+ 0 0 0 0.1
-O1 O2- 0.5 0.5 0.5 1
-"""
 
 
 def shells(model, orders=(1, 2, 3, 4, 5)):
