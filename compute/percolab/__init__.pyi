@@ -25,6 +25,7 @@ from .reference import published as published
 from .reference import published_table as published_table
 from .reference import simulated_rods as simulated_rods
 from .registry import available_models as available_models
+from .results import Check as Check
 from .results import Crossing as Crossing
 from .results import Estimate as Estimate
 from .results import Kind as Kind

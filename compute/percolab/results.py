@@ -14,6 +14,10 @@ if TYPE_CHECKING:
 NOT_REACHED = "not reached in the time allowed"  # the note of a result that has no value yet
 
 
+def joined(*notes: str) -> str:
+    return "; ".join(filter(None, notes))
+
+
 class Kind(StrEnum):
     EXACT = "exact"  # the threshold itself
     BOUND = "bound"  # a proven lower bound, up to its sampling error
@@ -68,7 +72,7 @@ class Threshold:
             self.note,
         ]
         shown = with_error(self.value, self.stderr)
-        return f"<{self._title()}: {shown} ({'; '.join(filter(None, remarks))})>"
+        return f"<{self._title()}: {shown} ({joined(*remarks)})>"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -142,21 +146,34 @@ class Step:
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
+class Check(Threshold):
+    """The threshold by a second route. It `agrees` if the two are within 2.5 standard errors."""
+
+    agrees: bool
+
+
+@dataclass(frozen=True, kw_only=True, repr=False)
 class Estimate(Threshold):
     """A threshold followed through growing sizes, its `steps`, to their limit.
 
     `stderr` is the `sampling_error` and the remaining `drift` with size, added in quadrature.
-    `progress` is the share of the sampling that is done.
+    `progress` is the share of the sampling that is done. For a user's own system, `check` is the
+    threshold by a second route; it is None where none was run.
     """
 
     sampling_error: float = 0.0
     drift: float = 0.0
     steps: tuple[Step, ...] = ()
     progress: float = 1.0
+    check: Check | None = None
 
     def to_dict(self) -> dict[str, Any]:
-        errors = {"sampling_error": self.sampling_error, "drift": self.drift}
-        return {**plain_fields(self, Threshold), **errors, "steps": [asdict(s) for s in self.steps]}
+        return plain_fields(self, Threshold) | {
+            "sampling_error": self.sampling_error,
+            "drift": self.drift,
+            "steps": [asdict(step) for step in self.steps],
+            "check": self.check.to_dict() if self.check else None,
+        }
 
 
 @dataclass(frozen=True)

@@ -47,6 +47,7 @@ class Unit:
             changes["sampling_error"] = float(threshold.sampling_error * slope)
             changes["drift"] = float(threshold.drift * slope)
             changes["steps"] = tuple(map(self._convert_step, threshold.steps))
+            changes["check"] = threshold.check and self.convert(threshold.check)
         return replace(threshold, **changes)
 
     def _convert_step(self, step: Step) -> Step:

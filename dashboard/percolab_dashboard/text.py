@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 from markupsafe import Markup
 
-from percolab import Published, Threshold, Unit, with_error
+from percolab import Estimate, Published, Threshold, Unit, with_error
 
 STYLE = files(__package__).joinpath("style.css").read_text(encoding="utf-8")
 
@@ -59,7 +59,10 @@ def kind_badge(kind: str) -> Markup:
 
 def number(result: Threshold | None, unit: Unit) -> str:
     """A result in a unit; an ellipsis while there is none yet."""
-    if result is None or (result.value is None and not result.converged):
+    if result is None:
+        return "…"
+    has_ended = result.progress == 1 if isinstance(result, Estimate) else result.converged
+    if result.value is None and not (result.converged or has_ended):
         return "…"
     shown = unit.convert(result)
     return with_error(shown.value, shown.stderr)
@@ -71,7 +74,7 @@ def headline(
     """The page's answer, with its kind and how it was found."""
     shown = number(result, unit)
     value = value or ("none" if shown == "none" else f"{unit.symbol} = {shown}")
-    method = [result.method, result.note] if result and shown != "…" else []
+    method = [result.method, result.note, _check(result, unit)] if result and shown != "…" else []
     return Markup(
         '<div class="headline"><span>{}</span> <b class="answer">{}</b> {}</div>'
         '<p class="note">{}</p>'
@@ -81,6 +84,13 @@ def headline(
         kind_badge(result.kind) if result else "",
         " ".join(sentence(part) for part in (*method, *remarks) if part) or "\N{NO-BREAK SPACE}",
     )
+
+
+def _check(result: Threshold, unit: Unit) -> str:
+    if not isinstance(result, Estimate) or result.check is None:
+        return ""
+    verdict = f"{result.check.method} {'agrees' if result.check.agrees else 'disagrees'}"
+    return f"a check by {verdict}: {unit.symbol} = {number(result.check, unit)}"
 
 
 def citation(reference: Published | None, unit: Unit) -> str:

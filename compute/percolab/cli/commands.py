@@ -215,6 +215,7 @@ def _report_limit(
         return
     print(f"{model}\n")
     if result.value is not None:
+        print(model.threshold_name)
         for unit in model.units.values():
             shown = unit.convert(result)
             print(f"{unit.symbol} = {with_error(shown.value, shown.stderr)}")
@@ -226,5 +227,8 @@ def _report_limit(
         )
         for step in result.steps
     }
+    rows = steps | {model.threshold_name.lower(): result}
+    if result.check:
+        rows["check, which " + ("agrees" if result.check.agrees else "disagrees")] = result.check
     print()
-    print_results(model, steps | {"threshold": result})
+    print_results(model, rows)

@@ -117,10 +117,14 @@ def tally_ball_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDArra
 
 
 @inline
-def tally_graph_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDArray) -> None:
+def tally_graph_layers(
+    cluster: Cluster, orders: NDArray[np.int64], rises: NDArray, averaged: bool = False
+) -> None:
     """X_k counts the nodes whose shortest path to the origin has exactly k links.
 
     With t_k the level over paths of at most k links, a node counts from t_k up to t_(k-1).
+    If `averaged`, the row of order k gets the mean of X_j over k/2 < j ≤ k. Each order must then
+    be at least twice the one before.
     """
     level, queued, queue, carried = cluster.level, cluster.queued, cluster.queue, cluster.carried
     half = len(queue) // 2
@@ -140,14 +144,15 @@ def tally_graph_layers(cluster: Cluster, orders: NDArray[np.int64], rises: NDArr
                     level[target] = joins
                 arc = cluster.next_arc[arc]
 
-        wanted = links == orders[row]
+        window = orders[row] - orders[row] // 2 if averaged else 1
+        wanted, weight = links > orders[row] - window, 1 / window
         for place in range(fresh, fresh + count):
             before, carried[place] = carried[place], level[queue[place]]
             if wanted:
-                rises[row, carried[place]] += 1
+                rises[row, carried[place]] += weight
                 if before != UNREACHED:
-                    rises[row, before] -= 1
-        size, row = count, row + wanted
+                    rises[row, before] -= weight
+        size, row = count, row + (links == orders[row])
         if size == 0:
             break
 

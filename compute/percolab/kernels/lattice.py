@@ -29,7 +29,8 @@ class Patch(NamedTuple):
 
     With no `keys`, sites number a block of cells and index `distance`. In many dimensions a block
     would be too large: sites are then the sorted `keys`, or any number if there is no `distance`
-    either. That gives layers which count the open bonds from the origin.
+    either. That gives layers which count the open bonds from the origin. Those may be
+    `averaged`: the origin is then of any kind, and X_k is a mean over the orders from k/2 to k.
     """
 
     origin: int
@@ -39,6 +40,7 @@ class Patch(NamedTuple):
     directed: bool
     keys: NDArray[np.int64]
     distance: NDArray[np.uint16]  # in bonds from the origin
+    averaged: bool = False
 
     @property
     def is_block(self) -> bool:
@@ -98,7 +100,8 @@ def _grow(
     for place in range(visits.seen[0]):
         visits.node_at[visits.seen[place + 1]] = 0
     restart(cluster)
-    visits.site[0], visits.kind[0], visits.seen[0], appears[0] = patch.origin, 0, 0, 0
+    visits.site[0], visits.seen[0], appears[0] = patch.origin, 0, 0
+    visits.kind[0] = int(uniform(rng) * len(patch.degrees)) if patch.averaged else 0
     _note(visits, in_block, _slot(visits, in_block, patch.origin), patch.origin, cluster.used[0])
     parent = -1
     while (parent := parent + 1) < cluster.used[0]:
@@ -174,6 +177,6 @@ def grow_on_lattice(
         if len(patch.distance):
             tally_ball_layers(visits.cluster, orders, rises)
         else:
-            tally_graph_layers(visits.cluster, orders, rises)
+            tally_graph_layers(visits.cluster, orders, rises, patch.averaged)
         work += visits.cluster.used[0]
     return work

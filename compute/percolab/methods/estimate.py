@@ -34,6 +34,12 @@ _PAST = float(contrast(_MARGIN, 1.0))
 _NARROWING = 0.6  # what is left of that stretch of density when k doubles, rounded up
 # A gap is clearly open once it is this wide, and so many of its standard errors.
 _OPEN_GAP, _OPEN_ERRORS = 0.015, 4.0
+# The critical window of an order is the change in density that changes the apparent θ by this much.
+_WINDOW = 0.4
+# A weak coupling q between sheets moves the crossing by q windows, and the threshold by q^(1/γ)
+# with the plane's γ = 43/18. The difference is 0.3 at most, which this share covers in two errors.
+_HIDDEN_SHARE = 0.15
+_TRIES = 3  # orders that may fail to cross before the first that does
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,7 +48,8 @@ class Scaling:
 
     At the threshold E[X_k] grows as k^`exponent`; unless that is `known`, give an upper limit.
     `decay` is what is left of the crossing's drift when k doubles. A slower decay is noticed, and
-    widens the error.
+    widens the error. Where clusters may lie in weakly coupled `sheets`, the error allows for a
+    crossover that the orders have not reached.
     """
 
     branching: Branching
@@ -50,6 +57,7 @@ class Scaling:
     known: bool = False
     decay: float = 0.55
     first_order: int = 8
+    sheets: bool = False
 
 
 def surface_scaling(branching: Branching, dimension: int, first_order: int) -> Scaling:
@@ -73,7 +81,8 @@ def refine_estimate(
     for state in series.follow(run.rtol):
         yield result(**describe(state, run.rtol, "the order at k ="))
     if state is None:
-        yield replace(nothing, note="the scaled curves do not cross")
+        note = "the scaled curves do not cross at any order whose clusters fit in memory"
+        yield replace(nothing, note=note, progress=1.0)
 
 
 def crossing_series(run: Run, scaling: Scaling) -> SizeSeries:
@@ -82,16 +91,22 @@ def crossing_series(run: Run, scaling: Scaling) -> SizeSeries:
 
 def _size_steps(run: Run, scaling: Scaling) -> Iterator[SizeStep]:
     """Pilot runs find the range of the first order. Each order then predicts that of the next."""
-    order, goal = scaling.first_order, Goal(0.0, _MARGIN * 2**scaling.exponent)
-    found = RangeFinder(run, scaling.branching, goal).find(order)
-    top, stretch, before = found.top, found.width / 3, None
+    finder = RangeFinder(run, scaling.branching, Goal(0.0, _MARGIN * 2**scaling.exponent))
+    order, before = scaling.first_order, None
     while order <= scaling.branching.max_order:
+        if before is None:
+            found = finder.find(order)
+            top, stretch = found.top, found.width / 3
         stream = _sample_past_crossing(run, scaling, order, top, stretch)
         if stream is None:
+            order *= 2
+            if before is None and order < scaling.first_order * 2**_TRIES:
+                continue
             return
         reach = _end_of_margin(stream, scaling)
         narrow = partial(_narrow, stream, scaling, order)
-        yield SizeStep(order, stream, partial(_crossing, stream, scaling), narrow)
+        hidden = partial(_hidden_crossover, stream, scaling)
+        yield SizeStep(order, stream, partial(_crossing, stream, scaling), narrow, hidden)
 
         place = _crossing(stream, scaling)
         crossing = stream.sampler.grid.top if place is None else float(place[0])
@@ -143,6 +158,16 @@ def _narrow(stream: Stream, scaling: Scaling, order: int) -> None:
     if gap[0, -1] > 1.3 * needed[-1]:  # a new sampler must be worth its making
         steps = int(np.flatnonzero(gap[0] < needed)[-1]) + 1
         stream.narrow(_sampler(scaling, order, Grid(0.0, float(densities[steps]), steps)))
+
+
+def _hidden_crossover(stream: Stream, scaling: Scaling, crossing: Array) -> float:
+    """Return the drift that a crossover from sheets to space may bring at higher orders."""
+    if not scaling.sheets:
+        return 0.0
+    densities, growth = stream.sampler.grid.densities, _growth(stream, scaling)[0]
+    one_window_down = np.interp(crossing[0], densities, growth) - contrast(2**_WINDOW, 1.0)
+    below = densities[(growth < one_window_down) & (densities < crossing[0])]
+    return _HIDDEN_SHARE * float(crossing[0] - below.max(initial=0.0))
 
 
 def _is_ample(stream: Stream, scaling: Scaling, rtol: float) -> bool:

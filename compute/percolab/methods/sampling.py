@@ -42,13 +42,15 @@ _POLL_SECONDS = 0.05
 class Sampler:
     """``batch(samples, rng, stop)`` returns sums by row and density of the grid, and its work.
 
-    Costly samples ask for fewer `groups`, and may each be `worth` many single clusters.
+    Costly samples ask for fewer `groups`, and may each be `worth` many single clusters. A sampler
+    that sweeps a graph gives the number of its `sites`.
     """
 
     grid: Grid
     batch: Callable[[int, Rng, Stop], Batch]
     groups: int = GROUPS
     worth: int = 1
+    sites: int = 0
 
 
 class Stream:

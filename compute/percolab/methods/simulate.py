@@ -6,18 +6,18 @@ universal number. Each box estimates the threshold as the density at which it ha
 
 import math
 from collections.abc import Callable, Iterable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import pairwise
 
 import numpy as np
 
-from percolab.curves import Array
+from percolab.curves import Array, Curve, standard_error
 from percolab.errors import InputError
 from percolab.kernels.grid import Grid
-from percolab.kernels.sweep import LARGEST, WRAPPING
+from percolab.kernels.sweep import LARGEST, SUSCEPTIBILITY, WRAPPING
 from percolab.methods.finite_size import SizeSeries, SizeStep, describe
-from percolab.methods.sampling import Run, Sampler, Stream
+from percolab.methods.sampling import GROUPS, Run, Sampler, Stream
 from percolab.methods.zeros import rising_zero
 from percolab.options import RealList, named
 from percolab.results import BoxCurves, Kind, Simulation
@@ -31,7 +31,11 @@ SLOW_DECAY = {2: 0.6, 3: 0.46}
 
 MAX_PARTICLES = 2_500_000
 _FIRST_PARTICLES = 250
-_NEARLY_SURE = 0.97
+_NEARLY_SURE = 0.97  # the curves of a box end where it wraps with this probability
+# At the threshold, Σ s² over all clusters but the largest is this share of the largest one's
+# squared mean size. It was measured on the square, triangular, cubic, fcc and diamond lattices,
+# which scatter by the tolerance in small boxes.
+_CRITICAL_RIVALS, _RIVALS_TOLERANCE = {2: 0.027, 3: 0.12}, 0.15
 SIZES = named("sizes", RealList(None, (0, 1e6), most=8, as_set=True))
 
 
@@ -50,12 +54,19 @@ class Boxes:
     decay: float = _DECAY
     # Where the smallest box is costly, boxes of a half and a quarter of it show the drift.
     starts_below: bool = False
+    # For a system that may be uneven: the size of its largest cell or particles.
+    structure: float = 0.0
     # One box, by about how many particles or sites it holds, and its top density.
     sample: Callable[[int, float, np.random.Generator], Sample] | None = None
 
     @property
     def largest(self) -> float:
         return math.floor((self.most / self.population) ** (1 / self.dimension))
+
+    def _small(self, most: int) -> "Boxes":
+        """Limit the boxes to so many particles or sites, but leave room for three sizes."""
+        least = self.population * (1.5 * self.smallest + 1) ** self.dimension
+        return replace(self, most=min(max(most, math.ceil(least)), self.most))
 
     def checked(self, wanted: Iterable[float] | None) -> tuple[float, ...]:
         """The user's sizes, or else doubling ones."""
@@ -92,9 +103,17 @@ class Boxes:
 
 
 def refine_simulation(
-    run: Run, boxes: Boxes, sizes: Iterable[float] | None, steps: Iterator[SizeStep] | None = None
+    run: Run,
+    boxes: Boxes,
+    sizes: Iterable[float] | None,
+    steps: Iterator[SizeStep] | None = None,
+    rtol: float | None = None,
 ) -> Iterator[Simulation]:
-    """`steps` are for a model that samples its boxes in its own way."""
+    """Yield ever better thresholds, until they reach `rtol` or else the run's precision.
+
+    `steps` are for a model that samples its boxes in its own way.
+    """
+    rtol = rtol or run.rtol
     sampled = steps or _size_steps(run, boxes, boxes.checked(sizes))
     result = partial(
         Simulation,
@@ -103,31 +122,76 @@ def refine_simulation(
         size_unit=boxes.unit,
         critical_wrapping=CRITICAL_WRAPPING[boxes.dimension],
     )
-    yield result(**describe(None, run.rtol, ""))
-    for state in SizeSeries(run, sampled, boxes.decay, eager=sizes is not None).follow(run.rtol):
+    yield result(**describe(None, rtol, ""))
+    for state in SizeSeries(run, sampled, boxes.decay, eager=sizes is not None).follow(rtol):
         curves = tuple(
             BoxCurves(step.size, step.stream.curve(WRAPPING), step.stream.curve(LARGEST))
             for step in state.sampled
         )
-        yield result(boxes=curves, **describe(state, run.rtol, "the box at a size of"))
+        yield result(boxes=curves, **describe(state, rtol, "the box at a size of"))
 
 
 def _size_steps(run: Run, boxes: Boxes, sizes: tuple[float, ...]) -> Iterator[SizeStep]:
-    top = min(1.5 * boxes.start, boxes.limit)
-    while True:
-        stream = run.stream(boxes.sampler(sizes[0], Grid(0.0, top)), groups=16)
-        run.advance({stream: 1.0})
-        run.advance({stream: 4.0})
-        if stream.curve(WRAPPING).mean[-1] >= _NEARLY_SURE or top == boxes.limit:
-            break
-        top = min(1.4 * top, boxes.limit)
+    """Sample each box up to the density at which it nearly always wraps.
 
-    for size in sizes:
-        # A larger box has a sharper step, so it needs no more range than the one before.
+    A pilot run finds that density for the first box, and each box predicts it for the next.
+    """
+    top = 1.5 * boxes.start
+    stream = _sample_until_wrapping(run, boxes, sizes[0], top, _NEARLY_SURE, groups=16)
+    critical = CRITICAL_WRAPPING[boxes.dimension]
+    for before, size in pairwise((sizes[0], *sizes)):
         wrapping = stream.curve(WRAPPING)
-        top = float(wrapping.density[(wrapping.mean < _NEARLY_SURE).sum() - 1] * 1.02)
-        stream = run.stream(boxes.sampler(size, Grid(0.0, min(top, boxes.limit))))
-        yield SizeStep(size, stream, partial(_critical, stream, boxes.dimension))
+        middle, end = _density_at(wrapping, critical), _density_at(wrapping, _NEARLY_SURE)
+        # The step narrows as L^(−1/ν). With the plane's 1/ν = 3/4, there is room to spare in space.
+        top = 1.01 * (middle + (end - middle) * (before / size) ** 0.75)
+        stream = _sample_until_wrapping(run, boxes, size, top, critical + 0.3, GROUPS)
+        if stream.curve(WRAPPING).mean[-1] <= critical:
+            return
+        locate = partial(_critical, stream, boxes.dimension)
+        yield SizeStep(size, stream, locate, hidden_drift=partial(_doubt, stream, boxes, size))
+
+
+def _sample_until_wrapping(
+    run: Run, boxes: Boxes, size: float, top: float, probability: float, groups: int
+) -> Stream:
+    """Raise the top density until the box wraps there with this probability, or to its limit."""
+    while True:
+        top = min(top, boxes.limit)
+        stream = run.stream(boxes.sampler(size, Grid(0.0, top)), groups)
+        run.advance({stream: 1.0})
+        if groups < GROUPS and stream.curve(WRAPPING).mean[-1] > 0.9 * probability:
+            run.advance({stream: 4.0})  # so few samples do not yet show where the curve ends
+        if stream.curve(WRAPPING).mean[-1] >= probability or top == boxes.limit:
+            return stream
+        top *= 1.4
+
+
+def _density_at(wrapping: Curve, probability: float) -> float:
+    """Return the last density at which the box wraps with less than this probability."""
+    return float(wrapping.density[(wrapping.mean < probability).sum() - 1])
+
+
+def _doubt(stream: Stream, boxes: Boxes, size: float, threshold: Array) -> float:
+    """Return how far the threshold may lie from this box's, if the system is uneven.
+
+    The critical wrapping probability holds for a box that is much larger than the `structure`, and
+    whose clusters spread alike in all directions. If they lie in weakly coupled sheets or chains,
+    the largest has many rivals, and several sizes can agree on a wrong value. Such a box places
+    the threshold only within the width of its step.
+    """
+    if not boxes.structure:
+        return 0.0
+    critical = CRITICAL_WRAPPING[boxes.dimension]
+    width = 1.5 * (_density_at(stream.curve(WRAPPING), critical + 0.3) - float(threshold[0]))
+    if size < 3 * boxes.structure:
+        return width
+    if not stream.sampler.sites:  # a box of particles has the shape of their clusters
+        return 0.0
+    largest, others = (stream.curve(row)._at(threshold[:1]) for row in (LARGEST, SUSCEPTIBILITY))
+    rivals = others[:, 0] / (stream.sampler.sites * largest[:, 0] ** 2)
+    excess = np.log(np.maximum(rivals, 1e-9) / _CRITICAL_RIVALS[boxes.dimension])
+    unevenness = abs(excess[0]) - 2 * standard_error(excess) - _RIVALS_TOLERANCE
+    return width * float(np.clip(unevenness, 0, 1))
 
 
 def wrapping_gap(stream: Stream, dimension: int) -> Array:

@@ -13,12 +13,13 @@ from percolab.curves import Array
 from percolab.errors import InputError, quoted
 from percolab.methods.activity import refine_activity, without_curves
 from percolab.methods.branching import Branching
+from percolab.methods.checks import refine_with_check, within_bounds
 from percolab.methods.estimate import Scaling, refine_estimate
 from percolab.methods.sampling import Run
 from percolab.methods.simulate import Boxes, refine_simulation
 from percolab.options import HALF_SPACE, ORIGIN, Layers, Options, Real, Settings, Whole, named
 from percolab.options.settings import MAX_ORDER
-from percolab.results import Estimate, Simulation, SurfaceActivity, Threshold
+from percolab.results import Estimate, Kind, Simulation, SurfaceActivity, Threshold
 from percolab.sample import MAX_SAMPLE, Sample
 from percolab.units import Unit, pick_unit
 
@@ -26,6 +27,7 @@ if TYPE_CHECKING:
     import pandas as pd
 
 T = TypeVar("T", bound=Threshold)
+E = TypeVar("E", bound=Estimate)
 
 _MAX_ACTIVITY = 100
 _TOP = named("density", Real(None, (1e-300, 1e9)))
@@ -85,6 +87,11 @@ class Model(Options):
     def description(self) -> str:
         """What it has made of a user's cell or table, if that is worth saying."""
         return ""
+
+    @property
+    def threshold_name(self) -> str:
+        """What a headline calls the result, such as "Site threshold"."""
+        return "Threshold"
 
     @property
     def system(self) -> Self:
@@ -203,11 +210,17 @@ class Model(Options):
 
         It picks its own orders, mode and layers, and its error includes the remaining drift with
         the order. The default `rtol` is what this model reaches in some seconds.
+
+        For a user's own cell, crystal, measured sizes or table of connections, a simulation is
+        the result's `check`. If only that can answer, it is the result, and the kind says so.
         """
         run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
         if answer := self.trivial_threshold() or self.exact_threshold():
             return run.follow(iter([Estimate(**vars(answer))]), progress)
-        return run.follow(self._refine_estimate(run), progress)
+        results = self._refine_estimate(run)
+        if small := self._boxes_to_check():
+            results = refine_with_check(run, results, self.boxes(), small)
+        return run.follow(self._within_bounds(results), progress)
 
     def simulate(
         self,
@@ -228,7 +241,7 @@ class Model(Options):
         run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
         if answer := self.trivial_threshold():
             return run.follow(iter([Simulation(**vars(answer))]), progress)
-        return run.follow(self._refine_simulation(run, sizes), progress)
+        return run.follow(self._within_bounds(self._refine_simulation(run, sizes)), progress)
 
     def percolation_probability(self, p: ArrayLike) -> Array:
         """Θ(p), the chance that the origin lies in an infinite cluster; for `treelike` models."""
@@ -257,6 +270,15 @@ class Model(Options):
 
     def _refine_simulation(self, run: Run, sizes: Iterable[float] | None) -> Iterator[Simulation]:
         return refine_simulation(run, self.boxes(), sizes)
+
+    def _boxes_to_check(self) -> Boxes | None:
+        """Return the boxes of a rough simulation, if `estimate` is to be checked by one."""
+        return None
+
+    def _within_bounds(self, results: Iterator[E]) -> Iterator[E]:
+        bounds = [each for each in self.criteria().values() if each.kind == Kind.BOUND]
+        lowest = max((bound.value or 0.0 for bound in bounds), default=0.0)
+        return within_bounds(results, lowest, self.unit.symbol)
 
     def _density_limit(self) -> tuple[float, str]:
         """The largest density, and what lies beyond it."""

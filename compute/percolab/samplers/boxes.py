@@ -139,4 +139,4 @@ def graph_sampler(
         sums[LARGEST:] /= nodes
         return sums, work
 
-    return Sampler(grid, batch)
+    return Sampler(grid, batch, sites=nodes)

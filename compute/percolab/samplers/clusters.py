@@ -1,8 +1,11 @@
 """Turn a kernel that grows clusters into a sampler of E[X_k]."""
 
 import threading
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import partial
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -15,8 +18,33 @@ from percolab.methods.sampling import Sampler, Stop
 
 MAX_CLUSTER = 2**20
 _SMALL_CLUSTER = 2**10  # a thread's work space starts at this size
-_KEPT_CLUSTER = 2**16  # and grows up to this; a larger one is borrowed for one batch
-_large_spaces = threading.Semaphore(2)  # keeps memory bounded on any number of cores
+_KEPT_CLUSTER = 2**16  # and grows up to this; a larger one is borrowed
+
+
+class _LargeSpaces:
+    """Lends the large work spaces, two at a time, so that memory is bounded on any machine.
+
+    Touching fresh memory takes longer than growing a cluster in it. So the spaces stay with the
+    sampler that used them last, for as long as that exists.
+    """
+
+    def __init__(self) -> None:
+        self._free_slots, self._lock = threading.Semaphore(2), threading.Lock()
+        self._kept: WeakKeyDictionary[Callable[[], Any], list[Any]] = WeakKeyDictionary()
+
+    @contextmanager
+    def borrow(self, build: Callable[[], Any]) -> Iterator[Any]:
+        with self._free_slots:
+            with self._lock:
+                spaces = self._kept.get(build, [])
+                self._kept = WeakKeyDictionary({build: spaces})
+                space = spaces.pop() if spaces else None
+            space = space or build()
+            yield space
+            spaces.append(space)
+
+
+_large_spaces = _LargeSpaces()
 
 
 def cluster_sampler(
@@ -24,6 +52,8 @@ def cluster_sampler(
 ) -> Sampler:
     """`grow` takes orders, grid, scratch, samples, rng, stop and rises, like `grow_particles`."""
     own, order_array = threading.local(), np.array(orders, np.int64)
+    builders = [partial(new_scratch, size) for size in (MAX_CLUSTER // 4, MAX_CLUSTER)]
+    outgrown: set[Callable[[], Any]] = set()
 
     def attempt(scratch: Any, samples: int, rng: Rng, stop: Stop) -> tuple[Array, int]:
         rises = np.zeros((len(orders), grid.steps + 1))
@@ -38,9 +68,12 @@ def cluster_sampler(
             own.capacity *= 4
             own.scratch = new_scratch(own.capacity)
             sums, work = attempt(own.scratch, samples, rng, stop)
-        if work == FULL:
-            with _large_spaces:
-                sums, work = attempt(new_scratch(MAX_CLUSTER), samples, rng, stop)
+        for build in builders:
+            if work == FULL and (build not in outgrown or build is builders[-1]):
+                with _large_spaces.borrow(build) as scratch:
+                    sums, work = attempt(scratch, samples, rng, stop)
+                if work == FULL:
+                    outgrown.add(build)
         if work == FULL:
             raise TooLarge(
                 f"at order {orders[-1]} and density {grid.top:.4g} a cluster outgrew the limit of "

@@ -23,7 +23,8 @@ def lattice_sampler(
 
     def new_visits(capacity: int) -> Visits:
         kind, appears = np.zeros((2, capacity), np.uint32)
-        seen = capacity * int(np.clip(patch.degrees.max(), 4, 16))  # closed sites too
+        # Closed sites are remembered too, but not the ends of closed bonds.
+        seen = capacity * (int(np.clip(patch.degrees.max(), 4, 16)) if by_site else 1)
         slots = len(patch.distance) if patch.is_block else 2 ** (2 * seen - 1).bit_length()
         return Visits(
             cluster=new_cluster(capacity),

@@ -40,6 +40,8 @@ class Geometry:
     # so that the first orders drift least.
     stride: tuple[float, ...]
     overhang: float = 0.0  # the share of its excess length that counts towards a particle's layer
+    # The size of the largest particles or links that matter, over that of the typical ones.
+    unevenness: float = 1.0
     # How a sample describes the particles.
     body: Body = "sphere"
     diameter: float = 1.0

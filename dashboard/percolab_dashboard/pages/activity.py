@@ -146,7 +146,7 @@ class ActivityPage(Page):
 
         reference, best = published(model), criteria.get("exact", estimate)
         remarks = text.citation(reference, unit), model.description
-        self.answer.write(text.headline("Threshold", best, unit, *remarks))
+        self.answer.write(text.headline(model.threshold_name, best, unit, *remarks))
         rough = self._show_picture(model, unit)
         self.curves.show(
             activity_figure,

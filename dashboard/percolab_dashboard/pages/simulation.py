@@ -42,7 +42,7 @@ class SimulationPage(Page):
         result = self.jobs.simulate(model, self.display.state.rtol).result
 
         remarks = text.citation(reference, unit), model.description
-        self.answer.write(text.headline("Threshold", result, unit, *remarks))
+        self.answer.write(text.headline(model.threshold_name, result, unit, *remarks))
         self._picture.show_box(self.jobs, model, unit, _PICTURE_COUNT)
         self._wrapping.show(wrapping_figure, result, unit, reference, subject=model.identity)
         self._largest.show(largest_cluster_figure, result, unit, reference, subject=model.identity)

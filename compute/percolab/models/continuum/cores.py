@@ -107,6 +107,10 @@ class WithCore(Particles):
             )
         return boxes
 
+    def _boxes_to_check(self) -> Boxes | None:
+        """A second series of equilibrium runs would take as long as the estimate itself."""
+        return None if self.core else super()._boxes_to_check()
+
     def _fill(self) -> Fill:
         return partial(equilibrium_box, self._fluid()) if self.core else super()._fill()
 

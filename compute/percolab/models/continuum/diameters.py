@@ -31,7 +31,11 @@ def mean_excluded_volume(sizes: Lengths, dimension: int) -> float:
 
 
 def mixed_geometry(sizes: Lengths, dimension: int) -> Geometry:
-    """Layers are as thick as the mean diameter by volume."""
+    """Make layers as thick as the mean diameter by volume, ⟨d^(D+1)⟩/⟨d^D⟩.
+
+    The mean matrix weighs a sphere by the square of its volume. The mean diameter with that weight
+    is the size of the largest spheres that matter.
+    """
     largest = float(sizes.values.max())
     if largest > MAX_RATIO:
         raise InputError(
@@ -42,7 +46,9 @@ def mixed_geometry(sizes: Lengths, dimension: int) -> Geometry:
     moments = weights.sum(axis=1)
     shares = weights.cumsum(axis=1) / moments[:, None]
     typical = sizes.moment(dimension + 1) / sizes.moment(dimension)
+    largest_that_matter = sizes.moment(2 * dimension + 1) / sizes.moment(2 * dimension)
     return Geometry(
+        unevenness=largest_that_matter / typical,
         shape=Balls(dimension, radii, shares, _binomials(dimension) * moments),
         fields=4,
         thickness=(typical,) * dimension,

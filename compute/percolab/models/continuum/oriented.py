@@ -99,6 +99,9 @@ class Slender(Oriented):
             raise InputError("give either a length spread or measured lengths, not both")
         return measured(self.lengths)
 
+    def _is_users_own(self) -> bool:
+        return self.lengths is not None
+
     def _reaches(self, length: float, width: float, stride: float) -> dict[str, Any]:
         """The lengths that `Geometry` needs, for a mean axis and a contact distance.
 
@@ -113,6 +116,9 @@ class Slender(Oriented):
         return {
             "thickness": tuple(width + length * lengths.moment(2) * squash),
             "stride": tuple(np.hypot(width, typical * stride * squash)),
+            # The mean matrix weighs a long particle by the square of its length.
+            "unevenness": (width + length * lengths.moment(3) / lengths.moment(2))
+            / (width + typical),
             "smallest_box": math.ceil(3 * math.sqrt(lengths.moment(3)) / lengths.moment(2)),
             "box_cell": 8 if lengths.broad else 20,
             "longest": tuple(width + length * lengths.values.max() * lean),

@@ -22,6 +22,9 @@ from percolab.units import Unit
 
 BALL, GRAPH = "ball", "graph"
 _MAX_ORDER = 256
+_FIRST_ORDER = {2: 8, 3: 4}  # of `estimate`, by dimension
+_HIGHEST_FIRST_ORDER = {2: 32, 3: 8}  # beyond it, three orders would take minutes
+_PARTICLES_IN_CHECK = 40_000  # in the largest box of the rough simulation
 
 
 class Particles(Model):
@@ -67,6 +70,10 @@ class Particles(Model):
         """Whether every particle is equivalent to every other, as a bound requires."""
         return True
 
+    def _is_users_own(self) -> bool:
+        """Tell whether the sizes or the links come from a table, and so may be uneven."""
+        return False
+
     def _exact(self, order: int, mode: str) -> Exact | None:
         # With graph layers, a particle that reaches through the wall from behind counts too.
         if order > 1 or (mode == HALF_SPACE and self.layers == GRAPH):
@@ -100,15 +107,31 @@ class Particles(Model):
         geometry = replace(geometry, thickness=geometry.stride, overhang=self._overhang)
         sampler = partial(growth_sampler, geometry, True, True)
         branching = Branching(sampler=sampler, start=self._lower_bound())
-        return surface_scaling(branching, geometry.dimension, 8 if geometry.dimension == 2 else 4)
+        first_order = _FIRST_ORDER[geometry.dimension]
+        if self._is_users_own():  # the balls must outgrow the largest particles that matter
+            first_order *= 2 ** max(math.ceil(math.log2(geometry.unevenness / 2)), 0)
+        if first_order > _HIGHEST_FIRST_ORDER[geometry.dimension] and self._boxes_to_check():
+            branching = replace(branching, max_order=0)
+        return surface_scaling(branching, geometry.dimension, first_order)
+
+    def _boxes_to_check(self) -> Boxes | None:
+        if not (self._is_users_own() and self.can_simulate):
+            return None
+        boxes = self.boxes()
+        too_costly = boxes.population * boxes.smallest**boxes.dimension > _PARTICLES_IN_CHECK
+        if boxes.largest < boxes.smallest or (too_costly and self._geometry().unevenness < 2):
+            return None
+        return boxes._small(_PARTICLES_IN_CHECK)
 
     def boxes(self) -> Boxes:
         geometry = self._geometry()
+        largest_particles = geometry.unevenness * geometry.smallest_box / 3  # in layers
         return Boxes(
+            structure=largest_particles if self._is_users_own() else 0.0,
             dimension=geometry.dimension,
             sampler=partial(box_sampler, geometry),
             sample=partial(particles_in_box, geometry, self._fill()),
-            population=2 * self._lower_bound() * math.prod(geometry.thickness),
+            population=self._rough_threshold() * math.prod(geometry.thickness),
             smallest=geometry.smallest_box,
             starts_below=geometry.costly_box,
             unit="particle lengths",
@@ -124,6 +147,10 @@ class Particles(Model):
 
     def _lower_bound(self) -> float:
         return 1 / self.excluded_volume
+
+    def _rough_threshold(self) -> float:
+        """Guess the threshold within a factor of about 2, to count the particles in a box."""
+        return 2 * self._lower_bound()
 
     def default_rtol(self) -> float:
         return 2e-3

@@ -53,6 +53,12 @@ class Soft(Particles):
     def units(self) -> dict[str, Unit]:
         return self._units("ρ")
 
+    def criteria(self) -> dict[str, Threshold]:
+        return {} if self.trivial_threshold() else self._rule_and_bound()
+
+    def _is_users_own(self) -> bool:
+        return self.connection not in Connection.choices
+
     def trivial_threshold(self) -> Threshold | None:
         if self.excluded_volume > 0:
             return None
@@ -72,8 +78,8 @@ class _Profile:
     chances: Array
 
     def moment(self, power: int) -> float:
-        """∫ r^power g dV. Three Gauss points on each line are exact."""
-        nodes, weights = np.polynomial.legendre.leggauss(3)
+        """∫ r^power g dV. Four Gauss points on each line are exact."""
+        nodes, weights = np.polynomial.legendre.leggauss(4)
         shares, widths = (nodes[:, None] + 1) / 2, np.diff(self.radii)
         r, g = self.radii[:-1] + shares * widths, self.chances[:-1] + shares * np.diff(self.chances)
         surface = self.dimension * ball_volume(self.dimension)
@@ -93,7 +99,10 @@ class _Profile:
         volumes = np.cumsum(highest * np.diff(ball_volume(dimension) * self.radii**dimension))
         per_square = 0.999 / (highest**0.25 * self.radii[1:] ** 2).max()
         typical = math.sqrt(self.moment(2) / self.moment(0) * (dimension + 2) / dimension)
+        # The same range from the fourth moment, in which a long and weak tail shows.
+        longest = math.sqrt(self.moment(4) / self.moment(2) * (dimension + 4) / (dimension + 2))
         return Geometry(
+            unevenness=longest / typical,
             shape=Node(dimension, self.radii, self.chances, volumes, float(per_square)),
             body="node",
             diameter=0.0,

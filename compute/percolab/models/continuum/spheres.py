@@ -78,6 +78,13 @@ class Spheres(WithCore):
     def _identical(self) -> bool:
         return self._sizes().uniform
 
+    def _is_users_own(self) -> bool:
+        return self.diameters is not None
+
+    def _rough_threshold(self) -> float:
+        """Mixed spheres need about as much volume as equal ones, however low the bound is."""
+        return max(super()._rough_threshold(), 2 / self._volume(2.0))
+
     def _lower_bound(self) -> float:
         if self._identical():
             return super()._lower_bound()

@@ -1,5 +1,6 @@
 """A lattice as the bonds of one cell. They alone place its sites in space."""
 
+import math
 from dataclasses import dataclass, replace
 from functools import cached_property
 
@@ -101,14 +102,47 @@ class UnitCell:
         """The same lattice, with short cell vectors and with every site inside its cell."""
         change = _shortened(self.vectors)
         shifts = np.rint(self.bonds[:, 2:] @ np.linalg.inv(change)).astype(np.int64)
-        turned = replace(self, bonds=np.column_stack([self.bonds[:, :2], shifts]))
-        homes = np.floor(turned.fractions + 1e-7).astype(np.int64)
-        shifts += homes[self.bonds[:, 1]] - homes[self.bonds[:, 0]]
+        return replace(self, bonds=np.column_stack([self.bonds[:, :2], shifts])).with_sites_inside()
+
+    def with_sites_inside(self) -> "UnitCell":
+        """The same lattice, in which each site counts for the cell that it lies in."""
+        homes = np.floor(self.fractions + 1e-7).astype(np.int64)
+        shifts = self.bonds[:, 2:] + homes[self.bonds[:, 1]] - homes[self.bonds[:, 0]]
         return replace(self, bonds=np.column_stack([self.bonds[:, :2], shifts]))
+
+    @cached_property
+    def bonds_across(self) -> int:
+        """Count the bonds that a path needs to cross the cell in its longest direction.
+
+        That is the smallest n for which paths of at most n bonds lead from the origin to its
+        images along all dimensions. If some site is further away, it is a multiple of n.
+        """
+        outward, cells_out = shortest_paths(self.arcs, self.sites)
+        inward, cells_in = shortest_paths(reversed_bonds(self.arcs), self.sites)
+        first, second = self.arcs[:, :2].T
+        lengths = outward[first] + 1 + inward[second]  # of the shortest loop through each arc
+        images = cells_out[first] + self.arcs[:, 2:] - cells_in[second]
+        across = next(
+            int(n)
+            for n in np.unique(lengths)
+            if np.linalg.matrix_rank(images[lengths <= n]) == self.dimension
+        )
+        return across * max(math.ceil(outward.max() / across), 1)
 
 
 def reversed_bonds(bonds: Rows) -> Rows:
     return np.column_stack([bonds[:, 1], bonds[:, 0], -bonds[:, 2:]])
+
+
+def shortest_paths(arcs: Rows, sites: int) -> tuple[NDArray[np.int64], Rows]:
+    """Return for each site how many arcs lead to it from site 0, and the cell where they end."""
+    steps, cells = np.full(sites, -1), np.zeros((sites, arcs.shape[1] - 2), np.int64)
+    steps[0] = 0
+    while len(onward := arcs[(steps[arcs[:, 0]] >= 0) & (steps[arcs[:, 1]] < 0)]):
+        onward = onward[np.unique(onward[:, 1], return_index=True)[1]]
+        steps[onward[:, 1]] = steps[onward[:, 0]] + 1
+        cells[onward[:, 1]] = cells[onward[:, 0]] + onward[:, 2:]
+    return steps, cells
 
 
 def _shortened(vectors: Array) -> Rows:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import cache, lru_cache, partial
+from functools import cache, lru_cache
 from importlib.resources import files
 
 import numpy as np
@@ -10,32 +10,32 @@ import param
 from numpy.polynomial import Polynomial
 
 from percolab.errors import InputError, counted
-from percolab.kernels.grid import Grid
-from percolab.methods.branching import Branching, Exact
-from percolab.methods.estimate import Scaling, refine_estimate, surface_scaling
-from percolab.methods.sampling import Run, Sampler
+from percolab.methods.branching import Branching
+from percolab.methods.estimate import Scaling, refine_estimate
+from percolab.methods.sampling import Run
 from percolab.methods.simulate import MAX_PARTICLES, SLOW_DECAY, Boxes
-from percolab.models.base import Model
+from percolab.models.base import E, Model
 from percolab.models.lattices import crystals
 from percolab.models.lattices.cells import UnitCell
 from percolab.models.lattices.enumeration import (
     THREE_TERMINAL_CELLS,
-    activity_polynomial,
     non_backtracking_bound,
     three_terminal_threshold,
 )
+from percolab.models.lattices.layers import around_origin, even_scaling, is_even, uneven_scaling
 from percolab.models.lattices.parts import Structure, analyse
-from percolab.models.lattices.patches import highest_order, patch, sites_to_draw, unbounded_patch
+from percolab.models.lattices.patches import sites_to_draw
+from percolab.models.lattices.standard import standard_cell, without_dead_ends
 from percolab.models.lattices.supercells import periodic_box
 from percolab.models.lattices.symmetry import is_uniform
 from percolab.options import HALF_SPACE, ORIGIN, Choice, Flag, Real, Words
 from percolab.options.documents import Bonds, CrystalFile
 from percolab.readers.cells import Bond, read_bonds
-from percolab.results import Estimate, Kind, Threshold
+from percolab.results import Estimate, Kind, Threshold, joined
 from percolab.sample import Sample
-from percolab.samplers.graphs import lattice_sampler
-from percolab.samplers.periodic import lattice_boxes
+from percolab.samplers.periodic import graph_boxes
 from percolab.samplers.samples import open_at_random
+from percolab.units import Unit
 
 # Each is a file of bonds in data/lattices.
 NAMES = (
@@ -45,9 +45,9 @@ NAMES = (
     *(f"hypercubic-{dimension}" for dimension in range(4, 9)),
 )
 _EVEN_SHELLS = {*NAMES[:5], "cubic", "bcc", "fcc", "diamond"}  # alike for every order 2ⁿ
-_EXPONENT_AT_MOST = {2: 0.35, 3: 0.35, 4: 0.3, 5: 0.15}  # θ, with layers of open bonds
 _ANISOTROPIC = {"3.3.3.4.4"}
 _MOST_BONDS = 15_000_000  # in a box
+_SITES_IN_CHECK = 300_000  # in the largest box of the rough simulation
 
 
 class Lattice(Model):
@@ -73,7 +73,11 @@ class Lattice(Model):
     crystal = CrystalFile(None, precedence=1.1, label="Your crystal", doc="A CIF or POSCAR file")
     species = Words("", precedence=1.2, doc="Those whose sites count, such as Li or Mn,Fe")
     cutoff = Real(
-        None, (1e-3, 1e3), precedence=1.3, label="Cut-off", doc="In Å; the first shell if not given"
+        None,
+        (1e-3, 1e3),
+        precedence=1.3,
+        label="Cut-off",
+        doc="In Å; the whole first shell if not given",
     )
 
     def active_options(self) -> list[str]:
@@ -112,6 +116,14 @@ class Lattice(Model):
             return crystals.describe(self.crystal, self.species, self.cutoff, parts)
         return "; ".join(parts)
 
+    @property
+    def threshold_name(self) -> str:
+        return f"{self.occupy.capitalize()} threshold"
+
+    @property
+    def units(self) -> dict[str, Unit]:
+        return {"p": Unit("p", f"{self.occupy.capitalize()} probability")}
+
     def neighbour_shells(self) -> tuple[crystals.Shell, ...]:
         """For a crystal, the nearest shells of its species, to choose the cut-off by."""
         return crystals.neighbour_shells(self.crystal, self.species) if self.crystal else ()
@@ -131,8 +143,9 @@ class Lattice(Model):
             value = three_terminal_threshold(THREE_TERMINAL_CELLS[self.name])
             method = "three-terminal criterion"
             found["exact"] = Threshold(value=value, stderr=0.0, kind=Kind.EXACT, method=method)
-        if (cell := self._structure().cell) and not is_uniform(cell):
-            value, method = non_backtracking_bound(cell), "non-backtracking matrix of the cell"
+        if self._structure().cell and not (self._built_in and is_uniform(self._cell())):
+            value = non_backtracking_bound(self._cell())
+            method = "non-backtracking matrix of the cell"
             found["non_backtracking"] = Threshold(
                 value=value, stderr=0.0, kind=Kind.BOUND, method=method
             )
@@ -146,56 +159,28 @@ class Lattice(Model):
             value, note = 1.0, "the graph falls into chains, which percolate only at p = 1"
         else:
             value, note = None, "the graph falls into finite clusters, which cannot percolate"
+        if self.crystal:  # the remarks name the cut-off from which it percolates
+            note = joined(note, *structure.remarks[1:])
         stderr = None if value is None else 0.0
         return Threshold(value=value, stderr=stderr, kind=Kind.EXACT, method="geometry", note=note)
 
     def branching(self, mode: str) -> Branching:
-        cell, by_site, half_space = self._cell(), self.occupy == "site", mode == HALF_SPACE
-
-        def exact(order: int) -> Exact | None:
-            polynomial = activity_polynomial(cell, by_site, half_space, order)
-            return None if polynomial is None else Exact(polynomial, "enumeration")
-
-        def sampler(orders: tuple[int, ...], grid: Grid) -> Sampler:
-            return lattice_sampler(patch(cell, orders[-1], half_space), by_site, orders, grid)
-
-        return Branching(
-            exact=exact,
-            sampler=sampler,
-            root_kind=lambda _: Kind.ESTIMATE if half_space or not is_uniform(cell) else Kind.BOUND,
-            start=1 / cell.degrees.max(),
-            limit=1.0,
-            max_order=highest_order(cell),
-        )
+        return around_origin(self._cell(), self.occupy == "site", mode == HALF_SPACE)
 
     def scaling(self) -> Scaling:
-        cell, by_site = self._cell(), self.occupy == "site"
-        if cell.dimension > 3 or cell.directed:
-            # No exponent is at hand, and where balls soon hold too much, layers count open bonds.
-            sampler = partial(lattice_sampler, unbounded_patch(cell), by_site)
-            branching = self.branching(ORIGIN)
-            if branching.max_order < 256:
-                branching = replace(branching, sampler=sampler, max_order=2048)
-            above = _EXPONENT_AT_MOST.get(cell.dimension, 0.05)
-            return Scaling(branching=branching, exponent=above, known=False, decay=0.45)
-
-        def blurred(orders: tuple[int, ...], grid: Grid) -> Sampler:
-            return lattice_sampler(patch(cell, orders[-1], True), by_site, orders, grid, blur=True)
-
-        branching = self.branching(HALF_SPACE)
-        first_order = 8 if branching.max_order >= 32 else 4
-        if self._built_in not in _EVEN_SHELLS:
-            branching = replace(branching, sampler=blurred)
-            first_order *= 2 if cell.dimension == 2 else 1
-        return surface_scaling(branching, cell.dimension, first_order)
+        cell, by_site = without_dead_ends(self._cell()), self.occupy == "site"
+        if self._is_even():
+            return even_scaling(cell, by_site, blur=self._built_in not in _EVEN_SHELLS)
+        return uneven_scaling(cell, by_site)
 
     def boxes(self) -> Boxes:
         cell = self._cell()
         if not self.can_simulate:
             cause = "directed bonds" if cell.directed else f"{cell.dimension} dimensions"
             raise InputError(f"wrapping has no known critical value for {cause}; use estimate")
-        boxes = lattice_boxes(
-            partial(periodic_box, cell),
+        boxes = graph_boxes(
+            lambda size, rng: periodic_box(cell, size),
+            is_random=False,
             dimension=cell.dimension,
             by_site=self.occupy == "site",
             site_density=cell.site_density,
@@ -203,9 +188,11 @@ class Lattice(Model):
         )
         if self._built_in and self.name not in _ANISOTROPIC:
             return boxes
+        longest = float(np.linalg.norm(cell.vectors, axis=1).max())
         return replace(
             boxes,
-            smallest=max(boxes.smallest, np.ceil(2 * np.linalg.norm(cell.vectors, axis=1).max())),
+            smallest=max(boxes.smallest, longest),
+            structure=longest,
             most=min(MAX_PARTICLES, _MOST_BONDS * cell.sites // len(cell.bonds)),
             decay=SLOW_DECAY[cell.dimension],
         )
@@ -221,19 +208,33 @@ class Lattice(Model):
 
     def default_rtol(self) -> float:
         cell = self._structure().cell
+        if cell and not self._is_even():
+            return 3e-3
         if cell and cell.directed:
             return 1.6e-3
         return 1e-3 if cell and cell.dimension > 3 else 6e-4
 
     def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
-        """A result for one sheet, or for a part of the cell, says so."""
-        remarks = self._structure().remarks
         scaling = self.scaling()
-        if not scaling.known:  # higher orders would only chase the noise
+        if not scaling.known and self._is_even():  # higher orders would only chase the noise
             highest = min(max(128, int(0.3 / run.rtol)), scaling.branching.max_order)
             scaling = replace(scaling, branching=replace(scaling.branching, max_order=highest))
-        for result in refine_estimate(run, scaling):
-            yield replace(result, note="; ".join(filter(None, (result.note, *remarks))))
+        return refine_estimate(run, scaling)
+
+    def _within_bounds(self, results: Iterator[E]) -> Iterator[E]:
+        """A result for one sheet, or for a part of the cell, says so."""
+        remarks = self._structure().remarks
+        for result in super()._within_bounds(results):
+            yield replace(result, note=joined(result.note, *remarks))
+
+    def _boxes_to_check(self) -> Boxes | None:
+        if self._built_in or not self.can_simulate:
+            return None
+        boxes = self.boxes()
+        return boxes._small(_SITES_IN_CHECK) if boxes.largest >= boxes.smallest else None
+
+    def _is_even(self) -> bool:
+        return bool(self._built_in) or is_even(without_dead_ends(self._cell()))
 
     @property
     def _built_in(self) -> str | None:
@@ -255,7 +256,7 @@ class Lattice(Model):
             raise InputError(
                 f"there is no lattice to sample: {'; '.join(self._structure().remarks)}"
             )
-        return cell
+        return cell if self._built_in else standard_cell(cell)
 
 
 @cache

@@ -6,7 +6,7 @@ import numpy as np
 import scipy
 
 from percolab.errors import InputError, counted
-from percolab.models.lattices.cells import Rows, UnitCell, reversed_bonds
+from percolab.models.lattices.cells import Rows, UnitCell, reversed_bonds, shortest_paths
 from percolab.models.lattices.symmetry import are_alike
 
 MAX_DEGREE = 200
@@ -25,7 +25,7 @@ class Structure:
 
 def analyse(rows: Rows, directed: bool, sites: int = 0) -> Structure:
     """`sites` is their number, if some may have no bond."""
-    bonds, remarks = _without_repeats(rows, directed)
+    bonds, remarks = without_repeats(rows, directed)
     sites, given = sites or int(rows[:, :2].max()) + 1, rows.shape[1] - 2
     ends = bonds[:, 0] if directed else bonds[:, :2].ravel()
     if (degree := np.bincount(ends).max(initial=0)) > MAX_DEGREE:
@@ -61,7 +61,7 @@ def analyse(rows: Rows, directed: bool, sites: int = 0) -> Structure:
     return Structure(dimension, cell, tuple(remarks))
 
 
-def _without_repeats(rows: Rows, directed: bool) -> tuple[Rows, list[str]]:
+def without_repeats(rows: Rows, directed: bool) -> tuple[Rows, list[str]]:
     forward, back = list(map(tuple, rows.tolist())), list(map(tuple, reversed_bonds(rows).tolist()))
     kept: dict[tuple[int, ...], None] = {}
     for bond, reverse in zip(forward, back, strict=True):
@@ -78,23 +78,18 @@ def _part(bonds: Rows, sites: Rows) -> tuple[Rows, int]:
     how many copies of them interpenetrate, if they extend in all."""
     own = bonds[np.isin(bonds[:, :2], sites).all(axis=1)]
     ends, shifts = np.searchsorted(sites, own[:, :2]), own[:, 2:]
-    cells = np.zeros((len(sites), shifts.shape[1]), np.int64)  # along a spanning tree
-    both, found = np.vstack([own, reversed_bonds(own)]), np.arange(len(sites)) == 0
-    first, second = np.searchsorted(sites, both[:, :2]).T
-    while len(outward := np.flatnonzero(found[first] & ~found[second])):
-        cells[second[outward]] = cells[first[outward]] + both[outward, 2:]
-        found[second[outward]] = True
-
+    own = np.column_stack([ends, shifts])
+    _, cells = shortest_paths(np.vstack([own, reversed_bonds(own)]), len(sites))
     loops = shifts + cells[ends[:, 0]] - cells[ends[:, 1]]
-    basis = _basis(np.unique(loops, axis=0))
+    basis = integer_basis(np.unique(loops, axis=0))
     copies = round(abs(np.linalg.det(basis))) if len(basis) == shifts.shape[1] else 0
     if copies != 1:
         shifts = np.rint(loops @ np.linalg.pinv(basis)).astype(np.int64)
     return np.column_stack([ends, shifts]), copies
 
 
-def _basis(vectors: Rows) -> Rows:
-    """Of all whole combinations of the vectors, by Euclid's algorithm on each axis in turn."""
+def integer_basis(vectors: Rows) -> Rows:
+    """Return a basis of all whole combinations of the vectors, by Euclid's algorithm."""
     basis, rest = [], vectors.copy()
     for axis in range(vectors.shape[1]):
         while len(active := np.flatnonzero(rest[:, axis])):

@@ -48,9 +48,10 @@ def _patch(cell: UnitCell, origin: int, steps: Rows, keys: Rows, distance: NDArr
     )
 
 
-def unbounded_patch(cell: UnitCell) -> Patch:
-    """For layers that count the open bonds from the origin."""
-    return _patch(cell, 0, _scattered_steps(cell), np.zeros(0, np.int64), np.zeros(0))
+def unbounded_patch(cell: UnitCell, averaged: bool = False) -> Patch:
+    """For layers that count the open bonds from the origin; see `Patch` for `averaged`."""
+    unbounded = _patch(cell, 0, _scattered_steps(cell), np.zeros(0, np.int64), np.zeros(0))
+    return unbounded._replace(averaged=averaged)
 
 
 @lru_cache(maxsize=24)

@@ -7,9 +7,9 @@ from percolab.samplers.periodic import PeriodicGraph
 
 
 def periodic_box(cell: UnitCell, size: float) -> PeriodicGraph:
-    """About `size` bonds wide."""
+    """Return a box that is about `size` bonds wide, and at least one cell."""
     longest = np.linalg.norm(cell.vectors, axis=1).max()
-    width = longest * max(round(size / longest), 2)
+    width = longest * round(size / longest) if size >= 2 * longest else max(size, longest)
     box = np.rint(width * np.linalg.inv(cell.vectors) + 1e-9).astype(np.int64)  # in cell vectors
 
     # In box vectors a site lies at a whole number over the count of cells, which decides exactly

@@ -1,0 +1,1 @@
+"""Long statistical checks, which `make validate` runs."""

@@ -1,0 +1,95 @@
+"""Compare `estimate`, `simulate` and the bounds on random uneven systems: --systems 200."""
+
+import argparse
+import math
+import sys
+import time
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass
+
+from percolab import InputError, Kind, with_error
+from validation.systems import draw_system
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`misses` has the distance from the estimate to each other value, in their joint errors."""
+
+    has_value: bool
+    misses: dict[str, float]
+    below_bound: bool
+    line: str
+
+    @property
+    def worst(self) -> float:
+        return max(map(abs, self.misses.values()), default=0.0)
+
+
+def compare(number: int, rtol: float = 0.005, seconds: float = 20.0) -> Outcome:
+    """Estimate one system, estimate it rewritten, and simulate it, with independent seeds."""
+    (kind, system), started = draw_system(number), time.perf_counter()
+    settings = {"max_seconds": seconds, "workers": 1}
+    estimate = system.model.estimate(rtol=rtol, seed=1, **settings)
+    rewritten = system.rewritten.estimate(rtol=2 * rtol, seed=2, **settings)
+    others = {"exact": (system.exact, 0.0)}
+    if rewritten.value is not None:
+        others["rewritten"] = rewritten.value / system.scale, rewritten.stderr / system.scale
+    try:
+        if system.simulated:
+            simulation = system.simulated.simulate(rtol=rtol, seed=3, **settings)
+            others["simulated"] = simulation.value, simulation.stderr
+    except InputError:  # no box can hold it
+        pass
+    others = {name: other for name, other in others.items() if other[0] is not None}
+
+    bounds = [each.value for each in system.model.criteria().values() if each.kind == Kind.BOUND]
+    values = [value for value, _ in others.values()] + [estimate.value or math.inf]
+    below_bound = min(values) < max(bounds, default=0.0) * (1 - 1e-9)
+    misses = {
+        name: (estimate.value - value) / max(math.hypot(estimate.stderr, error), 1e-12)
+        for name, (value, error) in others.items()
+        if estimate.value is not None
+    }
+    words = [f"{number:3} {kind:10} {with_error(estimate.value, estimate.stderr)} {estimate.kind}"]
+    words += [f"{name} {with_error(*others[name])} ({miss:+.1f})" for name, miss in misses.items()]
+    words += [f"{time.perf_counter() - started:.0f} s", estimate.note]
+    has_value = estimate.value is not None and rewritten.value is not None
+    return Outcome(has_value, misses, below_bound, "; ".join(filter(None, words)))
+
+
+def verdicts(outcomes: list[Outcome]) -> dict[str, bool]:
+    """Return each criterion with its figure, and whether it holds."""
+    answered = [outcome for outcome in outcomes if outcome.has_value]
+    agreeing = sum(outcome.worst <= 2 for outcome in answered)
+    worst = max(outcome.worst for outcome in outcomes)
+    below = sum(outcome.below_bound for outcome in outcomes)
+    return {
+        f"{len(answered)} of {len(outcomes)} get a value (95% needed)": (
+            len(answered) >= 0.95 * len(outcomes)
+        ),
+        f"{agreeing} of those agree within two errors in every comparison (93% needed)": (
+            agreeing >= 0.93 * len(answered)
+        ),
+        f"the worst miss is {worst:.1f} errors (under 5 needed)": worst < 5,
+        f"{below} lie below a bound": below == 0,
+    }
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--systems", type=int, default=200)
+    parser.add_argument("--first", type=int, default=0, help="the number of the first system")
+    options = parser.parse_args()
+    outcomes = []
+    with ProcessPoolExecutor() as pool:
+        for outcome in pool.map(compare, range(options.first, options.first + options.systems)):
+            print(outcome.line, flush=True)
+            outcomes.append(outcome)
+    found = verdicts(outcomes)
+    for figure, holds in found.items():
+        print("ok    " if holds else "FAILED", figure)
+    return 0 if all(found.values()) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
