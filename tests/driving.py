@@ -95,7 +95,7 @@ class Tab:
 
     def __init__(self, browser, url, size=(1280, 720), page=None):
         self.url, self.problems, self.sent = url, [], []
-        self._has_uploaded = False
+        self._has_uploaded, self._downloaded_at = False, 0.0
         self.page = page or browser.new_page()
         self.page.set_viewport_size(dict(zip(("width", "height"), size, strict=True)))
         self.page.set_default_timeout(PATIENCE)
@@ -163,8 +163,11 @@ class Tab:
         self.page.get_by_label(name, exact=True).wait_for(state="attached")
 
     def download(self, button):
+        # Chromium drops downloads beyond ten a second.
+        time.sleep(max(self._downloaded_at + 0.11 - time.monotonic(), 0))
         with self.page.expect_download() as started:
             button.click()
+        self._downloaded_at = time.monotonic()
         return started.value.path().read_bytes()
 
     def chart(self, name):
