@@ -25,7 +25,7 @@ class Outcome:
         return max(map(abs, self.misses.values()), default=0.0)
 
 
-def compare(number: int, rtol: float = 0.005, seconds: float = 20.0) -> Outcome:
+def compare(number: int, rtol: float = 0.005, seconds: float = 30.0) -> Outcome:
     """Estimate one system, estimate it rewritten, and simulate it, with independent seeds."""
     (kind, system), started = draw_system(number), time.perf_counter()
     settings = {"max_seconds": seconds, "workers": 1}

@@ -8,10 +8,9 @@ Wrapping in a box has no origin and no layers, so its errors are of another kind
 import math
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from typing import TypeVar
 
-from percolab.methods.sampling import Run
+from percolab.methods.sampling import GROUPS, Run
 from percolab.methods.simulate import Boxes, refine_simulation
 from percolab.results import NOT_REACHED, Check, Estimate, Threshold, joined, plain_fields
 
@@ -20,33 +19,45 @@ E = TypeVar("E", bound=Estimate)
 # The check is there to catch a gross error. At four times the estimate's error, and no finer than
 # half a per cent, it costs a small part of the time.
 _ROUGHER, _FINEST_CHECK = 4.0, 0.005
+_ROUGH_GROUPS = 16  # each size takes at least one box for each group
 # In standard errors of the difference. One in twenty right estimates raises a doubt, which a finer
 # simulation then settles; one in a hundred of those would still be called a disagreement.
 _DOUBT, _DISAGREEMENT = 2.0, 2.5
 
 
 def refine_with_check(
-    run: Run, crossings: Iterator[Estimate], boxes: Boxes, small: Boxes
+    run: Run, crossings: Iterator[Estimate], boxes: Boxes, small: Boxes, lowest: float
 ) -> Iterator[Estimate]:
     """Yield ever better estimates, each with the result of the other route as its `check`.
 
-    A rough simulation in `small` boxes comes first, so that there is an answer however long the
-    `crossings` take. If they fall short, or differ from it, a finer one in any `boxes` follows.
+    A rough simulation in `small` boxes follows the second order, so that it is there however long
+    the later `crossings` take. If those fall short, or differ from it, a finer simulation in any of
+    the `boxes` comes last. `lowest` is a proven bound.
     """
-    simulate = partial(refine_simulation, run, sizes=None)
-    estimate = simulation = next(crossings)
-    yield estimate
-    for simulation in simulate(small, rtol=max(_ROUGHER * run.rtol, _FINEST_CHECK)):
-        yield _unfinished(_combined(estimate, simulation, run.rtol))
-    for estimate in crossings:
-        yield _unfinished(_combined(estimate, simulation, run.rtol))
+
+    def simulate(boxes: Boxes, rtol: float, groups: int) -> Iterator[Estimate]:
+        results = refine_simulation(run, boxes, None, rtol=rtol, groups=groups)
+        return (_possible(result, lowest) for result in results)
+
+    def so_far() -> Estimate:
+        result = _combined(estimate, simulation, run.rtol)
+        return replace(result, progress=min(result.progress, 0.99))
+
+    rough = simulate(small, max(_ROUGHER * run.rtol, _FINEST_CHECK), _ROUGH_GROUPS)
+    simulation = next(rough)
+    for crossing in crossings:
+        estimate = _possible(crossing, lowest)
+        yield so_far()
+        if len(crossing.steps) >= 2 or crossing.progress == 1.0:
+            for simulation in rough:  # noqa: B007 (`so_far` reads it)
+                yield so_far()
 
     if rtol := _precision_still_needed(estimate, simulation, run.rtol):
-        for finer in simulate(boxes, rtol=rtol):
+        for finer in simulate(boxes, rtol, GROUPS):
             if _error(finer) < _error(simulation) or finer.converged:
                 simulation = finer
-            yield _unfinished(_combined(estimate, simulation, run.rtol))
-    yield replace(_combined(estimate, simulation, run.rtol), progress=1.0)
+            yield so_far()
+    yield replace(so_far(), progress=1.0)
 
 
 def _error(result: Threshold) -> float:
@@ -68,20 +79,17 @@ def _precision_still_needed(estimate: Estimate, simulation: Estimate, rtol: floa
     return max(rtol, error / estimate.value / 2) if distance > _DOUBT * error else None
 
 
-def _unfinished(result: Estimate) -> Estimate:
-    return replace(result, converged=False, progress=min(result.progress, 0.99))
-
-
 def _combined(estimate: Estimate, simulation: Estimate, rtol: float) -> Estimate:
     """Return the estimate, unless it falls short and the simulation does better."""
     result, other = estimate, simulation
     if not estimate.converged and _error(simulation) < _error(estimate):
         result, other = simulation, estimate
-    if result.value is None:
+    if (value := result.value) is None:
         return result
     if other.value is None:
-        reason = "" if other.note == NOT_REACHED else f"only {result.kind} answers: {other.note}"
-        result = replace(result, note=joined(reason, result.note))
+        if other.note != NOT_REACHED:
+            reason = f"there is no value by {other.method}: {other.note}"
+            result = replace(result, note=joined(reason, result.note))
     else:
         distance, error = _difference(result, other)
         agrees = distance <= _DISAGREEMENT * error
@@ -92,30 +100,31 @@ def _combined(estimate: Estimate, simulation: Estimate, rtol: float) -> Estimate
             drift = math.hypot(distance, result.drift)
             stderr = math.hypot(drift, result.sampling_error)
             result = replace(result, stderr=stderr, drift=drift, note=joined(note, result.note))
-    if result is not estimate and _error(result) > rtol * (result.value or 0):
-        progress = min(result.progress, (rtol * (result.value or 0) / _error(result)) ** 2)
-        result = replace(result, converged=False, progress=progress)
+    # The simulation had a precision of its own, and a disagreement widens either error.
+    if (share := rtol * value / _error(result)) < 1:
+        result = replace(result, converged=False, progress=min(result.progress, share**2))
     return result
+
+
+def _possible(result: E, lowest: float) -> E:
+    """Raise a value to the bound if it is within two errors of it. One further below is false."""
+    result = replace(result, steps=tuple(step for step in result.steps if step.value >= lowest))
+    if result.value is None or result.value >= lowest:
+        return result
+    if result.value >= lowest - _DOUBT * _error(result):
+        return replace(result, value=lowest)
+    note = "the sizes that were reached give a value below a proven bound"
+    return replace(result, value=None, stderr=None, converged=False, note=note)
 
 
 def within_bounds(results: Iterator[E], lowest: float, symbol: str) -> Iterator[E]:
     """Pass on the results, but no value below `lowest`, a proven bound in the unit `symbol`.
 
-    A value that is within two errors of the bound is raised to it. One that is further below is
-    false, and is withheld. A result without a value names the bound, and says what to try.
+    A result without a value names the bound instead, and says what to try.
     """
     for result in results:
-        steps = tuple(step for step in result.steps if step.value >= lowest)
-        result = replace(result, steps=steps)
-        if result.check and (result.check.value or 0.0) < lowest:
-            result = replace(result, check=replace(result.check, value=lowest))
-        if result.value is not None and result.value >= lowest - _DOUBT * _error(result):
-            yield replace(result, value=max(result.value, lowest))
-            continue
-        if result.value is not None:
-            note = "the sizes reached so far give a value below a proven bound"
-            result = replace(result, value=None, stderr=None, converged=False, note=note)
-        if lowest:
+        result = _possible(result, lowest)
+        if result.value is None and lowest:
             advice = "allow more time"
             if result.progress == 1.0:
                 advice = "the roots of E[X_k] = 1 at high orders may come closer"

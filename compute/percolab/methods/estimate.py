@@ -81,7 +81,7 @@ def refine_estimate(
     for state in series.follow(run.rtol):
         yield result(**describe(state, run.rtol, "the order at k ="))
     if state is None:
-        note = "the scaled curves do not cross at any order whose clusters fit in memory"
+        note = "the curves do not cross at any order that is within reach"
         yield replace(nothing, note=note, progress=1.0)
 
 

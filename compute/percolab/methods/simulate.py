@@ -31,6 +31,7 @@ SLOW_DECAY = {2: 0.6, 3: 0.46}
 
 MAX_PARTICLES = 2_500_000
 _FIRST_PARTICLES = 250
+_PILOT_GROUPS = 16
 _NEARLY_SURE = 0.97  # the curves of a box end where it wraps with this probability
 # At the threshold, Σ s² over all clusters but the largest is this share of the largest one's
 # squared mean size. It was measured on the square, triangular, cubic, fcc and diamond lattices,
@@ -108,13 +109,14 @@ def refine_simulation(
     sizes: Iterable[float] | None,
     steps: Iterator[SizeStep] | None = None,
     rtol: float | None = None,
+    groups: int = GROUPS,
 ) -> Iterator[Simulation]:
     """Yield ever better thresholds, until they reach `rtol` or else the run's precision.
 
     `steps` are for a model that samples its boxes in its own way.
     """
     rtol = rtol or run.rtol
-    sampled = steps or _size_steps(run, boxes, boxes.checked(sizes))
+    sampled = steps or _size_steps(run, boxes, boxes.checked(sizes), groups)
     result = partial(
         Simulation,
         kind=Kind.SIMULATION,
@@ -131,20 +133,22 @@ def refine_simulation(
         yield result(boxes=curves, **describe(state, rtol, "the box at a size of"))
 
 
-def _size_steps(run: Run, boxes: Boxes, sizes: tuple[float, ...]) -> Iterator[SizeStep]:
+def _size_steps(
+    run: Run, boxes: Boxes, sizes: tuple[float, ...], groups: int
+) -> Iterator[SizeStep]:
     """Sample each box up to the density at which it nearly always wraps.
 
     A pilot run finds that density for the first box, and each box predicts it for the next.
     """
     top = 1.5 * boxes.start
-    stream = _sample_until_wrapping(run, boxes, sizes[0], top, _NEARLY_SURE, groups=16)
+    stream = _sample_until_wrapping(run, boxes, sizes[0], top, _NEARLY_SURE, _PILOT_GROUPS)
     critical = CRITICAL_WRAPPING[boxes.dimension]
     for before, size in pairwise((sizes[0], *sizes)):
         wrapping = stream.curve(WRAPPING)
         middle, end = _density_at(wrapping, critical), _density_at(wrapping, _NEARLY_SURE)
         # The step narrows as L^(−1/ν). With the plane's 1/ν = 3/4, there is room to spare in space.
         top = 1.01 * (middle + (end - middle) * (before / size) ** 0.75)
-        stream = _sample_until_wrapping(run, boxes, size, top, critical + 0.3, GROUPS)
+        stream = _sample_until_wrapping(run, boxes, size, top, critical + 0.3, groups)
         if stream.curve(WRAPPING).mean[-1] <= critical:
             return
         locate = partial(_critical, stream, boxes.dimension)
@@ -159,7 +163,7 @@ def _sample_until_wrapping(
         top = min(top, boxes.limit)
         stream = run.stream(boxes.sampler(size, Grid(0.0, top)), groups)
         run.advance({stream: 1.0})
-        if groups < GROUPS and stream.curve(WRAPPING).mean[-1] > 0.9 * probability:
+        if probability == _NEARLY_SURE and stream.curve(WRAPPING).mean[-1] > 0.9:
             run.advance({stream: 4.0})  # so few samples do not yet show where the curve ends
         if stream.curve(WRAPPING).mean[-1] >= probability or top == boxes.limit:
             return stream

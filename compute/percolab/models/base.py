@@ -219,7 +219,7 @@ class Model(Options):
             return run.follow(iter([Estimate(**vars(answer))]), progress)
         results = self._refine_estimate(run)
         if small := self._boxes_to_check():
-            results = refine_with_check(run, results, self.boxes(), small)
+            results = refine_with_check(run, results, self.boxes(), small, self._best_bound())
         return run.follow(self._within_bounds(results), progress)
 
     def simulate(
@@ -276,9 +276,11 @@ class Model(Options):
         return None
 
     def _within_bounds(self, results: Iterator[E]) -> Iterator[E]:
+        return within_bounds(results, self._best_bound(), self.unit.symbol)
+
+    def _best_bound(self) -> float:
         bounds = [each for each in self.criteria().values() if each.kind == Kind.BOUND]
-        lowest = max((bound.value or 0.0 for bound in bounds), default=0.0)
-        return within_bounds(results, lowest, self.unit.symbol)
+        return max((bound.value or 0.0 for bound in bounds), default=0.0)
 
     def _density_limit(self) -> tuple[float, str]:
         """The largest density, and what lies beyond it."""

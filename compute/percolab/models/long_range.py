@@ -101,4 +101,4 @@ class LongRange(Model):
         )
 
     def default_rtol(self) -> float:
-        return 2e-3 if self.sigma <= 1.5 else 5e-3
+        return 4e-3 if self.sigma <= 1.5 else 1.2e-2

@@ -134,4 +134,4 @@ class WithCore(Particles):
     def default_rtol(self) -> float:
         if not self.core:
             return super().default_rtol()
-        return 4e-3 if self._geometry().body == "rod" else 3e-3
+        return 1e-2 if self._geometry().body == "rod" else 6e-3

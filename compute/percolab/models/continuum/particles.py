@@ -24,7 +24,6 @@ BALL, GRAPH = "ball", "graph"
 _MAX_ORDER = 256
 _FIRST_ORDER = {2: 8, 3: 4}  # of `estimate`, by dimension
 _HIGHEST_FIRST_ORDER = {2: 32, 3: 8}  # beyond it, three orders would take minutes
-_PARTICLES_IN_CHECK = 40_000  # in the largest box of the rough simulation
 
 
 class Particles(Model):
@@ -33,6 +32,7 @@ class Particles(Model):
     group = "Particles"
     curve_options = ("layers",)
     _overhang: ClassVar[float] = 0.0  # see `Geometry`; for `estimate` alone
+    _particles_in_check: ClassVar[int] = 60_000  # in the largest box of the rough simulation
     layers = Choice(
         (BALL, GRAPH),
         precedence=1,
@@ -107,21 +107,32 @@ class Particles(Model):
         geometry = replace(geometry, thickness=geometry.stride, overhang=self._overhang)
         sampler = partial(growth_sampler, geometry, True, True)
         branching = Branching(sampler=sampler, start=self._lower_bound())
-        first_order = _FIRST_ORDER[geometry.dimension]
-        if self._is_users_own():  # the balls must outgrow the largest particles that matter
-            first_order *= 2 ** max(math.ceil(math.log2(geometry.unevenness / 2)), 0)
-        if first_order > _HIGHEST_FIRST_ORDER[geometry.dimension] and self._boxes_to_check():
+        if not self._crossings_are_affordable() and self._boxes_to_check():
             branching = replace(branching, max_order=0)
-        return surface_scaling(branching, geometry.dimension, first_order)
+        return surface_scaling(branching, geometry.dimension, self._first_order_of_estimate())
+
+    def _first_order_of_estimate(self) -> int:
+        """The balls must outgrow the largest particles that matter, to within a factor 2."""
+        geometry = self._geometry()
+        doublings = math.ceil(math.log2(geometry.unevenness / 2)) if self._is_users_own() else 0
+        return _FIRST_ORDER[geometry.dimension] * 2 ** max(doublings, 0)
+
+    def _crossings_are_affordable(self) -> bool:
+        return self._first_order_of_estimate() <= _HIGHEST_FIRST_ORDER[self._geometry().dimension]
 
     def _boxes_to_check(self) -> Boxes | None:
+        """There is no check if a box around the largest particles would cost more than the
+        estimate, as for very slender rods."""
         if not (self._is_users_own() and self.can_simulate):
             return None
         boxes = self.boxes()
-        too_costly = boxes.population * boxes.smallest**boxes.dimension > _PARTICLES_IN_CHECK
-        if boxes.largest < boxes.smallest or (too_costly and self._geometry().unevenness < 2):
+        if boxes.largest < boxes.smallest:
             return None
-        return boxes._small(_PARTICLES_IN_CHECK)
+        if self._crossings_are_affordable():
+            boxes = replace(boxes, smallest=max(boxes.smallest, 3 * boxes.structure))
+            if boxes.population * boxes.smallest**boxes.dimension > self._particles_in_check:
+                return None
+        return boxes._small(self._particles_in_check)
 
     def boxes(self) -> Boxes:
         geometry = self._geometry()
@@ -153,4 +164,4 @@ class Particles(Model):
         return 2 * self._lower_bound()
 
     def default_rtol(self) -> float:
-        return 2e-3
+        return 3e-3

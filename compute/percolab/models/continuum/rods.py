@@ -122,7 +122,7 @@ class Rods(WithCore, Slender):
         return super().neighbourhood(top, order, mode, rng)
 
     def default_rtol(self) -> float:
-        return 3e-3 if self._by_law() and not self.core else super().default_rtol()
+        return 5e-3 if self._by_law() and not self.core else super().default_rtol()
 
     def _by_law(self) -> bool:
         """With a broader spread, the shorter rods would be mostly spheres."""

@@ -37,6 +37,7 @@ class Soft(Particles):
 
     key, title = "soft", "Soft connections"
     caption = "Points r apart join with probability g(r)"
+    _particles_in_check = 15_000  # every pair within the range of g must be tried
     dimension = Whole(3, (2, 3), doc="The dimension D of space")
     connection = Connection("gaussian", precedence=0.1, doc="exp(−r²), exp(−r), or rows of r and g")
 

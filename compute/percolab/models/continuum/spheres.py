@@ -143,4 +143,4 @@ class Spheres(WithCore):
     def default_rtol(self) -> float:
         if self.core or not self._identical():
             return super().default_rtol()
-        return {2: 8e-4, 3: 4e-4}.get(self.dimension, 2e-3)
+        return {2: 2e-3, 3: 1e-3}.get(self.dimension, 5e-3)

@@ -209,10 +209,10 @@ class Lattice(Model):
     def default_rtol(self) -> float:
         cell = self._structure().cell
         if cell and not self._is_even():
-            return 3e-3
+            return 4e-3
         if cell and cell.directed:
-            return 1.6e-3
-        return 1e-3 if cell and cell.dimension > 3 else 6e-4
+            return 3e-3
+        return 2e-3 if cell and cell.dimension > 3 else 1.2e-3
 
     def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
         scaling = self.scaling()
