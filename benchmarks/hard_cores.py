@@ -1,7 +1,5 @@
-"""Hard cores against independent values: checks, and scatter (which takes most of an hour)."""
+"""The scatter of hard-core results over their stated errors. It takes most of an hour."""
 
-import sys
-import time
 from pathlib import Path
 
 import numpy as np
@@ -15,18 +13,8 @@ ROWS = ROWS[ROWS.parameters.str.contains("core")].to_dict("records")
 METHODS = "simulate", "estimate"
 
 
-def checks() -> None:
+def scatter() -> None:
     for row in ROWS:
-        for method in METHODS:
-            started = time.perf_counter()
-            found = getattr(model_of(row), method)()
-            figure = f"{found.value / row['value'] - 1:+.2%} ± {found.stderr / found.value:.2%}"
-            figure += f", {time.perf_counter() - started:.0f} s"
-            report(f"{method} {row['model']} {row['parameters']}", figure, "1% in 30 s")
-
-
-def scatter(rows: list[dict] = ROWS) -> None:
-    for row in rows:
         for method in METHODS:
             found = [getattr(model_of(row), method)(rtol=0.01, seed=seed) for seed in range(40)]
             values = np.array([each.value for each in found]) / row["value"]
@@ -36,5 +24,4 @@ def scatter(rows: list[dict] = ROWS) -> None:
 
 
 if __name__ == "__main__":
-    for part in sys.argv[1:] or ["checks"]:
-        {"checks": checks, "scatter": scatter}[part]()
+    scatter()

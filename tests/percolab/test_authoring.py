@@ -8,6 +8,8 @@ import pytest
 
 from percolab import InputError, Kind, Model, Rods, Spheres, Tree, registry
 from percolab.authoring import Branching, Exact, PeriodicGraph, lattice_boxes
+from percolab.kernels.grid import Grid
+from percolab.kernels.rng import new_rng
 from percolab.options import Whole
 
 
@@ -30,6 +32,24 @@ class Square(Model):
         return PeriodicGraph(sites=edge**2, bonds=np.vstack(bonds), shifts=shifts)
 
 
+class Diluted(Square):
+    """Each bond exists with probability 0.8, so the threshold is 0.5 / 0.8."""
+
+    def fill(self, size, rng):
+        whole = super().fill(size)
+        kept = rng.random(len(whole.bonds)) < 0.8
+        return PeriodicGraph(sites=whole.sites, bonds=whole.bonds[kept], shifts=whole.shifts[kept])
+
+
+class DilutedByItself(Diluted):
+    """As one had to write it for version 0.2."""
+
+    own_generator = np.random.default_rng(0)
+
+    def fill(self, size):
+        return super().fill(size, self.own_generator)
+
+
 class Clashing(Square):
     key = "clashing"
     seed = Whole(0, (0, 9))
@@ -42,6 +62,23 @@ def test_a_model_with_a_formula_and_a_box():
     assert simulated.value == pytest.approx(0.5, abs=3 * simulated.stderr)
     with pytest.raises(InputError, match="neither a formula nor a sampler"):
         Square().threshold(2)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("kind", [Diluted, DilutedByItself])
+def test_the_error_of_a_random_graph_includes_its_disorder(kind):
+    results = [kind().simulate([12, 16], rtol=0.2, seed=seed, workers=1) for seed in range(12)]
+    steps = [result.steps[-1] for result in results]
+    misses = np.array([(step.value - 0.625) / step.stderr for step in steps])
+    assert 0.5 < np.sqrt(np.mean(misses**2)) < 1.6
+    boxes = kind().boxes().sampler(16, Grid(0.0, 1.0))
+    at_one = [boxes.batch(20, new_rng(seed), np.zeros(1, bool))[0][1, -1] for seed in range(5)]
+    assert len(set(at_one)) > 1  # at p = 1, only another graph has another largest cluster
+
+
+def test_the_seed_fixes_a_random_graph():
+    first, again, other = (Diluted().simulate([8, 12], rtol=0.2, seed=n).value for n in (1, 1, 2))
+    assert first == again != other
 
 
 def test_a_model_says_what_it_can_do():

@@ -54,16 +54,17 @@ def shells(model, orders=(1, 2, 3, 4, 5)):
     return model.surface_activity(1, orders, rtol=0.1).activity.round(6).tolist()
 
 
-def shells_by_networkx(bonds, directed, depth):
+def shells_by_networkx(bonds, directed, depth, origin):
     steps = bonds + ([] if directed else [(b, a, *(-np.array(s))) for a, b, *s in bonds])
-    graph, edge = nx.DiGraph(), {(0, *[0] * (len(bonds[0]) - 2))}
+    start = (origin, *[0] * (len(bonds[0]) - 2))
+    graph, edge = nx.DiGraph(), {start}
     for _ in range(depth):
         arcs = [
             (s, (b, *np.add(s[1:], shift))) for s in edge for a, b, *shift in steps if a == s[0]
         ]
         graph.add_edges_from(arcs)
         edge = {target for _, target in arcs}
-    layers = list(nx.bfs_layers(graph, [(0, *[0] * (len(bonds[0]) - 2))]))
+    layers = list(nx.bfs_layers(graph, [start]))
     return [len(layer) for layer in layers[1 : depth + 1]]
 
 
@@ -82,8 +83,11 @@ def cells(draw, dimensions=(2, 3, 4)):
 @settings(max_examples=25)
 @given(cells(), st.booleans())
 def test_any_cell_has_its_shells(bonds, directed):
-    model = Lattice(cell=bonds, directed=directed)
-    assert shells(model, (1, 2, 3)) == shells_by_networkx(bonds, directed, 3)
+    """The origin is one of the sites with the most bonds."""
+    by_origin = [shells_by_networkx(bonds, directed, 3, site) for site in {b[0] for b in bonds}]
+    found = shells(Lattice(cell=bonds, directed=directed), (1, 2, 3))
+    assert found in by_origin
+    assert found[0] == max(each[0] for each in by_origin)
 
 
 @settings(max_examples=25)

@@ -74,7 +74,7 @@ def test_rod_thresholds_by_both_routes_and_in_the_shipped_table(row):
 
 @pytest.mark.parametrize(("place", "method"), [(0, "estimate"), (2, "simulate"), (4, "simulate")])
 def test_hard_cores(place, method):
-    """`python -m benchmarks.hard_cores` takes every row by both routes, and more precisely."""
+    """`python -m benchmarks.accuracy` takes every row by both routes, and more precisely."""
     row = thresholds(lambda row: "core" in row["parameters"])[place]
     model = model_of(row)
     sizes = (
@@ -88,7 +88,7 @@ def test_hard_cores(place, method):
     "row", thresholds(lambda row: re.search("diameters|connection", row["parameters"])), ids=name
 )
 def test_mixed_sizes_and_connections(row):
-    """`python -m benchmarks.own_systems` takes both routes, and more precisely."""
+    """`python -m benchmarks.accuracy` takes both routes, and more precisely."""
     result = model_of(row).estimate(rtol=0.006)
     assert result.value == pytest.approx(row["value"], abs=3 * result.stderr)
 
