@@ -106,9 +106,10 @@ def test_faulty_packages_are_named_and_left_out(monkeypatch, caplog):
         "nowhere:Model",
     ]
     entries = [EntryPoint(f"{n}", value, "percolab.models") for n, value in enumerate(values)]
+    built_in = set(registry.available_models())
     monkeypatch.setattr(registry, "entry_points", lambda group: entries)
     with caplog.at_level(logging.WARNING):
         models = registry.available_models.__wrapped__()
-    assert set(models) - set(registry.available_models()) == {"my-square"}
+    assert set(models) - built_in == {"my-square"}
     causes = ["option 'seed'", "key 'rods' is taken", "does not derive", "No module named"]
     assert all(cause in message for cause, message in zip(causes, caplog.messages, strict=True))
