@@ -2,6 +2,7 @@
 
 from playwright.sync_api import expect
 
+from tests.conftest import HAS_GEMMI
 from tests.percolab.readers.test_crystals import FCC, PHASES
 from tests.percolab.scans.test_cutoffs import stored
 
@@ -10,6 +11,9 @@ def test_a_menu_chooses_among_structures(tab):
     tab.open("page=lattice&orders=1&precision=1%25")
     root = tab.page.locator("table[data-name=roots] tbody tr").first
     tab.enter("Your crystal", PHASES)
+    if not HAS_GEMMI:
+        expect(tab.page.get_by_text("a CIF file needs the package gemmi")).to_be_visible()
+        return
     expect(tab.page.get_by_text("holds 2 structures; choose one below")).to_be_visible()
     tab.choose("Structure", "2: Hot")
     expect(root).to_contain_text("0.125")

@@ -4,7 +4,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.driving import numbers
-from tests.percolab.models.test_cells import ROCK_SALT
+
+# A POSCAR file, which can be read without gemmi.
+ROCK_SALT = "MgO\n4.2\n0 .5 .5\n.5 0 .5\n.5 .5 0\nMg O\n1 1\nDirect\n0 0 0\n.5 .5 .5\n"
 
 
 def first_root(tab):
@@ -22,7 +24,7 @@ def test_a_cell_and_a_crystal(tab):
     tab.enter("Your cell", "")
     expect(first_root(tab)).to_contain_text("0.25")
     tab.enter("Your crystal", ROCK_SALT)
-    expect(tab.alerts).to_contain_text("the crystal has Mg, Mn, O")
+    expect(tab.alerts).to_contain_text("the crystal has Mg, O")
     tab.enter("Species", "O")
     expect(tab.page.locator("table[data-name=shells]")).to_contain_text("5.144")
     tab.enter("Cut-off", "4.2")

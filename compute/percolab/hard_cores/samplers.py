@@ -84,7 +84,7 @@ def fluid_sampler(
         sums, work, rng = np.zeros((rows, grid.steps + 1)), 0, np.random.default_rng(state)
         if not samples:  # a very dilute run compiles the kernels
             experiment(fluid.lowest / 1000, 0.0, parts[0][-1], rng, stop)
-        surplus = rng.choice([-1.0, 1.0])
+        surplus = float(rng.choice([-1.0, 1.0]))
         for loading, used, weights, distances, levels in parts * samples:
             surplus = -surplus
             means, cost = experiment(loading, surplus, levels, rng, stop)

@@ -7,12 +7,12 @@ Wrapping in a box has no origin and no layers, so its errors are of another kind
 
 import math
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import fields, replace
 from typing import TypeVar
 
 from percolab.methods.sampling import GROUPS, Run
 from percolab.methods.simulate import Boxes, refine_simulation
-from percolab.results import NOT_REACHED, Check, Estimate, Threshold, joined, plain_fields
+from percolab.results import NOT_REACHED, Check, Estimate, Threshold, joined
 
 E = TypeVar("E", bound=Estimate)
 
@@ -93,8 +93,8 @@ def _combined(estimate: Estimate, simulation: Estimate, rtol: float) -> Estimate
     else:
         distance, error = _difference(result, other)
         agrees = distance <= _DISAGREEMENT * error
-        fields = plain_fields(other, Threshold) | {"kind": other.kind}
-        result = replace(result, check=Check(**fields, agrees=agrees))
+        found = {field.name: getattr(other, field.name) for field in fields(Threshold)}
+        result = replace(result, check=Check(**found, agrees=agrees))
         if not agrees:
             note = "scaled crossings and simulation disagree, so the error covers both"
             drift = math.hypot(distance, result.drift)

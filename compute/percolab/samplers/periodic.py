@@ -72,7 +72,7 @@ def lattice_boxes(
 
     def differs_each_time() -> bool:
         """A builder may also draw from a generator of its own, which the seed cannot reach."""
-        return not np.array_equal(*(_links(build(_SMALLEST))[0] for _ in range(2)))
+        return not np.array_equal(_links(build(_SMALLEST))[0], _links(build(_SMALLEST))[0])
 
     boxes = graph_boxes(
         draw,

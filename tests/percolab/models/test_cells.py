@@ -278,16 +278,16 @@ def test_the_command(tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
-    ("model", "vary"),
+    ("options", "vary"),
     [
-        (Lattice(cell=doubled(HONEYCOMB, 100)), {"directed": [False], "occupy": ["site", "bond"]}),
-        (Lattice(crystal=ROCK_SALT, species="Mg,O"), {"cutoff": [2.2, 3.0]}),
-        (Lattice(crystal=ROCK_SALT), {"species": ["O", "Mg,O"]}),
+        ({"cell": doubled(HONEYCOMB, 100)}, {"directed": [False], "occupy": ["site", "bond"]}),
+        ({"crystal": ROCK_SALT, "species": "Mg,O"}, {"cutoff": [2.2, 3.0]}),
+        ({"crystal": ROCK_SALT}, {"species": ["O", "Mg,O"]}),
     ],
     ids=["cell", "crystal", "species"],
 )
-def test_a_scan_file_holds_the_model(model, vary, tmp_path):
-    frame = scan(model, vary, "threshold", orders=[1], out=tmp_path / "scan.csv")
+def test_a_scan_file_holds_the_model(options, vary, tmp_path):
+    frame = scan(Lattice(**options), vary, "threshold", orders=[1], out=tmp_path / "scan.csv")
     again = Scan.read(tmp_path / "scan.csv")
     assert again.identity == frame.scan[0]
     assert frame.error.isna().all()

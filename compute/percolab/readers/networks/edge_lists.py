@@ -92,7 +92,7 @@ def _read_pairs(text: str, layout: Layout) -> tuple[Ends, list[str], int]:
 def _starts_with_sizes(pairs: Ends) -> bool:
     if len(pairs) < 4 or pairs[0, 1] != len(pairs) - 1:
         return False
-    return bool(pairs[1:].max() - min(pairs[1:].min(), 1) + 1 == pairs[0, 0])
+    return bool(pairs[1:].max() - min(int(pairs[1:].min()), 1) + 1 == pairs[0, 0])
 
 
 def _number_nodes(pairs: Ends, two_mode: bool, notes: list[str]) -> tuple[NDArray[np.int32], int]:
