@@ -1,12 +1,13 @@
 """Models of other people's, through the public interface alone."""
 
+import inspect
 import logging
 from importlib.metadata import EntryPoint
 
 import numpy as np
 import pytest
 
-from percolab import InputError, Kind, Model, Rods, Spheres, Tree, registry
+from percolab import InputError, Kind, Lattice, Model, Rods, Spheres, Sticks, Tree, registry
 from percolab.authoring import Branching, Exact, PeriodicGraph, lattice_boxes
 from percolab.kernels.grid import Grid
 from percolab.kernels.rng import new_rng
@@ -79,6 +80,49 @@ def test_the_error_of_a_random_graph_includes_its_disorder(kind):
 def test_the_seed_fixes_a_random_graph():
     first, again, other = (Diluted().simulate([8, 12], rtol=0.2, seed=n).value for n in (1, 1, 2))
     assert first == again != other
+
+
+def test_what_a_model_can_do_follows_from_its_hooks():
+    mixed_cores = Spheres(core=0.5, diameter_spread=0.3)
+    assert (mixed_cores.can_simulate, mixed_cores.can_sample) == (False, False)
+    parallel = Sticks(nematic_order=1)
+    assert not parallel.can_sample
+    for hook in (parallel.boxes, parallel.scaling, lambda: parallel.sample(1, 2)):
+        with pytest.raises(InputError, match="parallel sticks never touch"):
+            hook()
+
+
+class OnlyBoxes(Model):
+    key, title, caption = "only-boxes", "Only boxes", "It borrows the boxes of another model"
+    lender = Lattice()
+
+    def boxes(self):
+        return self.lender.boxes()
+
+
+def test_a_model_with_only_boxes_draws_and_estimates_with_them():
+    model = OnlyBoxes()
+    assert (model.max_density, len(model.sample_box(1, 100))) == (1, 100)
+    result = model.estimate(rtol=0.02)
+    assert (result.kind, result.value) == ("simulation", pytest.approx(0.5, abs=3 * result.stderr))
+
+
+@pytest.mark.slow
+def test_the_boxes_of_hard_cores_hold_hard_cores():
+    """Independent simulations give 0.7568; penetrable spheres have 0.653."""
+    model = OnlyBoxes()
+    model.lender = Spheres(core=0.91141)
+    assert model.simulate([6, 8], rtol=0.05).steps[-1].value == pytest.approx(0.7568, rel=0.04)
+    sampler = model.boxes().sampler(8, Grid(0.0, 0.85))
+    wrapping = sampler.batch(1, new_rng(0), np.zeros(1, bool))[0][0]
+    assert np.interp(0.653, sampler.grid.densities, wrapping) < 0.1  # or else 0.26
+
+
+def test_built_in_models_override_no_private_method_of_model():
+    private = {n for n, f in vars(Model).items() if inspect.isfunction(f) and n.startswith("_")}
+    assert "_density_limit" in private
+    for kind in registry.available_models().values():
+        assert all(getattr(kind, name) is getattr(Model, name) for name in private), kind
 
 
 def test_a_model_says_what_it_can_do():

@@ -18,12 +18,28 @@ _TABLE = 512
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class HardFluid:
-    geometry: Geometry  # of the same particles without their cores
+    """Equal hard cores inside penetrable shells, in equilibrium.
+
+    Attributes
+    ----------
+    geometry
+        That of the same particles without their cores.
+    core, core_volume
+        The hard diameter, and the mean volume of one core.
+    excluded_volume
+        The mean excluded volume V(r), as a polynomial in the contact distance r.
+    limit
+        The highest density at which it is still a fluid that can be equilibrated.
+    lowest
+        Roughly the density of one contact for each particle; searches start there.
+    """
+
+    geometry: Geometry
     core: float
     core_volume: float
-    excluded_volume: Polynomial  # its mean, as a function of the contact distance
-    limit: float  # the highest density at which it is equilibrated
-    lowest: float  # roughly the density of one contact for each particle; searches start there
+    excluded_volume: Polynomial
+    limit: float
+    lowest: float
 
     @property
     def beyond_limit(self) -> str:
@@ -40,20 +56,30 @@ class HardFluid:
         )
 
     def contact_value(self, density: Array | float) -> Array:
-        """g(r) where cores touch: Carnahan–Starling in space, and Henderson in the plane."""
+        """Return g(r) where the cores touch, at their packing fraction φ.
+
+        It is (1 − φ/2)/(1 − φ)³ in space (Carnahan–Starling), and (1 − 7φ/16)/(1 − φ)² in the
+        plane (Henderson).
+        """
         packing = np.minimum(density * self.core_volume, 0.8)
         if self.geometry.dimension == 2:
             return (1 - 7 * packing / 16) / (1 - packing) ** 2
         return (1 - packing / 2) / (1 - packing) ** 3
 
     def compressibility(self, density: float) -> float:
-        """The variance of the number of particles in a large volume, over its mean."""
+        """Return the variance of the number of particles in a large volume, over its mean.
+
+        That is kT ∂ρ/∂P, with the pressure P/kT = ρ + ρ² V(core) g/2 of the virial theorem.
+        """
         near = density * np.array([0.999, 1.001])
         pressure = near + near**2 * self.excluded_volume(self.core) / 2 * self.contact_value(near)
         return float(np.diff(near)[0] / np.diff(pressure)[0])
 
     def contacts(self, density: Array | float, distance: Array | float = 1.0) -> Array:
-        """The mean number, if g(r) falls exponentially from its contact value to 1."""
+        """Return the mean contacts of a particle, ρ ∫ g dV from the core to this `distance`.
+
+        g(r) is taken to fall exponentially to 1, over 0.4 core/√g of its contact value g.
+        """
         value, volume, core = self.contact_value(density), self.excluded_volume, self.core
         decay = 0.4 * core / np.sqrt(value)
         crowded = core - decay * np.expm1((core - distance) / decay)
@@ -61,13 +87,13 @@ class HardFluid:
         return density * (shell + (value - 1) * excess)
 
     def with_contacts_of(self, dilute: float) -> float:
-        """The density with as many contacts as `dilute` would have if g(r) were 1."""
+        """Return the density with as many contacts as `dilute` would have if g(r) were 1."""
         densities = np.linspace(0, dilute, _TABLE)
         shell = self.excluded_volume(1.0) - self.excluded_volume(self.core)
         return float(np.interp(dilute * shell, self.contacts(densities), densities))
 
     def distance_like(self, loading: float, density: Array) -> Array:
-        """The distance at which a `loading` has as many contacts as a `density` has at d = 1."""
+        """Return the distance at which a `loading` has the contacts of a `density` at d = 1."""
         wanted = self.contacts(density)
         widest = 1 - self.core
         while self.contacts(loading, self.core + widest) < wanted.max():
@@ -76,6 +102,6 @@ class HardFluid:
         return np.interp(wanted, self.contacts(loading, distances), distances)
 
     def density_like(self, loading: float, distance: Array) -> Array:
-        """The inverse of `distance_like`, for distances up to 1."""
+        """Invert `distance_like`, for distances up to 1."""
         densities = np.linspace(0, loading, _TABLE)
         return np.interp(self.contacts(loading, distance), self.contacts(densities), densities)

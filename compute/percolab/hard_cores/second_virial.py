@@ -6,13 +6,10 @@ The theory puts the threshold at ρ = 1/Λ. It is an estimate, and no bound.
 """
 
 import math
-from collections.abc import Callable, Iterator
-from dataclasses import replace
 
-from percolab.errors import InputError
 from percolab.hard_cores.fluid import HardFluid
 from percolab.methods.slender import SHORTEST
-from percolab.results import Estimate, Kind, Threshold
+from percolab.results import Kind, Threshold
 
 METHOD = "second-virial theory of slender rods"
 
@@ -41,30 +38,3 @@ def second_virial(fluid: HardFluid, dilute: float, slenderness: float) -> Thresh
     if error > _LARGEST_ERROR:
         return None
     return Threshold(value=dilute, stderr=error * dilute, kind=Kind.ESTIMATE, method=METHOD)
-
-
-def refine_from_theory(
-    theory: Threshold, fluid: HardFluid, rtol: float, simulate: Callable[[], Iterator[Estimate]]
-) -> Iterator[Estimate]:
-    """Yield the theory, and then the simulation from when its error is the smaller one.
-
-    If the simulation is refused, the theory stands, and its note gives the reason.
-    """
-    assert theory.value
-    assert theory.stderr
-    converged = theory.stderr <= rtol * theory.value
-    final = replace(Estimate(**vars(theory)), converged=converged, drift=theory.stderr)
-    if converged:
-        yield final
-        return
-    yield replace(final, note="the simulation has not done better in the time allowed", progress=0)
-    overtaken = False
-    try:
-        if theory.value - theory.stderr > fluid.limit:
-            raise fluid.too_dense
-        for result in simulate():
-            overtaken |= result.stderr is not None and result.stderr < theory.stderr
-            if overtaken:
-                yield result
-    except InputError as refusal:
-        yield replace(final, note=f"not simulated: {refusal}")

@@ -14,7 +14,15 @@ from percolab.results import Kind
 
 @dataclass(frozen=True)
 class Exact:
-    """E[X_k] as a function of an array of densities, and a word for how it is computed."""
+    """E[X_k] of one order, without sampling.
+
+    Attributes
+    ----------
+    formula
+        Takes an array of densities, and returns E[X_k] in the same shape.
+    method
+        Words for how it is computed, such as "closed form".
+    """
 
     formula: Formula
     method: str
@@ -24,16 +32,18 @@ class Exact:
 class Branching:
     """A model's E[X_k], by formula or from a sampler. Each order needs one of the two.
 
+    Attributes
+    ----------
     start
         A density near the first root, at which clusters are small.
     limit, beyond_limit
-        The largest density; and what lies beyond it, unless there is no such density.
+        The largest density; and words for what lies beyond it, if anything does.
     exact
-        By order, its formula if it has one.
+        Takes an order, and returns its `Exact` formula or None.
     sampler
-        For the other orders; see `numpy_sampler`.
+        For the other orders; `numpy_sampler` makes one.
     root_kind
-        By order, what its root is. Call it a bound only with a proof.
+        Takes an order, and returns the `Kind` of its root. Call it a bound only with a proof.
     max_order, order_advice
         The highest order that can finish, and words to add when a higher one is refused.
     """
@@ -48,6 +58,7 @@ class Branching:
     order_advice: str = ""
 
     def check(self, orders: tuple[int, ...]) -> None:
+        """Raise `InputError` if the last of these ascending `orders` cannot finish."""
         if orders[-1] > self.max_order:
             raise InputError(
                 f"order {orders[-1]} is too large to finish for this system; "
@@ -55,6 +66,7 @@ class Branching:
             )
 
     def sample(self, orders: tuple[int, ...], grid: Grid) -> Sampler:
+        """Return the sampler of X_k for these ascending `orders`, at the densities of a `grid`."""
         if self.sampler is None:
             raise InputError(
                 f"this model has neither a formula nor a sampler for order {orders[-1]}"
@@ -62,11 +74,11 @@ class Branching:
         return self.sampler(orders, grid)
 
     def _pilot(self, orders: tuple[int, ...], grid: Grid) -> Sampler:
-        """For finding ranges; it may be a rough one."""
+        """Return a sampler that serves only to find a range of densities; it may be rough."""
         return self.sample(orders, grid)
 
     def _families(self, orders: list[int]) -> list[tuple[int, ...]]:
-        """Orders within a factor 2 share samples: it costs little and steadies their crossings."""
+        """Group the orders within a factor 2, since shared samples steady their crossings."""
         families: list[tuple[int, ...]] = []
         for order in reversed(orders):
             if families and 2 * order > families[0][-1]:

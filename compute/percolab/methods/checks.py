@@ -1,4 +1,4 @@
-"""Hold an estimate against what else is known: a simulation, and the proven bounds.
+"""Hold an estimate against what else is known: a simulation, a theory, and the proven bounds.
 
 Scaled crossings assume that the clusters which they see are much larger than any structure in the
 system. In a user's own system that may fail, and the first orders can still agree with each other.
@@ -6,10 +6,11 @@ Wrapping in a box has no origin and no layers, so its errors are of another kind
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import fields, replace
 from typing import TypeVar
 
+from percolab.errors import InputError
 from percolab.methods.sampling import GROUPS, Run
 from percolab.methods.simulate import Boxes, refine_simulation
 from percolab.results import NOT_REACHED, Check, Estimate, Threshold, joined
@@ -106,6 +107,31 @@ def _combined(estimate: Estimate, simulation: Estimate, rtol: float) -> Estimate
     return result
 
 
+def refine_from_theory(
+    theory: Threshold, rtol: float, simulate: Callable[[], Iterator[Estimate]]
+) -> Iterator[Estimate]:
+    """Yield the theory, and then the simulation from when its error is the smaller one.
+
+    If the simulation is refused, the theory stands, and its note gives the reason.
+    """
+    assert theory.value
+    assert theory.stderr
+    converged = theory.stderr <= rtol * theory.value
+    final = replace(Estimate(**vars(theory)), converged=converged, drift=theory.stderr)
+    if converged:
+        yield final
+        return
+    yield replace(final, note="the simulation has not done better in the time allowed", progress=0)
+    overtaken = False
+    try:
+        for result in simulate():
+            overtaken |= result.stderr is not None and result.stderr < theory.stderr
+            if overtaken:
+                yield result
+    except InputError as refusal:
+        yield replace(final, note=f"not simulated: {refusal}")
+
+
 def _possible(result: E, lowest: float) -> E:
     """Raise a value to the bound if it is within two errors of it. One further below is false."""
     result = replace(result, steps=tuple(step for step in result.steps if step.value >= lowest))
@@ -117,10 +143,10 @@ def _possible(result: E, lowest: float) -> E:
     return replace(result, value=None, stderr=None, converged=False, note=note)
 
 
-def within_bounds(results: Iterator[E], lowest: float, symbol: str) -> Iterator[E]:
+def within_bounds(results: Iterator[E], lowest: float, symbol: str, note: str = "") -> Iterator[E]:
     """Pass on the results, but no value below `lowest`, a proven bound in the unit `symbol`.
 
-    A result without a value names the bound instead, and says what to try.
+    A result without a value names the bound instead, and says what to try. Each gets the `note`.
     """
     for result in results:
         result = _possible(result, lowest)
@@ -130,4 +156,4 @@ def within_bounds(results: Iterator[E], lowest: float, symbol: str) -> Iterator[
                 advice = "the roots of E[X_k] = 1 at high orders may come closer"
             known = f"the threshold is at least {symbol} = {lowest:.4g}; {advice}"
             result = replace(result, note=joined(result.note, known))
-        yield result
+        yield replace(result, note=joined(result.note, note))

@@ -40,10 +40,19 @@ _POLL_SECONDS = 0.05
 
 @dataclass(frozen=True)
 class Sampler:
-    """``batch(samples, rng, stop)`` returns sums by row and density of the grid, and its work.
+    """One random experiment, with what it measures at each density of a grid.
 
-    Costly samples ask for fewer `groups`, and may each be `worth` many single clusters. A sampler
-    that sweeps a graph gives the number of its `sites`.
+    Attributes
+    ----------
+    batch
+        ``batch(samples, rng, stop)`` returns the sums over so many samples, of shape
+        (rows, densities), and its work in particles or sites.
+    groups
+        The jackknife groups that it asks for; fewer if a sample is costly.
+    worth
+        About how many independent clusters one sample stands for.
+    sites
+        For sweeps of a graph, the number of its sites.
     """
 
     grid: Grid
@@ -54,6 +63,8 @@ class Sampler:
 
 
 class Stream:
+    """The sums of one sampler so far, of shape (groups, rows, densities)."""
+
     def __init__(self, sampler: Sampler, number: int, groups: int, rows: int) -> None:
         self.sampler, self.number, self.groups = sampler, number, groups
         self.sums = np.zeros((groups, rows, sampler.grid.steps + 1))
@@ -61,7 +72,7 @@ class Stream:
         self._curves: dict[int, Curve] = {}  # of this round, by row
 
     def add_round(self, size: int, batches: Sequence[Batch]) -> None:
-        """One batch of `size` samples for each group."""
+        """Add one batch of `size` samples to each group."""
         for group, (sums, work) in enumerate(batches):
             self.sums[group] += sums
             self.work += work
@@ -75,6 +86,7 @@ class Stream:
         self.sums = self.sums[:, :, : sampler.grid.steps + 1].copy()
 
     def curve(self, row: int) -> Curve:
+        """Return the mean of one row against the density, with its jackknife."""
         row %= self.sums.shape[1]
         if row not in self._curves:
             densities = self.sampler.grid.densities
@@ -82,7 +94,11 @@ class Stream:
         return self._curves[row]
 
     def batch_size(self, shortfall: float) -> int:
-        """The next batches' size, to make the samples `shortfall` times as many in the end."""
+        """Return the samples in each batch of a round that multiplies them by `shortfall`.
+
+        It aims 5% past that, so that one round is usually enough. A round adds a tenth at least,
+        to be worth its overhead, and 15 times at most, since the shortfall is itself noisy.
+        """
         if not self.samples:
             return 1
         cost = max(self.work / self.samples, 1.0)
@@ -102,7 +118,7 @@ def available_cores() -> int:
 
 
 class Run:
-    """One computation: its streams, threads and clock."""
+    """One call of a method: its streams, threads and clock."""
 
     def __init__(self, settings: Settings, label: str, stop: threading.Event | None) -> None:
         """Runs with different labels are independent, even with one seed."""
@@ -116,7 +132,7 @@ class Run:
         self._streams = 0
 
     def follow(self, steps: Iterator[T], progress: Callable[[T], object] | None = None) -> T:
-        """The last result that a method yields in time. Its first must need no sampling."""
+        """Return the last result that a method yields in time. The first must need no sampling."""
         try:
             for result in steps:
                 if progress:
@@ -137,7 +153,7 @@ class Run:
         return Stream(sampler, self._streams, min(groups, sampler.groups), len(sums))
 
     def advance(self, shortfalls: dict[Stream, float]) -> None:
-        """One round of each stream. A round cut short is dropped whole, so it biases nothing."""
+        """Sample one round of each stream. One cut short is dropped whole, or it would bias."""
         sizes = {stream: stream.batch_size(shortfall) for stream, shortfall in shortfalls.items()}
         batches = [(stream, group) for stream in sizes for group in range(stream.groups)]
         tasks = [partial(self._batch, stream, group, sizes[stream]) for stream, group in batches]

@@ -30,7 +30,7 @@ _DECAY = 0.3  # what is left of the finite-size error when the box doubles
 SLOW_DECAY = {2: 0.6, 3: 0.46}
 
 MAX_PARTICLES = 2_500_000
-_FIRST_PARTICLES = 250
+_FIRST_PARTICLES = 250  # a smaller box drifts in no regular way, and saves no time
 _PILOT_GROUPS = 16
 _NEARLY_SURE = 0.97  # the curves of a box end where it wraps with this probability
 # At the threshold, Σ s² over all clusters but the largest is this share of the largest one's
@@ -42,35 +42,66 @@ SIZES = named("sizes", RealList(None, (0, 1e6), most=8, as_set=True))
 
 @dataclass(frozen=True, kw_only=True)
 class Boxes:
-    """How a model fills periodic boxes; see `lattice_boxes`."""
+    """What `simulate` sweeps: periodic boxes of any size. `lattice_boxes` makes one for a graph.
+
+    Attributes
+    ----------
+    dimension
+        2 or 3.
+    sampler
+        Takes the edge of a box and a grid of densities, and returns the sampler of its sweeps.
+    population
+        The particles or sites in a box of edge 1, near the threshold.
+    smallest, most
+        The smallest edge, and the most particles or sites in one box.
+    unit
+        That of the edges, for messages.
+    start, limit
+        A density below the threshold, and the largest density.
+    decay
+        The share of the finite-size error that is left when the edge doubles.
+    starts_below
+        Whether the smallest box is so costly that a half and a quarter of it should show the drift.
+    structure
+        For a system that may be uneven, the size of its cell or of its largest particles.
+    sample
+        Takes about how many particles or sites, a maximum density and a generator, and returns one
+        box as a `Sample`. None if there is nothing to draw.
+    """
 
     dimension: int
-    sampler: Callable[[float, Grid], Sampler]  # by the size of the box
-    population: float  # particles or sites in a box of size 1, near the threshold
+    sampler: Callable[[float, Grid], Sampler]
+    population: float
     smallest: float
-    unit: str  # of the sizes, for messages
-    start: float  # a density below the threshold
+    unit: str
+    start: float
     limit: float = math.inf
-    most: int = MAX_PARTICLES  # in one box
+    most: int = MAX_PARTICLES
     decay: float = _DECAY
-    # Where the smallest box is costly, boxes of a half and a quarter of it show the drift.
     starts_below: bool = False
-    # For a system that may be uneven: the size of its largest cell or particles.
     structure: float = 0.0
-    # One box, by about how many particles or sites it holds, and its top density.
     sample: Callable[[int, float, np.random.Generator], Sample] | None = None
 
     @property
     def largest(self) -> float:
+        """The largest edge at which a box holds no more than `most`."""
         return math.floor((self.most / self.population) ** (1 / self.dimension))
 
-    def _small(self, most: int) -> "Boxes":
-        """Limit the boxes to so many particles or sites, but leave room for three sizes."""
+    def _small(self, most: int) -> "Boxes | None":
+        """Limit the boxes to about so many particles or sites, but leave room for three sizes."""
         least = self.population * (1.5 * self.smallest + 1) ** self.dimension
-        return replace(self, most=min(max(most, math.ceil(least)), self.most))
+        small = replace(self, most=min(max(most, math.ceil(least)), self.most))
+        return small if small.largest >= small.smallest else None
+
+    def _size_steps(self, run: Run, sizes: tuple[float, ...], groups: int) -> Iterator[SizeStep]:
+        """Yield the threshold of each box. Hard cores sample theirs in another way."""
+        return _growing_boxes(run, self, sizes, groups)
 
     def checked(self, wanted: Iterable[float] | None) -> tuple[float, ...]:
-        """The user's sizes, or else doubling ones."""
+        """Return the `wanted` edges in ascending order, or doubling ones for None.
+
+        Raises `InputError` for boxes that are too small, too large or too alike.
+        """
         if self.largest < self.smallest:
             raise InputError(
                 f"the smallest box for these particles, {self.smallest:g} {self.unit}, would hold "
@@ -107,16 +138,12 @@ def refine_simulation(
     run: Run,
     boxes: Boxes,
     sizes: Iterable[float] | None,
-    steps: Iterator[SizeStep] | None = None,
     rtol: float | None = None,
     groups: int = GROUPS,
 ) -> Iterator[Simulation]:
-    """Yield ever better thresholds, until they reach `rtol` or else the run's precision.
-
-    `steps` are for a model that samples its boxes in its own way.
-    """
+    """Yield ever better thresholds, until they reach `rtol` or else the run's precision."""
     rtol = rtol or run.rtol
-    sampled = steps or _size_steps(run, boxes, boxes.checked(sizes), groups)
+    sampled = boxes._size_steps(run, boxes.checked(sizes), groups)
     result = partial(
         Simulation,
         kind=Kind.SIMULATION,
@@ -133,12 +160,12 @@ def refine_simulation(
         yield result(boxes=curves, **describe(state, rtol, "the box at a size of"))
 
 
-def _size_steps(
+def _growing_boxes(
     run: Run, boxes: Boxes, sizes: tuple[float, ...], groups: int
 ) -> Iterator[SizeStep]:
     """Sample each box up to the density at which it nearly always wraps.
 
-    A pilot run finds that density for the first box, and each box predicts it for the next.
+    A pilot stream finds that density for the first box, and each box predicts it for the next.
     """
     top = 1.5 * boxes.start
     stream = _sample_until_wrapping(run, boxes, sizes[0], top, _NEARLY_SURE, _PILOT_GROUPS)
@@ -158,7 +185,7 @@ def _size_steps(
 def _sample_until_wrapping(
     run: Run, boxes: Boxes, size: float, top: float, probability: float, groups: int
 ) -> Stream:
-    """Raise the top density until the box wraps there with this probability, or to its limit."""
+    """Raise the maximum density until the box wraps there with this probability, or no more."""
     while True:
         top = min(top, boxes.limit)
         stream = run.stream(boxes.sampler(size, Grid(0.0, top)), groups)
@@ -199,7 +226,10 @@ def _doubt(stream: Stream, boxes: Boxes, size: float, threshold: Array) -> float
 
 
 def wrapping_gap(stream: Stream, dimension: int) -> Array:
-    """What rises through zero at the threshold."""
+    """Return the wrapping probability less its critical value, which is zero at the threshold.
+
+    The shape is (1 + groups, densities): all samples, and then the jackknife replicas.
+    """
     return stream.curve(WRAPPING)._jackknife - CRITICAL_WRAPPING[dimension]
 
 

@@ -10,7 +10,7 @@ to be zero within its natural size. What the data leave open of them then enters
 """
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -25,10 +25,10 @@ from percolab.results import Estimate, Kind, Step
 METHOD = "law of slender rods"
 SHORTEST = 10.0  # the slenderness from which the series is used
 
-_POWERS = np.arange(2, 7) / 3
-_FREE = 2
-_NATURAL_SIZE = 3.0
-_ROUGH = 0.02
+_POWERS = np.arange(2, 7) / 3  # of 1/λ
+_FREE = 2  # a and b
+_NATURAL_SIZE = 3.0  # of the other coefficients; for plain rods c is about 2.5
+_ROUGH = 0.02  # the relative error of the first look at each aspect ratio
 
 
 @dataclass(frozen=True)
@@ -67,8 +67,23 @@ class Fit:
         )
 
 
+@dataclass(frozen=True, kw_only=True)
+class SlenderScaling(Scaling):
+    """The scaling of the `target` rods, whose estimate comes by the law from `shorter` ones."""
+
+    target: Rod
+    shorter: Callable[[], Iterator[tuple[Rod, Scaling]]]
+
+    def _estimates(self, run: Run) -> Iterator[Estimate]:
+        return refine_by_law(run, self.target, self.shorter())
+
+
 def fit_law(target: Rod, rods: Sequence[Rod], values: Array, errors: Array) -> Fit:
-    """Weighted least squares. Data that misfit widen the error, by the root of χ² per degree."""
+    """Fit the law to the thresholds of shorter `rods`, and evaluate it for the `target`.
+
+    The fit is weighted least squares to the `values` with their `errors`, both of shape (rods,).
+    Data that misfit widen the error, by the root of χ² per degree of freedom.
+    """
     slenderness, bounds = np.array([(rod.slenderness, rod.bound) for rod in rods]).T
     terms = slenderness[:, None] ** -_POWERS * (bounds / errors)[:, None]
     higher = np.eye(len(_POWERS))[_FREE:] / _NATURAL_SIZE
@@ -126,7 +141,7 @@ def refine_by_law(
 
 
 def _carried_over(longest: Limit, fit: Fit) -> tuple[Step, ...]:
-    """By order, what the law gives if that crossing stands for the longest rods' threshold."""
+    """Return what the law gives if each order's crossing is the longest rods' threshold."""
     slope = float(fit.slopes[-1])
     return tuple(
         Step(step.size, fit.value + slope * (step.value - longest.value), abs(slope) * step.stderr)
@@ -151,7 +166,7 @@ class _Sampled:
 
 
 def _begin_each(run: Run, supply: Iterator[tuple[Rod, Scaling]]) -> Iterator[_Sampled]:
-    """Roughly, at two orders; it ends before rods that cannot be sampled at all."""
+    """Sample each aspect ratio roughly at two orders, up to the first that gives no value."""
     for rod, scaling in supply:
         series = crossing_series(run, scaling)
         state = series.refine(_ROUGH) and series.refine(_ROUGH)

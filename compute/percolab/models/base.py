@@ -4,17 +4,18 @@ import math
 import threading
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from percolab.curves import Array
-from percolab.errors import InputError, quoted
+from percolab.errors import InputError, TooLarge, quoted
 from percolab.methods.activity import refine_activity, without_curves
 from percolab.methods.branching import Branching
-from percolab.methods.checks import refine_with_check, within_bounds
-from percolab.methods.estimate import Scaling, refine_estimate
+from percolab.methods.checks import refine_from_theory, refine_with_check, within_bounds
+from percolab.methods.estimate import Scaling
 from percolab.methods.sampling import Run
 from percolab.methods.simulate import Boxes, refine_simulation
 from percolab.options import HALF_SPACE, ORIGIN, Layers, Options, Real, Settings, Whole, named
@@ -36,6 +37,7 @@ _ORDER = named("order", Whole(None, (1, MAX_ORDER)))
 
 
 def checked_densities(density: ArrayLike, limit: float, beyond: str = "") -> Array:
+    """Return the densities as a flat array, or refuse those outside 0 to `limit`."""
     try:
         points = np.asarray(density, float).ravel()
     except (TypeError, ValueError):
@@ -49,9 +51,31 @@ def checked_densities(density: ArrayLike, limit: float, beyond: str = "") -> Arr
 
 
 class Model(Options):
-    """A percolating system. Its *density* is whatever drives it: ρ for particles, p for graphs.
+    """A percolating system, with the methods that find its threshold.
 
-    The methods that sample share these keywords:
+    Its *density* is whatever drives it: the number density ρ for particles, or the probability p
+    for graphs. X_k is the *surface activity* of order k: the number of particles or sites that the
+    origin's cluster reaches just beyond its k-th layer. Keyword arguments set the model's options.
+
+    To add a model, derive from this class and define `branching`, `boxes` or both. Each such *hook*
+    returns a complete description of the system with its present options, or raises `InputError`.
+
+    Attributes
+    ----------
+    key, title, caption, group
+        Its name in commands and links; in menus; one line of help; and its heading in menus.
+    modes
+        Which of "origin" and "half-space" it has.
+    curve_options
+        The options that change E[X_k], but not the system.
+    needs_sampling
+        Whether a precision means anything to it.
+    treelike
+        Whether it has `percolation_probability`.
+
+    Notes
+    -----
+    The methods that sample share these keywords.
 
     rtol
         Sample until the standard error is at most this share of the value.
@@ -60,37 +84,42 @@ class Model(Options):
     seed
         One seed gives one result, on any number of workers.
     workers
-        Threads to use; all cores by default.
+        The number of threads; one for each processor by default.
     progress
-        Called with each intermediate result.
+        A function that is called with each intermediate result.
     stop
         An event that another thread sets to end the run early.
     """
 
-    key: ClassVar[str]  # its name on the command line and in links
-    title: ClassVar[str]  # in menus
-    caption: ClassVar[str]  # one line of help
-    group: ClassVar[str] = "Other"  # in the menu of models
+    key: ClassVar[str]
+    title: ClassVar[str]
+    caption: ClassVar[str]
+    group: ClassVar[str] = "Other"
     modes: ClassVar[tuple[str, ...]] = (ORIGIN, HALF_SPACE)
-    curve_options: ClassVar[tuple[str, ...]] = ()  # those that change E[X_k], but not the system
-    needs_sampling: ClassVar[bool] = True  # whether a precision means anything to it
-    treelike: ClassVar[bool] = False  # whether it has `percolation_probability`
+    curve_options: ClassVar[tuple[str, ...]] = ()
+    needs_sampling: ClassVar[bool] = True
+    treelike: ClassVar[bool] = False
 
     # What a model is and can do.
 
     @property
     def identity(self) -> str:
-        """The same for equal models, in every version. Seeds and scan files depend on it."""
+        """A text that is the same for equal models in every version; seeds depend on it."""
         return " ".join([self.key, *(f"{n}={text}" for n, text in sorted(self.changes().items()))])
 
     @property
     def description(self) -> str:
-        """What it has made of a user's cell or table, if that is worth saying."""
+        """A line on what the model has made of a user's cell or crystal; or else empty."""
+        return ""
+
+    @property
+    def note(self) -> str:
+        """A remark for every sampled threshold, such as that it is for one of many sheets."""
         return ""
 
     @property
     def threshold_name(self) -> str:
-        """What a headline calls the result, such as "Site threshold"."""
+        """The words for the result in a headline, such as "Site threshold"."""
         return "Threshold"
 
     @property
@@ -99,22 +128,29 @@ class Model(Options):
         return self.replace(**{name: self.option(name).default for name in self.curve_options})
 
     def max_order(self, mode: str = ORIGIN) -> int:
-        """The highest order of E[X_k] that can finish."""
+        """Return the highest order k whose E[X_k] can be computed in this `mode`."""
         self._check_mode(mode)
         return MAX_ORDER if self.trivial_threshold() else self.branching(mode).max_order
 
     @property
     def max_density(self) -> float:
-        """1 for a probability; infinite for particles, unless they have hard cores."""
+        """The largest density: 1 for a probability, and infinite for penetrable particles."""
         return self._density_limit()[0]
 
     @property
     def can_simulate(self) -> bool:
-        return type(self).boxes is not Model.boxes
+        """Whether `simulate` gives an answer for this system, with its default sizes."""
+        try:
+            return self._defines("boxes") and bool(
+                self.trivial_threshold() or self.boxes().checked(None)
+            )
+        except InputError:
+            return False
 
     @property
     def can_sample(self) -> bool:
-        return type(self).neighbourhood is not Model.neighbourhood
+        """Whether `sample` can draw the surroundings of an origin."""
+        return self._defines("neighbourhood") and not self.trivial_threshold()
 
     @property
     def units(self) -> dict[str, Unit]:
@@ -127,16 +163,17 @@ class Model(Options):
         return next(iter(self.units.values()))
 
     def unit_named(self, key: str) -> Unit:
+        """Return the unit with this `key`, or raise `InputError` with the keys of `units`."""
         return pick_unit(self.units, key)
 
     def convert(self, threshold: T, unit: str) -> T:
-        """A result with its value and error in another of the `units`."""
+        """Return a copy of a `threshold`, with its value and errors in the `unit` of that key."""
         return self.unit_named(unit).convert(threshold)
 
     # What it computes.
 
     def criteria(self) -> dict[str, Threshold]:
-        """Thresholds, bounds and estimates that this model has in closed form, by name."""
+        """Return the thresholds, bounds and estimates that need no sampling, by name."""
         return {}
 
     def threshold(
@@ -152,10 +189,26 @@ class Model(Options):
         progress: Callable[[SurfaceActivity], object] | None = None,
         stop: threading.Event | None = None,
     ) -> SurfaceActivity:
-        """The curves E[X_k], the roots of E[X_k] = 1, and the crossings of neighbouring orders.
+        """Compute the curves E[X_k], the roots of E[X_k] = 1, and the crossings of the orders.
 
-        `rtol` applies to each root. The curves end past their roots and crossings; `max_activity`
-        extends them until the highest order reaches about that value.
+        A cluster with E[X_k] < 1 dies out like a subcritical branching process. So a root in origin
+        mode is a lower bound of the threshold if all particles are independent and equivalent.
+
+        Parameters
+        ----------
+        orders
+            One order k, or up to 16 of them.
+        mode
+            "origin" grows the cluster in all directions, and "half-space" away from a wall.
+        max_activity
+            The curves end past their roots and crossings, or where the highest reaches about this.
+        rtol, max_seconds, seed, workers, progress, stop
+            See `Model`. `rtol` applies to each root.
+
+        Returns
+        -------
+        SurfaceActivity
+            The curves by order, a root for each order, and a crossing for each two neighbours.
         """
         orders = self._checked(orders, mode)
         if not 0 < max_activity <= _MAX_ACTIVITY:
@@ -179,9 +232,24 @@ class Model(Options):
         workers: int | None = None,
         stop: threading.Event | None = None,
     ) -> "pd.DataFrame":
-        """E[X_k] at given densities, in the columns order, density, activity and stderr.
+        """Compute E[X_k] at given densities.
 
-        `rtol` applies at the highest density, relative to the activity or to 1 if that is larger.
+        Parameters
+        ----------
+        density
+            One density or several, in the model's `unit`.
+        orders
+            One order k, or up to 16 of them.
+        mode
+            "origin" grows the cluster in all directions, and "half-space" away from a wall.
+        rtol, max_seconds, seed, workers, stop
+            See `Model`. `rtol` applies at the highest density, relative to E[X_k] or to 1 if that
+            is larger.
+
+        Returns
+        -------
+        pandas.DataFrame
+            The columns order, density, activity and stderr; NaN where the time ran out first.
         """
         from percolab.methods.values import refine_values  # with pandas, which is slow to import
 
@@ -206,20 +274,29 @@ class Model(Options):
         progress: Callable[[Estimate], object] | None = None,
         stop: threading.Event | None = None,
     ) -> Estimate:
-        """The threshold itself, from scaled crossings of E[X_k] at growing orders.
+        """Estimate the threshold itself, from scaled crossings of E[X_k] at growing orders.
 
-        It picks its own orders, mode and layers, and its error includes the remaining drift with
-        the order. The default `rtol` is what this model reaches in some seconds.
+        At the threshold E[X_k] ∝ k^θ, so the curves k^(−θ) E[X_k] cross there. The order doubles
+        until the crossing has settled. The method picks its own orders, mode and layers.
 
-        For a user's own cell, crystal, measured sizes or table of connections, a simulation is
-        the result's `check`. If only that can answer, it is the result, and the kind says so.
+        Parameters
+        ----------
+        rtol, max_seconds, seed, workers, progress, stop
+            See `Model`. The default `rtol` is that of `default_rtol`.
+
+        Returns
+        -------
+        Estimate
+            Its error includes the drift that remains with the order. For a user's own cell,
+            crystal, measured sizes or table of connections, a simulation is its `check`. If only
+            simulation can answer, that is the result, and the kind says so.
         """
         run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
         if answer := self.trivial_threshold() or self.exact_threshold():
             return run.follow(iter([Estimate(**vars(answer))]), progress)
-        results = self._refine_estimate(run)
-        if small := self._boxes_to_check():
-            results = refine_with_check(run, results, self.boxes(), small, self._best_bound())
+        sampled = partial(self._sampled_estimates, run)
+        theory = self.approximate_threshold()
+        results = refine_from_theory(theory, run.rtol, sampled) if theory else sampled()
         return run.follow(self._within_bounds(results), progress)
 
     def simulate(
@@ -233,59 +310,109 @@ class Model(Options):
         progress: Callable[[Simulation], object] | None = None,
         stop: threading.Event | None = None,
     ) -> Simulation:
-        """The threshold by direct simulation in periodic boxes, with the finite-size error.
+        """Find the threshold by direct simulation in periodic boxes of growing size.
 
-        `sizes` are the edges of the boxes, in particle lengths or in sites. By default they double
-        until the finite-size error is small enough.
+        Newman–Ziff sweeps give the probability that a cluster wraps the box along one axis. Each
+        box yields the density at which that probability has its universal critical value.
+
+        Parameters
+        ----------
+        sizes
+            The edges of 2 to 8 boxes, in particle lengths or bond lengths. By default they double
+            until the finite-size error is small enough.
+        rtol, max_seconds, seed, workers, progress, stop
+            See `Model`. The default `rtol` is that of `default_rtol`.
+
+        Returns
+        -------
+        Simulation
+            The threshold extrapolated to an infinite box, and the curves of each box.
         """
         run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
         if answer := self.trivial_threshold():
             return run.follow(iter([Simulation(**vars(answer))]), progress)
-        return run.follow(self._within_bounds(self._refine_simulation(run, sizes)), progress)
+        results = refine_simulation(run, self.boxes(), sizes)
+        return run.follow(self._within_bounds(results), progress)
 
     def percolation_probability(self, p: ArrayLike) -> Array:
-        """Θ(p), the chance that the origin lies in an infinite cluster; for `treelike` models."""
+        """Return Θ(p), the chance that the origin lies in an infinite cluster, if `treelike`."""
         raise InputError(f"{self.key} is not treelike, so Θ has no closed form")
 
     def sample(
         self, density: float, order: int, mode: str = ORIGIN, *, seed: int = Settings.seed
     ) -> Sample:
-        """One realisation around the origin, as data: all that X_k depends on, up to this order
-        and this density."""
+        """Draw one realisation of all that X_k depends on, around the origin.
+
+        Parameters
+        ----------
+        density
+            The maximum density. The sample serves every density up to it.
+        order, mode
+            The highest k, and "origin" or "half-space".
+        seed
+            One seed gives one sample.
+
+        Returns
+        -------
+        Sample
+            Its particle 0 is the origin.
+        """
         self._check_mode(mode)
         top, rng = self._top_and_rng(density, seed)
         return self.neighbourhood(top, _ORDER.check(order), mode, rng)
 
     def sample_box(self, density: float, count: int = 1000, *, seed: int = Settings.seed) -> Sample:
-        """One periodic box as `simulate` fills it, with about `count` particles at this density,
-        or that many sites."""
+        """Draw one periodic box, as `simulate` fills it.
+
+        Parameters
+        ----------
+        density
+            The maximum density. The sample serves every density up to it.
+        count
+            About how many particles it holds at that density, or how many sites.
+        seed
+            One seed gives one sample.
+
+        Returns
+        -------
+        Sample
+            Its `clusters` and `wraps_from` say where it percolates.
+        """
         if answer := self.trivial_threshold():
             raise InputError(f"this system has no box to draw: {answer.note}")
         if (draw := self.boxes().sample) is None:
             raise InputError(f"{self.key} has no box to draw")
         return draw(_COUNT.check(count), *self.system._top_and_rng(density, seed))
 
-    def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
-        return refine_estimate(run, self.scaling())
+    def _sampled_estimates(self, run: Run) -> Iterator[Estimate]:
+        """Yield the scaled crossings, with their check; or simulations, if there can be none."""
+        try:
+            scaling = self.scaling()
+        except (TooLarge, NotImplementedError):
+            if not self._defines("boxes"):
+                raise
+            return refine_simulation(run, self.boxes(), None)
+        results = scaling._estimates(run)
+        if scaling.check:
+            return refine_with_check(run, results, self.boxes(), scaling.check, self._best_bound())
+        return results
 
-    def _refine_simulation(self, run: Run, sizes: Iterable[float] | None) -> Iterator[Simulation]:
-        return refine_simulation(run, self.boxes(), sizes)
-
-    def _boxes_to_check(self) -> Boxes | None:
-        """Return the boxes of a rough simulation, if `estimate` is to be checked by one."""
-        return None
+    def _defines(self, hook: str) -> bool:
+        return getattr(type(self), hook) is not getattr(Model, hook)
 
     def _within_bounds(self, results: Iterator[E]) -> Iterator[E]:
-        return within_bounds(results, self._best_bound(), self.unit.symbol)
+        return within_bounds(results, self._best_bound(), self.unit.symbol, self.note)
 
     def _best_bound(self) -> float:
         bounds = [each for each in self.criteria().values() if each.kind == Kind.BOUND]
         return max((bound.value or 0.0 for bound in bounds), default=0.0)
 
     def _density_limit(self) -> tuple[float, str]:
-        """The largest density, and what lies beyond it."""
+        """Return the largest density, and words for what lies beyond it."""
         if self.trivial_threshold():
             return math.inf, ""
+        if not self._defines("branching"):
+            return self.boxes().limit, ""
         branching = self.branching(self.modes[0])
         return branching.limit, branching.beyond_limit
 
@@ -305,34 +432,48 @@ class Model(Options):
             self.branching(mode).check(layers.orders)
         return layers.orders
 
-    # What a model's author defines; only `branching` is needed.
+    # What a model's author defines.
 
     def branching(self, mode: str) -> Branching:
-        """E[X_k] in one of the `modes`."""
+        """Describe E[X_k] in this `mode`, by formula or by a sampler. `threshold` uses it."""
         raise NotImplementedError(f"{type(self).__name__} must define branching(mode)")
 
     def scaling(self) -> Scaling:
-        """What `estimate` samples. By default three orders at a time, which needs no exponent."""
+        """Describe what `estimate` samples; by default three orders, which need no exponent."""
         return Scaling(branching=self.branching(self.modes[0]))
 
     def boxes(self) -> Boxes:
-        """What `simulate` sweeps."""
+        """Describe the periodic boxes that `simulate` sweeps and `sample_box` draws."""
         raise InputError(f"{self.key} has no direct simulation in a box; use estimate")
 
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
-        """What `sample` returns, once it has checked its arguments."""
+        """Draw what `sample` returns, which has checked the arguments.
+
+        `top` is the maximum density, `order` and `mode` are those of X_k, and all random numbers
+        come from `rng`.
+        """
         raise InputError(f"{self.key} has no samples to draw")
 
     def trivial_threshold(self) -> Threshold | None:
-        """The answer to every question, where the system percolates always or never."""
+        """Return the answer to every question if the system percolates always or never."""
         return None
 
     def exact_threshold(self) -> Threshold | None:
-        """What `estimate` returns, where the threshold needs no sampling."""
+        """Return the threshold if it needs no sampling; `estimate` then gives just that."""
+        return None
+
+    def approximate_threshold(self) -> Threshold | None:
+        """Return a theory's threshold with its error, if there is one.
+
+        `estimate` gives it until sampling has a smaller error, and where sampling is refused.
+        """
         return None
 
     def default_rtol(self) -> float:
-        """The precision that `estimate` and `simulate` reach in some seconds."""
+        """Return the precision of `estimate` and `simulate`, if the caller names none.
+
+        For a built-in model, nine seeds in ten reach it in ten seconds on two processors.
+        """
         return 1e-3
 
 

@@ -69,4 +69,4 @@ class SimulationPage(Page):
 def _dimensions(model: Model) -> dict[str, int]:
     """Those in which it has a box, the highest first."""
     low, high = model.option("dimension").bounds
-    return {str(d): d for d in range(high, low - 1, -1) if model.replace(dimension=d).can_simulate}
+    return {str(d): d for d in range(high, low - 1, -1) if type(model)(dimension=d).can_simulate}

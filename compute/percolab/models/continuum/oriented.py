@@ -32,7 +32,7 @@ class Oriented(Particles):
         return {} if self.trivial_threshold() else self._rule_and_bound()
 
     def _exclusion(self) -> tuple[float, float, float]:
-        """c₀, c₁ and c₂, for sizes that have a mean of 1."""
+        """Return c₀, c₁ and c₂ of the excluded volume, for sizes that have a mean of 1."""
         raise NotImplementedError
 
     def _lengths(self) -> Lengths:
@@ -63,9 +63,10 @@ class Oriented(Particles):
 def _largest_mean_contacts(
     exclusion: tuple[float, float, float], square: float, orientations: Orientations
 ) -> float:
-    """The largest eigenvalue of the mean matrix of contacts, for sizes with this mean square.
+    """Return the largest eigenvalue of the mean matrix of contacts, per unit density.
 
-    Its eigenvector has the form α + a β(θ), so the matrix acts on α and the values of β.
+    The sizes a have the mean 1 and the mean `square`. The eigenvector has the form α + a β(θ), with
+    θ the angle to the director. So the matrix acts on α and the values of β.
     """
     (c0, c1, c2), shares, sines = exclusion, orientations.shares, orientations.sines
     matrix = np.block(
@@ -103,10 +104,10 @@ class Slender(Oriented):
         return self.lengths is not None
 
     def _reaches(self, length: float, width: float, stride: float) -> dict[str, Any]:
-        """The lengths that `Geometry` needs, for a mean axis and a contact distance.
+        """Return the lengths that `Geometry` needs, for a mean axis and a contact distance.
 
-        `stride` is the share of a typical length that `Geometry.stride` takes.
-        Layers are squashed across the director as much as the directions are.
+        `stride` is the share of a typical length that `Geometry.stride` takes. Layers are squashed
+        across the director as much as the directions are.
         """
         lengths, squares = self._lengths(), self._orientations().mean_squares
         squash = np.sqrt(squares / squares[0])

@@ -1,29 +1,26 @@
-"""What models of penetrable particles have in common."""
+"""What all models of particles have in common."""
 
-import math
 from dataclasses import replace
 from functools import partial
 from typing import ClassVar
 
 import numpy as np
 
+from percolab.ensembles.hard_cores import HardCoreFluid
+from percolab.ensembles.poisson import PoissonParticles
+from percolab.errors import InputError
 from percolab.methods.branching import Branching, Exact
-from percolab.methods.estimate import Scaling, surface_scaling
+from percolab.methods.estimate import Scaling
 from percolab.methods.simulate import Boxes
 from percolab.models.base import Model
 from percolab.options import HALF_SPACE, ORIGIN, Choice
 from percolab.results import Kind, Threshold
 from percolab.sample import Sample
-from percolab.samplers.boxes import box_sampler
-from percolab.samplers.clusters import MAX_CLUSTER
-from percolab.samplers.particles import Geometry, growth_sampler
-from percolab.samplers.samples import Fill, filled_box, particles_around_origin, particles_in_box
+from percolab.samplers.particles import Geometry
+from percolab.samplers.samples import particles_around_origin
 from percolab.units import Unit
 
 BALL, GRAPH = "ball", "graph"
-_MAX_ORDER = 256
-_FIRST_ORDER = {2: 8, 3: 4}  # of `estimate`, by dimension
-_HIGHEST_FIRST_ORDER = {2: 32, 3: 8}  # beyond it, three orders would take minutes
 
 
 class Particles(Model):
@@ -41,11 +38,11 @@ class Particles(Model):
 
     @property
     def excluded_volume(self) -> float:
-        """The mean volume in which a second particle's centre makes contact with a first."""
+        """⟨V_ex⟩: the mean volume in which a second particle's centre touches a first particle."""
         raise NotImplementedError
 
     def _rule_and_bound(self) -> dict[str, Threshold]:
-        """The rule ρ⟨V_ex⟩ = 1, and the rigorous bound that it becomes for identical particles."""
+        """Return the rule ρ⟨V_ex⟩ = 1 and the mean-matrix bound; for equal particles they agree."""
         rule_kind = Kind.BOUND if self._identical() else Kind.ESTIMATE
         rule = Threshold(
             value=1 / self.excluded_volume, stderr=0.0, kind=rule_kind, method="ρ⟨V_ex⟩ = 1"
@@ -67,7 +64,7 @@ class Particles(Model):
         raise NotImplementedError
 
     def _identical(self) -> bool:
-        """Whether every particle is equivalent to every other, as a bound requires."""
+        """Tell whether every particle is equivalent to every other, as a bound requires."""
         return True
 
     def _is_users_own(self) -> bool:
@@ -81,80 +78,49 @@ class Particles(Model):
         return self._first_order(mode)
 
     def _first_order(self, mode: str) -> Exact:
+        """Return E[X_1] = ρ⟨V_ex⟩, or half of it behind a wall."""
         volume = self.excluded_volume / (2 if mode == HALF_SPACE else 1)
         return Exact(lambda density: density * volume, "closed form")
 
-    def branching(self, mode: str) -> Branching:
-        geometry, start = self._geometry(), self._lower_bound()
-        kind = Kind.BOUND if mode == ORIGIN and self._identical() else Kind.ESTIMATE
-        max_order, advice = _MAX_ORDER, ""
-        if self.layers == BALL:  # the ball must fit in memory if the cluster fills it
-            radius = (MAX_CLUSTER / geometry.population(2 * start, 1)) ** (1 / geometry.dimension)
-            max_order = min(max_order, 1 + int(radius))
-        if max_order < _MAX_ORDER:
-            advice = f", or to {_MAX_ORDER} with graph layers"
-        return Branching(
-            exact=partial(self.replace()._exact, mode=mode),
-            sampler=partial(growth_sampler, geometry, self.layers == BALL, mode == HALF_SPACE),
-            root_kind=lambda _: kind,
-            start=start,
-            max_order=max_order,
-            order_advice=advice,
+    def _ensemble(self) -> PoissonParticles | HardCoreFluid:
+        if answer := self.trivial_threshold():
+            raise InputError(f"there is nothing to sample: {answer.note}")
+        return PoissonParticles(
+            geometry=self._geometry(),
+            bound=self._lower_bound(),
+            rough_threshold=self._rough_threshold(),
+            overhang=self._overhang,
+            in_check=self._particles_in_check if self._is_users_own() else 0,
         )
+
+    @property
+    def can_sample(self) -> bool:
+        try:
+            return super().can_sample and self._geometry().dimension <= 3
+        except InputError:
+            return False
+
+    def branching(self, mode: str) -> Branching:
+        ensemble = self._ensemble()
+        branching = ensemble.branching(self.layers == BALL, mode == HALF_SPACE)
+        if not ensemble.are_independent:  # as the formulas and the proof of the bound assume
+            return branching
+        kind = Kind.BOUND if mode == ORIGIN and self._identical() else Kind.ESTIMATE
+        exact = partial(self.replace()._exact, mode=mode)
+        return replace(branching, exact=exact, root_kind=lambda _: kind)
 
     def scaling(self) -> Scaling:
-        geometry = self._geometry()
-        geometry = replace(geometry, thickness=geometry.stride, overhang=self._overhang)
-        sampler = partial(growth_sampler, geometry, True, True)
-        branching = Branching(sampler=sampler, start=self._lower_bound())
-        if not self._crossings_are_affordable() and self._boxes_to_check():
-            branching = replace(branching, max_order=0)
-        return surface_scaling(branching, geometry.dimension, self._first_order_of_estimate())
-
-    def _first_order_of_estimate(self) -> int:
-        """The balls must outgrow the largest particles that matter, to within a factor 2."""
-        geometry = self._geometry()
-        doublings = math.ceil(math.log2(geometry.unevenness / 2)) if self._is_users_own() else 0
-        return _FIRST_ORDER[geometry.dimension] * 2 ** max(doublings, 0)
-
-    def _crossings_are_affordable(self) -> bool:
-        return self._first_order_of_estimate() <= _HIGHEST_FIRST_ORDER[self._geometry().dimension]
-
-    def _boxes_to_check(self) -> Boxes | None:
-        """There is no check if a box around the largest particles would cost more than the
-        estimate, as for very slender rods."""
-        if not (self._is_users_own() and self.can_simulate):
-            return None
-        boxes = self.boxes()
-        if boxes.largest < boxes.smallest:
-            return None
-        if self._crossings_are_affordable():
-            boxes = replace(boxes, smallest=max(boxes.smallest, 3 * boxes.structure))
-            if boxes.population * boxes.smallest**boxes.dimension > self._particles_in_check:
-                return None
-        return boxes._small(self._particles_in_check)
+        return self._ensemble().scaling()
 
     def boxes(self) -> Boxes:
-        geometry = self._geometry()
-        largest_particles = geometry.unevenness * geometry.smallest_box / 3  # in layers
-        return Boxes(
-            structure=largest_particles if self._is_users_own() else 0.0,
-            dimension=geometry.dimension,
-            sampler=partial(box_sampler, geometry),
-            sample=partial(particles_in_box, geometry, self._fill()),
-            population=self._rough_threshold() * math.prod(geometry.thickness),
-            smallest=geometry.smallest_box,
-            starts_below=geometry.costly_box,
-            unit="particle lengths",
-            start=self._lower_bound(),
-        )
+        return self._ensemble().boxes()
 
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
-        geometry, by_ball, half_space = self._geometry(), self.layers == BALL, mode == HALF_SPACE
-        return particles_around_origin(geometry, self._fill(), top, order, by_ball, half_space, rng)
-
-    def _fill(self) -> Fill:
-        return partial(filled_box, self._geometry())
+        fill, geometry = self._ensemble().fill, self._geometry()
+        if geometry.dimension > 3:
+            raise InputError(f"dimension must be 2 or 3 for a sample, not {geometry.dimension}")
+        by_ball, half_space = self.layers == BALL, mode == HALF_SPACE
+        return particles_around_origin(geometry, fill, top, order, by_ball, half_space, rng)
 
     def _lower_bound(self) -> float:
         return 1 / self.excluded_volume

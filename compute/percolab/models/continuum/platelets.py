@@ -11,9 +11,16 @@ from percolab.units import Unit
 
 
 class Platelets(Oriented):
-    """Disks of radius r and no thickness, in contact when they intersect. The density is ρr³.
+    """Disks of radius r and no thickness in space, in contact when they intersect.
 
-    The nematic order is that of their normals.
+    The density is ρr³. Two disks whose normals make an angle γ exclude 4πr³ sin γ.
+
+    Parameters
+    ----------
+    nematic_order
+        S of the normals, from 0 for isotropic to 1 for parallel.
+    layers
+        "ball" counts X_k just outside a ball, and "graph" k contacts from the origin.
     """
 
     key, title = "platelets", "Platelets"

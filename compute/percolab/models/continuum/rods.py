@@ -3,22 +3,20 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from percolab.errors import InputError
-from percolab.hard_cores.second_virial import refine_from_theory, second_virial
+from percolab.hard_cores.second_virial import second_virial
 from percolab.kernels.shapes.rods import Rod
 from percolab.methods import slender
 from percolab.methods.branching import Branching
 from percolab.methods.estimate import Scaling
-from percolab.methods.sampling import Run
 from percolab.methods.simulate import Boxes
 from percolab.models.continuum.cores import WithCore
 from percolab.models.continuum.oriented import Slender
-from percolab.options import Real
+from percolab.options import HALF_SPACE, Real
 from percolab.results import Estimate, Kind, Threshold
 from percolab.sample import Sample
 from percolab.samplers.particles import Geometry
@@ -34,10 +32,25 @@ _TOO_FINE = f"beyond an aspect ratio of {_MOST_SAMPLED:,}, single precision cann
 
 
 class Rods(WithCore, Slender):
-    """Spherocylinders of diameter d around an axis of mean length l, which a hard `core` shares.
+    """Spherocylinders: all points within d/2 of an axis of mean length l. The density is ρd³.
 
-    The density is ρd³. The first root is the second virial approximation:
+    Isotropic, equal rods exclude V_ex = 4πd³/3 + 2πd²l + πdl²/2, and the first root is 1/V_ex.
 
+    Parameters
+    ----------
+    aspect_ratio
+        ζ = 1 + l/d, the length from tip to tip in diameters.
+    core
+        The diameter of a hard core around the same axis, over d.
+    length_spread, lengths
+        The coefficient of variation of log-normal lengths; or else measured ones, in any unit.
+    nematic_order
+        S, from 0 for isotropic to 1 for parallel.
+    layers
+        "ball" counts X_k just outside a ball, and "graph" k contacts from the origin.
+
+    Examples
+    --------
     >>> rods = Rods(aspect_ratio=21)
     >>> rods.convert(rods.threshold(orders=1).roots[0], "B")
     <Root of order 1: 1 (bound; closed form)>
@@ -45,6 +58,7 @@ class Rods(WithCore, Slender):
 
     key, title = "rods", "Rods"
     caption = "Spherocylinders of diameter d"
+    _contacts_at_threshold, _rtol_with_core = 1.5, 1e-2
     aspect_ratio = Real(
         11.0,
         (1, 100_000),
@@ -58,12 +72,8 @@ class Rods(WithCore, Slender):
         return self._units("ρd³", self._volume(1.0))
 
     @property
-    def can_simulate(self) -> bool:
-        return self.aspect_ratio <= _MOST_SAMPLED
-
-    @property
     def can_sample(self) -> bool:
-        return self.aspect_ratio <= _MOST_SAMPLED
+        return super().can_sample and self.aspect_ratio <= _MOST_SAMPLED
 
     def criteria(self) -> dict[str, Threshold]:
         """Return the rule ρ⟨V_ex⟩ = 1 and the mean-matrix bound.
@@ -76,13 +86,25 @@ class Rods(WithCore, Slender):
         volume, method = self._excluded_within(), "ρ⟨V_ex − V_core⟩ = 1"
         value = float(1 / (volume(1.0) - volume(self.core)))
         rule = Threshold(value=value, stderr=0.0, kind=Kind.ESTIMATE, method=method)
-        theory = self._second_virial()
+        theory = self.approximate_threshold()
         return {"excluded_volume": rule} | ({"second_virial": theory} if theory else {})
 
     def extrapolate(self, known: Mapping[float, Threshold]) -> Estimate:
-        """The threshold by the law of slender rods, from those `known` by aspect ratio.
+        """Find the threshold of these rods from those of shorter ones, by the law of slender rods.
 
-        They must be of the same spread and alignment. Those too short for the law are left out.
+        The law is ρ_c/ρ₁ = 1 + a λ^(−2/3) + b/λ + …, where ρ₁ is the mean-matrix bound and the
+        slenderness λ is the aspect ratio for plain rods.
+
+        Parameters
+        ----------
+        known
+            Thresholds with their errors, by aspect ratio, for the same spread and alignment. Those
+            below a slenderness of 10 are left out, and at least two must remain.
+
+        Returns
+        -------
+        Estimate
+            Its `drift` is the error from the terms of the law that the data leave open.
         """
         if self.core:
             raise InputError("the law of slender rods is for rods without a core")
@@ -102,46 +124,60 @@ class Rods(WithCore, Slender):
         values, errors = np.array([(each.value, each.stderr) for _, each in usable]).T
         return slender.fit_law(self._for_law(), rods, values, errors).estimate(rods)
 
+    def approximate_threshold(self) -> Threshold | None:
+        if not self.core:
+            return None
+        return second_virial(self._fluid(), self._dilute_threshold(), self._for_law().slenderness)
+
     def branching(self, mode: str) -> Branching:
-        if self.core and not self.can_sample:
-            raise InputError(f"{_TOO_FINE}, as hard cores need")
+        if self.core:
+            self._check_precision(", as hard cores need")
         branching = super().branching(mode)
-        if self.can_sample:
+        if self.aspect_ratio <= _MOST_SAMPLED:
             return branching
         return replace(branching, max_order=1, order_advice=f", since {_TOO_FINE}")
 
+    def scaling(self) -> Scaling:
+        if theory := self.approximate_threshold():
+            assert theory.value
+            assert theory.stderr
+            if theory.value - theory.stderr > (fluid := self._fluid()).limit:
+                raise fluid.too_dense
+        scaling = super().scaling()
+        if not self._by_law():
+            return scaling
+        if self.aspect_ratio > _MOST_SAMPLED:
+            scaling = replace(scaling, branching=self.branching(HALF_SPACE), check=None)
+        return slender.SlenderScaling(
+            **vars(scaling), target=self._for_law(), shorter=self.replace()._shorter
+        )
+
     def boxes(self) -> Boxes:
-        if not self.can_simulate:
-            advice = "" if self.core else "; use estimate instead"
-            raise InputError(f"{_TOO_FINE} in a box{advice}")
+        self._check_precision(" in a box" if self.core else " in a box; use estimate instead")
         return super().boxes()
 
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
-        if not self.can_sample:
-            raise InputError(f"{_TOO_FINE} in a sample")
+        self._check_precision(" in a sample")
         return super().neighbourhood(top, order, mode, rng)
 
     def default_rtol(self) -> float:
-        return 5e-3 if self._by_law() and not self.core else super().default_rtol()
+        return 5e-3 if self._by_law() else super().default_rtol()
+
+    def _check_precision(self, ending: str) -> None:
+        if self.aspect_ratio > _MOST_SAMPLED:
+            raise InputError(_TOO_FINE + ending)
 
     def _by_law(self) -> bool:
-        """With a broader spread, the shorter rods would be mostly spheres."""
+        """Tell whether `estimate` uses the law of slender rods, which is for penetrable ones.
+
+        With a very broad spread it is the last resort, since shorter rods would be mostly spheres.
+        """
         narrow = self._lengths().moment(2) <= 1.01 + _BROADEST**2
-        return self._for_law().slenderness > (_BY_LAW_FROM if narrow else _MOST_SAMPLED)
-
-    def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
-        sampled = partial(super()._refine_estimate, run)
-        if self.core and (theory := self._second_virial()):
-            return refine_from_theory(theory, self._fluid(), run.rtol, sampled)
-        if not self.core and self._by_law():
-            return slender.refine_by_law(run, self._for_law(), self._shorter())
-        return sampled()
-
-    def _second_virial(self) -> Threshold | None:
-        return second_virial(self._fluid(), self._dilute_threshold(), self._for_law().slenderness)
+        from_slenderness = _BY_LAW_FROM if narrow else _MOST_SAMPLED
+        return not self.core and self._for_law().slenderness > from_slenderness
 
     def _shorter(self) -> Iterator[tuple[slender.Rod, Scaling]]:
-        """Ever longer rods, and last of all these themselves."""
+        """Yield ever longer rods to sample for the law, and last of all these themselves."""
         slenderness, own = 1.2 * slender.SHORTEST, self._for_law()
         while slenderness < min(own.slenderness, _MOST_SAMPLED):
             rods = self.replace(aspect_ratio=self._ratio_at(slenderness))
@@ -158,8 +194,11 @@ class Rods(WithCore, Slender):
         return 1 + (slenderness - 1) / max(self._slenderness_per_length(), 1e-300)
 
     def _slenderness_per_length(self) -> float:
-        """The slenderness is the aspect ratio of plain rods that make as many contacts for their
-        volume: long rods count for more, and aligned ones for less."""
+        """Return (λ − 1)/(ζ − 1) = ⟨l²⟩/⟨l⟩² · ⟨sin γ⟩/(π/4), with γ the angle between two rods.
+
+        The slenderness λ is the aspect ratio of plain rods that make as many contacts for their
+        volume: long rods count for more, and aligned ones for less.
+        """
         return self._lengths().moment(2) * self._orientations().mean_sine / (math.pi / 4)
 
     def _exclusion(self) -> tuple[float, float, float]:
@@ -174,7 +213,7 @@ class Rods(WithCore, Slender):
         return Polynomial([0, slab * self._orientations().mean_sine, 2 * edges, ball])
 
     def _most_contacts(self, inner: float, outer: float) -> float:
-        """Per unit density, for axes between these distances apart."""
+        """Return the mean matrix's top eigenvalue per density, for axes this far apart."""
         ball, edges, slab = (
             part * (outer**power - inner**power)
             for part, power in zip(self._exclusion(), (3, 2, 1), strict=True)
@@ -185,7 +224,7 @@ class Rods(WithCore, Slender):
         return 1 / self._most_contacts(self.core, 1.0)
 
     def _densest(self) -> float:
-        """Crowded rods line up of their own accord, and aligned ones form layers."""
+        """Lower the limit: crowded rods line up by themselves, and aligned ones form layers."""
         layering = self.nematic_order * min(self.aspect_ratio - 1, 1)
         packed = super()._densest() * (1 - _LESS_IF_PARALLEL * layering)
         return min(packed, _MOST_CROWDED / max(self._most_contacts(0.0, self.core), 1e-300))

@@ -28,9 +28,20 @@ _RINGS = 2048
 class Soft(Particles):
     """Random points, of which two at a distance r are joined with the probability g(r).
 
-    `connection` is "gaussian" for exp(−r²), "exponential" for exp(−r), a function, or rows of r and
-    g, which are joined by lines. The density is ρ, in the unit of r.
+    This is the random connection model. The density is ρ in the unit of r, and V_ex = ∫g dV.
 
+    Parameters
+    ----------
+    dimension
+        2 or 3.
+    connection
+        "gaussian" for exp(−r²), "exponential" for exp(−r), a function, or rows of r and g, which
+        are joined by straight lines.
+    layers
+        "ball" counts X_k just outside a ball, and "graph" k contacts from the origin.
+
+    Examples
+    --------
     >>> Soft(dimension=2, connection=lambda r: max(1 - r, 0)).threshold(1).roots[0].value
     0.9549...
     """
@@ -72,14 +83,14 @@ class Soft(Particles):
 
 @dataclass(frozen=True, eq=False)
 class _Profile:
-    """g, as lines between its values at some radii."""
+    """The function g, as straight lines between its values at some radii."""
 
     dimension: int
     radii: Array
     chances: Array
 
     def moment(self, power: int) -> float:
-        """∫ r^power g dV. Four Gauss points on each line are exact."""
+        """Return ∫ r^power g dV, for which four Gauss points on each line are exact."""
         nodes, weights = np.polynomial.legendre.leggauss(4)
         shares, widths = (nodes[:, None] + 1) / 2, np.diff(self.radii)
         r, g = self.radii[:-1] + shares * widths, self.chances[:-1] + shares * np.diff(self.chances)

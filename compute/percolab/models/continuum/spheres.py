@@ -6,7 +6,6 @@ from numpy.polynomial import Polynomial
 from percolab.errors import InputError
 from percolab.methods.branching import Exact
 from percolab.methods.estimate import Scaling
-from percolab.methods.simulate import Boxes
 from percolab.models.continuum.cores import WithCore
 from percolab.models.continuum.diameters import mean_excluded_volume, mean_matrix, mixed_geometry
 from percolab.models.continuum.lengths import Lengths, log_normal, measured
@@ -15,7 +14,6 @@ from percolab.models.continuum.particles import GRAPH
 from percolab.options import HALF_SPACE, ORIGIN, MeasuredDiameters, Real, Whole
 from percolab.readers.weights import MAX_VALUES
 from percolab.results import Threshold
-from percolab.sample import Sample
 from percolab.samplers.particles import Geometry, ball_volume, sphere_geometry
 from percolab.units import Unit
 
@@ -23,17 +21,31 @@ _EXCLUSIVE = ("core", "diameter_spread", "diameters")
 
 
 class Spheres(WithCore):
-    """Spheres of diameter d, in contact when they overlap. Only their `core` is impenetrable.
+    """Spheres of diameter d, in contact when they overlap.
 
     The density is ρd^D, with the mean d if the sizes are mixed. For equal, penetrable spheres,
-    orders 1 and 2 need no sampling:
+    orders 1 and 2 need no sampling.
 
+    Parameters
+    ----------
+    dimension
+        D, from 2 to 8. Cores and mixed sizes need 2 or 3, and exclude each other.
+    core
+        The diameter of a hard core, over d.
+    diameter_spread, diameters
+        The coefficient of variation of log-normal diameters; or else measured ones, in any unit.
+    layers
+        "ball" counts X_k just outside a ball, and "graph" k contacts from the origin.
+
+    Examples
+    --------
     >>> Spheres(dimension=3).threshold(orders=[1, 2]).roots[1]
     <Root of order 2: 0.3469535 (bound; quadrature)>
     """
 
     key, title = "spheres", "Spheres"
     caption = "Of diameter d, in contact if they overlap"
+    _contacts_at_threshold, _rtol_with_core = 2.4, 6e-3
     dimension = Whole(3, (2, 8), doc="The dimension D of space; 2 gives disks")
 
     diameter_spread = Real(
@@ -63,7 +75,7 @@ class Spheres(WithCore):
         return {} if self._identical() else self._rule_and_bound()
 
     def active_options(self) -> list[str]:
-        """Of a core, a spread and a list, one at most applies; and none above three dimensions."""
+        """Leave out what cannot apply: a core, a spread and a list exclude each other."""
         unset = [name for name in _EXCLUSIVE if not getattr(self, name)]
         idle = unset if self.dimension > 3 or len(unset) < len(_EXCLUSIVE) else []
         return [name for name in self.options() if name not in idle]
@@ -121,24 +133,6 @@ class Spheres(WithCore):
         # No surface exponent is at hand, and balls soon hold too much: count contacts instead.
         branching = self.replace(layers=GRAPH).branching(ORIGIN)
         return Scaling(branching=branching, exponent=0.5, known=False, decay=0.45, first_order=8)
-
-    @property
-    def can_simulate(self) -> bool:
-        return self.dimension <= 3
-
-    @property
-    def can_sample(self) -> bool:
-        return self.dimension <= 3
-
-    def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
-        if self.dimension > 3:
-            raise InputError(f"dimension must be 2 or 3 for a sample, not {self.dimension}")
-        return super().neighbourhood(top, order, mode, rng)
-
-    def boxes(self) -> Boxes:
-        if self.dimension > 3:
-            raise InputError(f"dimension must be 2 or 3 for a simulation, not {self.dimension}")
-        return super().boxes()
 
     def default_rtol(self) -> float:
         if self.core or not self._identical():

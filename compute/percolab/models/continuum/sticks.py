@@ -7,7 +7,19 @@ from percolab.units import Unit
 
 
 class Sticks(Slender):
-    """Sticks of no width and mean length l, in contact when they cross. The density is ρl²."""
+    """Sticks of no width and mean length l in the plane, in contact when they cross.
+
+    The density is ρl². Two sticks at an angle γ exclude the area l² sin γ.
+
+    Parameters
+    ----------
+    length_spread, lengths
+        The coefficient of variation of log-normal lengths; or else measured ones, in any unit.
+    nematic_order
+        S, from 0 for isotropic to 1 for parallel.
+    layers
+        "ball" counts X_k just outside a ball, and "graph" k contacts from the origin.
+    """
 
     key, title = "sticks", "Sticks"
     caption = "Lines of length l in the plane"

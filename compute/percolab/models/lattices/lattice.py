@@ -1,6 +1,5 @@
 """The lattice model."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, lru_cache
 from importlib.resources import files
@@ -11,10 +10,9 @@ from numpy.polynomial import Polynomial
 
 from percolab.errors import InputError, counted
 from percolab.methods.branching import Branching
-from percolab.methods.estimate import Scaling, refine_estimate
-from percolab.methods.sampling import Run
+from percolab.methods.estimate import Scaling
 from percolab.methods.simulate import MAX_PARTICLES, SLOW_DECAY, Boxes
-from percolab.models.base import E, Model
+from percolab.models.base import Model
 from percolab.models.lattices import crystals
 from percolab.models.lattices.cells import UnitCell
 from percolab.models.lattices.enumeration import (
@@ -31,7 +29,7 @@ from percolab.models.lattices.symmetry import is_uniform
 from percolab.options import HALF_SPACE, ORIGIN, Choice, Flag, Real, Words
 from percolab.options.documents import Bonds, CrystalFile
 from percolab.readers.cells import Bond, read_bonds
-from percolab.results import Estimate, Kind, Threshold, joined
+from percolab.results import Kind, Threshold, joined
 from percolab.sample import Sample
 from percolab.samplers.periodic import graph_boxes
 from percolab.samplers.samples import open_at_random
@@ -53,9 +51,24 @@ _SITES_IN_CHECK = 300_000  # in the largest box of the rough simulation
 class Lattice(Model):
     """A periodic graph whose bonds, or sites, are open with probability p.
 
-    It is one that has a `name`, or that of a `cell`, or that of the `species` of a `crystal`.
     X_k counts the sites k bonds from the origin that are reached through nearer ones.
 
+    Parameters
+    ----------
+    name
+        A built-in lattice. It counts only if there is neither a cell nor a crystal.
+    occupy
+        "bond" or "site": what is open with probability p.
+    directed
+        Whether each bond leads only from its first site to its second.
+    cell
+        The bonds of one cell: a file, its text, or rows of from, to and the shift along each axis.
+    crystal, species, cutoff
+        A CIF or POSCAR file, its text or an `ase.Atoms`; the species whose sites count; and the
+        distance in Å up to which they are bonded, by default the whole first shell.
+
+    Examples
+    --------
     >>> Lattice(name="square", occupy="bond").polynomial(2).coef
     array([ 0.,  0., 12.,  0., -4.])
     >>> Lattice(cell=[(0, 0, 1, 0, 0), (0, 0, 0, 1, 0)]).description
@@ -93,12 +106,12 @@ class Lattice(Model):
         return (ORIGIN,) if self.directed else (ORIGIN, HALF_SPACE)
 
     @property
-    def can_simulate(self) -> bool:
-        return not self.directed and self._structure().dimension <= 3
+    def can_sample(self) -> bool:
+        return super().can_sample and not self.directed and self._cell().dimension <= 3
 
     @property
-    def can_sample(self) -> bool:
-        return self.can_simulate
+    def note(self) -> str:
+        return joined(*self._structure().remarks)
 
     @property
     def description(self) -> str:
@@ -125,11 +138,23 @@ class Lattice(Model):
         return {"p": Unit("p", f"{self.occupy.capitalize()} probability")}
 
     def neighbour_shells(self) -> tuple[crystals.Shell, ...]:
-        """For a crystal, the nearest shells of its species, to choose the cut-off by."""
+        """Return a crystal's nearest shells, to choose the cut-off by; without a crystal, none.
+
+        Each has the `distance` in Å that takes it in, its `neighbours` for each site, and the
+        `coordination` that results.
+        """
         return crystals.neighbour_shells(self.crystal, self.species) if self.crystal else ()
 
     def polynomial(self, order: int, mode: str = ORIGIN) -> Polynomial:
-        """E[X_k] as an exact polynomial in p, for the low orders that have one."""
+        """Return E[X_k] as an exact polynomial in p, by enumerating the open bonds or sites.
+
+        Parameters
+        ----------
+        order
+            k. Only the orders with at most 18 bonds or sites to enumerate have a polynomial.
+        mode
+            "origin" or "half-space".
+        """
         (order,), branching = self._checked([order], mode), self.branching(mode)
         if not (exact := branching.exact(order)):
             highest = max(k for k in range(1, order) if branching.exact(k))
@@ -170,12 +195,16 @@ class Lattice(Model):
     def scaling(self) -> Scaling:
         cell, by_site = without_dead_ends(self._cell()), self.occupy == "site"
         if self._is_even():
-            return even_scaling(cell, by_site, blur=self._built_in not in _EVEN_SHELLS)
-        return uneven_scaling(cell, by_site)
+            scaling = even_scaling(cell, by_site, blur=self._built_in not in _EVEN_SHELLS)
+        else:
+            scaling = uneven_scaling(cell, by_site)
+        if self._built_in or not self.can_simulate:
+            return scaling
+        return replace(scaling, check=self.boxes()._small(_SITES_IN_CHECK))
 
     def boxes(self) -> Boxes:
         cell = self._cell()
-        if not self.can_simulate:
+        if cell.directed or cell.dimension > 3:
             cause = "directed bonds" if cell.directed else f"{cell.dimension} dimensions"
             raise InputError(f"wrapping has no known critical value for {cause}; use estimate")
         boxes = graph_boxes(
@@ -198,9 +227,9 @@ class Lattice(Model):
         )
 
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
-        if not self.can_sample:
+        if (cell := self._cell()).directed or cell.dimension > 3:
             raise InputError("a sample needs undirected bonds in 2 or 3 dimensions")
-        sites = sites_to_draw(self._cell(), order, mode == HALF_SPACE)
+        sites = sites_to_draw(cell, order, mode == HALF_SPACE)
         sample = open_at_random(
             sites.positions.copy(), sites.bonds, self.occupy == "site", top, rng
         )
@@ -213,25 +242,6 @@ class Lattice(Model):
         if cell and cell.directed:
             return 3e-3
         return 2e-3 if cell and cell.dimension > 3 else 1.2e-3
-
-    def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
-        scaling = self.scaling()
-        if not scaling.known and self._is_even():  # higher orders would only chase the noise
-            highest = min(max(128, int(0.3 / run.rtol)), scaling.branching.max_order)
-            scaling = replace(scaling, branching=replace(scaling.branching, max_order=highest))
-        return refine_estimate(run, scaling)
-
-    def _within_bounds(self, results: Iterator[E]) -> Iterator[E]:
-        """A result for one sheet, or for a part of the cell, says so."""
-        remarks = self._structure().remarks
-        for result in super()._within_bounds(results):
-            yield replace(result, note=joined(result.note, *remarks))
-
-    def _boxes_to_check(self) -> Boxes | None:
-        if self._built_in or not self.can_simulate:
-            return None
-        boxes = self.boxes()
-        return boxes._small(_SITES_IN_CHECK) if boxes.largest >= boxes.smallest else None
 
     def _is_even(self) -> bool:
         return bool(self._built_in) or is_even(without_dead_ends(self._cell()))

@@ -1,12 +1,14 @@
 """Which layers X_k counts on a lattice: for `threshold`, and for `estimate` by the kind of cell."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
 
 from percolab.kernels.grid import Grid
 from percolab.methods.branching import Branching, Exact
-from percolab.methods.estimate import Scaling, surface_scaling
-from percolab.methods.sampling import Sampler
+from percolab.methods.estimate import Scaling, doubling_orders, surface_scaling
+from percolab.methods.finite_size import SizeStep
+from percolab.methods.sampling import Run, Sampler
 from percolab.models.lattices.cells import UnitCell
 from percolab.models.lattices.enumeration import activity_polynomial, non_backtracking_bound
 from percolab.models.lattices.patches import highest_order, patch, unbounded_patch
@@ -47,6 +49,16 @@ def around_origin(cell: UnitCell, by_site: bool, half_space: bool) -> Branching:
     )
 
 
+class _NoisyScaling(Scaling):
+    """Three-order crossings of an even lattice, whose drift is below the precision from an order of
+    about 0.3/rtol. Higher orders would only chase the noise."""
+
+    def _size_steps(self, run: Run) -> Iterator[SizeStep]:
+        highest = min(max(128, int(0.3 / run.rtol)), self.branching.max_order)
+        capped = replace(self, branching=replace(self.branching, max_order=highest))
+        return doubling_orders(run, capped)
+
+
 def even_scaling(cell: UnitCell, by_site: bool, blur: bool) -> Scaling:
     """Scale the layers around the first site. For `blur`, see `lattice_sampler`."""
     if cell.dimension > 3 or cell.directed:
@@ -56,7 +68,7 @@ def even_scaling(cell: UnitCell, by_site: bool, blur: bool) -> Scaling:
             sampler = partial(lattice_sampler, unbounded_patch(cell), by_site)
             branching = replace(branching, sampler=sampler, max_order=2048)
         above = _EXPONENT_AT_MOST.get(cell.dimension, 0.05)
-        return Scaling(branching=branching, exponent=above, known=False, decay=0.45)
+        return _NoisyScaling(branching=branching, exponent=above, known=False, decay=0.45)
 
     def blurred(orders: tuple[int, ...], grid: Grid) -> Sampler:
         return lattice_sampler(patch(cell, orders[-1], True), by_site, orders, grid, blur=True)

@@ -1,0 +1,1 @@
+"""How particles are placed: as a Poisson process, or as a fluid of hard cores in equilibrium."""
