@@ -1,6 +1,7 @@
 """The virial series of connectedness percolation theory, for spheres in three dimensions.
 
-The mean cluster size is 1 / (1 − ρĈ(0)), so the threshold is a zero of the denominator.
+Ĉ(0) is the volume integral of the direct connectedness function. The mean cluster size is
+1 / (1 − ρĈ(0)), so the threshold is a zero of the denominator.
 """
 
 import math
@@ -17,8 +18,9 @@ _PADE_DEGREES = ((1, 1), (2, 1), (1, 2))
 
 
 def _direct_connectedness() -> list[float]:
-    """The coefficients of Ĉ(0) in ρ, from the paper's table of diagrams.
+    """Return the coefficients of Ĉ(0) = 4π/3 − (5π²/6) ρ + c₄ ρ², in units of the diameter.
 
+    In the names of the paper's table of diagrams, c₄ = −III − ½ (IV − VII) + V + VI + (IX − VIII).
     Two things differ from the paper: the sign of the arccsc term, and a symmetry factor ½ on the
     diagrams IV − VII and IX − VIII.
     """
@@ -31,7 +33,13 @@ def _direct_connectedness() -> list[float]:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Pade(Threshold):
-    """The zero of a Padé approximant, with the `degrees` of its numerator and denominator."""
+    """The first positive zero of a Padé approximant of 1 − ρĈ(0).
+
+    Attributes
+    ----------
+    degrees
+        The degrees of its numerator and its denominator.
+    """
 
     degrees: tuple[int, int]
 
@@ -41,8 +49,19 @@ class Pade(Threshold):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class VirialSeries:
-    """1 − ρĈ(0) as `series` by order and as `approximants` (numerator, denominator) by degrees,
-    with their first zeros `roots` and `pade`."""
+    """Approximations of the inverse mean cluster size 1 − ρĈ(0), and their thresholds in ρd³.
+
+    Attributes
+    ----------
+    series
+        For each order n, the series up to ρ^(n − 1).
+    approximants
+        For each pair of degrees, the numerator and the denominator of the Padé approximant.
+    roots
+        The first positive zero of each series. One without a real zero has no value.
+    pade
+        The first positive zero of each approximant, with its `degrees`.
+    """
 
     series: Mapping[int, Polynomial]
     approximants: Mapping[tuple[int, int], tuple[Polynomial, Polynomial]]
@@ -50,6 +69,7 @@ class VirialSeries:
     pade: tuple[Pade, ...]
 
     def to_dict(self) -> dict[str, Any]:
+        """Return `roots` and `pade` as plain values, ready for JSON."""
         return {key: [item.to_dict() for item in getattr(self, key)] for key in ("roots", "pade")}
 
     def __repr__(self) -> str:
@@ -57,8 +77,18 @@ class VirialSeries:
 
 
 def virial() -> VirialSeries:
-    """The virial approximations of orders 2 to 4, in ρd³.
+    """Estimate the threshold of penetrable spheres in 3D from the virial series.
 
+    The mean cluster size 1 / (1 − ρĈ(0)) diverges at the threshold. Ĉ(0), the volume integral of
+    the direct connectedness function, is known up to ρ².
+
+    Returns
+    -------
+    VirialSeries
+        The series of orders 2 to 4, the Padé approximants [1/1], [2/1] and [1/2], and their zeros.
+
+    Examples
+    --------
     >>> virial().roots[1]
     <Root of order 3: none (estimate; virial series; no real root)>
     """
@@ -77,6 +107,10 @@ def virial() -> VirialSeries:
 
 
 def _pade(series: Polynomial, above: int, below: int) -> tuple[Polynomial, Polynomial]:
+    """Return P and Q of degrees `above` and `below`, with Q(0) = 1, whose ratio fits the series.
+
+    Q is fixed by the vanishing of the terms of series · Q from degree above + 1 to above + below.
+    """
     terms, rows = series.coef.astype(float), np.arange(above + 1, above + below + 1)
     system = terms[rows[:, None] - np.arange(1, below + 1)]
     denominator = Polynomial([1, *np.linalg.solve(system, -terms[rows])])
@@ -84,6 +118,7 @@ def _pade(series: Polynomial, above: int, below: int) -> tuple[Polynomial, Polyn
 
 
 def _zero(polynomial: Polynomial) -> dict[str, Any]:
+    """Return the fields of a `Threshold` at the smallest positive real zero."""
     zeros = [
         float(z.real)
         for z in polynomial.roots().astype(complex)

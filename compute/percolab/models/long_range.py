@@ -18,12 +18,22 @@ from percolab.sample import Sample
 from percolab.samplers.graphs import line_sampler
 from percolab.samplers.samples import cluster_on_line
 
-_POWERS = np.arange(1, 61)  # terms fall at least twofold, from the second neighbour on
+_POWERS = np.arange(1, 61)  # each term of `_sum` is under half the last, so 60 reach rounding
 
 
 class LongRange(Model):
-    """Sites z apart on a line are joined with probability g(z) = p / z^σ. It has graph layers.
+    """Long-range bond percolation on the integer line.
 
+    Two sites z apart are joined with probability g(z) = p / z^σ, with no cut-off on z. X_k counts
+    graph layers, in origin mode only. The threshold rises from 0 at σ = 1 to 1 at σ = 2.
+
+    Parameters
+    ----------
+    sigma
+        The exponent σ, from 1 to 2. Gori et al. write it as 1 + σ.
+
+    Examples
+    --------
     >>> LongRange(sigma=1.8).criteria()["non_backtracking"]
     <Threshold: 0.3101898 (bound; Σ g/(1 + g) = 1)>
     """
@@ -37,7 +47,15 @@ class LongRange(Model):
     )
 
     def criteria(self) -> dict[str, Threshold]:
-        """The first-order and non-backtracking bounds, and the paper's refined criterion."""
+        """Solve the three criteria that need no sampling. Their sums run over all z ≠ 0.
+
+        Returns
+        -------
+        dict of Threshold
+            "first_order" is the bound E[X₁] = Σ g = 2pζ(σ) = 1, with Riemann's ζ.
+            "non_backtracking" is the better bound Σ g/(1 + g) = 1.
+            "refined_criterion" is the estimate E[X₂ | X₁ = 1] = 1, which has no proof.
+        """
 
         def solve(excess: Callable[[float], float], kind: Kind, method: str) -> Threshold:
             value = (
@@ -46,6 +64,7 @@ class LongRange(Model):
             return Threshold(value=float(value), stderr=0.0, kind=kind, method=method)
 
         def refined(p: float) -> float:
+            """Return E[X₂ | X₁ = 1] − 1 = G + G / Σ g/(1 − g) − 2, where G = Σ g."""
             bonds = self._degree * p
             return bonds + bonds / self._sum(p, -1) - 2
 
@@ -57,10 +76,15 @@ class LongRange(Model):
 
     @property
     def _degree(self) -> float:
+        """The mean number of bonds of a site at p = 1, which is 2ζ(σ)."""
         return 2 * float(scipy.special.zeta(self.sigma))
 
     def _sum(self, p: float, sign: int) -> float:
-        """Σ g / (1 + sign · g) over all z ≠ 0."""
+        """Return Σ g / (1 + sign · g) over all z ≠ 0.
+
+        The sum over z converges slowly. So for |z| ≥ 2 the term is expanded in powers of g, and
+        each power is summed exactly: Σ gⁿ = pⁿ ζ(nσ, 2), with Hurwitz's ζ.
+        """
         beyond_first = (
             scipy.special.zeta(_POWERS * self.sigma, 2) * p * (-sign * p) ** (_POWERS - 1)
         )
@@ -94,6 +118,7 @@ class LongRange(Model):
         return Threshold(value=1.0, stderr=0.0, kind=Kind.EXACT, method="theorem", note=note)
 
     def scaling(self) -> Scaling:
+        """Cross three orders at a time, since θ in E[X_k] ∝ k^θ is known only roughly."""
         branching = replace(self.branching(ORIGIN), max_order=2048)
         exponent = max(self.sigma - 4 / 3, 0.05) * 2  # 0 in mean field, which ends at σ = 4/3
         return Scaling(

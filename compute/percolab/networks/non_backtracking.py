@@ -1,14 +1,17 @@
-"""The inverse of the largest eigenvalue of a graph's non-backtracking matrix.
+"""The non-backtracking bound on a network's bond threshold.
 
-By the Ihara–Bass formula it is the smallest p at which the symmetric matrix
+The bound is p* = 1/λ, where λ is the largest eigenvalue of the non-backtracking matrix. By the
+Ihara–Bass formula, p* is the smallest p at which the symmetric matrix M(p) over the nodes stops
+being positive definite. With w = p on every edge,
 
-    M(p) = 1 + Σ over edges of [w² (diagonal) − w (off-diagonal)] / (1 − w²),   w = p,
+    M_ii = 1 + Σ w² / (1 − w²)    over the edges at i,
+    M_ij = −Σ w / (1 − w²)        over the edges between i and j.
 
-stops being positive definite. A chain of n edges acts as one edge with w = pⁿ, so trees and rings,
-on which the usual 2N × 2N eigenproblem misleads or stalls, drop out before anything is solved.
+A path of n edges through nodes of degree 2 acts as one edge with w = pⁿ. So trees and rings, on
+which the usual 2N × 2N eigenproblem misleads or stalls, drop out before anything is solved.
 
-The answer is closed in from both sides. A vector x with x·M(p)x = 0 proves that it is at most p,
-and a positive definite M(p) that it is above p. Only the second is a bound on the threshold.
+p* is bracketed from both sides. A vector x with x·M(p)x = 0 proves p* ≤ p, and a positive definite
+M(p) proves p* > p. Only the lower end of the bracket is a bound on the threshold.
 """
 
 from collections.abc import Callable
@@ -26,15 +29,17 @@ from percolab.kernels.core import list_chains, peel, sum_by_length
 
 Operator = Callable[[Array], Array]
 
-_TOLERANCE = 1e-9  # the relative step in p at which it has settled
-_CHECKED = 1e-6  # and how closely that p is then checked
+_TOLERANCE = 1e-9  # the upper end has settled once a cycle lowers it by less than this share
+_CHECKED = 1e-6  # the bound is then proven this share below it, where M is safely definite
 _BASIS = 30  # Lanczos vectors between restarts
-_FIRST_PROOF = 4  # cycles; from here on the lower end is raised whenever their number has doubled
+# A proof of the lower end is costly, so one is tried after this many cycles, and then whenever
+# their number has doubled.
+_FIRST_PROOF = 4
 
 
 @dataclass
 class Bracket:
-    """The answer lies from `lower` to `upper`. Once it has settled, the two are equal."""
+    """An interval from `lower` to `upper` that holds p*. The two are equal once p* has settled."""
 
     lower: float
     upper: float
@@ -45,46 +50,67 @@ class _Stopped(Exception):
 
 
 def bracket_threshold(adjacency: csr_array, enough: Callable[[Bracket], bool]) -> Bracket | None:
-    """None for a forest, and 1 where there are only separate rings. `enough` can end it early."""
+    """Bracket p*, the inverse of the largest non-backtracking eigenvalue.
+
+    Parameters
+    ----------
+    adjacency
+        The symmetric adjacency matrix of a simple graph.
+    enough
+        Called with the bracket so far before each product with M. If it returns True, the search
+        ends with that bracket.
+
+    Returns
+    -------
+    Bracket or None
+        None for a forest, which has λ = 0. If the 2-core holds only separate rings, p* = 1.
+    """
     starts, neighbours = adjacency.indptr.astype(np.int32), adjacency.indices.astype(np.int32)
     degree = np.diff(starts)
     peel(starts, neighbours, degree)
     if degree.max(initial=0) <= 2:
         return Bracket(1.0, 1.0) if degree.any() else None
-    bracket = Bracket(1 / float(degree.max() - 1), 1 - 1e-15)  # no walk has more ways on
+    # A walk has at most z_max − 1 ways to go on, so λ ≤ z_max − 1.
+    bracket = Bracket(1 / float(degree.max() - 1), 1 - 1e-15)
 
     def check() -> None:
         if enough(bracket):
             raise _Stopped
 
     rows = np.empty((len(neighbours), 3), np.int32)
-    chains = _Chains(rows[: list_chains(starts, neighbours, degree, rows)], degree, check)
+    paths = _Paths(rows[: list_chains(starts, neighbours, degree, rows)], degree, check)
     try:
-        _narrow(bracket, chains)
+        _narrow(bracket, paths)
     except _Stopped:
         bracket.lower = min(bracket.lower, bracket.upper)
     return bracket
 
 
-def _narrow(bracket: Bracket, chains: "_Chains") -> None:
-    """The lowest eigenvector of M(upper) is a better x, so `upper` falls to the answer."""
-    vector = np.ones(len(chains.starts) - 1)
-    bracket.upper = chains.zero(vector, bracket.upper)
+def _narrow(bracket: Bracket, paths: "_Paths") -> None:
+    """Narrow the bracket in place, until its ends meet.
+
+    Each cycle improves x towards the lowest eigenvector of M(upper), and lowers `upper` to the
+    zero of x·M(p)x. Now and then a trial p just below `upper` is tested. If M is positive definite
+    there, the trial becomes `lower`; if not, the test yields a better x.
+    """
+    vector = np.ones(len(paths.starts) - 1)
+    bracket.upper = paths.zero(vector, bracket.upper)
     next_proof = _FIRST_PROOF
     for cycle in count(1):
-        vector = _lowest_vector(chains.operator(bracket.upper), vector)
-        before, bracket.upper = bracket.upper, chains.zero(vector, bracket.upper)
+        vector = _lowest_vector(paths.operator(bracket.upper), vector)
+        before, bracket.upper = bracket.upper, paths.zero(vector, bracket.upper)
         step = before / bracket.upper - 1
         settled = step <= _TOLERANCE
         if not settled and cycle < next_proof:
             continue
         next_proof = 2 * cycle
+        # The trial must lie below p*, so leave the upper end room for 4 · cycle more such steps.
         margin = _CHECKED if settled else min(max(4 * cycle * step, _CHECKED), 0.1)
         trial = bracket.upper * (1 - margin)
         if trial > bracket.lower:
-            better = _counterexample(chains.operator(trial), vector)
+            better = _counterexample(paths.operator(trial), vector)
             if better is not None:
-                vector, bracket.upper = better, chains.zero(better, bracket.upper)
+                vector, bracket.upper = better, paths.zero(better, bracket.upper)
                 continue
             bracket.lower = trial
         if settled:
@@ -93,29 +119,38 @@ def _narrow(bracket: Bracket, chains: "_Chains") -> None:
 
 
 def _dot(a: Array, b: Array) -> float:
-    """Not by BLAS, whose threads wait for each other when the machine is busy."""
+    """Return a·b without BLAS, whose threads wait for each other when the machine is busy."""
     return float(np.einsum("i,i", a, b))
 
 
-class _Chains:
-    """The 2-core as junctions joined by chains, each listed from both ends."""
+class _Paths:
+    """The 2-core as junctions, which have degree 3 or more, and the paths between them.
+
+    Parameters
+    ----------
+    rows : array of shape (2 · paths, 3)
+        The two junctions of each path and its length, once from either end, sorted by the first.
+    degree : array of shape (nodes,)
+        Each node's degree in the 2-core.
+    check
+        Called before each product with M.
+    """
 
     def __init__(
         self, rows: NDArray[np.int32], degree: NDArray[np.int32], check: Callable[[], None]
     ) -> None:
-        """`check` is called before each product with M."""
         junctions = degree > 2
         number = (np.cumsum(junctions) - 1).astype(np.int32)
         self.rows, self._check = rows, check
         rows[:, :2] = number[rows[:, :2]]
         self.second, self.lengths = rows[:, 1].copy(), rows[:, 2].astype(np.intp)
         self.starts = np.concatenate([[0], np.cumsum(degree[junctions])]).astype(np.int32)
-        self.kinds = np.flatnonzero(np.bincount(self.lengths))
+        self.distinct_lengths = np.flatnonzero(np.bincount(self.lengths))
 
     def operator(self, p: float) -> Operator:
-        """x ↦ M(p)x."""
-        w = np.zeros(self.kinds[-1] + 1)
-        w[self.kinds] = p**self.kinds
+        """Return the function x ↦ M(p)x, for vectors over the junctions."""
+        w = np.zeros(self.distinct_lengths[-1] + 1)
+        w[self.distinct_lengths] = p**self.distinct_lengths
         size = len(self.starts) - 1
         weights = (w / (1 - w * w))[self.lengths]
         off = csr_array((weights, self.second, self.starts), (size, size))
@@ -128,20 +163,24 @@ class _Chains:
         return apply
 
     def zero(self, x: Array, below: float) -> float:
-        """The p at which x·M(p)x = 0, if that is lower than `below`."""
-        norm, (products, gaps) = _dot(x, x), np.zeros((2, self.kinds[-1] + 1))
+        """Return a p < `below` at which x·M(p)x = 0, or `below` if the form is not negative there.
+
+        With a and b the values of x at the ends of a path,
+        x·Mx = x·x + Σ [(a − b)² w² / (1 − w²) − 2ab w / (1 + w)] over the paths.
+        """
+        norm, (products, gaps) = _dot(x, x), np.zeros((2, self.distinct_lengths[-1] + 1))
         sum_by_length(self.rows, x, products, gaps)
-        products, gaps = products[self.kinds], gaps[self.kinds] / 2
+        products, gaps = products[self.distinct_lengths], gaps[self.distinct_lengths] / 2
 
         def form(p: float) -> float:
-            w = p**self.kinds
+            w = p**self.distinct_lengths
             return norm + gaps @ (w * w / (1 - w * w)) - products @ (w / (1 + w))
 
         return float(brentq(form, 0, below, xtol=1e-300)) if form(below) < 0 else below
 
 
 def _lowest_vector(matrix: Operator, start: Array) -> Array:
-    """One cycle of Lanczos' method: a better lowest eigenvector.
+    """Improve an approximate lowest eigenvector by one cycle of Lanczos' method.
 
     SciPy's solvers return nothing until they converge, but here p changes after every cycle.
     """
@@ -156,18 +195,20 @@ def _lowest_vector(matrix: Operator, start: Array) -> Array:
         image -= alphas[-1] * vector + (betas[-1] * basis[step - 1] if step else 0)
         weights = eigh_tridiagonal(alphas, betas, select="i", select_range=(0, 0))[1][:, 0]
         betas.append(_dot(image, image) ** 0.5)
-        if abs(betas[-1] * weights[-1]) <= max(1e-3 * betas[0], 1e-8):  # the residual
+        # End the cycle once the residual has fallen a thousandfold, or is negligible.
+        if abs(betas[-1] * weights[-1]) <= max(1e-3 * betas[0], 1e-8):
             break
         vector = image / betas[-1]
     return np.einsum("i,ij->j", weights, basis[: len(weights)])
 
 
 def _counterexample(matrix: Operator, lowest: Array) -> Array | None:
-    """A vector with x·Mx ≤ 0, or None once M has shown itself positive definite.
+    """Return a vector with x·Mx ≤ 0, or None if M is positive definite.
 
-    Lanczos' method can miss a small dense part of a large graph. Conjugate gradients on Mx = 1
-    cannot: such a part has an eigenvector of one sign, whose share of the residual never shrinks
-    while its eigenvalue is negative. So they end only by meeting it.
+    Lanczos' method can miss a small dense part of a large graph, so this solves Mx = 1 by
+    conjugate gradients instead, starting along `lowest`. Such a part has an eigenvector of one
+    sign, whose share of the residual never shrinks while its eigenvalue is negative. So either
+    every entry of the residual falls below ½, or a search direction has x·Mx ≤ 0.
     """
     image = matrix(lowest)
     residual = 1 - image * (lowest.sum() / _dot(lowest, image))

@@ -1,8 +1,12 @@
-"""E[X_2] for spheres, by quadrature.
+"""E[X_2] for equal, penetrable spheres, by quadrature. Lengths are in contact distances.
 
-A probe at distance r between 1 and 2 counts when a particle lies in the lens that its unit ball
-shares with the origin's. So E[X_2] = ρ ∫ (1 − exp(−ρV)) over that shell, with V the volume of the
-lens, or of its part before the wall.
+A particle at a distance r from 1 to 2, the *probe*, counts if another touches both it and the
+origin. That one must lie in the *lens* where the unit balls around the two overlap. So
+
+    E[X_2] = ρ ∫ (1 − exp(−ρV)) d^D r
+
+over the shell 1 < r < 2, where V is the volume of the lens. In half-space mode only the parts of
+the shell and of the lens before the wall count.
 """
 
 from functools import cache
@@ -14,12 +18,17 @@ from numpy.polynomial.chebyshev import chebpts1, chebvander
 from percolab.curves import Array, Formula
 from percolab.samplers.particles import ball_volume
 
-_NODES = 28
-_VOLUMES, _FULLEST = 56, 50.0  # so many volumes are exact to rounding, up to this ρV
+_NODES = 28  # in each one-dimensional quadrature
+# A polynomial through this many volumes gives 1 − exp(−ρV) to rounding, up to this ρV.
+_VOLUMES, _FULLEST = 56, 50.0
 
 
 def _gauss(low: float | Array, high: float | Array) -> tuple[Array, Array]:
-    """Gauss–Legendre on a new last axis, crowded towards the ends, where roots are singular."""
+    """Return nodes and weights for integrals from `low` to `high`, along a new last axis.
+
+    The rule is Gauss–Legendre in φ, with x = low + (high − low)(1 − cos φ)/2. That substitution
+    removes the square-root singularities that the integrands have at their ends.
+    """
     nodes, weights = np.polynomial.legendre.leggauss(_NODES)
     angle = (nodes + 1) * np.pi / 2
     start, length = np.asarray(low)[..., None], np.asarray(high - low)[..., None]
@@ -27,13 +36,20 @@ def _gauss(low: float | Array, high: float | Array) -> tuple[Array, Array]:
 
 
 def _cap(dimension: int, height: Array) -> Array:
-    """The volume of the unit ball beyond a plane at this height above its centre."""
+    """Return the volume of the unit ball beyond a plane at the height h above its centre.
+
+    It is ½ V_D I(1 − h²; (D + 1)/2, ½), with the regularised incomplete beta function I.
+    """
     share = scipy.special.betainc((dimension + 1) / 2, 0.5, 1 - np.minimum(height, 1) ** 2) / 2
     return ball_volume(dimension) * share
 
 
 def _behind_wall(dimension: int, r: Array, tilt: Array) -> Array:
-    """The volume that the wall cuts from the lens, whose axis is tilted from the wall's normal."""
+    """Return the volume of the part of the lens that lies behind the wall.
+
+    The probe is at the distance `r`, at the angle `tilt` to the wall's normal. The result has the
+    shape to which the two broadcast.
+    """
     total = np.zeros(np.broadcast_shapes(r.shape, tilt.shape))
     # The lens is a stack of (D−1)-balls, bounded by the probe's sphere up to r/2 and by the
     # origin's beyond. Integrate over those that the wall cuts, in either part.
@@ -49,7 +65,10 @@ def _behind_wall(dimension: int, r: Array, tilt: Array) -> Array:
 
 
 def _condensed(volumes: Array, weights: Array) -> tuple[Array, Array]:
-    """A few volumes whose weights give the same sum for every smooth function of the volume."""
+    """Replace a quadrature over many volumes by one over `_VOLUMES` Chebyshev points.
+
+    The new weights give the same sum for every polynomial in the volume of a lower degree.
+    """
     half, few = volumes.max() / 2, chebpts1(_VOLUMES)
     moments = weights @ chebvander(volumes / half - 1, _VOLUMES - 1)
     shares = np.linalg.solve(chebvander(few, _VOLUMES - 1).T, moments)
@@ -57,6 +76,7 @@ def _condensed(volumes: Array, weights: Array) -> tuple[Array, Array]:
 
 
 def _summed(volumes: Array, weights: Array) -> Formula:
+    """Return the function ρ ↦ ρ Σ weight · (1 − exp(−ρ · volume)), for an array of densities."""
     few = _condensed(volumes, weights)
 
     def activity(density: Array) -> Array:
@@ -69,6 +89,12 @@ def _summed(volumes: Array, weights: Array) -> Formula:
 
 @cache
 def second_order(dimension: int, half_space: bool) -> Formula:
+    """Return E[X_2] as a function of an array of densities ρd^D.
+
+    The integral over r is split at √2, where the point at which the wall first meets the lens
+    moves to its rim. In half-space mode there is a second integral, over the probe's angle to the
+    wall's normal.
+    """
     r, weights = (part.ravel() for part in _gauss(np.sqrt([1.0, 2.0]), np.sqrt([2.0, 4.0])))
     weights = weights * r ** (dimension - 1)
     lens = 2 * _cap(dimension, r / 2)

@@ -14,8 +14,8 @@ import scipy
 from percolab.curves import Array
 from percolab.kernels.shapes.mixture import Alignment
 
-_ANGLES = 200
-_STEP_AREA = 0.005  # gives about a hundred steps
+_ANGLES = 200  # nodes of the quadrature over θ
+_STEP_AREA = 0.005  # of each step in `_steps`, which then number about a hundred
 _NEGLIGIBLE = 30.0  # directions with a weight below exp(−this) are left out
 
 
@@ -26,19 +26,42 @@ def _gauss_legendre() -> tuple[Array, Array]:
 
 @dataclass(frozen=True)
 class Orientations:
+    """The distribution of a particle's direction u, with the weight exp(strength · cos²θ).
+
+    Attributes
+    ----------
+    dimension
+        2 or 3.
+    strength
+        0 for isotropic particles, and infinite for parallel ones.
+    """
+
     dimension: int
     strength: float
 
     @property
     def _widest_sine(self) -> float:
+        """The largest sin θ whose weight is not negligible."""
         return math.sqrt(_NEGLIGIBLE / max(self.strength, _NEGLIGIBLE))
 
     @cached_property
     def alignment(self) -> Alignment:
+        """The tables from which kernels draw directions."""
         return Alignment(self.strength, min(2 * self._widest_sine, 1.0), *self._steps())
 
     def _steps(self) -> tuple[Array, Array]:
-        """Each step is as high as the weight at its left edge."""
+        """Cover the weight with steps of equal area, for rejection sampling in space.
+
+        As a function of x = 1 − cos θ, the weight is exp(−strength · x(2 − x)). It falls with x,
+        so each step is as high as the weight at its left edge.
+
+        Returns
+        -------
+        edges : array of shape (steps + 1,)
+            The steps' edges in x.
+        surely_below : array of shape (steps,)
+            The share of each step's height that lies below the weight throughout.
+        """
         if self.strength in (0, math.inf):
             return np.zeros(1), np.zeros(0)
         area, edges, heights = _STEP_AREA / max(self.strength, 1.0), [0.0], [1.0]
@@ -50,6 +73,7 @@ class Orientations:
 
     @cached_property
     def _quadrature(self) -> tuple[Array, Array]:
+        """Gauss–Legendre angles θ and their probabilities; for parallel particles, θ = 0 alone."""
         if self.strength == math.inf:
             return np.zeros(1), np.ones(1)
         nodes, weights = _gauss_legendre()
@@ -60,22 +84,29 @@ class Orientations:
 
     @property
     def shares(self) -> Array:
-        """The probabilities of the angles θ that stand for the distribution."""
+        """The probability of each angle θ of the quadrature, of shape (angles,)."""
         return self._quadrature[1]
 
     @property
     def mean_squares(self) -> Array:
-        """⟨u_i²⟩ along each axis."""
+        """⟨u_i²⟩ along each axis, of shape (dimension,). The director's axis comes first."""
         across = float(np.sin(self._quadrature[0]) ** 2 @ self.shares)
         return np.array([1 - across, *[across / (self.dimension - 1)] * (self.dimension - 1)])
 
     @property
     def order(self) -> float:
+        """The nematic order S: ⟨3cos²θ − 1⟩/2 in space, and ⟨cos 2θ⟩ in the plane."""
         return float(self.mean_squares[0] - self.mean_squares[1])
 
     @cached_property
     def sines(self) -> Array:
-        """The mean sine of the angle between two directions, by their angles to the director."""
+        """The mean sine of the angle γ between two directions, of shape (angles, angles).
+
+        For directions at θ and θ′ to the director whose azimuths differ by φ,
+        sin²(γ/2) = sin²((θ − θ′)/2) + sin θ sin θ′ sin²(φ/2). The mean is over φ, by the midpoint
+        rule in space and over 0 and π in the plane. For isotropic particles every entry is the
+        mean over all directions, since θ then makes no difference.
+        """
         if self.strength == 0:
             return np.full((_ANGLES, _ANGLES), math.pi / 4 if self.dimension == 3 else 2 / math.pi)
         angles = self._quadrature[0]
@@ -87,12 +118,13 @@ class Orientations:
 
     @property
     def mean_sine(self) -> float:
+        """⟨sin γ⟩ over all pairs of particles, which enters their mean excluded volume."""
         return float(self.shares @ self.sines @ self.shares)
 
 
 @lru_cache(maxsize=64)
 def with_order(dimension: int, order: float) -> Orientations:
-    """S = ⟨3cos²θ − 1⟩/2 in space, and ⟨cos 2θ⟩ in the plane."""
+    """Solve for the distribution that has the nematic order S = `order`."""
     if order < 1e-9 or order > 1 - 1e-9:
         return Orientations(dimension, math.inf if order > 0.5 else 0.0)
     strength = scipy.optimize.brentq(

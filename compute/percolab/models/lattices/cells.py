@@ -1,4 +1,4 @@
-"""A lattice as the bonds of one cell. They alone place its sites in space."""
+"""A lattice as the bonds of one cell. The positions of its sites follow from the bonds alone."""
 
 import math
 from dataclasses import dataclass, replace
@@ -9,19 +9,30 @@ from numpy.typing import NDArray
 
 from percolab.curves import Array
 
-Rows = NDArray[np.int64]  # of: a site, a site, and the shift from the first's cell to the second's
+# Shape (bonds, 2 + dimension): two sites, and the shift from the first's cell to the second's.
+Rows = NDArray[np.int64]
 
 
 @dataclass(frozen=True, eq=False)
 class UnitCell:
-    """Its graph is connected, and extends along every axis. Site 0 is the origin.
+    """One cell of a periodic graph that is connected and extends along every axis.
 
-    The wall of half-space mode passes through the origin, along all cell vectors but the first.
+    Site 0 is the origin. The wall of half-space mode passes through it, along all cell vectors but
+    the first.
+
+    Attributes
+    ----------
+    bonds
+        Each bond once.
+    directed
+        Whether a bond leads only from its first site to its second.
+    weights : array of shape (bonds,), or None
+        The stiffness of each bond, as a spring that positions the sites. Equal by default.
     """
 
     bonds: Rows
     directed: bool = False
-    weights: Array | None = None  # by bond, in placing the sites; equal by default
+    weights: Array | None = None
 
     @property
     def dimension(self) -> int:
@@ -33,16 +44,20 @@ class UnitCell:
 
     @cached_property
     def arcs(self) -> Rows:
-        """The bonds in each direction in which they lead, by their first site."""
+        """The bonds, once for each direction in which they lead, sorted by their first site."""
         arcs = self.bonds if self.directed else np.vstack([self.bonds, reversed_bonds(self.bonds)])
         return arcs[np.argsort(arcs[:, 0], kind="stable")]
 
     @cached_property
     def degrees(self) -> NDArray[np.int64]:
+        """The number of arcs that leave each site."""
         return np.bincount(self.arcs[:, 0], minlength=self.sites)
 
     def by_site(self, values: NDArray) -> NDArray:
-        """From values by arc to a row for each site. A short row repeats its last value."""
+        """Arrange one value for each arc in the shape (sites, largest degree, …).
+
+        A site with fewer arcs repeats its last value.
+        """
         ends = np.cumsum(self.degrees)[:, None]
         return values[
             np.minimum(ends - self.degrees[:, None] + np.arange(self.degrees.max()), ends - 1)
@@ -54,7 +69,11 @@ class UnitCell:
 
     @cached_property
     def fractions(self) -> Array:
-        """Each site lies at the mean of its neighbours; in cell vectors."""
+        """The sites' positions in cell vectors, of shape (sites, dimension).
+
+        This is the barycentric placement: each site lies at the weighted mean of its neighbours.
+        It solves a linear system in the graph's Laplacian, with site 0 held at 0.
+        """
         both = np.vstack([self.bonds, reversed_bonds(self.bonds)])
         weights = np.tile(self._weights, 2)
         laplacian, pull = np.zeros((self.sites, self.sites)), np.zeros((self.sites, self.dimension))
@@ -64,13 +83,17 @@ class UnitCell:
         return np.vstack([np.zeros(self.dimension), np.linalg.solve(laplacian[1:, 1:], pull[1:])])
 
     def spans(self, rows: Rows) -> Array:
-        """From the first site of each row to the second, in cell vectors."""
+        """Return the vector from the first site of each row to the second, in cell vectors."""
         return self.fractions[rows[:, 1]] + rows[:, 2:] - self.fractions[rows[:, 0]]
 
     @cached_property
     def vectors(self) -> Array:
-        """As rows. With them a random walk spreads alike in all directions, and the mean bond is
-        1 long. The wall is normal to x."""
+        """The cell vectors, as the rows of an array of shape (dimension, dimension).
+
+        They make Σ weight · b bᵀ over the bond vectors b a multiple of the identity, so that a
+        random walk spreads alike in all directions. The mean bond is 1 long, and the wall is
+        normal to x.
+        """
         spans = self.spans(self.bonds)
         vectors = np.linalg.cholesky(np.linalg.inv(spans.T * self._weights @ spans)[::-1, ::-1])[
             ::-1, ::-1
@@ -80,7 +103,7 @@ class UnitCell:
 
     @property
     def site_density(self) -> float:
-        """Sites in a square or cube whose edge is one bond."""
+        """The number of sites in a square or cube whose edge is one mean bond."""
         return float(self.sites / abs(np.linalg.det(self.vectors)))
 
     @cached_property
@@ -92,20 +115,23 @@ class UnitCell:
         return np.linalg.norm(self.spans(self.bonds) @ self.vectors, axis=1)
 
     def with_equal_bonds(self) -> "UnitCell":
-        """For a lattice that can be drawn so: a bond that is too long pulls harder."""
+        """Reweight the bonds until all are equally long; the lattice must allow that.
+
+        Each round multiplies a bond's weight by its length, so that a long bond pulls harder.
+        """
         cell = self
         while np.ptp(cell._lengths) > 1e-12:
             cell = replace(cell, weights=cell._weights * cell._lengths)
         return cell
 
     def tidied(self) -> "UnitCell":
-        """The same lattice, with short cell vectors and with every site inside its cell."""
+        """Return the same lattice, with short cell vectors and with every site inside its cell."""
         change = _shortened(self.vectors)
         shifts = np.rint(self.bonds[:, 2:] @ np.linalg.inv(change)).astype(np.int64)
         return replace(self, bonds=np.column_stack([self.bonds[:, :2], shifts])).with_sites_inside()
 
     def with_sites_inside(self) -> "UnitCell":
-        """The same lattice, in which each site counts for the cell that it lies in."""
+        """Return the same lattice, with shifts changed so that all `fractions` lie in [0, 1)."""
         homes = np.floor(self.fractions + 1e-7).astype(np.int64)
         shifts = self.bonds[:, 2:] + homes[self.bonds[:, 1]] - homes[self.bonds[:, 0]]
         return replace(self, bonds=np.column_stack([self.bonds[:, :2], shifts]))
@@ -135,7 +161,15 @@ def reversed_bonds(bonds: Rows) -> Rows:
 
 
 def shortest_paths(arcs: Rows, sites: int) -> tuple[NDArray[np.int64], Rows]:
-    """Return for each site how many arcs lead to it from site 0, and the cell where they end."""
+    """Search the cell's graph breadth first from site 0.
+
+    Returns
+    -------
+    steps : array of shape (sites,)
+        The fewest arcs that lead to any image of each site; −1 if none do.
+    cells : array of shape (sites, dimension)
+        The cell in which that image lies.
+    """
     steps, cells = np.full(sites, -1), np.zeros((sites, arcs.shape[1] - 2), np.int64)
     steps[0] = 0
     while len(onward := arcs[(steps[arcs[:, 0]] >= 0) & (steps[arcs[:, 1]] < 0)]):
@@ -146,7 +180,10 @@ def shortest_paths(arcs: Rows, sites: int) -> tuple[NDArray[np.int64], Rows]:
 
 
 def _shortened(vectors: Array) -> Rows:
-    """Whole combinations of the vectors, in which none gets shorter by adding another."""
+    """Reduce a lattice basis pairwise, until no vector gets shorter by adding another.
+
+    Returns the integer matrix that takes the old vectors to the new.
+    """
     change = np.eye(len(vectors), dtype=np.int64)
     while True:
         products = change @ vectors @ (change @ vectors).T

@@ -20,7 +20,7 @@ _SAME_DISTANCE = 2e-3  # Å; files round their fractions
 _GAP = 0.05  # between two shells, as a share of the typical distance to the nearest site
 _FULLEST_SHELL = 18  # neighbours; bcc has 14 in two shells that heat can blur into one
 _SHORTEST_BOND = 0.7  # Å, a little less than in H₂
-_SHOWN_NEIGHBOURS, _SHOWN_SHELLS = 60, 8
+_SHOWN_NEIGHBOURS, _SHOWN_SHELLS = 60, 8  # the most that the list of shells covers
 
 
 @dataclass(frozen=True)
@@ -30,11 +30,11 @@ class Shell:
     Attributes
     ----------
     distance : float
-        That of its farthest neighbours in Å, rounded up so that it can serve as a cut-off.
+        The distance of its farthest neighbours in Å, rounded up so that it can serve as a cut-off.
     neighbours : float
-        How many a site has in this shell, on average.
+        The mean number of neighbours that a site has in this shell.
     coordination : float
-        How many it has up to `distance`.
+        The mean number of neighbours that a site has up to `distance`.
     nearest : float
         The cut-off that takes only its nearest neighbours. It equals `distance` unless the shell
         is distorted.
@@ -75,7 +75,7 @@ def sublattice(text: str, species: str) -> Crystal:
     )
 
 
-def _holding(crystal: Crystal, neighbours: float) -> float:
+def _radius_holding(crystal: Crystal, neighbours: float) -> float:
     """Return the radius of a ball that holds so many sites on average."""
     volume = abs(np.linalg.det(crystal.vectors)) / len(crystal.fractions)
     return float((neighbours * volume * 3 / (4 * math.pi)) ** (1 / 3))
@@ -112,7 +112,7 @@ def shells(crystal: Crystal) -> tuple[Shell, ...]:
     A gap is 5% of the median distance from a site to its nearest. That keeps the 8 + 6 neighbours
     of bcc apart, and joins the 6 + 6 of magnesium and the scattered 12 of a relaxed fcc cell.
     """
-    reach, sites = _holding(crystal, _SHOWN_NEIGHBOURS), len(crystal.fractions)
+    reach, sites = _radius_holding(crystal, _SHOWN_NEIGHBOURS), len(crystal.fractions)
     pairs, distances = _pairs(crystal, reach)
     nearest = np.full(sites, reach)
     np.minimum.at(nearest, pairs[:, :2], distances[:, None])
@@ -148,7 +148,8 @@ def _first_minimum(distances: Array, sites: int) -> int:
 
 
 def bonds_within(crystal: Crystal, cutoff: float) -> Rows:
-    if cutoff > _holding(crystal, 1.5 * MAX_DEGREE):
+    """Return a bond for each pair of sites at most `cutoff` Å apart."""
+    if cutoff > _radius_holding(crystal, 1.5 * MAX_DEGREE):
         raise InputError(
             f"a cut-off of {cutoff:g} Å gives a site more than the limit of {MAX_DEGREE} bonds"
         )
@@ -159,6 +160,7 @@ def bonds_within(crystal: Crystal, cutoff: float) -> Rows:
 
 
 def neighbour_shells(text: str, species: str) -> tuple[Shell, ...]:
+    """Return the shells of neighbours among the sites of these species, nearest first."""
     return shells(sublattice(text, species))
 
 
@@ -183,6 +185,7 @@ def structure(text: str, species: str, cutoff: float | None) -> Structure:
 
 
 def _advice(crystal: Crystal, dimension: int) -> list[str]:
+    """Say from which cut-off the sites connect in more dimensions than they do now."""
     cutoffs = connecting_cutoffs(crystal)
     sheets, space = cutoffs.get(2), cutoffs.get(3)
     if dimension == 2:
@@ -202,9 +205,9 @@ def connecting_cutoffs(crystal: Crystal) -> dict[int, float]:
     to a periodic image of its cluster, and the rank of those shifts is the cluster's dimension.
     """
     try:
-        pairs, distances = _pairs(crystal, _holding(crystal, MAX_DEGREE))
+        pairs, distances = _pairs(crystal, _radius_holding(crystal, MAX_DEGREE))
     except InputError:  # the cell is too thin for so long a reach
-        pairs, distances = _pairs(crystal, _holding(crystal, _SHOWN_NEIGHBOURS))
+        pairs, distances = _pairs(crystal, _radius_holding(crystal, _SHOWN_NEIGHBOURS))
     cluster = np.arange(len(crystal.fractions))
     cell = np.zeros((len(cluster), 3), np.int64)  # in which each site joins its cluster
     loops: list[set[tuple[int, ...]]] = [set() for _ in cluster]

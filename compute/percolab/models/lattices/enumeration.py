@@ -14,9 +14,9 @@ from percolab.models.lattices.patches import neighbourhood
 
 Bonds = list[tuple[int, int]]
 
-_MOST_ELEMENTS = 18  # bonds or sites, each open or closed
+_MOST_ELEMENTS = 18  # bonds or sites; each doubles the configurations, and so the time
 _HIGHEST_ORDER = 5
-_P, _Q = Polynomial([0, 1]), Polynomial([1, -1])
+_P, _Q = Polynomial([0, 1]), Polynomial([1, -1])  # p and 1 − p
 
 # Copies of these cells, joined at their terminals 0, 1 and 2, tile the lattice in a self-dual way.
 THREE_TERMINAL_CELLS: dict[str, Bonds] = {
@@ -30,7 +30,10 @@ THREE_TERMINAL_CELLS: dict[str, Bonds] = {
 def _clusters(
     bonds: Bonds, is_open: list[NDArray], start: int, directed: bool = False
 ) -> NDArray[np.int64]:
-    """For each configuration, one bit for each site that is reached from `start`."""
+    """Find the cluster of the site `start` in every configuration, as one bit for each site.
+
+    `is_open` has an array for each bond, which says in which configurations the bond is open.
+    """
     cluster = np.full(len(is_open[0]) if is_open else 1, 1 << start)
     while True:
         before = cluster.copy()
@@ -42,11 +45,12 @@ def _clusters(
 
 
 def _bits(elements: int) -> list[NDArray[np.bool_]]:
+    """Return, for each of n elements, whether it is open in each of the 2ⁿ configurations."""
     return [np.arange(1 << elements) >> element & 1 == 1 for element in range(elements)]
 
 
 def _mean(values: NDArray, elements: int) -> Polynomial:
-    """The mean of a quantity given for each configuration, as a polynomial in p."""
+    """Average one value for each configuration, with the weights p^open (1 − p)^closed."""
     totals = np.bincount(np.bitwise_count(np.arange(1 << elements)), values, elements + 1)
     terms = (total * _P**n * _Q ** (elements - n) for n, total in enumerate(totals))
     return sum(terms, 0 * _P)
@@ -56,7 +60,27 @@ def _mean(values: NDArray, elements: int) -> Polynomial:
 def activity_polynomial(
     cell: UnitCell, by_site: bool, half_space: bool, order: int
 ) -> Polynomial | None:
-    """E[X_k], or None where the neighbourhood has too many configurations."""
+    """Compute E[X_k] exactly, by enumerating the bonds or sites within k − 1 bonds of the origin.
+
+    The last layer needs no enumeration. A site in it with n ≥ 1 neighbours in the origin's cluster
+    is reached with probability 1 − (1 − p)ⁿ in bond percolation, and p in site percolation.
+
+    Parameters
+    ----------
+    cell
+        The lattice.
+    by_site
+        Whether the sites are random, and not the bonds. The origin is then open.
+    half_space
+        Whether to keep only the sites on and before the wall.
+    order
+        The order k.
+
+    Returns
+    -------
+    Polynomial or None
+        E[X_k] in p, or None if there are too many configurations.
+    """
     if order > _HIGHEST_ORDER or (
         order > 1 and activity_polynomial(cell, by_site, half_space, order - 1) is None
     ):
@@ -90,10 +114,11 @@ def activity_polynomial(
 
 @lru_cache(maxsize=32)
 def non_backtracking_bound(cell: UnitCell) -> float:
-    """The inverse of the rate at which walks that never turn straight back grow in number.
+    """Return a lower bound on the threshold: 1/λ of the non-backtracking matrix B of the arcs.
 
-    For any positive weights on the arcs, the largest factor by which one step raises them is an
-    upper limit of that rate. Steps bring the weights close to the best ones.
+    λ is the rate at which walks that never turn straight back grow in number. For any positive
+    weights w on the arcs, λ ≤ max (Bw)/w (the Collatz–Wielandt formula). So the result is a bound
+    after any number of steps; power iteration with 1 + B only makes it tight.
     """
     first, second = cell.arcs[:, 0], cell.arcs[:, 1]
     number = {arc: place for place, arc in enumerate(map(tuple, cell.arcs.tolist()))}
@@ -107,7 +132,11 @@ def non_backtracking_bound(cell: UnitCell) -> float:
 
 
 def three_terminal_threshold(bonds: Bonds) -> float:
-    """The p at which the cell merges one cluster on average: 2 P(all joined) + P(one pair) = 1."""
+    """Solve the triangle criterion of Scullard and Ziff for an exact bond threshold.
+
+    At the threshold the cell merges one cluster on average. In terms of its three terminals,
+    2 P(all joined) + P(exactly one pair joined) = 1.
+    """
     is_open = _bits(len(bonds))
     first, second = _clusters(bonds, is_open, 0), _clusters(bonds, is_open, 1)
     merges = (first & 0b010 != 0).astype(int) + ((first | second) & 0b100 != 0)

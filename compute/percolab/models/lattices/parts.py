@@ -16,7 +16,17 @@ _NAMES = {0: "finite clusters", 1: "chains", 2: "sheets"}
 
 @dataclass(frozen=True)
 class Structure:
-    """`cell` is the part that percolates first; None unless it has two dimensions or more."""
+    """What a periodic list of bonds connects.
+
+    Attributes
+    ----------
+    dimension
+        The most dimensions in which a connected part extends: 0 for finite clusters, 1 for chains.
+    cell
+        The part that can percolate; None unless it has two dimensions or more.
+    remarks
+        Notes for the user on what was dropped or found.
+    """
 
     dimension: int
     cell: UnitCell | None
@@ -24,7 +34,22 @@ class Structure:
 
 
 def analyse(rows: Rows, directed: bool, sites: int = 0) -> Structure:
-    """`sites` is their number, if some may have no bond."""
+    """Split a periodic graph into its connected parts, and find the one that can percolate.
+
+    Parameters
+    ----------
+    rows
+        The bonds. Repeats are dropped.
+    directed
+        Whether a bond leads only from its first site to its second.
+    sites
+        The number of sites in the cell, if some may have no bond.
+
+    Raises
+    ------
+    InputError
+        If a site has too many bonds, or different parts would have thresholds of their own.
+    """
     bonds, remarks = without_repeats(rows, directed)
     sites, given = sites or int(rows[:, :2].max()) + 1, rows.shape[1] - 2
     ends = bonds[:, 0] if directed else bonds[:, :2].ravel()
@@ -62,6 +87,7 @@ def analyse(rows: Rows, directed: bool, sites: int = 0) -> Structure:
 
 
 def without_repeats(rows: Rows, directed: bool) -> tuple[Rows, list[str]]:
+    """Drop repeated bonds and those from a site to itself; return the rest, and a remark if any."""
     forward, back = list(map(tuple, rows.tolist())), list(map(tuple, reversed_bonds(rows).tolist()))
     kept: dict[tuple[int, ...], None] = {}
     for bond, reverse in zip(forward, back, strict=True):
@@ -74,8 +100,19 @@ def without_repeats(rows: Rows, directed: bool) -> tuple[Rows, list[str]]:
 
 
 def _part(bonds: Rows, sites: Rows) -> tuple[Rows, int]:
-    """The bonds among connected sites, with shifts along the directions in which they extend; and
-    how many copies of them interpenetrate, if they extend in all."""
+    """Express a connected set of sites as a periodic graph in the dimensions that it spans.
+
+    Each loop in the cell's graph leads from a site to one of its images. These shifts generate a
+    lattice, whose rank is the dimension of the part.
+
+    Returns
+    -------
+    bonds
+        The part's bonds, with its sites numbered from 0 and shifts in a basis of that lattice.
+    copies
+        The number of interpenetrating copies of the part, which is the determinant of the basis;
+        0 if the part has fewer dimensions than the cell.
+    """
     own = bonds[np.isin(bonds[:, :2], sites).all(axis=1)]
     ends, shifts = np.searchsorted(sites, own[:, :2]), own[:, 2:]
     own = np.column_stack([ends, shifts])

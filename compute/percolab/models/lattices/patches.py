@@ -14,12 +14,24 @@ from percolab.samplers.samples import check_sample_size
 
 _MAX_ORDER = {2: 512, 3: 64}
 _MOST_SITES = 5_000_000  # in the ball that a patch may fill
-_LARGEST_BLOCK = 40_000_000  # sites
+_LARGEST_BLOCK = 40_000_000  # sites in a table of distances, at two bytes each
 
 
 @dataclass(frozen=True, eq=False)
 class Neighbourhood:
-    """Sites, nearest first. `bonds` lead from those that are not in the last layer."""
+    """The sites within some number of bonds of the origin, nearest first.
+
+    Attributes
+    ----------
+    keys : array of shape (sites,)
+        A number that identifies each site; see `_scattered_steps`.
+    positions : array of shape (sites, dimension)
+        In mean bond lengths from the origin.
+    distances : array of shape (sites,)
+        In bonds from the origin.
+    bonds : array of shape (bonds, 2)
+        Pairs of indices of sites. The first is never in the last layer.
+    """
 
     keys: NDArray[np.int64]
     positions: Array
@@ -28,14 +40,18 @@ class Neighbourhood:
 
 
 def highest_order(cell: UnitCell) -> int:
+    """Return the largest k whose ball of k longest bonds holds at most `_MOST_SITES` sites."""
     dimension = cell.dimension
     radius = (_MOST_SITES / cell.site_density / ball_volume(dimension)) ** (1 / dimension)
     return int(np.clip(radius / cell.longest_bond, 2, _MAX_ORDER.get(dimension, 64)))
 
 
 def _scattered_steps(cell: UnitCell) -> NDArray[np.int64]:
-    """A site's key is a sum of random 64-bit numbers, so that in any dimension two hardly ever
-    share one. By site and way: what to add to it."""
+    """Return what each arc adds to a site's key, in the shape (sites, largest degree).
+
+    A key is a random 64-bit number for the site in the cell, plus one for each axis times the
+    cell's index along it. So in any dimension two sites hardly ever share a key.
+    """
     numbers = np.random.default_rng(0).integers(-(2**63), 2**63, cell.sites + cell.dimension)
     first, second, shifts = cell.arcs[:, 0], cell.arcs[:, 1], cell.arcs[:, 2:]
     return cell.by_site(numbers[second] - numbers[first] + shifts @ numbers[cell.sites :])
@@ -49,14 +65,18 @@ def _patch(cell: UnitCell, origin: int, steps: Rows, keys: Rows, distance: NDArr
 
 
 def unbounded_patch(cell: UnitCell, averaged: bool = False) -> Patch:
-    """For layers that count the open bonds from the origin; see `Patch` for `averaged`."""
+    """Describe the whole lattice, for graph layers. `Patch` explains `averaged`."""
     unbounded = _patch(cell, 0, _scattered_steps(cell), np.zeros(0, np.int64), np.zeros(0))
     return unbounded._replace(averaged=averaged)
 
 
 @lru_cache(maxsize=24)
 def patch(cell: UnitCell, depth: int, half_space: bool) -> Patch:
-    """The sites within `depth` bonds of the origin, by paths that stay before the wall."""
+    """Tabulate the distances of the sites within `depth` bonds of the origin, for the kernels.
+
+    In half-space mode, paths stay on or before the wall. The table is a block of cells, or a
+    sorted list of keys if the block would be too large or have more than three dimensions.
+    """
     reach = np.ceil(depth * np.abs(cell.spans(cell.arcs)).max(axis=0)).astype(int) + 1
     behind = reach.copy()
     if half_space:
@@ -83,7 +103,7 @@ def patch(cell: UnitCell, depth: int, half_space: bool) -> Patch:
 
 @lru_cache(maxsize=8)
 def neighbourhood(cell: UnitCell, depth: int, half_space: bool) -> Neighbourhood:
-    """The same sites as a list. Their positions are in bond lengths."""
+    """List the sites within `depth` bonds of the origin, by a breadth-first search."""
     steps, targets = _scattered_steps(cell), cell.by_site(cell.arcs[:, 1])
     vectors = cell.by_site(cell.spans(cell.arcs) @ cell.vectors)
     keys, kinds = [np.zeros(1, np.int64)], np.zeros(1, np.int64)
@@ -110,6 +130,7 @@ def neighbourhood(cell: UnitCell, depth: int, half_space: bool) -> Neighbourhood
 
 
 def sites_to_draw(cell: UnitCell, depth: int, half_space: bool) -> Neighbourhood:
+    """Return the `neighbourhood`, or raise `InputError` if it is too large for a picture."""
     check_sample_size(cell.site_density * depth**cell.dimension)
     around = neighbourhood(cell, depth, half_space)
     check_sample_size(len(around.keys))

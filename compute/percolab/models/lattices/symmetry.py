@@ -1,8 +1,8 @@
 """Whether sites are equivalent, as a bound requires, and whether two cells make one lattice.
 
-A cell places each site at the mean of its neighbours. Every isomorphism of two such graphs is then
+A cell puts each site at the mean of its neighbours. Every isomorphism of two such graphs is then
 a rotation or a reflection, which is fixed by where it sends a few bonds, and is checked on all
-others. Sites that share a place, as do the two faces of a puckered sheet, are matched by trial.
+others. Sites that coincide, as do the two faces of a puckered sheet, are matched by trial.
 
 A map that is found is always a true one. The search is limited, and a symmetry that it misses costs
 only the label "bound", or has two equal lattices refused as different.
@@ -20,10 +20,10 @@ from numpy.typing import NDArray
 from percolab.curves import Array
 from percolab.models.lattices.cells import UnitCell
 
-_CLOSE = 1e-6
-_MOST_TURNS = 2000
-_MOST_DEAD_ENDS = 200  # for one turn
-_COLOUR_ROUNDS = 64
+_CLOSE = 1e-6  # vectors that differ by less, in bond lengths, are equal
+_MOST_TURNS = 2000  # rotations and reflections to try for one pair of sites
+_MOST_DEAD_ENDS = 200  # guesses among coinciding sites to try for one rotation
+_COLOUR_ROUNDS = 64  # a site's colour depends on the graph within so many bonds
 
 _Pairs = set[tuple[int, int]]  # of a site and its image
 _Demand = tuple[int, list[int]]  # a site, and the images that one of its bonds allows
@@ -62,7 +62,7 @@ class _Drawing:
 
     stars: list[Array]  # its bonds, as vectors
     targets: list[list[int]]  # the sites that they lead to
-    places: list[int]  # equal for sites that coincide
+    locations: list[int]  # equal for sites that coincide
     colours: list[int]  # equal for sites that a symmetry might exchange
 
 
@@ -74,8 +74,8 @@ def _drawing(cell: UnitCell) -> _Drawing:
     tree = scipy.spatial.cKDTree(cell.fractions % 1 % 1, boxsize=1.0)  # −1e-20 % 1 is 1
     close = tree.query_pairs(10 * _CLOSE, output_type="ndarray").T
     twins = scipy.sparse.coo_array((np.ones(close.shape[1]), tuple(close)), (cell.sites,) * 2)
-    places = scipy.sparse.csgraph.connected_components(twins, directed=False)[1]
-    return _Drawing(stars, targets, places.tolist(), _colours(cell).tolist())
+    locations = scipy.sparse.csgraph.connected_components(twins, directed=False)[1]
+    return _Drawing(stars, targets, locations.tolist(), _colours(cell).tolist())
 
 
 def _colours(cell: UnitCell) -> NDArray[np.uint64]:
@@ -132,7 +132,7 @@ def _congruent(frame: Array, candidates: list[Array], chosen: list[Array]) -> It
 def _follow(ours: _Drawing, theirs: _Drawing, site: int, turn: NDArray) -> _Pairs:
     """Extend origin → site along the bonds, turned by a matrix; empty if they do not fit.
 
-    Cells may differ in size, so a site can have several images. A site together with the place of
+    Cells may differ in size, so a site can have several images. A site with the location of
     its image stands for one site of a cell that is common to both, and has one image.
     """
 
@@ -160,12 +160,12 @@ def _follow(ours: _Drawing, theirs: _Drawing, site: int, turn: NDArray) -> _Pair
             start, options = (waiting or undecided).pop()
             if not options:
                 break
-            key, place = (start, theirs.places[options[0]]), ours.places[start]
+            key, location = (start, theirs.locations[options[0]]), ours.locations[start]
             if key in images:
                 if images[key] not in options:
                     break
                 continue
-            if not (free := [n for n in options if (place, n) not in taken]):
+            if not (free := [n for n in options if (location, n) not in taken]):
                 break
             if len(free) > 1:
                 if forced:
@@ -173,7 +173,7 @@ def _follow(ours: _Drawing, theirs: _Drawing, site: int, turn: NDArray) -> _Pair
                     continue
                 trials.append((dict(images), set(taken), [*undecided, (start, free[1:])]))
             images[key] = free[0]
-            taken.add((place, free[0]))
+            taken.add((location, free[0]))
             waiting += demands(start, free[0])
         else:
             return {(start, image) for (start, _), image in images.items()}

@@ -1,1 +1,1 @@
-"""Trees and random graphs, on which the branching process is the whole story."""
+"""Trees and random graphs, whose clusters are exactly branching processes."""

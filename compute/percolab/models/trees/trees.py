@@ -15,16 +15,25 @@ from percolab.samplers.samples import open_at_random, tree_layout
 
 
 class _ByDegree(Treelike):
-    """A vertex's type is its place in `degrees`; the origin has the first."""
+    """A tree in which a vertex's type is an index into `degrees`. The origin has type 0.
+
+    A branch has the type of the vertex that it leaves.
+    """
 
     degrees: WholeList
 
     def _transitions(self) -> Array:
+        """Return P(z′ | z), with a row for the parent's type and a column for the child's."""
         raise NotImplementedError
 
     @property
     def branching_matrix(self) -> Array:
-        """(z′ − 1) P(z′ | z). The threshold is the inverse of its largest eigenvalue."""
+        """The matrix B(z, z′) = (z′ − 1) P(z′ | z), with a row and a column for each of `degrees`.
+
+        A bond that leaves a vertex of degree z is followed by B(z, z′) bonds that leave one of
+        degree z′, on average. The threshold is the inverse of B's largest eigenvalue, among the
+        types that the origin can reach.
+        """
         return self._transitions() * (np.array(self.degrees) - 1)
 
     def _critical(self) -> float:
@@ -34,6 +43,7 @@ class _ByDegree(Treelike):
         return 1 / float(largest) if largest > 0 else math.inf
 
     def _activity(self, p: Array, order: int, rooted: bool) -> Array:
+        """Return E[X_k] = z₀ p^k Σ_j (B^(k − 1))₀ⱼ, with z₀ − 1 for z₀ if the origin is rooted."""
         paths = np.linalg.matrix_power(self.branching_matrix, order - 1)[0].sum()
         return (self.degrees[0] - rooted) * paths * p**order
 
@@ -50,6 +60,7 @@ class _ByDegree(Treelike):
         return len(self.degrees)
 
     def _offspring(self, p: Array, survival: Array) -> tuple[Array, Array]:
+        """Return F_z(u) = p Σ P(z′ | z) [1 − (1 − u_z′)^(z′ − 1)], and its Jacobian."""
         onward, slope = any_of(np.array(self.degrees) - 1, survival)
         transitions = self._transitions()
         return p * (onward @ transitions.T), p[..., None] * transitions * slope[:, None, :]
@@ -59,8 +70,18 @@ class _ByDegree(Treelike):
 
 
 class Tree(_ByDegree):
-    """A tree whose degrees repeat from layer to layer. One degree gives the Bethe lattice.
+    """Bond percolation on a tree whose degrees repeat from layer to layer.
 
+    For a period of n degrees the threshold is [Π (z − 1)]^(−1/n). One degree gives the Bethe
+    lattice, with the threshold 1/(z − 1).
+
+    Parameters
+    ----------
+    degrees
+        The degrees z of one period, from the origin outwards.
+
+    Examples
+    --------
     >>> Tree(degrees=[2, 4]).estimate()
     <Estimate: 0.5773503 (exact; branching process)>
     """
@@ -82,7 +103,17 @@ class Tree(_ByDegree):
 
 
 class MarkovTree(_ByDegree):
-    """A random tree in which a vertex's degree z′ depends on its parent's degree z."""
+    """Bond percolation on a random tree in which a vertex's degree z′ depends on its parent's, z.
+
+    The threshold is the inverse of the largest eigenvalue of the `branching_matrix`.
+
+    Parameters
+    ----------
+    degrees
+        The degrees that occur. The origin has the first.
+    transitions
+        P(z′ | z), with a row for each z and a column for each z′. Each row adds up to 1.
+    """
 
     key, title = "markov-tree", "Markov tree"
     caption = "A degree depends on the parent's degree"
@@ -107,7 +138,16 @@ class MarkovTree(_ByDegree):
 
 
 class Cactus(Treelike):
-    """A decorated Bethe lattice: triangles joined at the corners. A layer is one triangle deep."""
+    """Bond percolation on a cactus: triangles that are joined at their corners like a tree.
+
+    One corner of a triangle reaches m = 2(p + p² − p³) of the other two on average. With t
+    triangles at each vertex, the threshold solves (t − 1) m = 1. A layer is one triangle deep.
+
+    Parameters
+    ----------
+    triangles
+        The number t of triangles that meet at each vertex.
+    """
 
     key, title = "cactus", "Triangle cactus"
     caption = "A Bethe lattice decorated with triangles"
@@ -115,10 +155,11 @@ class Cactus(Treelike):
 
     @staticmethod
     def _reach(p: Array) -> tuple[Array, Array]:
-        """The chances that a corner is joined to both other corners, and to exactly one."""
+        """Return the probabilities that a corner reaches both other corners, and exactly one."""
         return 3 * p**2 - 2 * p**3, 2 * p * (1 - p) ** 2
 
     def _activity(self, p: Array, order: int, rooted: bool) -> Array:
+        """Return E[X_k] = t (t − 1)^(k − 1) m^k, or ((t − 1) m)^k for a rooted origin."""
         (both, one), onward = self._reach(p), self.triangles - 1
         return (self.triangles - rooted) / onward * (onward * (2 * both + one)) ** order
 
@@ -128,6 +169,10 @@ class Cactus(Treelike):
         )
 
     def _offspring(self, p: Array, survival: Array) -> tuple[Array, Array]:
+        """Return F(u) and its Jacobian, where a branch is a triangle with all that lies beyond it.
+
+        A corner leads on with c = 1 − (1 − u)^(t − 1), so F = P(both) [1 − (1 − c)²] + P(one) c.
+        """
         (both, one), (corner, slope) = self._reach(p), any_of(self.triangles - 1, survival)
         either, either_slope = any_of(2, corner)
         return both * either + one * corner, ((both * either_slope + one) * slope)[..., None]
