@@ -1,4 +1,4 @@
-"""What a model of your own hands to the library. See docs/adding-a-model.md."""
+"""The types and helpers with which to write a model of your own. See docs/adding-a-model.md."""
 
 from percolab.methods.branching import Branching, Exact
 from percolab.methods.estimate import Scaling

@@ -1,4 +1,4 @@
-"""The error that users see."""
+"""The errors that users see, and helpers for their messages."""
 
 
 class InputError(ValueError):
@@ -10,9 +10,16 @@ class TooLarge(InputError):
 
 
 class Unclear(InputError):
-    """A table that could be read in two ways. The caller can settle it by choosing a column.
+    """A table could be read in two ways. The caller can settle it by choosing a column.
 
-    `keyword` names the reader's argument that does so, and `columns` are the table's headings.
+    Parameters
+    ----------
+    message
+        The question to the user.
+    keyword
+        The name of the reader's argument that chooses the column. It is kept as an attribute.
+    columns
+        The table's headings, to choose from. They are kept as an attribute.
     """
 
     def __init__(self, message: str, keyword: str = "", columns: tuple[str, ...] = ()) -> None:
@@ -21,7 +28,10 @@ class Unclear(InputError):
 
 
 def counted(number: int, noun: str) -> str:
-    """
+    """Write a number with its noun, in the singular or the plural.
+
+    Examples
+    --------
     >>> counted(1, "edge"), counted(1200, "edge")
     ('1 edge', '1,200 edges')
     """
@@ -29,6 +39,19 @@ def counted(number: int, noun: str) -> str:
 
 
 def quoted(value: object, longest: int = 40) -> str:
-    """A user's value for a message: on one line, and cut if it is long."""
+    """Format a user's value for an error message.
+
+    Parameters
+    ----------
+    value
+        Anything. Text is put in quotation marks.
+    longest
+        The most characters to show.
+
+    Returns
+    -------
+    str
+        One line, which ends with an ellipsis if it was cut.
+    """
     text = repr(str(value)) if isinstance(value, str) else " ".join(str(value).split())
     return text if len(text) <= longest else text[: longest - 1] + "…"

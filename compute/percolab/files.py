@@ -1,4 +1,8 @@
-"""Read users' tables of lengths, degrees and measured thresholds, however they were saved."""
+"""Read users' tables of lengths, degrees and measured thresholds, however they were saved.
+
+`read_text` turns a `Source`, which is a path or a file's bytes, into the text that the other
+readers take. `MAX_TABLE_BYTES` is the size of the largest table that they accept.
+"""
 
 from percolab.readers.lists import Values, read_degrees, read_diameters, read_lengths
 from percolab.readers.measurements import Measurement, Measurements, read_measurements

@@ -19,7 +19,7 @@ from percolab.units import Numbers, Unit, pick_unit
 
 T = TypeVar("T", bound=Threshold)
 
-_SIZES = (0.01, 1e8)
+_SIZES = (0.01, 1e8)  # nm
 _THIN = 10  # the least ratio at which a wire counts as a line, or a platelet as a disk
 _OPTIONS_OF = {  # besides the shape, the diameter and the filler's density
     "rods": "length length_spread lengths tunnelling_distance nematic_order matrix_density",
@@ -31,9 +31,11 @@ _OPTIONS_OF = {  # besides the shape, the diameter and the filler's density
 
 @dataclass(frozen=True)
 class _Percent(Unit):
-    """The filler's share of the composite, when it weighs `heavier` times as much as the matrix.
+    """The filler's share of the composite in per cent, 100 h v / (1 + (h − 1) v).
 
-    Penetrable particles `overlap`, so their volume saturates; that of hard ones adds up.
+    The volume fraction v is 1 − exp(−scale · x) for particles that `overlap`, and scale · x for
+    hard ones. With h = `heavier`, the filler's mass density over the matrix's, the share is by
+    weight; with h = 1 it is by volume.
     """
 
     overlap: bool = True
@@ -56,12 +58,35 @@ class _Percent(Unit):
 
 
 class Filler(Options):
-    """Rods, spheres or platelets in a matrix, or wires in a film. Sizes are in nanometres.
+    """Rods, spheres or platelets in a matrix, or wires in a film, in laboratory units.
 
-    With a `tunnelling_distance`, rods and spheres are hard, and connect across a gap that wide.
-    For spheres, `length_spread` is that of the diameters, and `diameter` their mean.
-    Setting an option that is not among the `active_options` gives a warning.
+    It gives the `model` that stands for the filler, and converts that model's results to a
+    loading. Sizes are in nanometres. Setting an option that is not among the `active_options`
+    gives a warning.
 
+    Parameters
+    ----------
+    shape
+        "rods", "platelets" or "spheres" in bulk, or a "film" of wires.
+    diameter
+        The diameter of a rod, wire or platelet, or the mean diameter of spheres.
+    length
+        The mean length of rods or wires, from tip to tip.
+    thickness
+        The thickness of a platelet.
+    tunnelling_distance
+        The widest gap that conducts. Above 0, rods and spheres are hard; at 0 they are penetrable.
+    length_spread
+        The coefficient of variation of log-normal lengths, or of the diameters of spheres.
+    nematic_order
+        The order parameter S, from 0 for isotropic particles to 1 for parallel ones.
+    lengths
+        Measured lengths, which replace `length` and `length_spread`.
+    filler_density, matrix_density
+        The mass densities, in g/cm³.
+
+    Examples
+    --------
     >>> tubes = Filler(shape="rods", diameter=10, length=1500)
     >>> tubes.model
     Rods(aspect_ratio=150.0, core=0.0, length_spread=0.0, nematic_order=0.0, layers='ball')
@@ -131,7 +156,16 @@ class Filler(Options):
 
     @property
     def model(self) -> Particles:
-        """The particles, in the model's own units."""
+        """The model that stands for the filler: `Rods`, `Sticks`, `Platelets` or `Spheres`.
+
+        With a tunnelling distance δ, particles of diameter D have the contact distance D + δ, so
+        their `core` is D / (D + δ). Rods of length L have the aspect ratio (L + δ) / (D + δ).
+
+        Raises
+        ------
+        InputError
+            If no model fits, as for a platelet that is too thick to count as a disk.
+        """
         if self.tunnelling_distance and not self.can_be_hard:
             raise InputError(
                 f"the shape {self.shape!r} has no hard version, so it takes no tunnelling "
@@ -177,6 +211,7 @@ class Filler(Options):
 
     @property
     def can_be_hard(self) -> bool:
+        """Whether this shape takes a tunnelling distance, as rods and spheres do."""
         return self.shape in ("rods", "spheres")
 
     def _core(self) -> float:
@@ -187,7 +222,12 @@ class Filler(Options):
 
     @property
     def units(self) -> dict[str, Unit]:
-        """vol% and wt% in bulk; per_um2 and mg/m2 for a film."""
+        """The units of loading by key: "vol%" and "wt%" in bulk, "per_um2" and "mg/m2" for a film.
+
+        vol% is the covered fraction 1 − exp(−η) of penetrable particles, or the packing of hard
+        cores. For a volume fraction v and mass densities f and m of filler and matrix, the weight
+        fraction is f v / (f v + m (1 − v)).
+        """
         if self.shape == "film":
             per_um2 = (1000 / self.mean_length) ** 2
             # 1 nm³ per µm² of a solid of 1 g/cm³ weighs 1e-6 mg/m².
@@ -208,17 +248,30 @@ class Filler(Options):
         }
 
     def convert(self, threshold: T, unit: str) -> T:
-        """A result of `model`, with its value and error in one of the `units`."""
+        """Express a threshold as a loading.
+
+        Parameters
+        ----------
+        threshold
+            A result of `model`, in that model's first unit.
+        unit
+            A key of `units`, such as "wt%".
+
+        Returns
+        -------
+        Threshold
+            A copy of the same class, with its value and errors in that unit.
+        """
         return pick_unit(self.units, unit).convert(threshold)
 
     @property
     def mean_length(self) -> float:
-        """Of the measured lengths, if there are any."""
+        """The mean of the measured `lengths`, or else `length`, in nanometres."""
         return float(np.mean(self.lengths)) if self.lengths else self.length
 
     @property
     def aspect_ratio(self) -> float:
-        """The long dimension over the short one."""
+        """The particle's long dimension over its short one, without any tunnelling distance."""
         if self.shape == "platelets":
             return self.diameter / self.thickness
         if self.shape == "spheres":

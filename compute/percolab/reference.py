@@ -26,9 +26,19 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Published:
-    """A threshold from the literature, in the model's first unit.
+    """A threshold from the literature.
 
-    `read_in` says whether it is exact, was read in the original, or is quoted at second hand.
+    Attributes
+    ----------
+    value
+        The threshold, in the model's first unit.
+    uncertainty
+        Its error in that unit, or None if the source gives none.
+    source
+        The citation.
+    read_in
+        Where the number comes from: "exact", the "original" paper, its "abstract", or "quoted" at
+        second hand. A remark may follow.
     """
 
     value: float
@@ -47,24 +57,49 @@ def _table(name: str) -> "pd.DataFrame":
 
 @cache
 def _rows_by(name: str, *columns: str) -> dict[tuple[object, ...], SimpleNamespace]:
-    """The first row for each set of values in these columns, as text."""
+    """Index a shipped table by these columns. Of rows with equal keys, the first is kept."""
     with files("percolab").joinpath("data", name).open(encoding="utf-8") as file:
         rows = reversed(list(csv.DictReader(file)))
     return {tuple(row[column] for column in columns): SimpleNamespace(**row) for row in rows}
 
 
 def published_table() -> "pd.DataFrame":
-    """Every published threshold that percolab ships, with its unit and source."""
+    """Return every published threshold that percolab ships.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns are model, parameters, unit, value, uncertainty, source and read_in. Each
+        value is in the unit that its row names.
+    """
     return _table("published.csv").copy()
 
 
 def simulated_rods() -> "pd.DataFrame":
-    """percolab's own thresholds of rods in ρd³, by aspect ratio, made by `Rods.simulate`."""
+    """Return the shipped thresholds of penetrable rods, which `Rods.simulate` computed.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The columns are aspect_ratio, value and stderr (both in ρd³), kind and largest_box.
+    """
     return _table("rods.csv").copy()
 
 
 def published(model: Model) -> Published | None:
-    """The published threshold of a model, if there is one for its parameters."""
+    """Look up the published threshold of a model.
+
+    Parameters
+    ----------
+    model
+        The system. One that is equivalent to a published system gets its threshold: aligned
+        ellipsoids, for instance, have the η of spheres.
+
+    Returns
+    -------
+    Published or None
+        The threshold in the model's first unit, or None if none is shipped for these options.
+    """
     if not (key := _key(model)):
         return None
     if row := _rows_by("published.csv", "model", "parameters").get(key):
@@ -76,6 +111,7 @@ def published(model: Model) -> Published | None:
 
 
 def _key(model: Model) -> tuple[str, str] | None:
+    """Return the columns `model` and `parameters` under which published.csv would list a model."""
     mixed = isinstance(model, Slender) and (model.length_spread or model.lengths)
     if getattr(model, "core", 0):
         return None
@@ -101,7 +137,25 @@ def _key(model: Model) -> tuple[str, str] | None:
 
 
 def in_paper(model: Model, quantity: str, mode: str, order: int) -> tuple[float, str] | None:
-    """The paper's root, crossing (by its lower order) or virial root, and why ours differs."""
+    """Look up a number for 3D spheres as printed in the paper on which percolab is based.
+
+    Parameters
+    ----------
+    model
+        The system. Only equal, penetrable spheres in three dimensions have such numbers.
+    quantity
+        "root", "crossing" or "virial".
+    mode
+        "origin" or "half-space"; empty for "virial".
+    order
+        The order; for a crossing, the lower of its two successive orders.
+
+    Returns
+    -------
+    tuple of (float, str), or None
+        The paper's value in ρd³, and the reason why percolab's differs, if it does. None if the
+        paper has no such number.
+    """
     if not isinstance(model, Spheres) or _key(model) != (Spheres.key, "D=3"):
         return None
     if model.layers != "ball" and order > 2:

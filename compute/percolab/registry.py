@@ -13,7 +13,7 @@ from percolab.options import Layers, Settings
 
 ENTRY_POINTS = "percolab.models"
 
-# Flags, parameters of links and columns of scans, beside which a model's options must stand.
+# Names that flags, links and the columns of scans already use, and so no model's option may have.
 _TAKEN = {
     *Layers.options(),
     *Settings.options(),
@@ -25,7 +25,16 @@ _TAKEN = {
 
 @cache
 def available_models() -> Mapping[str, type[Model]]:
-    """The model classes by their `key`. A package that does not load is named and left out."""
+    """Return the built-in model classes, and those that other packages register.
+
+    A package registers a model under the entry point "percolab.models". One that fails to load is
+    left out, with a logged warning.
+
+    Returns
+    -------
+    mapping
+        The classes by their `key`, such as "spheres". It is read-only.
+    """
     models = {model.key: model for model in BUILT_IN}
     for entry in sorted(entry_points(group=ENTRY_POINTS), key=lambda entry: entry.name):
         try:
@@ -39,6 +48,7 @@ def available_models() -> Mapping[str, type[Model]]:
 
 
 def _check(model: object, known: Mapping[str, type[Model]]) -> None:
+    """Raise an error unless another package's class is a usable model with a key of its own."""
     if not (isinstance(model, type) and issubclass(model, Model)):
         raise TypeError("it does not derive from percolab.Model")
     for name in ("key", "title", "caption"):

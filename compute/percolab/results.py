@@ -15,19 +15,49 @@ NOT_REACHED = "not reached in the time allowed"  # the note of a result that has
 
 
 def joined(*notes: str) -> str:
+    """Join the notes that are not empty with semicolons."""
     return "; ".join(filter(None, notes))
 
 
 class Kind(StrEnum):
-    EXACT = "exact"  # the threshold itself
-    BOUND = "bound"  # a proven lower bound, up to its sampling error
+    """How a result's value relates to the true threshold.
+
+    Attributes
+    ----------
+    EXACT
+        The value is the threshold itself.
+    BOUND
+        The value is a proven lower bound, up to its sampling error.
+    ESTIMATE
+        The value approximates the threshold, and may lie on either side of it.
+    SIMULATION
+        The value comes from direct simulation of a finite system.
+    """
+
+    EXACT = "exact"
+    BOUND = "bound"
     ESTIMATE = "estimate"
     SIMULATION = "simulation"
 
 
 def with_error(value: float | None, stderr: float | None) -> str:
-    """A value with two digits of its error, or seven digits if it has none.
+    """Format a value with its standard error.
 
+    Parameters
+    ----------
+    value
+        The number, or None if there is none.
+    stderr
+        Its standard error; 0 or None for an exact number.
+
+    Returns
+    -------
+    str
+        The error to two significant digits, and the value to the same decimal place. A value
+        without an error gets seven digits.
+
+    Examples
+    --------
     >>> with_error(0.611483, 0.000104), with_error(1 / 3, 0.0), with_error(None, None)
     ('0.61148 ± 0.00010', '0.3333333', 'none')
     """
@@ -44,10 +74,23 @@ def with_error(value: float | None, stderr: float | None) -> str:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Threshold:
-    """A percolation threshold, or a bound or an estimate of it, in the model's first unit.
+    """A percolation threshold, or a bound or an estimate of it.
 
-    `value` and `stderr` are None where there is no such number; `note` then says why.
-    `converged` tells whether the precision asked for was reached.
+    Attributes
+    ----------
+    value
+        The density, in the model's first unit unless it was converted. None where there is no
+        such number; `note` then says why.
+    stderr
+        The standard error of the value: 0 if it is computed exactly, and None without a value.
+    kind
+        Whether the value is exact, a lower bound, an estimate or a simulation.
+    method
+        The name of the method that gave it.
+    converged
+        Whether the precision asked for was reached.
+    note
+        Any caveat, as text for the user.
     """
 
     value: float | None
@@ -58,7 +101,7 @@ class Threshold:
     note: str = ""
 
     def to_dict(self) -> dict[str, Any]:
-        """The fields as plain values, ready for JSON."""
+        """Return the fields as plain values, ready for JSON."""
         return plain_fields(self, type(self))
 
     def _title(self) -> str:
@@ -77,7 +120,13 @@ class Threshold:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Root(Threshold):
-    """The density at which the curve of one order reaches 1."""
+    """The density at which E[X_k] = 1. It has the fields of a `Threshold`.
+
+    Attributes
+    ----------
+    order
+        The order k.
+    """
 
     order: int
 
@@ -87,7 +136,15 @@ class Root(Threshold):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Crossing(Threshold):
-    """The density at which the curves of two orders meet, and the activity there."""
+    """The density at which E[X_j] = E[X_k] for two orders. It has the fields of a `Threshold`.
+
+    Attributes
+    ----------
+    orders
+        The orders j and k, lower first.
+    activity, activity_stderr
+        The value that both curves have there, and its standard error; None without a crossing.
+    """
 
     orders: tuple[int, int]
     activity: float | None = None
@@ -99,9 +156,20 @@ class Crossing(Threshold):
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class SurfaceActivity:
-    """The `curves` E[X_k] by order, their `roots`, and the `crossings` of neighbouring orders.
+    """The surface activity E[X_k] against the density, with the thresholds that it implies.
 
-    `progress` is the share of the sampling that is done, from 0 to 1.
+    X_k counts the particles or sites in layer k that the origin's cluster reaches.
+
+    Attributes
+    ----------
+    curves
+        E[X_k] for each order k.
+    roots
+        For each order, the density at which E[X_k] = 1.
+    crossings
+        For each two neighbouring orders, the density at which their curves meet.
+    progress
+        The share of the sampling that is done, from 0 to 1.
     """
 
     curves: Mapping[int, Curve]
@@ -111,10 +179,11 @@ class SurfaceActivity:
 
     @property
     def converged(self) -> bool:
+        """Whether every root has the precision asked for."""
         return all(root.converged for root in self.roots)
 
     def to_frame(self) -> "pd.DataFrame":
-        """The curves, with the columns order, density, activity and stderr."""
+        """Return the curves as a table with the columns order, density, activity and stderr."""
         import pandas as pd
 
         columns = ["order", "density", "activity", "stderr"]
@@ -125,7 +194,7 @@ class SurfaceActivity:
         return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=columns)
 
     def to_dict(self) -> dict[str, Any]:
-        """The roots and crossings as plain values, ready for JSON."""
+        """Return the roots, the crossings and `converged` as plain values, ready for JSON."""
         return {
             "roots": [root.to_dict() for root in self.roots],
             "crossings": [crossing.to_dict() for crossing in self.crossings],
@@ -138,7 +207,15 @@ class SurfaceActivity:
 
 @dataclass(frozen=True)
 class Step:
-    """The estimate at one size: an order, or a box."""
+    """The estimate of the threshold at one finite size.
+
+    Attributes
+    ----------
+    size
+        The order k, or the edge of the box.
+    value, stderr
+        The threshold at that size, and its sampling error.
+    """
 
     size: float
     value: float
@@ -147,18 +224,35 @@ class Step:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Check(Threshold):
-    """The threshold by a second route. It `agrees` if the two are within 2.5 standard errors."""
+    """The threshold by a second, independent method. It has the fields of a `Threshold`.
+
+    Attributes
+    ----------
+    agrees
+        Whether it lies within 2.5 standard errors of the result that it checks.
+    """
 
     agrees: bool
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Estimate(Threshold):
-    """A threshold followed through growing sizes, its `steps`, to their limit.
+    """A threshold extrapolated from finite sizes. It has the fields of a `Threshold`.
 
-    `stderr` is the `sampling_error` and the remaining `drift` with size, added in quadrature.
-    `progress` is the share of the sampling that is done. For a user's own system, `check` is the
-    threshold by a second route; it is None where none was run.
+    Its error has two parts: stderr² = sampling_error² + drift².
+
+    Attributes
+    ----------
+    sampling_error
+        The statistical part of the error.
+    drift
+        The systematic part: how far the value may still move as the size grows.
+    steps
+        The threshold at each size, each with `size`, `value` and `stderr`.
+    progress
+        The share of the sampling that is done, from 0 to 1.
+    check
+        The threshold by a second method, for a user's own system. None where none was run.
     """
 
     sampling_error: float = 0.0
@@ -168,6 +262,7 @@ class Estimate(Threshold):
     check: Check | None = None
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the fields as plain values, ready for JSON, without `progress` or any curves."""
         return plain_fields(self, Threshold) | {
             "sampling_error": self.sampling_error,
             "drift": self.drift,
@@ -178,7 +273,17 @@ class Estimate(Threshold):
 
 @dataclass(frozen=True)
 class BoxCurves:
-    """For one box: the probability of wrapping a given axis, and the largest cluster's share."""
+    """What a simulation measured in boxes of one size, against the density.
+
+    Attributes
+    ----------
+    size
+        The edge of the box.
+    wrapping
+        The probability that a cluster wraps the box along a given axis.
+    largest_cluster
+        The share of the particles or sites that the largest cluster holds.
+    """
 
     size: float
     wrapping: Curve
@@ -187,10 +292,17 @@ class BoxCurves:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Simulation(Estimate):
-    """A threshold from direct simulation, with the curves of its `boxes`.
+    """A threshold from direct simulation in periodic boxes. It has the fields of an `Estimate`.
 
-    Their sizes are in `size_unit`. At the threshold, a cluster wraps a large box along one axis
-    with the probability `critical_wrapping`.
+    Attributes
+    ----------
+    boxes
+        For each `size`, the curves `wrapping` and `largest_cluster` against the density.
+    size_unit
+        The unit of those sizes.
+    critical_wrapping
+        The probability that a cluster wraps a large box along a given axis at the threshold.
+        Each size's estimate is the density at which its wrapping curve has this value.
     """
 
     boxes: tuple[BoxCurves, ...] = ()
@@ -198,7 +310,11 @@ class Simulation(Estimate):
     critical_wrapping: float | None = None
 
     def to_frame(self) -> "pd.DataFrame":
-        """The curves of all boxes, with one row for each size and density."""
+        """Return the curves of all boxes as a table, with one row for each size and density.
+
+        The columns are size, density, wrapping, wrapping_stderr, largest_cluster and
+        largest_cluster_stderr.
+        """
         import pandas as pd
 
         names = ["wrapping", "wrapping_stderr", "largest_cluster", "largest_cluster_stderr"]
@@ -214,5 +330,6 @@ class Simulation(Estimate):
 
 
 def plain_fields(result: Threshold, cls: type[Threshold]) -> dict[str, Any]:
+    """Return those fields of a result that the class `cls` declares, with the kind as text."""
     values = {field.name: getattr(result, field.name) for field in fields(cls)}
     return {**values, "kind": str(result.kind)}

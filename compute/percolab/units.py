@@ -15,7 +15,21 @@ Numbers = TypeVar("Numbers", float, Array)
 
 @dataclass(frozen=True)
 class Unit:
-    """``scale · x`` of the model's own density x, or ``1 − exp(−scale · x)`` if it `saturates`."""
+    """A unit of density, as a function of the model's own density x.
+
+    A value in this unit is scale · x, or 1 − exp(−scale · x) if the unit saturates.
+
+    Attributes
+    ----------
+    symbol
+        Its symbol, such as "η".
+    name
+        Its name, such as "Reduced density".
+    scale
+        The factor on x, such as a particle's volume.
+    saturates
+        Whether it is a covered fraction, which overlapping particles raise only towards 1.
+    """
 
     symbol: str
     name: str
@@ -24,21 +38,36 @@ class Unit:
 
     @property
     def label(self) -> str:
+        """The name and the symbol, as on the axis of a figure."""
         return f"{self.name} {self.symbol}"
 
     def from_density(self, density: Numbers) -> Numbers:
+        """Convert `density`, a number or an array in the model's own unit, to this unit."""
         return -np.expm1(-self.scale * density) if self.saturates else self.scale * density
 
     def to_density(self, value: Numbers) -> Numbers:
+        """Convert `value`, a number or an array in this unit, to the model's own unit."""
         return (-np.log1p(-value) if self.saturates else value) / self.scale
 
     def slope(self, density: Numbers) -> Numbers:
-        """The factor that converts a small error at this density."""
+        """Return the derivative of `from_density` at `density`, which converts small errors."""
         decay = self.scale if self.saturates else 0.0
         return self.scale * np.exp(-decay * density)
 
     def convert(self, threshold: T) -> T:
-        """The same result, with its value and error in this unit."""
+        """Express a result in this unit.
+
+        Parameters
+        ----------
+        threshold
+            A result in the model's own unit.
+
+        Returns
+        -------
+        Threshold
+            A copy of the same class, with its value, errors, steps and check converted. Errors
+            are propagated to first order. The curves of a `Simulation` keep the model's unit.
+        """
         if threshold.value is None or threshold.stderr is None:
             return threshold
         value, slope = self.from_density(threshold.value), self.slope(threshold.value)

@@ -47,12 +47,31 @@ Result: TypeAlias = (
 
 
 def figure(model: Subject, result: Result, unit: str | None = None) -> hv.Overlay:
-    """A result as HoloViews elements, styled for Bokeh and for matplotlib.
+    """Draw a result as HoloViews elements, styled for Bokeh and for matplotlib.
 
-    It takes what `threshold`, `surface_activity`, `estimate`, `simulate`, `scan` or `virial`
-    returns, a network with its `simulate`, or a snapshot with any of its results. `unit` is one
-    of `model.units`; a scan is shown in the first.
+    Parameters
+    ----------
+    model
+        The model, network or snapshot that gave the result.
+    result
+        For a model, what `threshold`, `surface_activity`, `estimate`, `simulate`, `percolab.scan`
+        or `percolab.virial` returned. For a network, the result of `simulate`. For a snapshot,
+        any of its results.
+    unit
+        A key of ``model.units``. The default is the first, which a scan always uses.
 
+    Returns
+    -------
+    holoviews.Overlay
+        The elements, which hold the data under named dimensions.
+
+    Raises
+    ------
+    InputError
+        If there is no figure for this pair of a model and a result.
+
+    Examples
+    --------
     >>> import percolab
     >>> spheres = percolab.Spheres()
     >>> curves = figure(spheres, spheres.threshold([1, 2]), "eta")
@@ -106,14 +125,35 @@ def _scan(kind: type[Model], rows: pd.DataFrame) -> hv.Overlay:
 
 
 def plot(model: Subject, result: Result, unit: str | None = None) -> pn.viewable.Viewable:
-    """`figure` as a Panel object. In a notebook, call ``panel.extension()`` first."""
+    """Draw a result as a Panel object. In a notebook, call ``panel.extension()`` first.
+
+    Parameters
+    ----------
+    model, result, unit
+        As for `figure`.
+
+    Returns
+    -------
+    panel.viewable.Viewable
+        An interactive Bokeh plot that fills the width available.
+    """
     elements = figure(model, result, unit).opts(backend="bokeh", width=None, responsive=True)
     pane = pn.pane.HoloViews(elements, backend="bokeh", sizing_mode="stretch_width")
     return pn.Column(pane, sizing_mode="stretch_width")
 
 
 def save(elements: hv.Overlay, path: str | os.PathLike[str], settings: str = "") -> None:
-    """Write a `figure` for a paper, as .pdf, .svg or .png. Its metadata hold the `settings`."""
+    """Write a figure to a file for a paper, with matplotlib.
+
+    Parameters
+    ----------
+    elements
+        What `figure` returned, perhaps overlaid with elements of your own.
+    path
+        The file. Its suffix chooses the format: .pdf, .svg or .png.
+    settings
+        A text to keep in the file's metadata, such as the command that made the figure.
+    """
     suffix = Path(path).suffix.lower().removeprefix(".")
     if suffix not in FORMATS:
         raise InputError(f"a figure's name must end in .pdf, .svg or .png, not {Path(path).name!r}")

@@ -34,7 +34,29 @@ def serve(
     processes: int | None = None,
     show: bool = True,
 ) -> None:
-    """Run the dashboard until Ctrl-C. The arguments are the flags of ``percolab serve``."""
+    """Run the dashboard until Ctrl-C, as ``percolab serve`` does.
+
+    Parameters
+    ----------
+    port
+        The port to listen on; 0 picks a free one.
+    address
+        The address to listen on. "0.0.0.0" opens the dashboard to the network.
+    allow_hosts
+        Further names, addresses or URLs under which browsers reach the server, such as a proxy's.
+    prefix
+        A path to serve it under, such as "/percolab".
+    processes
+        The number of server processes; more than one needs Linux. The default is one, or on a
+        Linux server that is open to the network, one for each processor up to four.
+    show
+        Whether to open the dashboard in a browser.
+
+    Raises
+    ------
+    InputError
+        If the port cannot be used, or an argument is not allowed.
+    """
     processes = _usual_processes(address) if processes is None else processes
     if processes > 1 and sys.platform != "linux":
         raise InputError("only Linux can run the server in several processes")

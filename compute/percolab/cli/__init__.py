@@ -15,7 +15,7 @@ BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
 
 
 class _Notices(logging.Handler):
-    """What the library waits for, above any progress bar."""
+    """Prints the library's log messages, such as what it waits for, above any progress bar."""
 
     def emit(self, record: logging.LogRecord) -> None:
         from tqdm import tqdm
@@ -27,6 +27,7 @@ _NOTICES = _Notices()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
+    """Run the command with these arguments, or those of the process; return its exit status."""
     spell_out_missing_letters(sys.stdout, sys.stderr)
     # Jupyter hands down a backend that this Python may lack, and matplotlib then fails on import.
     os.environ.pop("MPLBACKEND", None)

@@ -193,7 +193,7 @@ def _follow(method: Callable[..., R], arguments: Namespace, report: Callable[[R]
 
 
 def _model(arguments: Namespace) -> tuple[Model, dict[str, Any]]:
-    """The model, and the JSON keys that describe it. Says what was read from a table."""
+    """Return the model and the JSON keys that describe it, and print what was read from a file."""
     model, read = model_of(arguments)
     if read and not arguments.json:
         print(f"Read {read}\n", flush=True)
@@ -210,6 +210,7 @@ def _model(arguments: Namespace) -> tuple[Model, dict[str, Any]]:
 def _report_limit(
     model: Model, provenance: dict[str, Any], arguments: Namespace, size: str, result: Estimate
 ) -> None:
+    """Print an estimate or a simulation. `size` is the word for its steps: order or box."""
     if arguments.json:
         print_json(result.to_dict() | provenance)
         return

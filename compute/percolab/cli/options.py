@@ -1,4 +1,4 @@
-"""Between command-line text and the library's parameters, in both directions."""
+"""Turn the text of the command line into the library's values."""
 
 import argparse
 import csv
@@ -16,7 +16,7 @@ def flag(name: str) -> str:
 
 
 def given(arguments: argparse.Namespace, options: type[Options]) -> dict[str, Any]:
-    """The values that the user gave for these options; the library has the defaults."""
+    """Parse those of a class's options that the user gave; the library has the defaults."""
     texts = {name: getattr(arguments, name) for name in options.options()}
     return {
         name: options.option(name).parse(text) for name, text in texts.items() if text is not None
@@ -24,7 +24,7 @@ def given(arguments: argparse.Namespace, options: type[Options]) -> dict[str, An
 
 
 def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
-    """The model, and what was read for it from a table."""
+    """Build the model from its flags; return it with a summary of any files that were read."""
     kind = available_models()[arguments.model]
     for other in available_models().values():
         for name in other.options():
@@ -59,7 +59,7 @@ def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
 
 
 def two_columns(text: str) -> list[str]:
-    """A heading that holds a comma is quoted, as in the file."""
+    """Split ``A,B`` into two headings. One that holds a comma is quoted, as in the file."""
     names = [name.strip() for row in csv.reader(text.splitlines()) for name in row]
     if len(names) != 2:
         raise InputError(f"--columns takes two headings or numbers, as A,B, not {quoted(text)}")
@@ -67,7 +67,7 @@ def two_columns(text: str) -> list[str]:
 
 
 def figure_path(text: str) -> Path:
-    """Checked before anything is computed."""
+    """Check the name given to --plot, so that a bad one fails before anything is computed."""
     if Path(text).suffix.lower() not in (".pdf", ".svg", ".png"):
         raise InputError(f"--plot takes a name that ends in .pdf, .svg or .png, not {quoted(text)}")
     return output_path(text)

@@ -26,7 +26,7 @@ def print_json(content: dict[str, Any]) -> None:
 
 
 def print_table(rows: Sequence[Sequence[str]]) -> None:
-    """Columns that are empty below the heading are left out."""
+    """Print aligned rows, leaving out the columns that are empty below the heading."""
     rows = [[as_printed(cell, sys.stdout) for cell in row] for row in rows]
     columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
     widths = [max(map(len, column)) for column in columns]
@@ -35,7 +35,7 @@ def print_table(rows: Sequence[Sequence[str]]) -> None:
 
 
 def describe(result: Threshold) -> tuple[str, str, str]:
-    """The cells under `HEADINGS`."""
+    """Return a result's cells for the columns `HEADINGS`."""
     late = "" if result.converged or result.value is None else "precision not reached"
     return str(result.kind), result.method, "; ".join(filter(None, (late, result.note)))
 
@@ -48,7 +48,7 @@ def activity_rows(result: SurfaceActivity) -> dict[str, Threshold]:
 def save_figure(
     subject: "Model | Network | Snapshot", result: "Result", arguments: Namespace
 ) -> None:
-    """If `--plot` asks for one. It records the command that made it."""
+    """Save the figure if --plot asks for one, with the command in its metadata."""
     if arguments.plot:
         from percolab_dashboard import figure, save
 
@@ -79,7 +79,7 @@ def replacing(path: Path) -> Iterator[Path]:
 
 
 def print_results(model: Model, results: dict[str, Threshold]) -> None:
-    """One row for each result, in the model's first unit, with the published value below."""
+    """Print a row for each result, in the model's first unit, and the published value below."""
     reference, symbol = published(model), model.unit.symbol
     rows = [("", symbol, "E[X_k]", "to published", *HEADINGS)]
     for name, result in results.items():
@@ -95,7 +95,7 @@ def print_results(model: Model, results: dict[str, Threshold]) -> None:
 
 @contextmanager
 def progress_bar() -> Iterator[Callable[[float], None]]:
-    """Takes the share that is done. Shown on a terminal only."""
+    """Yield a function that shows the share that is done, on a terminal only."""
     if not sys.stderr.isatty():
         yield lambda share: None
         return

@@ -15,7 +15,7 @@ def spell_out_missing_letters(*streams: TextIO) -> None:
 
 
 def as_printed(text: str, stream: TextIO) -> str:
-    """A table needs to know how wide its cells will be."""
+    """Return the text as the stream will spell it, so that a table can measure its cells."""
     encoding = stream.encoding or "utf-8"
     return text.encode(encoding, _HANDLER).decode(encoding)
 

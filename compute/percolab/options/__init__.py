@@ -1,6 +1,7 @@
 """Options that state their limits once, for Python, the command line, links and widgets.
 
 A model declares its options with these types. A client builds its flags or controls from them.
+`ORIGIN` and `HALF_SPACE` name the two modes, and `QUANTITIES` what a scan can compute.
 """
 
 from percolab.errors import quoted

@@ -18,34 +18,44 @@ from percolab.readers.text import read_text
 
 
 class _Rows(tuple[Any, ...]):
-    """Rows of this type need no second check."""
+    """Rows that a reader has checked, so that `Document.check` can pass them at once."""
 
 
 class _Line(str):
-    """A crystal's text of this type needs no second check."""
+    """A crystal's one line of text, which a reader has checked like `_Rows`."""
 
-    notes: tuple[str, ...] = ()  # of the reader, if nobody has been shown its summary
+    notes: tuple[str, ...] = ()  # the reader's notes, if the user has not seen its summary
 
 
 class Document(Option):
-    """`choices` are words that stand for ready-made values."""
+    """An option whose value is the content of a small file, such as a lattice's cell.
+
+    Python code may assign a path, the file's text, or an object that `from_object` converts.
+    `parse` takes only the text, so a page or a link cannot make it open a file.
+
+    Attributes
+    ----------
+    choices
+        Words that stand for ready-made values, such as "gaussian".
+    """
 
     __slots__ = ()
     choices: ClassVar[tuple[str, ...]] = ()
 
     def read(self, text: str) -> tuple[Any, str]:
-        """Return the value of a file's text, and a summary of what was read."""
+        """Return the value that a file's `text` holds, and a summary of what was read."""
         raise NotImplementedError
 
     def load(self, text: str) -> tuple[Any, str]:
-        """Do as `read` does, for a text that may also be the name of a file."""
+        """Return the value and the summary as `read` does, but `text` may also name a file."""
         return self.read(self.content(text))
 
     def from_object(self, value: Any) -> Any:
+        """Convert `value`, a Python object such as a list of rows; raise `TypeError` if unfit."""
         raise TypeError
 
     def content(self, text: str) -> str:
-        """The text itself if it holds rows, and else that of the file which it names."""
+        """Return `text` itself if it holds rows or a choice, or else the file that it names."""
         is_rows = "\n" in text or re.fullmatch(r"[\d\s.,;eE+-]+|.*[\s,].*;.*", text)
         if not text or text in self.choices or (is_rows and not os.path.isfile(text)):
             return text
@@ -77,6 +87,8 @@ class Document(Option):
 
 
 class Bonds(Document):
+    """The bonds of a periodic graph, as rows of two sites and the shift between their cells."""
+
     __slots__ = ()
     allowed = "a file, or rows of from, to and 2 to 8 shifts"
 
@@ -90,7 +102,10 @@ class Bonds(Document):
 
 
 class CrystalFile(Document):
-    """A name such as ``phases.cif@2`` or ``phases.cif@rutile`` chooses a block of the file."""
+    """A crystal from a CIF or POSCAR file, or from ASE's `Atoms`.
+
+    A name such as ``phases.cif@2`` or ``phases.cif@rutile`` chooses a block of the file.
+    """
 
     __slots__ = ()
     allowed = "a CIF or POSCAR file; FILE@BLOCK chooses among a CIF's structures"
@@ -119,13 +134,15 @@ class CrystalFile(Document):
 
 
 def _with_notes(crystal: Crystal) -> _Line:
-    """Python code sees no summary, so the model's description repeats the reader's notes."""
+    """Attach the reader's notes, for the model's description: Python code sees no summary."""
     line = _Line(crystal.text)
     line.notes = crystal.notes
     return line
 
 
 class Connection(Document):
+    """A connection function g(r): a name, rows of r and g, or a Python function to tabulate."""
+
     __slots__ = ()
     choices = ("gaussian", "exponential")
     allowed = "gaussian, exponential, or a file or rows of r and g"

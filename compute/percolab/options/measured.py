@@ -8,13 +8,27 @@ from percolab.readers.lists import Values, read_degrees, read_diameters, read_le
 
 
 class Measured(RealList):
-    """A long list. As text it is a list or a table, as `read` takes it."""
+    """A long list of numbers that may be read from a table. It takes a `RealList`'s arguments."""
 
     __slots__ = ()
 
     def read(
         self, text: str, column: ColumnName | None = None, weights: ColumnName | None = None
     ) -> Values:
+        """Read the values from a list or a table.
+
+        Parameters
+        ----------
+        text
+            The content of the file, not its name.
+        column, weights
+            The columns of the values and of their counts, as for `percolab.files.read_lengths`.
+
+        Returns
+        -------
+        Values
+            The numbers, with a summary of what was read. They are not checked against `bounds`.
+        """
         raise NotImplementedError
 
     def parse(self, text: str) -> Sequence[float] | None:
@@ -24,6 +38,8 @@ class Measured(RealList):
 
 
 class MeasuredLengths(Measured):
+    """A `Measured` list of lengths, read by `percolab.files.read_lengths`."""
+
     __slots__ = ()
     read = staticmethod(read_lengths)
 
@@ -32,10 +48,14 @@ class MeasuredLengths(Measured):
 
 
 class MeasuredDiameters(MeasuredLengths):
+    """A `Measured` list of diameters, read by `percolab.files.read_diameters`."""
+
     __slots__ = ()
     read = staticmethod(read_diameters)
 
 
 class MeasuredDegrees(Measured, WholeList):
+    """A `Measured` list of whole degrees, read by `percolab.files.read_degrees`."""
+
     __slots__ = ()
     read = staticmethod(read_degrees)

@@ -4,11 +4,20 @@ from percolab.options.types import Choice, Options, Real, Whole, WholeList
 
 ORIGIN, HALF_SPACE = "origin", "half-space"
 MAX_ORDER = 512
-QUANTITIES = ("threshold", "estimate", "simulate")  # that a scan can compute
+QUANTITIES = ("threshold", "estimate", "simulate")  # what a scan can compute
 
 
 class Layers(Options):
-    """Which surface activities to compute."""
+    """The options that say which surface activities E[X_k] to compute.
+
+    Parameters
+    ----------
+    orders
+        Up to 16 orders k. They are sorted, and repeats are dropped.
+    mode
+        "origin" grows the cluster in all directions; "half-space" grows it away from a wall
+        through the origin.
+    """
 
     orders = WholeList(
         (1, 2, 3, 4),
@@ -25,7 +34,19 @@ class Layers(Options):
 
 
 class Settings(Options):
-    """How long to sample."""
+    """The options that say how long a method samples, and with which random numbers.
+
+    Parameters
+    ----------
+    rtol
+        Sample until the standard error is at most this share of the value.
+    max_seconds
+        Stop after this long, with the error reached by then.
+    seed
+        The seed. It gives the same result on any number of workers.
+    workers
+        The number of threads; one for each processor by default.
+    """
 
     rtol = Real(1e-3, (1e-6, 0.2), doc="Sample until the standard error is this share of the value")
     max_seconds = Real(60.0, (0.01, 1e7), doc="Stop after this long, with the error reached")

@@ -15,31 +15,40 @@ from percolab.errors import InputError, quoted
 
 
 class Option(param.Parameter):
-    """A parameter that can be read from text and can say what it allows."""
+    """A parameter that checks its values, reads them from text, and can say what it allows.
+
+    It takes the keywords of `param.Parameter`, such as `default`, `doc` and `label`. A subclass
+    defines `allowed` and `clean`, and also `from_text` and `to_text` unless its values are text.
+    """
 
     __slots__ = ()
 
     @property
     def allowed(self) -> str:
+        """What the option accepts, as words that complete "… must be"."""
         raise NotImplementedError
 
     def clean(self, value: Any) -> Any:
-        """The value in its standard form; `ValueError` or `TypeError` if it is not allowed."""
+        """Return `value` in its standard form; raise `ValueError` or `TypeError` if it is unfit."""
         raise NotImplementedError
 
     def from_text(self, text: str) -> Any:
+        """Convert `text` to a value, which `clean` has yet to check."""
         return text
 
     def to_text(self, value: Any) -> str:
+        """Write `value` as text that `parse` reads back."""
         return str(value)
 
     def parse(self, text: str) -> Any:
+        """Return the checked value that a user's `text` stands for, or raise `InputError`."""
         try:
             return self.clean(self.from_text(text.strip()))
         except (ValueError, TypeError, OverflowError):
             self.refuse(text)
 
     def check(self, value: Any) -> Any:
+        """Return `value` in its standard form, or raise `InputError`. Assignments call this."""
         if value is None and self.allow_None:
             return None
         try:
@@ -48,6 +57,7 @@ class Option(param.Parameter):
             self.refuse(value)
 
     def refuse(self, value: object) -> NoReturn:
+        """Raise an `InputError` that names the option, what it allows, and the refused `value`."""
         name = self.name.replace("_", " ")
         raise InputError(f"{name} must be {self.allowed}, not {quoted(value)}") from None
 
@@ -60,18 +70,43 @@ class Option(param.Parameter):
 
 
 def named(name: str, option: Option) -> Option:
-    """An option that belongs to no class."""
+    """Name an option that belongs to no class, so that it can check an argument or a flag.
+
+    Parameters
+    ----------
+    name
+        What its error messages call it.
+    option
+        The option, which is changed in place.
+
+    Returns
+    -------
+    Option
+        The same option.
+    """
     option.name = name
     return option
 
 
 def number_text(value: float) -> str:
-    """The shortest text that reads back as the same number."""
+    """Return the shortest text that reads back as the same number."""
     return repr(value).removesuffix(".0")
 
 
 class Real(Option):
-    """A number from ``bounds[0]`` to ``bounds[1]``; `log` asks for a logarithmic slider."""
+    """An option that holds a number within bounds.
+
+    Parameters
+    ----------
+    default
+        The value if none is given. With None, the option may be left unset.
+    bounds
+        The smallest and the largest value allowed.
+    log
+        Whether its slider should be logarithmic.
+    **options
+        Keywords of `param.Parameter`, such as `doc` and `label`.
+    """
 
     __slots__ = ("bounds", "log")
 
@@ -104,6 +139,8 @@ class Real(Option):
 
 
 class Whole(Real):
+    """An option that holds a whole number within bounds. It takes a `Real`'s arguments."""
+
     __slots__ = ()
 
     @property
@@ -118,7 +155,21 @@ class Whole(Real):
 
 
 class RealList(Real):
-    """A tuple of at `most` so many numbers. With `as_set`, it is sorted and each stands once."""
+    """An option that holds a tuple of numbers, written as text with commas between them.
+
+    Parameters
+    ----------
+    default
+        The value if none is given. With None, the option may be left unset.
+    bounds
+        The smallest and the largest value allowed for each number.
+    most
+        The greatest length of the tuple.
+    as_set
+        Whether to sort the numbers and drop repeats.
+    **options
+        Further keywords of `Real`.
+    """
 
     __slots__ = ("as_set", "most")
     _item: type[Real] = Real
@@ -155,13 +206,18 @@ class RealList(Real):
 
 
 class WholeList(RealList):
+    """An option that holds a tuple of whole numbers. It takes a `RealList`'s arguments."""
+
     __slots__ = ()
     _item = Whole
     _items = "whole numbers"
 
 
 class Matrix(RealList):
-    """Rows of equal length. As text, semicolons part the rows."""
+    """An option that holds rows of equal length, written as text like ``0.2,0.8;0.6,0.4``.
+
+    It takes a `RealList`'s arguments; `most` limits both the rows and the columns.
+    """
 
     __slots__ = ()
 
@@ -183,6 +239,16 @@ class Matrix(RealList):
 
 
 class Choice(Option):
+    """An option that holds one of a few words.
+
+    Parameters
+    ----------
+    choices
+        The words. The first is the default, unless `default` names another.
+    **options
+        Keywords of `param.Parameter`, such as `default` and `doc`.
+    """
+
     __slots__ = ("choices",)
 
     def __init__(self, choices: Iterable[str], **options: Any) -> None:
@@ -200,7 +266,13 @@ class Choice(Option):
 
 
 class Flag(Option):
-    """Off unless it is set. On the command line it takes no value."""
+    """An option that is true or false, and false by default. Its flag takes no value.
+
+    Parameters
+    ----------
+    **options
+        Keywords of `param.Parameter`, such as `doc` and `label`.
+    """
 
     __slots__ = ()
     allowed = "true or false"
@@ -221,7 +293,10 @@ class Flag(Option):
 
 
 class Words(Option):
-    """A few names, as one text. They are joined by +, since commas part the values of a scan."""
+    """An option that holds up to 20 names as one text, such as ``Li+Mn``.
+
+    The names are joined by +, since commas separate the values of a scan.
+    """
 
     __slots__ = ()
     allowed = "up to 20 names, parted by commas or +"
@@ -234,7 +309,14 @@ class Words(Option):
 
 
 class Options(param.Parameterized):
-    """A set of `Option` parameters that refuses unknown names."""
+    """A class whose parameters are `Option`s. Models, `Filler` and `Settings` derive from it.
+
+    Parameters
+    ----------
+    **values
+        The options' values by name. An unknown name or a bad value raises `InputError`, here and
+        in any later assignment.
+    """
 
     def __init__(self, **values: Any) -> None:
         for name in values:
@@ -248,7 +330,7 @@ class Options(param.Parameterized):
 
     @classmethod
     def options(cls) -> dict[str, Option]:
-        """The parameters by name."""
+        """Return the class's options by name, in the order in which to show them."""
         found = {
             name: item for name, item in cls.param.objects().items() if isinstance(item, Option)
         }
@@ -256,6 +338,7 @@ class Options(param.Parameterized):
 
     @classmethod
     def option(cls, name: str) -> Option:
+        """Return the option called `name`, or raise an `InputError` that lists the known ones."""
         option = cls.param.objects().get(name)
         if not isinstance(option, Option):
             known = ", ".join(cls.options())
@@ -263,14 +346,15 @@ class Options(param.Parameterized):
         return option
 
     def values(self) -> dict[str, Any]:
+        """Return the value of every option, by name."""
         return {name: getattr(self, name) for name in self.options()}
 
     def replace(self, **changes: Any) -> Self:
-        """A copy with some values changed."""
+        """Return a copy in which the options named in `changes` have those new values."""
         return type(self)(**{**self.values(), **changes})
 
     def changes(self) -> dict[str, str]:
-        """As text, the values that have an effect and are not the default."""
+        """Return, by name and as text, the values of the active options that are not at default."""
         options = {name: self.option(name) for name in self.active_options()}
         values = {name: getattr(self, name) for name in options}
         return {n: options[n].to_text(v) for n, v in values.items() if v != options[n].default}
@@ -279,7 +363,7 @@ class Options(param.Parameterized):
         return partial(type(self), **self.values()), ()
 
     def active_options(self) -> list[str]:
-        """The options that have an effect, given the others. A subclass may leave some out."""
+        """Return the names of the options that have an effect, given the values of the others."""
         return list(self.options())
 
     def __repr__(self) -> str:

@@ -90,7 +90,7 @@ def read_bonds(text: str) -> tuple[tuple[Bond, ...], str]:
 
 
 def _has_shift(cells: list[str]) -> bool:
-    """Generous, so that a first row with a typing error is named and not taken for a header."""
+    """Tell whether a row is a bond. Half its shifts suffice, so a typing error is no header."""
     numbers = [to_number(cell) is not None for cell in cells[2:]]
     return bool(numbers) and 2 * sum(numbers) >= len(numbers)
 

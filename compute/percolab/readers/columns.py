@@ -25,7 +25,7 @@ _DECIMAL_COMMA = re.compile(r"(0,\d+|[\d.]+,(\d{1,2}|\d{4,}))(?![\d.,])")
 
 @dataclass(frozen=True, eq=False)
 class Column:
-    place: int
+    place: int  # its index in the table, from 0
     heading: Heading
     cells: tuple[str, ...]
 
@@ -39,13 +39,13 @@ class Column:
 
     @property
     def is_numeric(self) -> bool:
-        """Generous, so that a column with a typing error is not overlooked."""
+        """Whether at least half its cells are numbers, so that a typing error does not hide it."""
         filled = list(islice((cell for cell in self.cells if cell.lower() not in MISSING), 200))
         return 2 * sum(to_quantity(cell) is not None for cell in filled) >= len(filled) > 0
 
     @property
     def numbers_the_rows(self) -> bool:
-        """In any order, since the table may have been sorted."""
+        """Whether it counts the rows from 0 or 1, in any order, since a table may be sorted."""
         count = len(self.cells)
         return sorted(self.numbers) in (list(range(count)), list(range(1, count + 1)))
 
@@ -53,7 +53,7 @@ class Column:
 @dataclass(frozen=True)
 class Table:
     columns: tuple[Column, ...]
-    lines: tuple[int, ...]  # by row
+    lines: tuple[int, ...]  # each row's line in the file, from 1
     titles: tuple[str, ...]  # the lines above the header, comments too
     notes: tuple[str, ...]
 
@@ -79,7 +79,7 @@ class Table:
         return column_names(self.headings, (column.place for column in columns), joint)
 
     def ignored(self, *used: Column | None) -> list[str]:
-        """A note on the other columns, if there are any."""
+        """Return a note that names the columns which were not used, if there are any."""
         unused = [column for column in self.columns if column not in used and any(column.cells)]
         if not unused:
             return []
@@ -98,9 +98,9 @@ class Table:
     def read(
         self, column: Column, noun: str, units: Collection[str] = (), least: float | None = None
     ) -> list[Quantity]:
-        """A number of at least `least`, or above 0, from every row, each with its unit.
+        """Read a number with its unit from every row. Each must be at least `least`, or above 0.
 
-        A cell's own unit comes first, then a column of units, then the heading's.
+        A cell's own unit comes first, then the heading's, then that in a column of units.
         """
         found = []
         rows = zip(self.lines, column.cells, column.quantities, strict=True)
@@ -128,7 +128,7 @@ class Table:
         return [""] * len(self.lines)
 
     def _refuse_thousands(self, column: Column) -> None:
-        """1,500 and 1.500 are decimals only where the other numbers use that decimal sign."""
+        """Refuse 1,500 and 1.500, unless the other numbers show which is the decimal sign."""
         commas = any(_DECIMAL_COMMA.match(cell) for other in self.columns for cell in other.cells)
         self.refuse_grouping(column, "." if commas else ",")
         others = [cell for cell in column.cells if not re.fullmatch(r"\d{1,3}\.\d{3}", cell)]

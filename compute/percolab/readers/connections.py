@@ -14,12 +14,12 @@ from percolab.readers.rows import cells_of, guess_separator
 from percolab.readers.tables import split_table, with_plain_rows
 
 MAX_ROWS = 10_000
-RANGES = 1e-3, 1e6  # of the last r
+RANGES = 1e-3, 1e6  # the limits on the last r of a table
 
 Points = tuple[tuple[float, float], ...]
 
 _NEGLIGIBLE = 1e-6  # the share of ∫g dV, in space, that lies beyond a function's table
-_TOLERANCE = 1e-5  # of the lines through it, as a share of the largest g
+_TOLERANCE = 1e-5  # the error of linear interpolation in it, as a share of the largest g
 _CHANCE = re.compile(r"\W*(g|p|prob\w*|chance)\b", re.IGNORECASE)
 _DISTANCE = re.compile(r"\W*(r|d|x|dist\w*|range|radius)\b", re.IGNORECASE)
 _WORDS = vocabulary("g p probability chance r distance")
@@ -100,7 +100,7 @@ def _is_headed_percent(column: Column, table: Table) -> bool:
 
 
 def checked_points(rows: Sequence[Sequence[float]]) -> Points:
-    """Two rows with the same r make a jump."""
+    """Check rows of r and g, and return them by ascending r. Two rows at one r make a jump."""
     points = [(float(r), float(g)) for r, g in rows]
     if not 0 < len(points) <= MAX_ROWS:
         raise InputError(f"a connection's table must have 1 to {MAX_ROWS:,} rows")
@@ -123,7 +123,11 @@ def checked_points(rows: Sequence[Sequence[float]]) -> Points:
 
 
 def tabulate(function: Callable[[float], float]) -> Points:
-    """Up to where the rest is negligible, and more finely where the function bends or jumps."""
+    """Tabulate g(r) for linear interpolation.
+
+    The table ends where the rest of ∫ g r² dr is negligible. An interval is bisected while g at
+    its middle lies off the chord, so the rows crowd where g bends or jumps.
+    """
     radii = np.geomspace(RANGES[0] / 10, RANGES[1], 4000)
     with np.errstate(all="ignore"):
         values = np.array([_value(function, r) for r in radii.tolist()])

@@ -58,8 +58,10 @@ class Heading:
 
     @classmethod
     def of(cls, text: str, unit: str = "") -> Self:
-        """`unit` is one that stands in a row of its own.
+        """Split a heading into its words and unit. `unit` is one given in a row of units.
 
+        Examples
+        --------
         >>> Heading.of("majorAxis_length in um")
         Heading(text='majorAxis_length in um', words=('major', 'axis', 'length'), unit='µm')
         """
@@ -86,7 +88,7 @@ class Heading:
 
 
 def _split_unit(text: str) -> tuple[str, str]:
-    """A unit stands in brackets, or at the end."""
+    """Separate a heading's name from its unit, which stands in brackets or at the end."""
     for match in _BRACKETS.finditer(text):
         if unit := unit_named(match[1]):
             return f"{text[: match.start()]} {text[match.end() :]}", unit
@@ -97,7 +99,7 @@ def _split_unit(text: str) -> tuple[str, str]:
 
 
 def column_name(headings: Sequence[Heading], place: int) -> str:
-    """For a message: the heading if it is the only one so, or else the number."""
+    """Name a column for a message: by its heading if that is unique, or else by its number."""
     text = headings[place].text
     if text and not text.isdecimal() and sum(other.text == text for other in headings) == 1:
         return quoted(text)
@@ -113,7 +115,7 @@ def column_names(headings: Sequence[Heading], places: Iterable[int], joint: str 
 
 
 def find_column(headings: Sequence[Heading], name: ColumnName) -> int:
-    """The place of the column that the user names."""
+    """Return the index of the column that the user names."""
     text = str(name).strip()
     if text.isdecimal() and len(text) < 9 and 1 <= int(text) <= len(headings):
         return int(text) - 1

@@ -27,9 +27,18 @@ _WIDEST_TABLE = 4  # whole numbers in more columns, with no header, are one long
 
 @dataclass(frozen=True)
 class Values:
-    """What was read: the `values` in their `unit`, if the text names one, and a `summary` of it.
+    """The numbers read from a list or a table.
 
-    `columns` are the headings of the table that they came from.
+    Attributes
+    ----------
+    values
+        The numbers. Those of a histogram are repeated as often as their counts say.
+    unit
+        Their unit, such as "µm"; empty if the text names none.
+    summary
+        One line for the user on what was read and what was ignored.
+    columns
+        The headings of the table.
     """
 
     values: tuple[float, ...]
@@ -38,7 +47,23 @@ class Values:
     columns: tuple[str, ...]
 
     def in_nanometres(self, unless_named: str) -> tuple[float, ...]:
-        """For lengths. `unless_named` is the unit to assume if the text names none."""
+        """Convert measured lengths to nanometres.
+
+        Parameters
+        ----------
+        unless_named
+            The unit to assume if the text names none: "Å", "nm", "µm", "mm", "cm", "m" or "inch".
+
+        Returns
+        -------
+        tuple of float
+            The lengths in nanometres.
+
+        Raises
+        ------
+        InputError
+            If the lengths are in pixels.
+        """
         if self.unit == "px":
             raise InputError("the measured lengths are in pixels; set the image's scale first")
         return tuple(NANOMETRES[self.unit or unless_named] * value for value in self.values)
@@ -46,15 +71,17 @@ class Values:
 
 @dataclass(frozen=True)
 class _Subject:
+    """A quantity to read, and the words by which to find its column."""
+
     noun: str
     words: Words
     symbols: Words  # these count only where no column has one of the words
     excluded: Words  # with one of these, a heading means something else
     units: tuple[str, ...]
-    least: float | None
+    least: float | None  # the smallest value allowed; None for any above 0
 
 
-# Beside a length, SEM is the microscope.
+# Beside a length, SEM means the microscope and not the standard error of the mean.
 _DERIVED = ERRORS - {"sem"} | WEIGHTS | vocabulary("/ per ratio log ln unit units cumulative")
 _LENGTH = _Subject(
     "length",
@@ -85,11 +112,31 @@ _DEGREE = _Subject(
 def read_lengths(
     text: str, column: ColumnName | None = None, weights: ColumnName | None = None
 ) -> Values:
-    """From a list, or a table with a column of lengths and perhaps one of counts.
+    """Read measured lengths from a list, a table or a histogram.
 
-    `column` and `weights` name these two, by heading or by number from 1; ``weights="none"``
-    counts each row once. Where a choice is needed and not given, it raises `Unclear`.
+    Parameters
+    ----------
+    text
+        The content of the file, as `read_text` returns it.
+    column
+        The column of the lengths, by heading or by number from 1. By default its heading tells.
+    weights
+        The column of counts or shares, named likewise. "none" counts each row once.
 
+    Returns
+    -------
+    Values
+        The lengths, their unit and a summary of what was read.
+
+    Raises
+    ------
+    Unclear
+        If a column has to be chosen, and was not.
+    InputError
+        If the text holds no such table, or a bad value.
+
+    Examples
+    --------
     >>> read_lengths("Length (um),Number of wires\\n5,3\\n10,1").summary
     "4 lengths from column 'Length (um)' with counts from 'Number of wires', mean 6.25 µm, spread 0.35"
     """  # noqa: E501
@@ -99,14 +146,14 @@ def read_lengths(
 def read_diameters(
     text: str, column: ColumnName | None = None, weights: ColumnName | None = None
 ) -> Values:
-    """Like `read_lengths`, for the diameters of spheres."""
+    """Read the diameters of spheres. `text`, `column` and `weights` are as in `read_lengths`."""
     return _read(text, _DIAMETER, column, weights)
 
 
 def read_degrees(
     text: str, column: ColumnName | None = None, weights: ColumnName | None = None
 ) -> Values:
-    """Like `read_lengths`, for the degrees of a network's nodes."""
+    """Read the degrees of nodes. `text`, `column` and `weights` are as in `read_lengths`."""
     return _read(text, _DEGREE, column, weights)
 
 
@@ -192,7 +239,7 @@ def _means_something_else(heading: Heading, subject: _Subject) -> bool:
 
 
 def _is_one_list(table: Table, subject: _Subject) -> bool:
-    """One line of values, or degrees that run on over several lines."""
+    """Tell whether the table is one line of values, or degrees that run on over several lines."""
     if table.has_header or len(table.columns) == 1:
         return False
     if len(table.lines) == 1:
@@ -223,7 +270,7 @@ def _in_one_unit(quantities: list[Quantity], table: Table) -> tuple[list[float],
 
 
 def _unit_in_titles(table: Table, subject: _Subject) -> str:
-    """As in "# lengths in nm" or "Unit: µm", but not in "diameter 10 nm"."""
+    """Find a unit above the table, as in "# lengths in nm", but not in "diameter 10 nm"."""
     for title in reversed(table.titles):
         heading = Heading.of(title.strip('#%/,;\t "'))
         about_values = heading.has(subject.words | {"unit", "units"}) or " in " in title
@@ -236,7 +283,7 @@ def _unit_in_titles(table: Table, subject: _Subject) -> str:
 
 
 def _statistics(values: list[float], unit: str) -> str:
-    """The spread is the coefficient of variation, as in the models."""
+    """Describe the mean and the spread, which is the coefficient of variation as in the models."""
     largest = max(values) or 1.0
     scaled = np.array(values) / largest
     mean = f"{float(f'{scaled.mean() * largest:.3g}'):g} {unit}".strip()
@@ -244,7 +291,7 @@ def _statistics(values: list[float], unit: str) -> str:
 
 
 def _one_column(text: str, noun: str) -> bool:
-    """Whether commas are decimal ones: most lines are numbers, under no heading with a comma."""
+    """Tell whether commas are decimal: most lines are numbers, under no heading with a comma."""
     lines = [line.strip() for line in text.split("\n") if line.strip() and not is_comment(line)]
     numbers = [to_quantity(line.strip('"')) is not None for line in lines]
     if sum(numbers) < max(len(lines) / 2, 2):

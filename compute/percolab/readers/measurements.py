@@ -44,7 +44,21 @@ _SUGGESTED_UNITS = {
 
 @dataclass(frozen=True)
 class Measurement:
-    """`threshold` and `error` are as written, in `unit`: "%", "vol%", "wt%" or nothing."""
+    """One measured threshold of rods.
+
+    Attributes
+    ----------
+    line
+        Its line in the file, from 1.
+    aspect_ratio
+        The rods' length over their diameter.
+    threshold
+        The threshold as written, in `unit`.
+    error
+        Its error in the same unit, or None.
+    unit
+        "%", "vol%" or "wt%"; empty if the file names none.
+    """
 
     line: int
     aspect_ratio: float
@@ -55,7 +69,19 @@ class Measurement:
 
 @dataclass(frozen=True)
 class Measurements:
-    """What was read. `suggested_unit` is the one that the heading hints at, such as "eta"."""
+    """The measured thresholds read from a table.
+
+    Attributes
+    ----------
+    points
+        One measurement for each row.
+    suggested_unit
+        The unit that the thresholds' heading hints at: "wt%", "eta", "rho", "B", "phi" or empty.
+    summary
+        One line for the user on what was read and what was ignored.
+    columns
+        The headings of the table.
+    """
 
     points: tuple[Measurement, ...]
     suggested_unit: str
@@ -69,10 +95,27 @@ def read_measurements(
     threshold: ColumnName | None = None,
     error: ColumnName | None = None,
 ) -> Measurements:
-    """Rows of aspect ratio, threshold and perhaps its error.
+    """Read rows of an aspect ratio, a threshold and perhaps its error.
 
-    The keywords choose columns, by heading or by number from 1; ``error="none"`` does without.
-    Where a choice is needed and not given, it raises `Unclear`.
+    Parameters
+    ----------
+    text
+        The content of the file, as `read_text` returns it.
+    aspect_ratio, threshold, error
+        The column of each, by heading or by number from 1. By default the headings tell, or else
+        the order of the columns. ``error="none"`` reads no column of errors.
+
+    Returns
+    -------
+    Measurements
+        The rows, and a summary of what was read.
+
+    Raises
+    ------
+    Unclear
+        If a column has to be chosen, and was not.
+    InputError
+        If the text holds no such table, or a bad value.
     """
     text = checked_text(text)
     table = split_table(text, guess_separator(text), _ASPECT | _THRESHOLD, MAX_MEASUREMENTS)
@@ -113,7 +156,7 @@ def read_measurements(
 def _find_columns(
     table: Table, aspect_ratio: ColumnName | None, threshold: ColumnName | None
 ) -> tuple[Column, Column]:
-    """As chosen; or else by heading; or else by place, where nothing speaks against it."""
+    """Find the aspect ratios and thresholds: as chosen, or by heading, or else by position."""
     if len(table.columns) < 2:
         raise InputError(f"line {table.lines[0]}: the threshold is missing")
     ratios = _named_ratios(table) if aspect_ratio is None else table.find(aspect_ratio)
@@ -149,7 +192,7 @@ def _find_columns(
 
 
 def _is_known(column: Column, table: Table) -> bool:
-    """Whether the header says that a column holds neither aspect ratios nor thresholds."""
+    """Tell whether the header says that a column holds neither aspect ratios nor thresholds."""
     heading = column.heading
     if not table.has_header:
         return False

@@ -40,7 +40,23 @@ class Quantity:
 
 
 def to_number(cell: str) -> float | None:
-    """A finite number with a decimal point or comma, or None. A lone comma is the decimal one."""
+    """Read a number with a decimal point or a decimal comma.
+
+    Parameters
+    ----------
+    cell
+        The text of one cell. It may group its thousands, but a lone comma is the decimal sign.
+
+    Returns
+    -------
+    float or None
+        The number, or None if the text is not a finite number.
+
+    Examples
+    --------
+    >>> to_number("1,5"), to_number("1,234.5"), to_number("nan")
+    (1.5, 1234.5, None)
+    """
     if len(cell) > _LONGEST:
         return None
     text = re.sub(r"\s", " ", cell.strip()).lstrip("'").replace("−", "-")
@@ -58,8 +74,10 @@ def is_number(cell: str) -> bool:
 
 
 def unit_named(text: str) -> str:
-    """The usual spelling of a unit, or nothing if the text is none.
+    """Return the usual spelling of a unit, or an empty text if this is no unit.
 
+    Examples
+    --------
     >>> unit_named("[microns]"), unit_named("Vol.-%"), unit_named("Length")
     ('µm', 'vol%', '')
     """
@@ -70,7 +88,10 @@ def unit_named(text: str) -> str:
 
 
 def to_quantity(cell: str) -> Quantity | None:
-    """
+    """Read a number with any unit and error; return None if the cell holds no number.
+
+    Examples
+    --------
     >>> to_quantity("1,5 ± 0,2 vol%")
     Quantity(value=1.5, unit='vol%', error=Quantity(value=0.2, unit='vol%', error=None))
     """

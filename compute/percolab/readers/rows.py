@@ -11,10 +11,10 @@ from percolab.readers.quantities import is_number
 Row = tuple[int, list[str]]  # the number of its first line, and its cells
 Lines = Iterator[tuple[int, str]]
 
-BLANKS = " "  # as a separator: any run of white space
+BLANKS = " "  # as a separator: any stretch of white space
 SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", BLANKS: "spaces"}
 
-_SAMPLE_LINES = 300
+_HEAD_LINES = 300
 _CHUNK = 1 << 20
 _QUOTED_OR_BRACED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*"|\{[^\n{]*\}')
 _COMMENT = re.compile(r'(?!\t+%(\t|$))\s*(#(?!N/A|[A-Z/0]+[!?])|%(?![,;])|//|"[#%]\s|(?i:sep)=)')
@@ -22,7 +22,7 @@ _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 
 
 def lines_of(text: str) -> Lines:
-    """The lines and their numbers, without holding every line at once."""
+    """Yield the lines with their numbers, without holding every line at once."""
 
     def lines() -> Iterator[str]:
         start = 0
@@ -35,12 +35,12 @@ def lines_of(text: str) -> Lines:
 
 
 def is_comment(line: str) -> bool:
-    """A spreadsheet quotes a comment that holds its separator; its #N/A and #REF! are cells."""
+    """Tell whether a line is a comment, even a quoted one. #N/A and #REF! are cells."""
     return bool(_COMMENT.match(line))
 
 
 def commented_heading(text: str, first_line: int) -> str:
-    """The line above the first, without its comment sign: `numpy.savetxt` writes a header so."""
+    """Return the line above the first row, uncommented: `numpy.savetxt` puts its header there."""
     if first_line == 1:
         return ""
     _, above = next(islice(lines_of(text), first_line - 2, None))
@@ -48,20 +48,20 @@ def commented_heading(text: str, first_line: int) -> str:
 
 
 def guess_separator(text: str) -> str:
-    """The first of the separators that parts most lines."""
+    """Return the first of tab, semicolon, bar and comma that is in most lines, or else `BLANKS`."""
     lines = (line for _, line in lines_of(text) if line.strip() and not is_comment(line))
-    unquoted = _QUOTED_OR_BRACED.sub("x", "\n".join(islice(lines, _SAMPLE_LINES)))
-    sample = [line.strip() for line in unquoted.split("\n")]
-    latter = sample[len(sample) // 2 :]  # past any title
+    unquoted = _QUOTED_OR_BRACED.sub("x", "\n".join(islice(lines, _HEAD_LINES)))
+    head = [line.strip() for line in unquoted.split("\n")]
+    latter = head[len(head) // 2 :]  # past any title
     for separator in "\t;|,":
         if _in_most(separator, latter):
             if separator == "," and all(map(_has_decimal_commas, latter)):
                 break
             return separator
-        if separator != "," and _in_most(separator, sample):
+        if separator != "," and _in_most(separator, head):
             return separator
-    if all(len(line.split()) == 1 for line in sample):  # spaces part nothing
-        return next((s for s in ";|," if any(s in line for line in sample)), BLANKS)
+    if all(len(line.split()) == 1 for line in head):  # spaces part nothing
+        return next((s for s in ";|," if any(s in line for line in head)), BLANKS)
     return BLANKS
 
 
@@ -70,7 +70,7 @@ def _in_most(separator: str, lines: list[str]) -> bool:
 
 
 def _has_decimal_commas(line: str) -> bool:
-    """Whether a line reads as words between spaces, with commas only inside numbers."""
+    """Tell whether a line reads as words between spaces, with commas only inside numbers."""
     words = line.split()
     return len(words) > 1 and all(
         is_number(word.removesuffix("%")) and word[-1] != "," for word in words if "," in word
@@ -78,7 +78,7 @@ def _has_decimal_commas(line: str) -> bool:
 
 
 def split_row(line: str, separator: str, number: int, following: Lines) -> list[str]:
-    """A row's cells, unquoted and trimmed, without the empty ones at its end.
+    """Return a row's cells, unquoted and trimmed, without the empty ones at its end.
 
     A quoted cell may hold line ends; it then takes its further lines from `following`.
     """
@@ -112,12 +112,12 @@ def _csv_record(line: str, separator: str, number: int, following: Lines) -> lis
 
 
 def cells_of(line: str, separator: str) -> list[str]:
-    """The cells of a line that stands alone."""
+    """Split a single line into cells."""
     return split_row(line, separator, 1, iter(()))
 
 
 def rows_of(text: str, separator: str) -> Iterator[Row]:
-    """The rows that are neither empty nor comments."""
+    """Yield the rows that are neither empty nor comments."""
     lines = lines_of(text)
     for number, line in lines:
         if not is_comment(line) and (cells := split_row(line, separator, number, lines)):

@@ -13,7 +13,7 @@ _SUMMARY = re.compile(
 
 
 def without_summaries(table: Table, noun: str) -> Table:
-    """ImageJ ends with rows for Mean, SD, Min and Max. One such row alone could be anything."""
+    """Drop closing rows such as ImageJ's Mean, SD, Min and Max; refuse a stray row of that kind."""
     for column in table.columns:
         rows = [row for row, cell in enumerate(column.cells) if _SUMMARY.fullmatch(cell)]
         if not rows or _stands_beside_the_data(table, column):
@@ -29,14 +29,14 @@ def without_summaries(table: Table, noun: str) -> Table:
 
 
 def _stands_beside_the_data(table: Table, labels: Column) -> bool:
-    """In a spreadsheet, statistics often stand to the right, under no heading."""
+    """Tell whether these labels belong to a spreadsheet's statistics, to the right of the data."""
     further = table.columns[labels.place :]
     unheaded = labels.place > 0 and not any(column.heading.text for column in further)
     return unheaded and (table.has_header or len(further) > 1)
 
 
 def _is_a_name(table: Table, labels: Column, row: int) -> bool:
-    """Max and Min are people too, unless they come last and with the largest or smallest value."""
+    """Tell whether Max or Min is a person's name, and not a last row with the extreme values."""
     extreme = {"max": max, "min": min}.get(labels.cells[row].lower())
     if extreme is None or labels.numbers or not all(labels.cells):
         return False

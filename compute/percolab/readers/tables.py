@@ -48,9 +48,10 @@ def with_plain_rows(text: str) -> str:
 
 
 def split_table(text: str, separator: str, wanted: Words, most: int) -> Table:
-    """`wanted` are the words that head the columns which the caller is after.
+    """Split a text into titles, headings and columns of cells.
 
-    A table with far more than `most` values in a column, or in a row, is refused unread.
+    `wanted` are the words that head the columns which the caller is after. A table with far more
+    than `most` values in a column, or in a row, is refused unread.
     """
     rows = list(islice(rows_of(text, separator), most + 2 * _PREAMBLE))
     if len(rows) > most + _PREAMBLE or any(len(cells) > 2 * most for _, cells in rows):
@@ -104,7 +105,7 @@ def _headings(header: list[str], units: list[str]) -> list[Heading]:
 
 
 def _joined(cells: list[str], separator: str) -> list[str]:
-    """Where spaces part the cells, a unit or an error stays with what it follows."""
+    """Rejoin a unit or an error with the cell before it, where spaces separate the cells."""
     if separator != BLANKS or all(map(unit_named, cells)):
         return cells
     joined: list[str] = []
@@ -161,7 +162,7 @@ def _is_header(cells: list[str], separator: str, wanted: Words) -> bool:
 
 
 def _is_data(cells: list[str], above: list[str], below: list[str], separator: str) -> bool:
-    """Generous, so that a first row with a typing error is named and not taken for a header."""
+    """Tell whether a row holds values; generously, so that a mistyped one is not a header."""
     filled = [cell for cell in cells if cell]
     numbers = [to_quantity(cell) is not None for cell in filled]
     if len(filled) == 1:
@@ -195,7 +196,7 @@ def ends_with_units(rows: list[Row]) -> bool:
 
 
 def _fitted(header: list[str], source: str, rows: list[Row], separator: str) -> list[str] | None:
-    """A heading for each column, or None if the line is a title."""
+    """Return a heading for each column, or None if the line is a title."""
     width = max(len(cells) for _, cells in rows)
     if not header:
         return None
@@ -224,7 +225,7 @@ def _spaced_header(source: str, width: int) -> list[str]:
 
 
 def _lacks_first_heading(header: list[str], rows: list[Row]) -> bool:
-    """R writes no heading above its row numbers, and copying can lose the blank one of ImageJ."""
+    """Tell whether the first column holds row numbers without a heading, as from R or ImageJ."""
     first = Column(0, Heading(), tuple(cells[0] for _, cells in rows))
     return (
         first.numbers_the_rows

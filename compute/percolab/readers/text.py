@@ -31,14 +31,14 @@ _ARCHIVES = {
     b"\x89HDF": "HDF5; save it as CSV",
     b"MATLAB 5": "a MATLAB file; save it as CSV",
     b"MATLAB 7": "a MATLAB file; save it as CSV",
-    **{b"BZh%d1AY" % level: "a bzip2 archive; unpack it" for level in range(1, 10)},
+    **{b"BZh%d1AY" % digit: "a bzip2 archive; unpack it" for digit in range(1, 10)},
 }
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\v\x1a"))
-_SAMPLE = 1 << 16
+_HEAD_BYTES = 1 << 16  # the start of a file, from which its encoding is guessed
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
-    """Byte by byte, so that a file joined from both encodings spells each name one way."""
+    """Decode one byte that is not UTF-8, so that a file may mix both encodings."""
     assert isinstance(error, UnicodeDecodeError)
     byte = error.object[error.start : error.start + 1]
     return byte.decode("cp1252", "ignore") or byte.decode("latin-1"), error.start + 1
@@ -48,9 +48,26 @@ codecs.register_error("percolab-windows-1252", _as_windows_1252)
 
 
 def read_text(source: Source, limit: int, cut_short: bool = False) -> str:
-    """The text of a path or of a file's bytes, gzipped or not, with plain line ends.
+    """Read a text file in UTF-8, UTF-16, UTF-32 or Windows-1252, gzipped or not.
 
-    `limit` is in bytes, after unpacking. A file that may be `cut_short` may end within a letter.
+    Parameters
+    ----------
+    source
+        A path, or the file's bytes.
+    limit
+        The most bytes to accept, after unpacking.
+    cut_short
+        Whether a crash may have cut the file, so that it ends within a letter or with zero bytes.
+
+    Returns
+    -------
+    str
+        The text, with a line feed for every line end and without byte-order marks.
+
+    Raises
+    ------
+    InputError
+        If the file cannot be read, or is empty, too large or not text.
     """
     data = source if isinstance(source, bytes) else _read_bytes(Path(source), limit)
     if data.startswith(b"\x1f\x8b"):
@@ -69,20 +86,20 @@ def read_text(source: Source, limit: int, cut_short: bool = False) -> str:
 
 @contextmanager
 def opened(source: Source) -> Iterator[io.BufferedReader]:
-    """The bytes of a file that may be too large to hold, gzipped or not."""
+    """Open a file that may be too large to hold as a stream of bytes, unpacking any gzip."""
     try:
         with ExitStack() as stack:
             stream: io.BufferedReader[Any]
             if isinstance(source, bytes):
-                stream = io.BufferedReader(io.BytesIO(source), _SAMPLE)
+                stream = io.BufferedReader(io.BytesIO(source), _HEAD_BYTES)
             elif Path(source).exists() and not Path(source).is_file():
                 raise InputError(
                     f"{quoted(os.fspath(source), 120)} is a folder or a pipe, not a file"
                 )
             else:
-                stream = stack.enter_context(io.BufferedReader(io.FileIO(source), _SAMPLE))
+                stream = stack.enter_context(io.BufferedReader(io.FileIO(source), _HEAD_BYTES))
             if stream.peek(2).startswith(b"\x1f\x8b"):
-                stream = io.BufferedReader(gzip.GzipFile(fileobj=stream), _SAMPLE)
+                stream = io.BufferedReader(gzip.GzipFile(fileobj=stream), _HEAD_BYTES)
             yield stream
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError("the gzip file is damaged or cut short") from None
@@ -91,8 +108,8 @@ def opened(source: Source) -> Iterator[io.BufferedReader]:
 
 
 def as_lines(stream: io.BufferedReader) -> Iterator[str]:
-    """`read_text` for an `opened` file, line by line."""
-    start = stream.peek(_SAMPLE)[:_SAMPLE]
+    """Decode an `opened` file as `read_text` does, line by line."""
+    start = stream.peek(_HEAD_BYTES)[:_HEAD_BYTES]
     if not (wide := _wide_encoding(start)):
         decode(start.rstrip(b"\0"), cut_short=True)
     errors = "replace" if wide else "percolab-windows-1252"
@@ -100,14 +117,25 @@ def as_lines(stream: io.BufferedReader) -> Iterator[str]:
 
 
 def as_spreadsheet_text(cell: object) -> object:
-    """Keeps a spreadsheet from running a cell as a formula."""
+    """Keep a spreadsheet from running a cell of a CSV file as a formula.
+
+    Parameters
+    ----------
+    cell
+        Any value that is about to be written.
+
+    Returns
+    -------
+    object
+        The same value, with an apostrophe before it if it is text that starts like a formula.
+    """
     if isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r")):
         return f"'{cell}" if to_number(cell) is None else cell
     return cell
 
 
 def plain_lines(text: str) -> str:
-    """Without byte-order marks, which joined files have in the middle too."""
+    """Unify line ends, and drop byte-order marks, which joined files have in the middle too."""
     text = text.replace("\ufeff", "").rstrip("\x1a")
     return text.replace("\r\n", "\n").replace("\r", "\n") if "\r" in text else text
 
@@ -122,8 +150,8 @@ def decode(data: bytes, cut_short: bool) -> str:
         except UnicodeError:
             raise InputError("the file is binary, or UTF-16 text that is cut short") from None
 
-    sample = data[:_SAMPLE]
-    places = [place for byte in _CONTROLS if (place := sample.find(byte)) >= 0]
+    head = data[:_HEAD_BYTES]
+    places = [place for byte in _CONTROLS if (place := head.find(byte)) >= 0]
     if places or b"\0" in data:
         line = data.count(b"\n", 0, min(places) if places else data.index(0)) + 1
         raise InputError(f"the file is binary, not text: line {line} holds a control character")
@@ -135,7 +163,7 @@ def _wide_encoding(data: bytes) -> str | None:
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding
-    even, odd = data[:_SAMPLE:2], data[1:_SAMPLE:2]
+    even, odd = data[:_HEAD_BYTES:2], data[1:_HEAD_BYTES:2]
     for high, low, encoding in ((odd, even, "utf-16-le"), (even, odd, "utf-16-be")):
         if high.count(0) > len(high) / 2 and low.count(0) <= len(low) / 10:
             return encoding

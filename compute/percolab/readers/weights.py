@@ -31,7 +31,10 @@ _ROUNDING = 1e-3  # by how much whole counts may change the mean or the mean squ
 
 
 def find_weights(table: Table, values: Column, wanted: Words, ask: bool) -> Column | None:
-    """The column that says how often each value occurs. If one only might, `ask` or ignore it."""
+    """Find the column that says how often each value occurs, if there is one.
+
+    A column that only might do so raises `Unclear` if `ask` is true, and is otherwise ignored.
+    """
     others = [column for column in table.columns if column is not values and column.is_numeric]
     if table.has_header:  # beyond the header, a spreadsheet holds its side calculations
         last = max(column.place for column in table.columns if column.heading.text)
@@ -102,7 +105,7 @@ def _may_hold_weights(column: Column, values: Column, others: list[Column]) -> b
     if min(numbers) < 0 or len(set(numbers)) == 1 or column.numbers_the_rows:
         return False
     if column.place == 0 and (not heading.text or heading.has(LABELS)):
-        return not heading.text and not _rises(numbers)  # row numbers, some rows left out
+        return not heading.text and not _is_increasing(numbers)  # row numbers, some rows left out
     in_order = _in_order(values)
     if heading.has(_NUMBERS):  # of junctions, or of an image
         return in_order
@@ -120,15 +123,15 @@ def _could_be_bins(values: Column) -> bool:
 
 
 def _in_order(column: Column) -> bool:
-    return _rises(column.numbers) or _rises(column.numbers[::-1])
+    return _is_increasing(column.numbers) or _is_increasing(column.numbers[::-1])
 
 
-def _rises(numbers: list[float]) -> bool:
+def _is_increasing(numbers: list[float]) -> bool:
     return all(before < after for before, after in pairwise(numbers))
 
 
 def _proportional(first: Column, second: Column) -> bool:
-    """As counts and their rounded percentages are."""
+    """Tell whether two columns have the same ratios, as counts and their percentages do."""
     a, b = np.array(first.numbers), np.array(second.numbers)
     if len(a) != len(b) or not (a.sum() > 0 and b.sum() > 0):
         return False
@@ -136,7 +139,7 @@ def _proportional(first: Column, second: Column) -> bool:
 
 
 def repeated(table: Table, values: list[float], column: Column) -> tuple[list[float], bool]:
-    """Each value as often as its weight says, and whether the weights were whole counts."""
+    """Repeat each value as often as its weight says; also tell whether those were whole counts."""
     weights = [weight.value for weight in table.read(column, "count", ["%"], least=0.0)]
     if any(cell.isdecimal() and cell != "0" for cell in column.cells):
         table.refuse_grouping(column, ".,")
@@ -151,7 +154,7 @@ def repeated(table: Table, values: list[float], column: Column) -> tuple[list[fl
 
 
 def _exact_counts(weights: list[float]) -> list[int] | None:
-    """The smallest whole numbers in the same ratios, if they are few enough."""
+    """Return the smallest whole numbers in the same ratios, or None if their sum is too large."""
     fractions = [Fraction(repr(weight)) for weight in weights]
     scale = math.lcm(*(fraction.denominator for fraction in fractions))
     counts = [int(fraction * scale) for fraction in fractions]
@@ -160,6 +163,7 @@ def _exact_counts(weights: list[float]) -> list[int] | None:
 
 
 def _rounded_counts(values: list[float], weights: list[float]) -> list[int]:
+    """Round the shares to `MAX_VALUES` counts, unless that moves the mean or the mean square."""
     shares = np.array(weights) / max(weights)
     shares /= shares.sum()
     counts = np.diff(np.round(np.cumsum(shares) * MAX_VALUES), prepend=0)

@@ -14,7 +14,7 @@ MAX_POINTS = 100_000
 
 
 def axis_names(model: Model) -> list[str]:
-    """The options that can be varied; a list of degrees is varied as a single degree."""
+    """List the options that can be varied. A list of degrees is varied as a single degree."""
     options = {name: model.option(name) for name in model.active_options()}
     return [
         name
@@ -24,7 +24,10 @@ def axis_names(model: Model) -> list[str]:
 
 
 def axis_values(option: Option, values: str | Iterable[Any]) -> tuple[Any, ...]:
-    """From values, or text: ``2,5,11``, ``1:100:20`` (start, end, count) or ``1:100:20:log``."""
+    """Check an axis's values and drop repeats.
+
+    Text may be a list ``2,5,11``, or a range ``1:100:20`` (start, end, count) or ``1:100:20:log``.
+    """
     if isinstance(values, str) and ":" in values:
         checked = [option.check(value) for value in _range(option, values)]
     elif isinstance(values, str):

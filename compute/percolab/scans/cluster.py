@@ -34,7 +34,7 @@ def run_on_dask(
     stop: threading.Event,
     scheduler: "str | distributed.Client",
 ) -> Finished:
-    """Each point is one task. Dask repeats those that a lost worker held."""
+    """Yield each point with its rows as it finishes. Dask repeats those that a lost worker held."""
     with ExitStack() as cleanup:
         client = (
             cleanup.enter_context(_connect(scheduler)) if isinstance(scheduler, str) else scheduler
@@ -73,7 +73,7 @@ def _connect(address: str) -> distributed.Client:
 
 
 class _Workers:
-    """Refuses a worker that lacks this very percolab, and says when there is none."""
+    """A watch on the workers, which refuses one with other code and warns when there is none."""
 
     def __init__(self, client: distributed.Client) -> None:
         self._client, self._next_check, self._announced = client, 0.0, False
@@ -113,7 +113,7 @@ class _Workers:
             )
 
     def _look_up(self, address: str, name: str) -> object:
-        """By a function that any worker has. A worker that has just left gives an error."""
+        """Fetch a name's value from a worker, even one without percolab; return any error."""
         try:
             return self._client.run(pkgutil.resolve_name, name, workers=[address])[address]
         except Exception as error:
@@ -121,7 +121,7 @@ class _Workers:
 
 
 class _Cancellation(threading.Event):
-    """Dask cannot stop a running task; it only marks it once no client wants it any more."""
+    """A stop event that is set once Dask flags this task as cancelled; Dask cannot stop it."""
 
     def __init__(self) -> None:
         super().__init__()

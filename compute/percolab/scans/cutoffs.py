@@ -1,7 +1,7 @@
 """Scans of a crystal that leave the cut-off to its default, which percolab 0.2 chose otherwise.
 
 It took only the nearest neighbours of the first shell, and the default is now the whole shell.
-Where the two differ, a scan's identity ends with a mark that the files of 0.2 lack.
+Where the two differ, a scan's identity ends with a suffix that the files of 0.2 lack.
 """
 
 from collections.abc import Iterable

@@ -16,14 +16,28 @@ from percolab.scans.recipes import as_command, as_python
 from percolab.scans.runners import run_here
 from percolab.scans.table import MAX_BYTES, Table, read_table
 
-_ROUGH_RTOL, _ROUGH_SECONDS = 0.03, 2.0
-# Marked so, a rough row is one that ran out of time, and `percolab scan` computes it again.
+_ROUGH_RTOL, _ROUGH_SECONDS = 0.03, 2.0  # for each point of the first pass, which is a preview
+# A rough row is saved as one that ran out of time, so `percolab scan` computes it again.
 _ROUGH = {"converged": False, "note": "rough", "max_seconds": _ROUGH_SECONDS}
 
 
 @dataclass(frozen=True)
 class Counts:
-    """Every point is in one of these states. `short` ones ran out of time."""
+    """How many of a scan's points are in each state.
+
+    Attributes
+    ----------
+    waiting
+        Not computed yet.
+    rough
+        Computed by the rough pass only.
+    precise
+        Computed to the precision asked for.
+    short
+        Computed, but not to that precision, as when the time ran out.
+    failed
+        Ended by an error.
+    """
 
     waiting: int
     rough: int
@@ -33,10 +47,29 @@ class Counts:
 
 
 class Scan:
-    """What `percolab.scan` computes, for programs that show it while it grows.
+    """A scan held in memory, for programs that show it while it grows.
 
-    It takes the same arguments. `run` may be stopped and called again.
+    It gives the same values as `percolab.scan`. Nothing is computed until `run` is called.
+    ``len(scan)`` is the number of points.
 
+    Parameters
+    ----------
+    model, vary, quantity, orders, mode, rtol, max_seconds, seed
+        As for `percolab.scan`.
+
+    Attributes
+    ----------
+    model
+        The model at the first point.
+    axes
+        The values of each varied option, by name. The last option varies fastest.
+    identity
+        A digest that tells this scan from any other; it stands in the file's column `scan`.
+    quantity, orders, mode, rtol, seed
+        As given. `orders` and `mode` are empty unless the quantity is "threshold".
+
+    Examples
+    --------
     >>> from percolab import Tree
     >>> scan = Scan(Tree(), {"degrees": "3,5"}, "estimate")
     >>> scan.run().to_frame().value.tolist()
@@ -73,9 +106,20 @@ class Scan:
 
     @classmethod
     def read(cls, source: Source, *, max_bytes: int = MAX_BYTES) -> Self:
-        """Return the scan of a file, with the points that it holds.
+        """Load a scan from its file.
 
-        If a crystal's default cut-off has changed since, the model states the one that was used.
+        Parameters
+        ----------
+        source
+            A path, or the file's bytes.
+        max_bytes
+            The size of the largest file to accept.
+
+        Returns
+        -------
+        Scan
+            The scan with its finished points; `run` computes the rest. If the file was computed
+            with another default cut-off for its crystal, the model states that cut-off.
         """
         table = read_table(source, max_bytes)
         if not table.rows:
@@ -90,7 +134,7 @@ class Scan:
 
     @staticmethod
     def variable_options(model: Model) -> list[str]:
-        """The options of a model that a scan can vary."""
+        """Return the names of the options of `model` that a scan can vary."""
         return axis_names(model)
 
     def __len__(self) -> int:
@@ -98,6 +142,10 @@ class Scan:
 
     @property
     def counts(self) -> Counts:
+        """The numbers of points that are `waiting`, `rough`, `precise`, `short` or `failed`.
+
+        A short point was computed, but did not reach the precision.
+        """
         states = [_state(rows) for rows in list(self._points.values())]
         found = {name: states.count(name) for name in ("rough", "precise", "short", "failed")}
         return Counts(waiting=len(self) - len(states), **found)
@@ -109,7 +157,22 @@ class Scan:
         progress: Callable[[Self], object] | None = None,
         stop: threading.Event | None = None,
     ) -> Self:
-        """Compute the points that are missing or rough. `progress` is called after each."""
+        """Compute the unfinished points: all of them roughly first, and then each precisely.
+
+        Parameters
+        ----------
+        workers
+            The number of threads; one for each processor by default.
+        progress
+            Called with this scan after each point.
+        stop
+            An event that another thread sets to end the call. A later call continues the scan.
+
+        Returns
+        -------
+        Scan
+            This scan.
+        """
         unfinished = self.counts.waiting or self.counts.rough
         if unfinished and self._plan.has_former_cutoffs(self._table().rows):
             self._plan.refuse_former_cutoffs("the scan")
@@ -131,18 +194,32 @@ class Scan:
         return point not in self._points or (not rough and _state(self._points[point]) == "rough")
 
     def to_frame(self) -> pd.DataFrame:
+        """Return the points computed so far, in the table that `percolab.scan` returns."""
         return self._table().to_frame()
 
     def to_csv(self) -> bytes:
-        """A scan file, which `percolab scan` can continue."""
+        """Return the bytes of a scan file, which ``percolab scan`` can continue."""
         return self._table().to_csv()
 
     def command(self, out: str = "scan.csv") -> tuple[str, list[str]]:
-        """The command that gives the same values, and the files in which it expects long lists."""
+        """Write the shell command that computes this scan.
+
+        Parameters
+        ----------
+        out
+            The name of the file that the command fills.
+
+        Returns
+        -------
+        command : str
+            One line, for sh, cmd.exe and PowerShell alike.
+        files : list of str
+            The files from which it reads options too long for a command. The user must save them.
+        """
         return as_command(self._plan, self._ranges, out)
 
     def python(self, out: str = "scan.csv") -> str:
-        """The same as a script."""
+        """Return a Python script that computes this scan into the file `out`."""
         return as_python(self._plan, out)
 
     def _table(self) -> Table:

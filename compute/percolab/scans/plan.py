@@ -38,7 +38,7 @@ class Task:
     def run(
         self, model: Model, workers: int | None, stop: threading.Event | None = None
     ) -> list[Row]:
-        """One row for each result. A failure is a result too, unless it is the disk's."""
+        """Compute one row for each result. Any error but an `OSError` becomes a failed row."""
         keywords: dict[str, Any] = {"rtol": self.rtol, "max_seconds": self.max_seconds}
         keywords |= {"seed": self.seed, "workers": workers, "stop": stop}
         try:
@@ -62,6 +62,7 @@ class Task:
 
     @property
     def rows(self) -> int:
+        """The number of rows that a point yields."""
         return len(self.orders) or 1
 
 
@@ -120,22 +121,22 @@ class Plan:
         return math.prod(map(len, self.axes.values()))
 
     def model_at(self, point: int) -> Model:
-        places = np.unravel_index(point, [len(values) for values in self.axes.values()])
-        values = zip(self.axes.items(), places, strict=True)
-        return self.model.replace(**{name: axis[place] for (name, axis), place in values})
+        indices = np.unravel_index(point, [len(values) for values in self.axes.values()])
+        values = zip(self.axes.items(), indices, strict=True)
+        return self.model.replace(**{name: axis[index] for (name, axis), index in values})
 
     def point_of(self, row: Row) -> int:
-        """The point that a saved row belongs to, even if the saved grid was another."""
+        """Return the point that a saved row belongs to, even if the saved grid was another."""
         if row["scan"] == self.identity and 0 <= row["point"] < len(self):
             return int(row["point"])
         try:
-            places = [
+            indices = [
                 values.index(self.model.option(name).parse(str(row.get(name))))
                 for name, values in self.axes.items()
             ]
         except ValueError:
             raise InputError(f"point {row['point']} does not lie on the scan's grid") from None
-        return int(np.ravel_multi_index(places, [len(values) for values in self.axes.values()]))
+        return int(np.ravel_multi_index(indices, [len(values) for values in self.axes.values()]))
 
     def axis_text(self, name: str) -> str:
         return ",".join(map(self.model.option(name).to_text, self.axes[name]))
@@ -146,8 +147,11 @@ class Plan:
 
     @cached_property
     def identity(self) -> str:
-        """Differs between any two scans with different results. Options at their default are left
-        out, so that a later version with more options still knows its scans."""
+        """A digest that differs between any two scans with different results.
+
+        Options at their default are left out, so that a later version with more options still
+        knows its scans.
+        """
         task = self.task
         parts = [self.model.identity, self.grid, task.quantity, task.orders, task.mode]
         digest = hashlib.sha256(json.dumps([*parts, task.rtol, task.seed]).encode())
@@ -162,8 +166,8 @@ class Plan:
 
     def has_former_cutoffs(self, rows: Iterable[Row]) -> bool:
         """Tell whether saved rows were computed with other default cut-offs than this plan's."""
-        marks = (str(row["scan"]).endswith(WHOLE_SHELL) for row in rows)
-        return bool(self.former_cutoffs) and not all(marks)
+        suffixed = (str(row["scan"]).endswith(WHOLE_SHELL) for row in rows)
+        return bool(self.former_cutoffs) and not all(suffixed)
 
     def refuse_former_cutoffs(self, name: str) -> NoReturn:
         listed = " and ".join(f"{cutoff:g}" for cutoff in sorted(self.former_cutoffs))
@@ -184,12 +188,12 @@ class Plan:
         return ["point", *self.axes, *order, *result, *request, *scan]
 
     def columns_beside(self, saved: list[str]) -> list[str]:
-        """Without the options at their default that the file of an earlier version lacks."""
+        """Return `columns`, without the options at their default that a `saved` header lacks."""
         idle = set(self.model.options()) - {*saved, *self.axes, *self.model.changes()}
         return [column for column in self.columns if column not in idle]
 
     def complete(self, point: int, results: list[Row]) -> list[Row]:
-        """A point's results, with all that it takes to reproduce them."""
+        """Add to a point's results all the columns that it takes to reproduce them."""
         model, task = self.model_at(point), self.task
         shared = {name: _cell(model, name, point == 0) for name in model.options()}
         shared |= {"point": point, "model": model.key, "quantity": task.quantity, "mode": task.mode}

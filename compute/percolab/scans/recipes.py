@@ -11,7 +11,7 @@ _LONGEST_LIST = 2000  # characters; cmd.exe takes 8191 in a command
 
 
 def as_command(plan: Plan, ranges: Mapping[str, str], out: str) -> tuple[str, list[str]]:
-    """One line for sh, cmd.exe and PowerShell alike, and the files that it expects.
+    """Return one line for sh, cmd.exe and PowerShell alike, and the files that it expects.
 
     `ranges` has a shorter text for the values of some axes, such as ``1:100:500``.
     """
@@ -37,9 +37,10 @@ def as_command(plan: Plan, ranges: Mapping[str, str], out: str) -> tuple[str, li
 
 
 def _for_any_shell(text: str) -> str:
-    """cmd.exe knows no single quotes, and PowerShell takes a bare 1,2 for an array.
+    """Put a value in double quotes, unless it is a plain word.
 
-    Values are numbers and names of choices, in which double quotes leave nothing to expand.
+    cmd.exe knows no single quotes, and PowerShell takes a bare 1,2 for an array. Values are
+    numbers and names of choices, in which double quotes leave nothing to expand.
     """
     return text if re.fullmatch(r"[\w.-]+", text) else f'"{text}"'
 

@@ -37,13 +37,41 @@ def scan(
     progress: Callable[[int, int], object] | None = None,
     stop: threading.Event | None = None,
 ) -> pd.DataFrame:
-    """Roots ("threshold"), an "estimate" or a simulation ("simulate") over one or two options.
+    """Compute thresholds on a grid of one or two of a model's options.
 
-    `vary` gives each option its values, or a range such as ``"1:100:20:log"``. With `out`, every
-    finished point goes to that CSV file at once, and a second call continues the first.
-    `max_seconds` is for each point. `scheduler` is a Dask client or address. `progress` is called
-    with the number of points done and their total.
+    Parameters
+    ----------
+    model
+        The system. The options that are not varied keep their values.
+    vary
+        For each of one or two options, its values, or a range as text: ``"1:100:20"`` is start,
+        end and count, and ``"1:100:20:log"`` spaces the values evenly in the logarithm.
+    quantity
+        The model's method to call at each point: "threshold" (for its roots), "estimate" or
+        "simulate".
+    out
+        A CSV file that gets each point as soon as it is finished. A second call continues it.
+    orders, mode
+        The orders k and the mode of E[X_k]; only "threshold" uses them.
+    rtol, max_seconds, seed
+        As for the methods of `Model`, for each point.
+    workers
+        The threads for each point: by default one for each processor, or one on a cluster.
+    scheduler
+        A Dask client or a scheduler's address, to compute the points on a cluster.
+    progress
+        Called with the number of finished points and their total.
+    stop
+        An event that another thread sets to end the scan after the points finished so far.
 
+    Returns
+    -------
+    pandas.DataFrame
+        One row for each point and order, with the options and the fields of the result.
+        A point that failed has its reason in the column `error`. docs/scans.md lists all columns.
+
+    Examples
+    --------
     >>> from percolab import Spheres
     >>> scan(Spheres(), {"dimension": [2, 3]}, orders=1)[["dimension", "value", "kind"]]
        dimension     value   kind
@@ -75,5 +103,16 @@ def scan(
 
 
 def read_scan(source: Source) -> pd.DataFrame:
-    """A scan file, also one that was cut short or that a spreadsheet has saved again."""
+    """Read the file of a scan, even one that was cut short or that a spreadsheet saved again.
+
+    Parameters
+    ----------
+    source
+        A path, or the file's bytes.
+
+    Returns
+    -------
+    pandas.DataFrame
+        The rows, as `scan` returns them.
+    """
     return read_table(source).to_frame()

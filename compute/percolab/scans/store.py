@@ -82,7 +82,7 @@ class Store:
         self._as_left = _state(path)
 
     def _when_unlocked(self, path: Path, write: Callable[[], None]) -> None:
-        """On Windows, Excel keeps others from writing to a file that it shows."""
+        """Retry a write while the file is locked, as it is on Windows while Excel shows it."""
         for attempt in itertools.count():
             try:
                 return write()
@@ -107,7 +107,7 @@ def _state(path: Path) -> tuple[int, int] | None:
 
 
 def _starts_with(data: bytes, start: bytes) -> bool:
-    """With or without a byte-order mark, or a part of one."""
+    """Compare the starts of two files, ignoring a byte-order mark or a part of one."""
     return data.lstrip(codecs.BOM_UTF8).startswith(start.lstrip(codecs.BOM_UTF8))
 
 
@@ -133,7 +133,7 @@ def _finished_points(plan: Plan, path: Path, name: str) -> Table:
 
 
 def _worth_repeating(row: Row, seconds: float) -> bool:
-    """Whether the machine failed at a point, or it fell short in less time than it has now."""
+    """Tell whether the machine failed at a point, or it fell short in less time than it has now."""
     if row.get("error"):
         return bool(_SYSTEM_FAILURE.match(row["error"]))
     return not row["converged"] and (row.get("max_seconds") or 0) < seconds
@@ -143,7 +143,7 @@ def _worth_repeating(row: Row, seconds: float) -> bool:
 def open_store(
     plan: Plan, out: str | os.PathLike[str] | None, stop: threading.Event
 ) -> Iterator[Store]:
-    """Holds a lock that ends with the process, however it ends."""
+    """Yield the scan's store, under a lock that ends with the process, however that ends."""
     if out is None:
         yield Store(plan, None, stop)
         return

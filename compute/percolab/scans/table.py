@@ -1,4 +1,4 @@
-"""A scan as CSV text, and back, also after a spreadsheet or a crash has had its way with it."""
+"""Write a scan as CSV, and read it back even after a crash or a spreadsheet has changed it."""
 
 import codecs
 import csv
@@ -36,18 +36,18 @@ class Table:
     rows: list[Row]
 
     def to_csv(self) -> bytes:
-        """The byte-order mark tells Excel that ρd³ is UTF-8."""
+        """Return the file's bytes, with a byte-order mark that tells Excel that ρd³ is UTF-8."""
         rows = ([row.get(column) for column in self.columns] for row in self.rows)
         return codecs.BOM_UTF8 + to_csv([self.columns, *rows])
 
     def to_frame(self) -> pd.DataFrame:
-        """As `pandas.read_csv` would give it, in the order of the grid."""
+        """Return the rows in the order of the grid, with the types that `pandas.read_csv` gives."""
         rows = sorted(self.rows, key=lambda row: (row["point"], row.get("order") or 0))
         text = io.BytesIO(Table(self.columns, rows).to_csv())
         return pd.read_csv(text, low_memory=False)
 
     def whole_points(self, rows_per_point: int) -> "Table":
-        """Without repeated rows, and without the points that lack one."""
+        """Drop repeated rows, and the points that lack a row."""
         rows = {(row["point"], row.get("order")): row for row in self.rows}
         counts = Counter(point for point, _ in rows)
         return Table(
@@ -70,7 +70,7 @@ class Table:
         return Table(self.columns, rows)
 
     def plan(self) -> Plan:
-        """The scan that the rows belong to, as far as they tell."""
+        """Reconstruct the scan that the rows belong to, as far as they tell."""
         first = min(self.rows, key=lambda row: row["point"])
         if first["model"] not in available_models():
             raise InputError(f"the scan's model {quoted(first['model'])} is not installed here")
@@ -92,7 +92,7 @@ class Table:
 
 
 def read_table(source: Source, max_bytes: int = MAX_BYTES) -> Table:
-    """A last row that was cut short is left out."""
+    """Read a scan's file, leaving out a last row that was cut short."""
     lines = read_text(source, max_bytes, cut_short=True).split("\n")
     start = next((n for n, line in enumerate(lines[:20]) if "format_version" in line.lower()), None)
     if start is None:

@@ -30,7 +30,7 @@ def read_cif(text: str, choice: str) -> Crystal:
     shared = [block for block in everything if not block.column(*POSITIONS)]
 
     def read(block: Block) -> Crystal:
-        """A block that is silent on symmetry may rely on another, such as data_global."""
+        """Read a block, unless it leaves its symmetry to another, such as data_global."""
         tags = " ".join(tag for item in block.items if item.is_known for tag in item.tags)
         if not re.search("space_group|symmetry_equiv|tables_number", tags):
             for other in filter(mention_of_symmetry, shared):
@@ -41,7 +41,7 @@ def read_cif(text: str, choice: str) -> Crystal:
         return read_block(block)
 
     if choice:
-        block = blocks[_place(choice, names)]
+        block = blocks[_block_index(choice, names)]
         return read(block).noting(f"read the block {quoted(block.name, 60)}")
     if len(blocks) == 1:
         return read(blocks[0])
@@ -57,8 +57,8 @@ def read_cif(text: str, choice: str) -> Crystal:
     )
 
 
-def _place(choice: str, names: list[str]) -> int:
-    """A number counts from 1. Only a name that is no such number is looked up."""
+def _block_index(choice: str, names: list[str]) -> int:
+    """Return the index of the chosen block. A number from 1 takes precedence over a name."""
     if choice in (numbers := [str(n + 1) for n in range(len(names))]):
         return numbers.index(choice)
     wanted = choice.lower().removeprefix("data_")

@@ -104,7 +104,10 @@ def mention_of_symmetry(block: Block) -> str:
 
 
 def _listed(block: Block) -> Array | None:
-    """A magnetic group is the product of two lists. Its time reversal moves no atom."""
+    """Return the symmetry operations that the block lists, or None.
+
+    A magnetic group is the product of two lists. Its time reversal moves no atom.
+    """
     if texts := block.column(*_LISTS):
         found = _parsed(texts)
     elif texts := block.column(_MAGNETIC[0]):

@@ -37,7 +37,7 @@ _ROW_LABELS = vocabulary("id index idx row unnamed key label edge")
 
 
 def _words(heading: Heading) -> list[str]:
-    """Some tools run the words together, as in FROMNODEID."""
+    """Return a heading's words, splitting those that are written together, as in FROMNODEID."""
     words: list[str] = []
     for word in heading.words:
         joined = re.fullmatch(r"(source|target|src|dst|from|to)(node)?(id|name)?", word)
@@ -46,7 +46,7 @@ def _words(heading: Heading) -> list[str]:
 
 
 def _ends_named(headings: Sequence[Heading], ends: frozenset[str]) -> dict[tuple[str, ...], int]:
-    """The columns whose heading has a word for this end, by the rest of the heading."""
+    """Find the columns whose heading has a word for this end, keyed by the rest of the heading."""
     found: dict[tuple[str, ...], int] = {}
     for place, heading in enumerate(headings):
         words = _words(heading)
@@ -60,8 +60,10 @@ def _ends_named(headings: Sequence[Heading], ends: frozenset[str]) -> dict[tuple
 
 
 def named_pairs(headings: Sequence[Heading]) -> tuple[list[Pair], list[Pair]]:
-    """Pairs of headings that surely name two nodes, such as from and to, or user1 and user2; and
-    those that only may, such as wave1 and wave2."""
+    """Return the pairs of columns that surely name two nodes, and those that only may.
+
+    From and to, or user1 and user2, surely do; wave1 and wave2 may.
+    """
     sure: list[Pair] = []
     possible: list[Pair] = []
     for first_words, second_words in _END_WORDS:
@@ -89,7 +91,7 @@ def names_an_end(heading: Heading) -> bool:
 
 
 def are_two_modes(first: Heading, second: Heading) -> bool:
-    """As with user and item, which number their nodes apart."""
+    """Tell whether two columns hold separate sets of nodes, such as users and items."""
     return first.has(_THINGS) != second.has(_THINGS) and bool(first.words and second.words)
 
 
@@ -109,7 +111,7 @@ def chosen_pair(headings: Sequence[Heading], names: Sequence[ColumnName]) -> Pai
 
 
 def pair_under_header(headings: Sequence[Heading], rows: list[list[str]]) -> Pair:
-    """By their names; or else the two that are left, or the only two that share their labels."""
+    """Choose the columns of nodes: by heading, as the two left over, or by their shared labels."""
     cells = [[row[place] for row in rows if place < len(row)] for place in range(len(headings))]
     pairs, possible = named_pairs(headings)
     if not pairs:
@@ -137,7 +139,7 @@ def _unnamed_pairs(
 
 
 def _lacks_an_end(headings: Sequence[Heading], pair: Pair) -> bool:
-    """Whether a plain "source" or "target" has lost its partner."""
+    """Tell whether a plain "source" or "target" has lost its partner."""
     ends = _END_WORDS[0][0] | _END_WORDS[0][1] | {"from", "to"}
     lone = [place for place, heading in enumerate(headings) if heading.is_only(ends)]
     if len(lone) != 1:
@@ -161,7 +163,7 @@ def is_fraction(cell: str) -> bool:
 
 
 def likelier_pair(rows: list[list[str]]) -> Pair | None:
-    """Without a header, the first two columns are read. Are the next two more like nodes?"""
+    """Return the second and third columns if they look more like nodes than the first two."""
     if any(len(row) < 3 for row in rows):
         return None
     first, second, third = ({row[place] for row in rows} for place in range(3))

@@ -131,7 +131,7 @@ def _starts_with_units(edges: list[Row], columns: Pair) -> bool:
 
 
 def _account(headings: list[Heading], columns: Pair, edges: list[Row]) -> list[str]:
-    """Which columns were read, and which were not."""
+    """Write notes on which columns were read, and which were not."""
     notes = [f"nodes from columns {column_names(headings, columns)}"]
     further = {
         place
@@ -180,7 +180,7 @@ def _refuse_doubtful(edges: list[Row], headings: list[Heading], bare_words: bool
 
 
 def _as_header(above: list[str], edges: list[Row], commented: bool, separator: str) -> list[str]:
-    """The row above the edges, if it has a heading for each column; else it is a title."""
+    """Return the row above the edges if it has a heading for each column, and is thus no title."""
     widths = {len(cells) for _, cells in edges}
     named = any(named_pairs([Heading.of(cell) for cell in above[:_MOST_COLUMNS]]))
     if commented:
@@ -222,7 +222,7 @@ def _rows_before_edges(rows: list[Row], chosen: Sequence[ColumnName]) -> int:
 
 
 def _like_its_labels(rows: list[Row], index: int) -> bool:
-    """Whether a row such as "v1 v2" stands above "v3 v4", and so is an edge."""
+    """Tell whether a row such as "v1 v2" stands above "v3 v4", and so is an edge."""
     stems = [{re.sub(r"\d+$", "0", cell) for cell in cells[:2]} for _, cells in rows[index:][:2]]
     return len(stems) == 2 and stems[0] == stems[1] and rows[index][1] != rows[index + 1][1]
 
@@ -234,7 +234,7 @@ def _recurs(rows: list[Row], index: int, *columns: int) -> bool:
 
 
 def _is_preamble(rows: list[Row], index: int) -> bool:
-    """Whether a row whose labels never recur is unlike the edges below it."""
+    """Tell whether a row whose labels never recur is unlike the edges below it."""
     line, cells = rows[index]
     if all(map(is_number, cells[:2])):
         return False

@@ -51,9 +51,9 @@ def read_edge_list(text: str, columns: Sequence[ColumnName] | None) -> RawGraph:
 
 
 def _read_pairs(text: str, layout: Layout) -> tuple[Ends, list[str], int]:
-    """Both ends of every edge, the labels, and the number of comment lines.
+    """Return both ends of every edge, the labels, and the number of comment lines.
 
-    An end is a plain whole number itself, which spares a large dictionary, or else ~i for label i.
+    A plain whole number stands for itself, which spares a large dictionary. Label i is coded ~i.
     """
     separator, (first, second) = layout.separator, layout.columns
     quick, needed = None if separator == BLANKS else separator, max(first, second) + 1
@@ -105,7 +105,7 @@ def _number_nodes(pairs: Ends, two_mode: bool, notes: list[str]) -> tuple[NDArra
 
 
 def _meanings(labels: list[str]) -> list[int]:
-    """For each label, an end that its other spellings share."""
+    """Return, for each label, a code that its other spellings share."""
     known: dict[str, int] = {}
     return [
         int(name)
@@ -120,7 +120,7 @@ def _is_plain(label: str) -> bool:
 
 
 def _without_remarks(labels: list[str]) -> list[str]:
-    """In "b # seen twice" the rest is a remark if b is a number, or a node elsewhere."""
+    """Cut the remark from a label like "b # seen twice", if b is a number or a node elsewhere."""
     known = set(labels)
     heads = (label.partition(_REMARK)[0].strip() for label in labels)
     return [

@@ -48,7 +48,7 @@ def read_graph(
 
 
 def _reader_for(head: str) -> Callable[[str], RawGraph] | None:
-    """None stands for an edge list, which has no mark of its own."""
+    """Choose the reader by the file's start; None for an edge list, which has no signature."""
     if re.match(r"%%?\s*matrixmarket", head, _FLAGS):
         return read_matrix_market
     if re.match(r"<(\?xml|!|(\w+:)?graphml|gexf|gxl|html|graph\s)", head, _FLAGS):

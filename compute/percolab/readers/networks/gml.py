@@ -44,7 +44,7 @@ def read_gml(text: str) -> RawGraph:
 
 
 def _lists(text: str) -> Iterator[_List]:
-    """Each list as it closes, with its plain values."""
+    """Yield each list as it closes, with its plain values."""
     stack, key = [_List((), 0)], None
     for match in _TOKEN.finditer(text):
         token = match[0]

@@ -13,7 +13,7 @@ _SMALL = 5  # up to this size, a square of numbers may be edges with attributes
 
 
 def refuse_matrix(rows: list[Row]) -> None:
-    """An adjacency matrix, with or without labels above and beside it."""
+    """Raise `InputError` if the rows are an adjacency matrix, with or without labels."""
     table = [cells for _, cells in rows]
     beside = [row[0] for row in table[1:]]
     same_labels = len(beside) > 2 and table[0][-len(table) + 1 :] == beside
@@ -38,7 +38,7 @@ def _is_matrix(block: list[list[str]], bare: bool) -> bool:
 
 
 def refuse_metis(rows: list[Row], lines: int) -> None:
-    """The numbers of nodes and edges, and then each node's neighbours. The file has `lines`."""
+    """Raise `InputError` for a METIS file: two counts, and then a line of neighbours per node."""
     first_line, sizes = rows[0]
     if not all(cell.isdecimal() and len(cell) < 12 for _, cells in rows for cell in cells):
         return
@@ -58,7 +58,7 @@ def refuse_metis(rows: list[Row], lines: int) -> None:
 
 
 def doubt_about_rows(edges: list[Row], bare_words: bool) -> str:
-    """Why the first two cells of a row may not be its one edge; nothing if they are."""
+    """Say why the first two cells of a row may not be its one edge; empty if they are."""
     widths = {len(_before_attributes(row)) for _, row in edges}
     labels = {label for _, row in edges for label in row[:2]}
     further = [cell for _, row in edges for cell in _before_attributes(row)[2:]]
@@ -85,5 +85,5 @@ def doubt_about_rows(edges: list[Row], bare_words: bool) -> str:
 
 
 def _before_attributes(row: list[str]) -> list[str]:
-    """networkx writes an edge's attributes in braces."""
+    """Drop an edge's attributes, which networkx writes in braces."""
     return row[:2] if row[2:] and row[2].startswith("{") else row

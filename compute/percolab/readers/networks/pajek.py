@@ -43,7 +43,7 @@ class _Network:
 
     @property
     def _shape(self) -> tuple[int, int]:
-        """Of a matrix."""
+        """The numbers of rows and columns that a matrix must have."""
         return self._first_mode or self._nodes, self._nodes - self._first_mode
 
     def begin(self, section: str, arguments: list[str], line: int) -> None:
@@ -75,7 +75,7 @@ class _Network:
         self._directed |= self._section.startswith("arcs")
 
     def _read_entries(self, cells: list[str], line: int) -> None:
-        """A row of a matrix may run on over several lines."""
+        """Read one line of a matrix, whose rows may continue over several lines."""
         rows, columns = self._shape
         if len(cells) > self._entries_left:
             raise InputError(f"line {line}: the matrix has more than {rows} × {columns} entries")

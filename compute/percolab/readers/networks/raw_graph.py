@@ -45,7 +45,7 @@ def check_markup(text: str, format: str) -> None:
 
 
 def first_of(count: int, noun: str) -> list[str]:
-    """The note for a file that holds several networks."""
+    """Return the note for a file that holds several networks."""
     return [f"read the first of the file's {count:,} {noun}s"] if count > 1 else []
 
 
@@ -54,7 +54,7 @@ def two_modes_note(first: int, second: int) -> str:
 
 
 class GraphBuilder:
-    """Numbers the nodes as they come."""
+    """Collects a graph's edges, and numbers its nodes as they come."""
 
     def __init__(self) -> None:
         self.weighted = self.directed = False
@@ -116,7 +116,7 @@ def from_networkx(graph: nx.Graph, format: str) -> RawGraph:
 
 
 def from_matrix(matrix: Any, format: str) -> RawGraph:
-    """A symmetric matrix holds each edge twice; that is no duplicate."""
+    """Read an adjacency matrix. A symmetric one holds each edge twice, which is no duplicate."""
     if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
         raise InputError(
             f"an adjacency matrix must be square, not {' × '.join(map(str, matrix.shape))}"
@@ -137,7 +137,7 @@ def from_matrix(matrix: Any, format: str) -> RawGraph:
 
 
 def from_two_modes(matrix: Any, format: str) -> RawGraph:
-    """Rows are one set of nodes, and columns another."""
+    """Read a matrix whose rows are one set of nodes, and whose columns are another."""
     (rows, columns), entries = matrix.shape, scipy.sparse.coo_array(matrix)
     check_size(rows + columns, entries.nnz)
     present = entries.data != 0

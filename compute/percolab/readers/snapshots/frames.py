@@ -51,7 +51,7 @@ def check_count(count: int, frame: int) -> int:
 
 
 def real_number(word: str) -> float | None:
-    """Fortran writes 1.5D+00."""
+    """Read a number, also as Fortran writes it: 1.5D+00."""
     return to_number(re.sub(r"(?<=[\d.])[dD](?=[+-]?\d)", "e", word))
 
 
@@ -67,13 +67,13 @@ class Lines:
         return None if line is None else line.strip("\ufeff\0\x1a \t\n")
 
     def next_filled(self) -> str | None:
-        """Past empty lines and comments."""
+        """Return the next line that is neither empty nor a comment."""
         while (line := self.next()) is not None and (not line or line.startswith("#")):
             pass
         return line
 
     def block(self, count: int, frame: int) -> "Block":
-        """One line for each particle of a frame."""
+        """Take one line for each particle of a frame, or raise `CutShort`."""
         first, lines = self.number + 1, list(islice(self._lines, count))
         self.number += len(lines)
         if lines and _is_cut(lines):
@@ -87,7 +87,7 @@ class Lines:
 
 
 def _is_cut(lines: list[str]) -> bool:
-    """Whether the last line has no end, and lacks a column or its usual decimal point."""
+    """Tell whether the last line has no end, and lacks a column or its usual decimal point."""
     if lines[-1].endswith("\n") or len(lines) == 1:
         return False
     *others, last = (line.split() for line in lines[-20:])
@@ -107,7 +107,7 @@ class Block:
     def read(
         self, coordinates: list[int], labels: Mapping[str, int | None]
     ) -> tuple[Array, dict[str, NDArray[np.str_]]]:
-        """The numbers in some columns, and by name the text in others."""
+        """Return the positions from the columns `coordinates`, and by name the text of `labels`."""
         places = {name: place for name, place in labels.items() if place is not None}
         kinds = [("position", "f8", (len(coordinates),))]
         kinds += [(name, f"U{_LONGEST_NAME}", (1,)) for name in places]
@@ -127,7 +127,7 @@ class Block:
         return table
 
     def _tidied(self, coordinates: list[int], last: int) -> list[str]:
-        """The slow way, which knows other spellings and names what is wrong."""
+        """Rewrite lines that NumPy refused in a form that it reads, or say which line is wrong."""
         tidy = []
         for number, line in enumerate(self.lines, self.first):
             words = _words(line)

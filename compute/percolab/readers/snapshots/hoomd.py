@@ -55,7 +55,7 @@ def _chunk(file: Any, name: str, frames: tuple[int, ...], default: Any) -> Any:
 
 
 def _read_frame(file: Any, index: int) -> RawFrame | None:
-    """A frame inherits what it lacks from the first, but rows only if it has as many particles."""
+    """Read a frame. It inherits what it lacks from the first, but rows only at an equal count."""
     frames = index, 0
     count = check_count(int(_chunk(file, "particles/N", frames, [0])[0]), index + 1)
     if not count:

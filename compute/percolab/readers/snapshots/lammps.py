@@ -42,7 +42,7 @@ def lammps_frames(lines: Lines) -> Iterator[LazyFrame | None]:
 
 
 def _header(lines: Lines, frame: int) -> dict[str, Item]:
-    """The items up to ATOMS; none at the end of the file."""
+    """Read a frame's items up to ATOMS; there are none at the end of the file."""
     items: dict[str, Item] = {}
     while "ATOMS" not in items:
         line = lines.next_filled()
@@ -115,7 +115,7 @@ def _coordinate_columns(names: Collection[str], line: int) -> list[str]:
 
 
 def _refuse_partly_unwrapped(columns: list[str], periodic_vectors: Array, line: int) -> None:
-    """A step along a tilted vector changes several coordinates, so all or none must include it."""
+    """Refuse a mix of wrapped and unwrapped coordinates along one tilted box vector."""
     for vector in periodic_vectors:
         if len({"u" in name for name, step in zip(columns, vector, strict=False) if step}) > 1:
             raise InputError(
@@ -125,7 +125,7 @@ def _refuse_partly_unwrapped(columns: list[str], periodic_vectors: Array, line: 
 
 
 def _box(item: Item) -> tuple[Array, Array, tuple[bool, ...]]:
-    """Its vectors, its origin, and where it is periodic."""
+    """Return the box's vectors, its origin, and along which vectors it is periodic."""
     line, title, below = item
     words = " ".join(title).lower().partition("#")[0].split()
     flags = [word for word in words if word not in _BOX_WORDS]

@@ -92,7 +92,7 @@ def _settings(comment: str, line: int) -> dict[str, str]:
 
 
 def _plain_columns(block: Block) -> Columns:
-    """A row holds a type and then the coordinates, or the coordinates first."""
+    """Find the columns of plain XYZ: a type and then the coordinates, or the coordinates first."""
     rows = list(islice(block.rows(), 20))
     firsts, width = [real_number(words[0]) for words in rows if words], len(rows[0])
     labels: dict[str, int | None] = {"type": 0}
@@ -114,7 +114,7 @@ def _plain_columns(block: Block) -> Columns:
 
 
 def _second_column_may_label(block: Block) -> bool:
-    """Tell whether it holds only whole numbers, and enough coordinates could follow it."""
+    """Tell whether column 2 holds only whole numbers, and enough coordinates could follow it."""
     numbers, decimals, width = [], set(), len(next(block.rows()))
     for words in block.rows():
         if len(words) < 4 or not re.fullmatch(r"-?\d{1,18}", words[1]):
