@@ -34,7 +34,6 @@ from .results import Simulation as Simulation
 from .results import SurfaceActivity as SurfaceActivity
 from .results import Threshold as Threshold
 from .results import with_error as with_error
-from .sample import Clusters as Clusters
 from .sample import Sample as Sample
 from .scans.in_memory import Scan as Scan
 from .scans.scan import read_scan as read_scan
@@ -42,6 +41,7 @@ from .scans.scan import scan as scan
 from .snapshots.clusters import FrameClusters as FrameClusters
 from .snapshots.snapshot import Snapshot as Snapshot
 from .snapshots.wrapping import Wrapping as Wrapping
+from .structure.clusters import Clusters as Clusters
 from .units import Unit as Unit
 from .virial_series import VirialSeries as VirialSeries
 from .virial_series import virial as virial

@@ -1,60 +1,74 @@
 """One realisation of a system, as data to draw or to count."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from typing import Literal
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from percolab.curves import Array
+from percolab.errors import InputError
 from percolab.kernels.cluster import new_cluster, tally_contacts
-from percolab.kernels.grid import Grid
-from percolab.kernels.sweep import WRAPPING, find_clusters, new_sweep, pack_rows
 from percolab.options import Layers
+from percolab.structure.bodies import Bodies, Body
+from percolab.structure.box import PeriodicBox
+from percolab.structure.clusters import Clusters
+from percolab.structure.contacts import Contacts, as_links
 
 MAX_SAMPLE = 200_000  # particles or sites
 LEVELS = 2**14  # densities at which a sampled particle or bond may appear
-
-Body = Literal["sphere", "rod", "disk", "ellipsoid", "cuboid", "node", "site"]
-
-
-@dataclass(frozen=True, eq=False)
-class Clusters:
-    """By particle: the label of its cluster, −1 if it has not appeared; and whether that cluster
-    `wraps` the box, which means that it reaches its own periodic image."""
-
-    labels: NDArray[np.int64]
-    wraps: NDArray[np.bool_]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class Sample:
     """Particles or sites and their contacts, each with the density from which it exists.
 
-    So one sample serves every density up to `top`. Around an origin, that is particle 0.
+    So one sample serves every density up to its maximum. Around an origin, the origin is particle
+    0. For a snapshot the "density" is the contact distance. Hard cores are in equilibrium at the
+    maximum density; a lower one stands for the contact distance that gives about as many contacts.
 
-    body
-        What stands at each of the `positions`, which have a row of coordinates for each.
-    diameter, diameters
-        Of a sphere or a rod, and 0 for other bodies; and by particle, if the spheres differ.
-    axes
+    Attributes
+    ----------
+    top : float
+        The maximum density.
+    body : {"sphere", "rod", "disk", "ellipsoid", "cuboid", "node", "site"}
+        What stands at each position.
+    positions : array of shape (particles, dimension)
+        The centres.
+    appears : array of shape (particles,)
+        The density from which each particle exists; 0 for hard cores and in a snapshot.
+    contacts : array of shape (contacts, 2)
+        The two particles of each contact.
+    contact_appears : array of shape (contacts,)
+        The density from which both exist and are joined.
+    diameter : float
+        Of a sphere or a rod; 0 for other bodies.
+    axes : array of shape (particles, dimension) or (particles, dimension, dimension), or None
         For a rod, the vector from its centre to the end of its axis. For a disk, its normal times
-        its radius. For an ellipsoid or a cuboid, one row for each of its semi-axes.
-    contacts, contact_appears
-        Rows of two particles, and the density from which both exist and are joined.
-    shells
-        With ball layers, a particle lies inside the ball for the orders above its shell. The
-        ball grows by `layer` along each axis for each order. With graph layers both are None.
-    box, shifts
-        The edges of a periodic box that starts at 0, and for each contact how many times it crosses
-        the box along each axis, from its first particle to its second. None without a box.
-    vectors
-        Those of a box that is tilted, as rows. `box` then has their lengths.
-    core, distances
-        Hard cores, and the particles of a snapshot, are all there from the start, and each contact
-        has its distance. A snapshot's "density" is that distance. Hard cores are in equilibrium at
-        `top`; a lower density stands for the distance at which they have about as many contacts.
+        its radius. For an ellipsoid or a cuboid, one row for each semi-axis.
+    shells : array of shape (particles,) or None
+        With ball layers, a particle lies inside the ball for the orders above its shell.
+    layer : tuple of float or None
+        With ball layers, how much the ball grows along each axis from one order to the next.
+    box : tuple of float or None
+        The edges of a box with a corner at 0; if it is tilted, the lengths of its vectors.
+    shifts : array of shape (contacts, dimension) or None
+        How many times each contact crosses the box along each axis, from its first particle to
+        its second.
+    vectors : array of shape (dimension, dimension) or None
+        The vectors of the box as rows. None means that it is upright.
+    diameters : array of shape (particles,) or None
+        Each sphere's diameter, if they differ.
+    core : float
+        The diameter of the hard core; 0 if there is none.
+    distances : array of shape (contacts,) or None
+        For hard cores and snapshots, the distance between the centres or axes of each contact.
+    periodic : tuple of bool or None
+        For each axis of the box, False if it is open. None means that all are periodic. No contact
+        across an open axis counts, and a cluster must *span* it: reach the planes through the
+        lowest and the highest particle, to within half a contact. In a snapshot that is half the
+        contact distance, and otherwise half the longest distance between two centres in contact.
     """
 
     top: float
@@ -73,6 +87,11 @@ class Sample:
     diameters: Array | None = None
     core: float = 0.0
     distances: Array | None = None
+    periodic: tuple[bool, ...] | None = None
+
+    def __post_init__(self) -> None:
+        if self.periodic is not None and len(self.periodic) != len(self.box or ()):
+            raise InputError("periodic needs a box, and one value for each of its axes")
 
     def __len__(self) -> int:
         return len(self.positions)
@@ -80,48 +99,101 @@ class Sample:
     def surface_activity(
         self, density: ArrayLike, orders: int | Iterable[int]
     ) -> NDArray[np.int64]:
-        """X_k of this sample: a row for each order, ascending, and a column for each density."""
-        rows = np.array(Layers.option("orders").check(orders), np.int64)
+        """Count X_k in this sample, with particle 0 as the origin.
+
+        With ball layers, X_k counts the particles outside the ball of k − 1 layers that touch the
+        origin's cluster inside it. Otherwise it counts those exactly k contacts from the origin.
+
+        Parameters
+        ----------
+        density : float or array of float
+            The densities at which to count.
+        orders : int or iterable of int
+            The orders k.
+
+        Returns
+        -------
+        array of shape (orders, densities)
+            The orders are ascending, and the densities as given.
+        """
+        rows, graph = np.array(Layers.option("orders").check(orders), np.int64), self._graph()
         densities, columns = np.unique(np.array(density, float, ndmin=1), return_inverse=True)
-        levels = np.searchsorted(densities, self.contact_appears).astype(np.int64)
-        shells = (
-            np.zeros(len(self), np.int64) if self.shells is None else self.shells.astype(np.int64)
-        )
+        levels = np.searchsorted(graph.last_mark(densities), graph.opens_at).astype(np.int64)
+        by_ball = self.shells is not None
+        shells = np.array(self.shells if by_ball else np.zeros(len(self)), np.int64)
         cluster = new_cluster(2 ** max(len(self), len(self.contacts) // 4, 1).bit_length())
-        rises = np.zeros((len(rows), len(densities) + 1))
-        contacts = np.ascontiguousarray(self.contacts, np.int64)
-        tally_contacts(cluster, shells, contacts, levels, self.shells is not None, rows, rises)
-        return rises.cumsum(axis=1)[:, columns].astype(np.int64)
+        increments = np.zeros((len(rows), len(densities) + 1))
+        pairs = np.ascontiguousarray(graph.pairs, np.int64)
+        tally_contacts(cluster, shells, pairs, levels, by_ball, rows, increments)
+        return increments.cumsum(axis=1)[:, columns].astype(np.int64)
 
     def clusters(self, density: float) -> Clusters:
-        present = self.contact_appears <= density
-        links = self._links()[present]
-        roots, offsets, _ = join(links, np.zeros(len(links), np.uint32), len(self), 1)
-        first, second, shifts = links.T
-        wrapping = roots[first[shifts + offsets[second] - offsets[first] != 0]]
-        return Clusters(np.where(self.appears <= density, roots, -1), np.isin(roots, wrapping))
+        """Find the clusters at one density.
+
+        Parameters
+        ----------
+        density : float
+            At most the maximum density, `top`.
+
+        Returns
+        -------
+        Clusters
+            For each particle, its cluster's label and whether that wraps or spans the box.
+        """
+        found = self._graph().clusters(density)
+        return replace(found, labels=np.where(self.appears <= density, found.labels, -1))
 
     @property
     def wraps_from(self) -> float | None:
-        """The density at which a cluster first wraps the box along any axis; None if none does."""
-        densities, levels = np.unique(self.contact_appears, return_inverse=True)
-        _, _, wrapped = join(self._links(), levels, len(self), max(len(densities), 1))
-        return float(densities[np.argmax(wrapped > 0)]) if wrapped.any() else None
+        """The density at which a cluster first wraps or spans any axis; None if none does."""
+        return min((mark for mark in self._graph().wraps_at() if mark is not None), default=None)
 
-    def _links(self) -> NDArray[np.int32]:
-        shifts = np.zeros((len(self.contacts), 3), int) if self.shifts is None else self.shifts
-        return np.column_stack([self.contacts, pack_rows(shifts)]).astype(np.int32)
+    def _bodies(self) -> Bodies:
+        diameters = self.diameter if self.diameters is None else self.diameters
+        return Bodies.of_kind(self.body, self.positions, diameters, self.axes)
+
+    def _graph(self) -> Contacts:
+        """Return the contacts in their box, with its faces if an axis is open."""
+        links, by_distance = as_links(self.contacts, self.shifts), self.distances is not None
+        by_distance &= not self.core
+        graph = Contacts(len(self), links, self.contact_appears, None, self.distances, by_distance)
+        if self.box is None:
+            return graph
+        vectors = np.diag(self.box) if self.vectors is None else self.vectors
+        box = PeriodicBox(vectors, tuple(self.periodic or [True] * len(vectors)))
+        graph = replace(graph, box=box)
+        if all(box.periodic):
+            return graph
+
+        graph = graph.take(~graph.shifts[:, np.logical_not(box.periodic)].any(axis=1))
+        faces = box.distances_to_faces(box.fractions(self.positions))
+        if not by_distance:
+            first, second = self.positions[graph.pairs.T]
+            longest = np.linalg.norm(second + graph.shifts @ vectors - first, axis=1).max(initial=0)
+            faces = {n: np.where(far <= longest, self.appears, np.inf) for n, far in faces.items()}
+        return replace(graph, faces=faces).up_to(self.top)
 
     def __repr__(self) -> str:
         return f"<Sample of {len(self):,} {self.body}s and {len(self.contacts):,} contacts>"
 
 
-def join(
-    links: NDArray[np.int32], levels: NDArray[np.integer], nodes: int, steps: int
-) -> tuple[NDArray[np.int64], NDArray[np.int64], Array]:
-    """Each node's root and its shift to it, and by level the share of the axes that are wrapped."""
-    sweep, sums = new_sweep(links, nodes, Grid(0.0, 1.0, steps)), np.zeros((3, steps))
-    sweep.levels[:] = levels
-    roots, offsets = np.zeros((2, nodes), np.int64)
-    find_clusters(sweep, 3, sums, roots, offsets)
-    return roots, offsets, sums[WRAPPING]
+def sample_of(bodies: Bodies, contacts: Contacts, diameter: float, **fields: Any) -> Sample:
+    """Describe bodies and their contacts as a `Sample`.
+
+    `diameter` is the usual one; if any body has another, the sample lists them all. `fields` are
+    those that neither tells: at least `top`, `body` and `appears`.
+    """
+    box = contacts.box
+    return Sample(
+        positions=bodies.positions,
+        axes=bodies.axes,
+        diameter=diameter,
+        diameters=None if (bodies.diameters == diameter).all() else bodies.diameters,
+        contacts=contacts.pairs,
+        contact_appears=contacts.opens_at,
+        distances=contacts.distances,
+        box=box.edges if box else None,
+        shifts=contacts.shifts if box else None,
+        periodic=box.periodic if box and not all(box.periodic) else None,
+        **fields,
+    )

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import networkx as nx
 import numpy as np
 import pytest
@@ -86,6 +88,7 @@ def test_graph_layers_count_shortest_paths():
         (lambda: Tree(degrees=9).sample(0.5, 30), "more than the limit"),
         (lambda: Lattice(name="fcc").sample(0.5, 500), "more than the limit"),
         (lambda: Spheres(dimension=4).sample(1, 2), "2 or 3 for a sample"),
+        (lambda: replace(Spheres().sample(1, 2), periodic=(False,) * 3), "periodic needs a box"),
         (lambda: Cactus().sample(0.5, 2), "has no samples"),
         (lambda: Lattice().sample(1.5, 2), "density must be from 0 to 1"),
     ],
@@ -123,3 +126,16 @@ def test_a_box_wraps_as_a_plain_search_says(model, top):
         for members in nx.connected_components(nx.Graph(sample.contacts[present].tolist())):
             [label] = set(clusters.labels[list(members)])
             assert np.count_nonzero(clusters.labels == label) == len(members)
+
+
+@pytest.mark.parametrize("occupy", ["bond", "site"])
+def test_a_lattice_with_open_axes_must_be_spanned(occupy):
+    sample = replace(Lattice(occupy=occupy).sample_box(1, 100, seed=2), periodic=(False, False))
+    inside, first = ~sample.shifts.any(axis=1), sample.wraps_from
+    for p in (np.nextafter(first, 0), first, 0.8):
+        graph = nx.Graph(sample.contacts[inside & (sample.contact_appears <= p)].tolist())
+        parts = map(list, nx.connected_components(graph))
+        spanning = [part for part in parts if np.ptp(sample.positions[part], axis=0).max() > 8.5]
+        wraps = sample.clusters(p).wraps
+        assert set(np.flatnonzero(wraps)) == set().union(*spanning)
+        assert wraps.any() == (p >= first)

@@ -6,24 +6,24 @@ import numpy as np
 
 from percolab.hard_cores.equilibrium import Chain
 from percolab.hard_cores.fluid import HardFluid
-from percolab.sample import Sample
-from percolab.samplers.samples import as_sample
+from percolab.sample import Sample, sample_of
 
 
 def equilibrium_box(
     fluid: HardFluid, size: float, top: float, with_origin: bool, rng: np.random.Generator
 ) -> Sample:
-    """What `filled_box` is for penetrable particles."""
-    geometry = fluid.geometry
+    """Draw one box of hard cores in equilibrium at the density `top`; see `Fill`.
+
+    All particles are there from the start. A contact's mark is the density at which the fluid has
+    as many contacts as this box has up to that contact's distance.
+    """
+    geometry, never = fluid.geometry, np.zeros(1, np.bool_)
     edges = tuple(size * layer for layer in geometry.thickness)
-    chain = Chain(
-        fluid, top, edges, 1.0, rng, np.zeros(1, np.bool_), rng.normal(), int(with_origin)
-    )
-    found = next(chain.configurations())
-    particles, touching = found.centres, found.distances <= 1
+    chain = Chain(fluid, top, edges, 1.0, rng, never, rng.normal(), int(with_origin))
+    bodies, contacts = next(chain.configurations())
     if with_origin:  # nothing sets the first particle apart
-        particles[:, :3] -= particles[0, :3].copy()
-    links, distances = found.links[touching], found.distances[touching]
-    appear = fluid.density_like(top, distances)
-    sample = as_sample(geometry, top, particles, np.zeros(len(particles)), links, appear)
-    return replace(sample, core=fluid.core, distances=distances)
+        bodies = replace(bodies, positions=bodies.positions - bodies.positions[0])
+    contacts = contacts.take(contacts.opens_at <= 1)
+    contacts = replace(contacts, opens_at=fluid.density_like(top, contacts.opens_at))
+    fields = {"top": top, "body": geometry.body, "core": fluid.core}
+    return sample_of(bodies, contacts, geometry.diameter, appears=np.zeros(len(bodies)), **fields)

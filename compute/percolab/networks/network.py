@@ -27,6 +27,7 @@ from percolab.results import NOT_REACHED, Kind, Threshold
 from percolab.sample import Sample
 from percolab.samplers.boxes import graph_sampler
 from percolab.samplers.samples import open_at_random
+from percolab.structure.contacts import as_links
 
 _MOST_DRAWN = 1000  # nodes
 # Unless the caller sets a time, a bound this close to its limit is refined for this long only.
@@ -196,10 +197,11 @@ class Network:
                 f"only networks of up to {_MOST_DRAWN:,} nodes "
                 f"and {20 * _MOST_DRAWN:,} edges are drawn"
             )
-        edges, rng = self._upper.tocoo(), np.random.default_rng(Settings(seed=seed).seed)
-        return open_at_random(
-            self._layout, np.column_stack([edges.row, edges.col]), False, 1.0, rng
-        )
+        rng = np.random.default_rng(Settings(seed=seed).seed)
+        return open_at_random(self._layout, self._pairs(), False, 1.0, rng)
+
+    def _pairs(self) -> np.ndarray:
+        return np.column_stack(self._upper.tocoo().coords)
 
     @cached_property
     def _layout(self) -> Array:
@@ -220,8 +222,7 @@ class Network:
 
     def _sweeps(self, run: Run) -> Iterator[NetworkCurves]:
         yield NetworkCurves()
-        edges = self._upper.tocoo()
-        links = np.column_stack([edges.row, edges.col, 0 * edges.row]).astype(np.int32)
+        links = as_links(self._pairs(), None)
         stream = run.stream(graph_sampler(links, self.nodes, False, 1, Grid(0.0, 1.0)), groups=16)
         shortfall = np.inf
         while shortfall > 1:

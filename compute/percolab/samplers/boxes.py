@@ -27,11 +27,11 @@ from percolab.samplers.particles import Geometry
 
 Space = TypeVar("Space")
 
-_NODES_AT_ONCE = 5_000_000  # over all threads; keeps memory bounded on any number of cores
+_NODES_AT_ONCE = 5_000_000  # over all threads; keeps memory bounded on any number of processors
 
 
 class _Spaces(Generic[Space]):
-    """Lends work spaces, building them as threads ask for them."""
+    """A pool that lends work spaces, and builds them as threads ask for them."""
 
     def __init__(self, build: Callable[[], Space], nodes: float) -> None:
         self._build = build
@@ -56,7 +56,10 @@ class _GrowingBox:
 
 
 def new_box(geometry: Geometry, size: float, grid: Grid, room: int = 1) -> Box:
-    """A box of `size` ball layers along each axis."""
+    """Make the work space for a box of `size` ball layers along each axis.
+
+    It has room for ten standard deviations above the mean number of particles, times `room`.
+    """
     edges = tuple(size * edge for edge in geometry.thickness)
     mean = grid.top * math.prod(edges)
     nodes = room * math.ceil(mean + 10 * math.sqrt(mean) + 50)
@@ -72,17 +75,17 @@ def periodic_cells(
     spare_blocks: int,
     room: int,
 ) -> Cells:
-    """Cells that tile a box, with about `per_cell` particles centred in each."""
+    """Make cells that tile a box, with about `per_cell` particles centred in each."""
     x, y, z = (*edges, 1.0)[:3]
     # Cells may be shorter than a rod, but not narrower.
-    finest = geometry.diameter / geometry.thickness[-1] if geometry.body == "rod" else 1.0
+    finest = geometry.diameter / geometry.thickness[-1] if geometry.kind.has_long_axis else 1.0
     wanted = geometry.cell_edges(density, per_cell, finest)
     a, b, c = (max(int(edge / cell), 1) for edge, cell in zip((x, y, z), wanted, strict=True))
     return geometry.new_cells((x / a, y / b, z / c), (a, b, c), room * a * b * c + spare_blocks + 2)
 
 
 def box_around(cells: Cells, edges: tuple[float, ...], nodes: int, links: int, grid: Grid) -> Box:
-    """Room for so many particles and links. Memory is touched only as it is used."""
+    """Make room for so many particles and links. Memory is touched only as it is used."""
     x, y, z = (*edges, 1.0)[:3]
     return Box(
         dimension=len(edges),
@@ -99,6 +102,23 @@ def box_around(cells: Cells, edges: tuple[float, ...], nodes: int, links: int, g
 
 
 def box_sampler(geometry: Geometry, size: float, grid: Grid) -> Sampler:
+    """Sample periodic boxes of penetrable particles, each by one Newman–Ziff sweep.
+
+    Parameters
+    ----------
+    geometry : Geometry
+        The particles.
+    size : float
+        The edge of the box, in ball layers.
+    grid : Grid
+        The densities.
+
+    Returns
+    -------
+    Sampler
+        Its rows are the share of the axes that are wrapped, the largest cluster's size over N, and
+        Σ s² / N over the other clusters' sizes s. N is the mean number of particles at a density.
+    """
     volume = math.prod(geometry.thickness) * size**geometry.dimension
     spaces = _Spaces(lambda: _GrowingBox(new_box(geometry, size, grid)), grid.top * volume)
     particles = np.maximum(grid.densities * volume, 1.0)
@@ -123,7 +143,24 @@ def box_sampler(geometry: Geometry, size: float, grid: Grid) -> Sampler:
 def graph_sampler(
     links: NDArray[np.int32], nodes: int, by_site: bool, axes: int, grid: Grid
 ) -> Sampler:
-    """`links` has rows of two nodes and the packed shift from the first to the second."""
+    """Sample site or bond percolation on a fixed graph, by Newman–Ziff sweeps with fresh marks.
+
+    Parameters
+    ----------
+    links, nodes
+        The graph's `Contacts.links` and `Contacts.count`.
+    by_site : bool
+        Whether the sites are open with probability p, or else the bonds.
+    axes : int
+        The number of axes that a cluster can wrap.
+    grid : Grid
+        The values of p.
+
+    Returns
+    -------
+    Sampler
+        With the rows of `box_sampler`, where N is the number of nodes.
+    """
 
     def build() -> tuple[Sweep, NDArray[np.uint32]]:
         return new_sweep(links, nodes, grid), np.empty(nodes if by_site else 0, np.uint32)

@@ -22,7 +22,7 @@ _KEPT_CLUSTER = 2**16  # and grows up to this; a larger one is borrowed
 
 
 class _LargeSpaces:
-    """Lends the large work spaces, two at a time, so that memory is bounded on any machine.
+    """A pool that lends two large work spaces at a time, so that memory is bounded.
 
     Touching fresh memory takes longer than growing a cluster in it. So the spaces stay with the
     sampler that used them last, for as long as that exists.
@@ -50,15 +50,36 @@ _large_spaces = _LargeSpaces()
 def cluster_sampler(
     grow: Callable[..., int], orders: tuple[int, ...], grid: Grid, new_scratch: Callable[[int], Any]
 ) -> Sampler:
-    """`grow` takes orders, grid, scratch, samples, rng, stop and rises, like `grow_particles`."""
+    """Make a sampler of E[X_k] from a kernel that grows clusters.
+
+    A batch that outgrows its work space is repeated in a larger one with the same random numbers,
+    so large clusters are not lost and the size of the space changes no result.
+
+    Parameters
+    ----------
+    grow
+        ``grow(orders, grid, scratch, samples, rng, stop, increments)`` adds the increments of X_k
+        by order and level. It returns its work, or `FULL`.
+    orders : tuple of int
+        Ascending.
+    grid : Grid
+        The densities.
+    new_scratch
+        Makes a work space for a cluster of so many particles.
+
+    Returns
+    -------
+    Sampler
+        Its sums have one row for each order.
+    """
     own, order_array = threading.local(), np.array(orders, np.int64)
     builders = [partial(new_scratch, size) for size in (MAX_CLUSTER // 4, MAX_CLUSTER)]
     outgrown: set[Callable[[], Any]] = set()
 
     def attempt(scratch: Any, samples: int, rng: Rng, stop: Stop) -> tuple[Array, int]:
-        rises = np.zeros((len(orders), grid.steps + 1))
-        work = grow(order_array, grid, scratch, samples, rng.copy(), stop, rises)
-        return rises.cumsum(axis=1), work
+        increments = np.zeros((len(orders), grid.steps + 1))
+        work = grow(order_array, grid, scratch, samples, rng.copy(), stop, increments)
+        return increments.cumsum(axis=1), work
 
     def batch(samples: int, rng: Rng, stop: Stop) -> tuple[Array, int]:
         if not hasattr(own, "scratch"):

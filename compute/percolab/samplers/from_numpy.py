@@ -16,11 +16,20 @@ _AT_ONCE = 256  # samples; bounds the memory, and the wait for a run to stop
 
 
 def numpy_sampler(draw: Draw) -> Callable[[tuple[int, ...], Grid], Sampler]:
-    """The `sampler` of a `Branching`, from ``draw(rng, samples, orders, top)``.
+    """Make the `sampler` of a `Branching` from a function that grows clusters with NumPy.
 
-    For each of the ascending `orders`, `draw` gives one array of any shape. It holds, for every
-    node that X_k counts in any of the `samples`, the density from which it counts. Values above
-    `top` are ignored, so `draw` need not grow a cluster further than that.
+    Parameters
+    ----------
+    draw
+        ``draw(rng, samples, orders, top)`` gives one array, of any shape, for each of the ascending
+        `orders`. It holds, for every node that X_k counts in any of the `samples`, the density from
+        which it counts. Values above the maximum density `top` are ignored, so `draw` need not grow
+        a cluster further than that.
+
+    Returns
+    -------
+    callable
+        What `Branching` takes as its `sampler`.
     """
 
     def sampler(orders: tuple[int, ...], grid: Grid) -> Sampler:

@@ -18,8 +18,27 @@ from percolab.samplers.clusters import cluster_sampler
 def lattice_sampler(
     patch: Patch, by_site: bool, orders: tuple[int, ...], grid: Grid, blur: bool = False
 ) -> Sampler:
-    """On many lattices the sites k bonds away change their pattern with k, and scaled crossings
-    swing with it. To `blur` that, each batch lowers all its orders by one random factor."""
+    """Sample E[X_k] on a lattice, by growing the origin's cluster.
+
+    Parameters
+    ----------
+    patch : Patch
+        The lattice around the origin.
+    by_site : bool
+        Whether the sites are open with probability p, or else the bonds.
+    orders : tuple of int
+        Ascending.
+    grid : Grid
+        The values of p.
+    blur : bool
+        Whether each batch lowers all its orders by one random factor. On many lattices the sites k
+        bonds away change their pattern with k, and scaled crossings would swing with it.
+
+    Returns
+    -------
+    Sampler
+        Its sums have one row for each order.
+    """
 
     def new_visits(capacity: int) -> Visits:
         kind, appears = np.zeros((2, capacity), np.uint32)
@@ -47,7 +66,7 @@ def lattice_sampler(
 
 
 def _blurred(orders: NDArray[np.int64], rng: np.random.Generator) -> NDArray[np.int64]:
-    """Lowered by one factor, rounded at random, and kept apart."""
+    """Lower the orders by one factor from ½ to 1, round them at random, and keep them apart."""
     factor = rng.triangular(0.5, 0.75, 1)
     lowered = (orders * factor + rng.random(len(orders))).astype(np.int64)
     lowered[:-1] = np.minimum(lowered[:-1], lowered[1:] - 1)
@@ -55,10 +74,12 @@ def _blurred(orders: NDArray[np.int64], rng: np.random.Generator) -> NDArray[np.
 
 
 def new_sites(capacity: int) -> Sites:
+    """Make the work space for a cluster of so many sites on the long-range line."""
     bucket, table = np.zeros(capacity, np.uint32), np.zeros(2 * capacity, np.uint32)
     return Sites(new_cluster(capacity), np.zeros(capacity, np.uint64), bucket, table)
 
 
 def line_sampler(sigma: float, orders: tuple[int, ...], grid: Grid) -> Sampler:
+    """Sample E[X_k] on the long-range line of exponent `sigma`, with one row for each order."""
     grow = partial(grow_on_line, new_bonds(sigma, grid.top))
     return cluster_sampler(grow, orders, grid, new_sites)

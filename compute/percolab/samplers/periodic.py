@@ -12,12 +12,12 @@ from percolab.curves import Array
 from percolab.errors import InputError
 from percolab.kernels.grid import Grid
 from percolab.kernels.rng import Rng
-from percolab.kernels.sweep import pack_rows
 from percolab.methods.sampling import Batch, Sampler, Stop
 from percolab.methods.simulate import Boxes
 from percolab.sample import Sample
 from percolab.samplers.boxes import graph_sampler
 from percolab.samplers.samples import open_at_random
+from percolab.structure.contacts import as_links
 
 _SMALLEST = 8  # the edge of a box, in bond lengths
 _BUILDING = 10  # the work of building a site in Python, roughly, in grown particles
@@ -25,11 +25,22 @@ _BUILDING = 10  # the work of building a site in Python, roughly, in grown parti
 
 @dataclass(frozen=True, kw_only=True, eq=False)
 class PeriodicGraph:
-    """`bonds` has rows of two sites. `shifts` has, for each bond and axis, how many times it
-    crosses the box on its way from the first to the second.
+    """The sites and bonds of a lattice in a periodic box.
 
-    With the `edges` of the box and the `positions` of the sites in it, it can be drawn too. A
-    tilted box also has its `vectors`.
+    Attributes
+    ----------
+    sites : int
+        The number of sites.
+    bonds : array of shape (bonds, 2)
+        The two sites of each bond.
+    shifts : array of shape (bonds, dimension)
+        How many times each bond crosses the box along each axis, from its first site to its second.
+    edges : tuple of float or None
+        Those of the box. Only a picture needs them.
+    positions : array of shape (sites, dimension) or None
+        The sites in the box. Only a picture needs them.
+    vectors : array of shape (dimension, dimension) or None
+        The vectors of a tilted box, as rows.
     """
 
     sites: int
@@ -64,6 +75,11 @@ def lattice_boxes(
         The number of sites in a box of edge 1.
     start
         A p below the threshold.
+
+    Returns
+    -------
+    Boxes
+        What `simulate` sweeps and `sample_box` draws.
     """
     takes_rng = "rng" in inspect.signature(build).parameters
 
@@ -94,7 +110,10 @@ def graph_boxes(
     site_density: float,
     start: float,
 ) -> Boxes:
-    """Like `lattice_boxes`, for a function of which it is known whether its graph `is_random`."""
+    """Do what `lattice_boxes` does, for a builder of which it is known whether it `is_random`.
+
+    ``draw(size, rng)`` returns the graph. A random one is built afresh for every sweep.
+    """
 
     @lru_cache(maxsize=1)
     def first_graph(size: float) -> tuple[NDArray[np.int32], int]:
@@ -135,4 +154,4 @@ def graph_boxes(
 
 
 def _links(graph: PeriodicGraph) -> tuple[NDArray[np.int32], int]:
-    return np.column_stack([graph.bonds, pack_rows(graph.shifts)]).astype(np.int32), graph.sites
+    return as_links(graph.bonds, graph.shifts), graph.sites

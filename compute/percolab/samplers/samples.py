@@ -14,20 +14,22 @@ from percolab.kernels.cluster import FULL
 from percolab.kernels.grid import Grid
 from percolab.kernels.line import grow_on_line, new_bonds
 from percolab.kernels.rng import Rng, new_rng
-from percolab.kernels.shapes.convex import body_axes
-from percolab.kernels.sweep import unpack_shifts
-from percolab.sample import LEVELS, MAX_SAMPLE, Sample
+from percolab.sample import LEVELS, MAX_SAMPLE, Sample, sample_of
 from percolab.samplers.boxes import new_box
 from percolab.samplers.graphs import new_sites
 from percolab.samplers.particles import Geometry
+from percolab.structure.box import PeriodicBox
+from percolab.structure.contacts import Contacts, as_links
 
 _NO_STOP = np.zeros(1, np.bool_)
 
-# One periodic box, by its size in layers, its density, and whether particle 0 is at the origin.
+# Draws one periodic box, given its edge in layers, its maximum density, and whether particle 0 is
+# an extra one at the origin. Its particles may lie outside it, as periodic images.
 Fill = Callable[[float, float, bool, np.random.Generator], Sample]
 
 
 def check_sample_size(count: float) -> None:
+    """Refuse a sample of more than `MAX_SAMPLE` particles or sites."""
     if count > MAX_SAMPLE:
         raise InputError(
             f"the sample would hold more than the limit of {MAX_SAMPLE:,} particles or sites; "
@@ -48,52 +50,82 @@ def particles_around_origin(
     half_space: bool,
     rng: np.random.Generator,
 ) -> Sample:
-    """All particles that could count for this order, cut out of a periodic box."""
+    """Cut all particles that could count for X_k out of a periodic box.
+
+    Parameters
+    ----------
+    geometry : Geometry
+        The particles.
+    fill : Fill
+        What draws the box.
+    top : float
+        The maximum density.
+    order : int
+        The highest order k that the sample must serve.
+    ball_layers, half_space : bool
+        As for `growth_sampler`.
+    rng : numpy.random.Generator
+
+    Returns
+    -------
+    Sample
+        Without a box. Particle 0 is at the origin.
+    """
     layer = np.array(geometry.thickness)
     reaches = np.array(geometry.longest) / layer
     reach = reaches[0] if np.ptp(reaches) < 1e-9 else float(np.linalg.norm(reaches))
     radius = order - 1 + reach if ball_layers else order * reach  # in layers
     check_sample_size(geometry.population(top, radius))
-    sample = fill(2 * radius, top, True, rng)
+    box = fill(2 * radius, top, True, rng)
+    box = _to_images(box, np.round(box.positions / (2 * radius * layer)), 2 * radius, layer)
 
-    turns = np.round(sample.positions / (2 * radius * layer)).astype(int)
-    positions = sample.positions - turns * 2 * radius * layer
-    first, second = sample.contacts.T
-    direct = ~(sample.shifts + turns[second] - turns[first]).any(axis=1)
-    distance = np.linalg.norm(positions / layer, axis=1)
+    bodies, contacts = box._bodies(), box._graph()
+    distance = np.linalg.norm(bodies.positions / layer, axis=1)
     exists = distance <= radius
     if half_space:
-        exists &= positions[:, 0] + (0.0 if ball_layers else _depth(sample)) >= 0
-    shells = np.where(np.arange(len(sample)), distance.astype(int) + 1, 0)
+        exists &= bodies.positions[:, 0] + (0.0 if ball_layers else bodies.skeleton_depths()) >= 0
+    shells = np.where(np.arange(len(box)), distance.astype(int) + 1, 0)
 
-    kept, number = direct & exists[first] & exists[second], np.cumsum(exists) - 1
-    return replace(
-        sample,
-        positions=positions[exists],
-        appears=sample.appears[exists],
-        axes=None if sample.axes is None else sample.axes[exists],
-        diameters=None if sample.diameters is None else sample.diameters[exists],
-        contacts=number[sample.contacts[kept]],
-        contact_appears=sample.contact_appears[kept],
-        distances=None if sample.distances is None else sample.distances[kept],
-        shifts=None,
+    contacts = contacts.take(~contacts.shifts.any(axis=1) & exists[contacts.pairs].all(axis=1))
+    links = as_links((np.cumsum(exists) - 1)[contacts.pairs], None)
+    return sample_of(
+        bodies.take(exists),
+        replace(contacts, count=int(exists.sum()), links=links, box=None),
+        box.diameter,
+        top=top,
+        body=box.body,
+        core=box.core,
+        appears=box.appears[exists],
         shells=shells[exists] if ball_layers else None,
         layer=tuple(layer.tolist()) if ball_layers else None,
     )
 
 
-def _depth(sample: Sample) -> Array | float:
-    """How far a particle's axis or disk extends from its centre, towards the wall."""
-    if sample.axes is None or sample.body not in ("rod", "disk"):
-        return 0.0
-    if sample.body == "disk":
-        return np.linalg.norm(sample.axes[:, 1:], axis=1)
-    return np.abs(sample.axes[:, 0])
+def particles_in_box(
+    geometry: Geometry, fill: Fill, count: int, top: float, rng: np.random.Generator
+) -> Sample:
+    """Draw a periodic box with about `count` particles at the maximum density `top`.
+
+    It holds more where a smaller box would be shorter than two particles. All lie inside it.
+    """
+    layer = np.array(geometry.thickness)
+    size = max((count / (top * layer.prod())) ** (1 / geometry.dimension), 2.0)
+    check_sample_size(top * np.prod(size * layer))
+    box = fill(size, top, False, rng)
+    return _to_images(box, np.floor(box.positions / (size * layer)), size, layer)
+
+
+def _to_images(box: Sample, turns: Array, size: float, layer: Array) -> Sample:
+    """Move each particle back by `turns` edges of the box, and adjust the contacts' shifts."""
+    first, second = turns.astype(int)[box.contacts.T]
+    positions, edges = box.positions - turns * size * layer, tuple((size * layer).tolist())
+    return replace(box, positions=positions, box=edges, shifts=box.shifts + second - first)
 
 
 def filled_box(
     geometry: Geometry, size: float, top: float, with_origin: bool, rng: np.random.Generator
 ) -> Sample:
+    """Draw one box of penetrable particles, with marks uniform up to `top`; see `Fill`."""
     grid, state, room = Grid(0.0, top, LEVELS), _state(rng), 1
     sums = np.zeros((3, LEVELS + 1))
     while True:
@@ -105,55 +137,15 @@ def filled_box(
             break
         room *= 2
     nodes, count = box.used
-    marks = grid.densities[box.appears[:nodes]], grid.densities[box.sweep.levels[:count]]
-    return as_sample(geometry, top, box.kept[:nodes], marks[0], box.sweep.links[:count], marks[1])
-
-
-def as_sample(
-    geometry: Geometry,
-    top: float,
-    particles: Array,
-    appears: Array,
-    links: NDArray[np.int32],
-    links_appear: Array,
-) -> Sample:
-    """From the rows of particles and of links that kernels have."""
-    dimension, axes = geometry.dimension, None
-    if geometry.body in ("rod", "disk"):
-        axes = particles[:, 3 : 3 + dimension] * particles[:, 6:]
-    elif geometry.semi_axes:
-        turned: Array = np.array(body_axes(tuple(particles.T))).transpose(2, 0, 1)
-        axes = turned[:, :dimension, :dimension] * np.array(geometry.semi_axes)[:, None]
-    mixed = geometry.body == "sphere" and geometry.fields == 4
-    return Sample(
-        top=top,
-        body=geometry.body,
-        diameter=geometry.diameter,
-        positions=particles[:, :dimension],
-        axes=axes,
-        diameters=2 * particles[:, 3] if mixed else None,
-        appears=appears,
-        contacts=links[:, :2],
-        contact_appears=links_appear,
-        shifts=unpack_shifts(links[:, 2])[:, :dimension],
+    appears, opens_at = (
+        grid.densities[box.appears[:nodes]],
+        grid.densities[box.sweep.levels[:count]],
     )
-
-
-def particles_in_box(
-    geometry: Geometry, fill: Fill, count: int, top: float, rng: np.random.Generator
-) -> Sample:
-    """About `count` particles, or more where a smaller box would be shorter than two of them."""
-    layer = np.array(geometry.thickness)
-    size = max((count / (top * layer.prod())) ** (1 / geometry.dimension), 2.0)
-    check_sample_size(top * np.prod(size * layer))
-    sample = fill(size, top, False, rng)
-    turns = np.floor(sample.positions / (size * layer)).astype(int)
-    first, second = sample.contacts.T
-    return replace(
-        sample,
-        positions=sample.positions - turns * size * layer,
-        box=tuple((size * layer).tolist()),
-        shifts=sample.shifts + turns[second] - turns[first],
+    upright = PeriodicBox.upright(box.edges[: geometry.dimension])
+    bodies = geometry.bodies(box.kept[:nodes])
+    contacts = Contacts(nodes, box.sweep.links[:count], opens_at, upright)
+    return sample_of(
+        bodies, contacts, geometry.diameter, top=top, body=geometry.body, appears=appears
     )
 
 
@@ -165,7 +157,24 @@ def open_at_random(
     rng: np.random.Generator,
     shifts: NDArray[np.integer] | None = None,
 ) -> Sample:
-    """Sites and bonds with their marks. Without the `shifts` of a box, site 0 is an open origin."""
+    """Give the sites or the bonds of a graph marks that are uniform on [0, 1).
+
+    Parameters
+    ----------
+    positions : array of shape (sites, dimension)
+    bonds : array of shape (bonds, 2)
+    by_site : bool
+        Whether the sites get the marks. A bond then opens with the later of its two.
+    top : float
+        The maximum p; bonds that open later are left out.
+    rng : numpy.random.Generator
+    shifts : array of shape (bonds, dimension), optional
+        Those of a periodic box. Without them, site 0 is an origin that is always open.
+
+    Returns
+    -------
+    Sample
+    """
     appears = rng.random(len(positions)) if by_site else np.zeros(len(positions))
     if shifts is None:
         appears[0] = 0.0
@@ -183,13 +192,13 @@ def open_at_random(
 
 
 def cluster_on_line(sigma: float, top: float, order: int, rng: np.random.Generator) -> Sample:
-    """The sites that the origin reaches in so many bonds."""
+    """Draw the sites of the long-range line that the origin reaches in at most `order` bonds."""
     grid, state, capacity = Grid(0.0, top, LEVELS), _state(rng), 2**10
-    orders, rises = np.array([order], np.int64), np.zeros((1, LEVELS + 1))
+    orders, increments = np.array([order], np.int64), np.zeros((1, LEVELS + 1))
     bonds = new_bonds(sigma, top)
     while True:
         sites = new_sites(capacity)
-        if grow_on_line(bonds, orders, grid, sites, 1, state.copy(), _NO_STOP, rises) != FULL:
+        if grow_on_line(bonds, orders, grid, sites, 1, state.copy(), _NO_STOP, increments) != FULL:
             break
         check_sample_size(capacity)
         capacity *= 4
@@ -211,7 +220,25 @@ def tree_layout(
     rooted: bool,
     rng: np.random.Generator,
 ) -> tuple[Array, NDArray[np.integer]]:
-    """Positions and bonds. Layers lie on circles, and children share a wedge."""
+    """Draw a random tree in the plane: layers lie on circles, and children share a wedge.
+
+    Parameters
+    ----------
+    degrees : array of shape (types,)
+        The degree of each type of vertex. The origin has type 0.
+    transitions : array of shape (types, types)
+        By a parent's type, the probability of each type of child.
+    order : int
+        The number of layers.
+    rooted : bool
+        Whether the origin too has one child fewer than its degree.
+    rng : numpy.random.Generator
+
+    Returns
+    -------
+    positions : array of shape (vertices, 2)
+    bonds : array of shape (vertices − 1, 2)
+    """
     types, starts, widths = np.zeros(1, int), np.zeros(1), np.full(1, 2 * math.pi)
     positions, parents, first = [np.zeros((1, 2))], [], 0
     for layer in range(1, order + 1):

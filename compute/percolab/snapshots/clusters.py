@@ -1,59 +1,77 @@
-"""The clusters of one frame at one distance."""
+"""The clusters of one frame at one distance, in words and as a table."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from percolab.errors import InputError, counted
-from percolab.kernels.sweep import unpack_shifts
 from percolab.readers.text import as_spreadsheet_text
-from percolab.sample import join
 from percolab.snapshots.frame import Frame
 from percolab.snapshots.wrapping import VECTORS
+from percolab.structure.clusters import Clusters, directions_of, ranked_by_size
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_ROUNDING = 1 + 1e-9  # so that a crystal's own spacing counts as within reach
-
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class FrameClusters:
-    """The clusters of one `frame`, counted from 1, at a contact `distance`.
+    """The `Clusters` of one frame of a snapshot, ranked by size, with the file's particles.
 
-    labels, sizes
-        By particle its cluster, and by cluster its size. Cluster 0 is the largest.
-    wraps, directions
-        By box vector, whether any cluster wraps it, or spans it if it is not periodic; and the most
-        independent directions that one cluster has. One that winds along a diagonal has only one.
+    Attributes
+    ----------
+    frame : int
+        The frame's number, counted from 1.
+    distance : float
+        The contact distance.
     """
 
     frame: int
     distance: float
-    labels: NDArray[np.int64]
-    sizes: NDArray[np.int64]
-    wraps: tuple[bool, ...]
-    directions: int
     _particles: Frame
-    _leader: int  # the largest cluster with that many directions
-    _leader_wraps: tuple[bool, ...]
+    _clusters: Clusters
+
+    @property
+    def labels(self) -> NDArray[np.int64]:
+        """The cluster of each particle. Cluster 0 is the largest."""
+        return self._clusters.labels
+
+    @cached_property
+    def sizes(self) -> NDArray[np.int64]:
+        """The number of particles in each cluster."""
+        return self._clusters.sizes
+
+    @property
+    def wraps(self) -> tuple[bool, ...]:
+        """For each box vector, whether any cluster wraps it, or spans it if it is not periodic."""
+        shifts = self._clusters.windings[:, 1 : 1 + self._particles.box.dimension]
+        return tuple(shifts.any(axis=0).tolist())
+
+    @property
+    def directions(self) -> int:
+        """The most independent directions in which one cluster percolates; a diagonal is one."""
+        return max(directions_of(self._clusters).values(), default=0)
 
     @property
     def summary(self) -> str:
+        """A sentence on the clusters, and on the largest one that has the most directions."""
         largest, total = int(self.sizes[0]), len(self.labels)
         clusters = "1 cluster" if len(self.sizes) == 1 else f"{len(self.sizes):,} clusters"
         text = f"{clusters}; the largest holds {largest:,} of {total:,} particles "
         text += f"({largest / total:.1%})"
         if not self.directions:
             return f"{text} and does not percolate"
-        size = counted(int(self.sizes[self._leader]), "particle")
-        text += f", but cluster {self._leader}, of {size}," if self._leader else " and"
-        text += f" percolates in {counted(self.directions, 'direction')}"
-        text += f" ({self._ways(self._leader_wraps)})"
-        if others := self._ways(np.greater(self.wraps, self._leader_wraps)):
+        directions, windings = directions_of(self._clusters), self._clusters.windings
+        leader = max(directions, key=directions.__getitem__)
+        its_axes = windings[windings[:, 0] == leader, 1 : 1 + len(self.wraps)].any(axis=0)
+        size = counted(int(self.sizes[leader]), "particle")
+        text += f", but cluster {leader}, of {size}," if leader else " and"
+        text += f" percolates in {counted(self.directions, 'direction')} ({self._ways(its_axes)})"
+        if others := self._ways(np.greater(self.wraps, its_axes)):
             text += f"; another cluster {others}"
         for name, extent in zip(VECTORS, self._particles.extents, strict=False):
             if extent <= self.distance:
@@ -61,25 +79,33 @@ class FrameClusters:
         return text
 
     def _ways(self, wraps: Iterable[bool]) -> str:
-        axes = zip(VECTORS, wraps, self._particles.periodic, strict=False)
+        axes = zip(VECTORS, wraps, self._particles.box.periodic, strict=False)
         return ", ".join(
             f"{'wraps' if periodic else 'spans'} {name}" for name, found, periodic in axes if found
         )
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row for each particle, in the order of the file."""
+        """Tabulate the particles in the order of the file.
+
+        Returns
+        -------
+        pandas.DataFrame
+            With the columns id, type (if the file has types), the coordinates, cluster and
+            cluster_size.
+        """
         import pandas as pd
 
         particles = self._particles
         columns: dict[str, Any] = {"id": particles.ids}
         if particles.types is not None:
             columns["type"] = particles.types
-        columns |= dict(zip("xyz", particles.positions.T, strict=False))
+        columns |= dict(zip("xyz", particles.bodies.positions.T, strict=False))
         return pd.DataFrame(
             columns | {"cluster": self.labels, "cluster_size": self.sizes[self.labels]}
         )
 
     def to_csv(self) -> bytes:
+        """Return `to_frame` as CSV in UTF-8, with columns for the frame and the distance."""
         table = self.to_frame().assign(frame=self.frame, distance=self.distance)
         if "type" in table:
             names = {name: as_spreadsheet_text(name) for name in table["type"].unique()}
@@ -87,7 +113,7 @@ class FrameClusters:
         return table.to_csv(index=False, lineterminator="\n").encode()
 
     def to_dict(self) -> dict[str, Any]:
-        """`sizes` has each size that occurs, largest first, and its count."""
+        """Return plain values for JSON. `sizes` has each size, largest first, with its count."""
         sizes, counts = np.unique(self.sizes, return_counts=True)
         return {
             "frame": self.frame,
@@ -106,49 +132,13 @@ class FrameClusters:
         return f"<Frame {self.frame} at a distance of {self.distance:g}: {self.summary}>"
 
 
-def check_distance(frame: Frame, distance: float) -> None:
-    half = min(frame.widths[list(frame.periodic)], default=np.inf) / 2
-    if distance > half * _ROUNDING:
+def clusters_of(frame: Frame, number: int, distance: float) -> FrameClusters:
+    """Find the clusters of the frame with this `number`, at up to half the width of its box."""
+    half = frame.box.smallest_period / 2
+    if distance > half * (1 + 1e-9):
         raise InputError(
             f"a distance of {distance:g} is too large for the box, since a particle could touch "
             f"two images of another; the limit is half its width, {half:.6g}"
         )
-
-
-def clusters_of(frame: Frame, number: int, distance: float) -> FrameClusters:
-    check_distance(frame, distance)
-    reach = distance * _ROUNDING
-    links = frame.pairs(reach).links
-    roots, offsets, _ = join(links, np.zeros(len(links), np.uint32), len(frame), 1)
-    _, firsts, members, sizes = np.unique(roots, True, True, True)
-    by_size = np.lexsort((firsts, -sizes))
-    labels = np.argsort(by_size)[members]
-
-    # Each row is a cluster and a way in which it winds around the box, or spans it.
-    first, second, shifts = links.T
-    packed = shifts + offsets[second] - offsets[first]
-    loops = np.unique(np.column_stack([labels[first], packed])[packed != 0], axis=0)
-    owners, windings = [loops[:, 0]], [unpack_shifts(loops[:, 1])]
-    for axis in np.flatnonzero(np.logical_not(frame.periodic)):
-        low, high = frame.distances_to_span(int(axis))
-        owners.append(np.intersect1d(labels[low <= reach], labels[high <= reach]))
-        windings.append(np.tile(np.eye(3, dtype=int)[axis], (len(owners[-1]), 1)))
-
-    # The rank of a cluster's Σ w wᵀ over its windings w counts its directions.
-    clusters, places = np.unique(np.concatenate([[0], *owners]), return_inverse=True)
-    products, stacked = np.zeros((len(clusters), 3, 3)), np.vstack(windings)
-    np.add.at(products, places[1:], stacked[:, :, None] * stacked[:, None, :])
-    directions = np.linalg.matrix_rank(products)
-    wraps = products.diagonal(axis1=1, axis2=2)[:, : frame.dimension] > 0
-    leader = directions.argmax()
-    return FrameClusters(
-        frame=number,
-        distance=distance,
-        labels=labels,
-        sizes=sizes[by_size],
-        wraps=tuple(bool(along.any()) for along in wraps.T),
-        directions=int(directions[leader]),
-        _particles=frame,
-        _leader=int(clusters[leader]),
-        _leader_wraps=tuple(wraps[leader].tolist()),
-    )
+    found = ranked_by_size(frame.contacts(distance).clusters(distance))
+    return FrameClusters(frame=number, distance=distance, _particles=frame, _clusters=found)

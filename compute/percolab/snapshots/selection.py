@@ -11,6 +11,8 @@ from percolab.errors import InputError, counted, quoted
 from percolab.readers.snapshots.frames import RawFrame
 from percolab.snapshots.frame import LONGEST, Frame, box_vectors
 from percolab.snapshots.wrapping import VECTORS
+from percolab.structure.bodies import Bodies
+from percolab.structure.box import PeriodicBox
 
 _MOST_LISTED = 12  # names
 _FARTHEST = 1e6  # from the other particles, in sizes of the system
@@ -25,13 +27,24 @@ _MEANINGS = {
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """`types` to keep, or all; and a `box` in place of the file's. Frames `are_flat` in 2D."""
+    """The user's choice of particles and box.
+
+    Attributes
+    ----------
+    types : tuple of str
+        The types or elements to keep; all if it is empty.
+    box : array-like or None
+        Edges or vectors that replace the file's.
+    are_flat : bool
+        Whether the frames have three coordinates but are two-dimensional.
+    """
 
     types: tuple[str, ...] = ()
     box: ArrayLike | None = None
     are_flat: bool = False
 
     def apply(self, raw: RawFrame, number: int) -> Frame:
+        """Make the frame of this `number`, or raise `InputError` if it cannot be used."""
         dimension = 2 if self.are_flat else raw.positions.shape[1]
         if self.are_flat and len(raw.positions) > 1 and not self.looks_flat(raw):
             raise InputError(f"frame {number} is not flat, as the first and the last are")
@@ -47,25 +60,24 @@ class Selection:
         positions = raw.positions[kept if self.types else slice(None), :dimension]
         vectors = self._stated_vectors(raw, dimension)
         if (stray := _stray_particle(positions, abs(vectors).max())) is not None:
-            place = ", ".join(f"{x:g}" for x in positions[stray])
+            position = ", ".join(f"{x:g}" for x in positions[stray])
             raise InputError(
                 f"particle {np.flatnonzero(kept)[stray] + 1:,} of frame {number} lies at "
-                f"({place}), far from any box; if the simulation blew up, choose earlier frames"
+                f"({position}), far from any box; if the simulation blew up, choose earlier frames"
             )
         for axis in range(dimension):  # ASE leaves a vector zero if it is not periodic
             if not periodic[axis] and not vectors[axis].any():
                 vectors[axis, axis] = np.ptp(positions[:, axis]) or 1.0
         return Frame(
-            positions=positions,
-            vectors=box_vectors(vectors, dimension),
-            periodic=periodic,
+            bodies=Bodies.of_kind("sphere", positions),
+            box=PeriodicBox(box_vectors(vectors, dimension), periodic),
             ids=np.flatnonzero(kept) if raw.ids is None else raw.ids[kept],
             types=None if raw.types is None else raw.types[kept],
             step=raw.step,
         )
 
     def looks_flat(self, raw: RawFrame) -> bool:
-        """Whether all z are equal, and the box has room for that."""
+        """Tell whether all z are equal, and the box has room for that."""
         if raw.positions.shape[1] == 2 or len(raw.positions) < 2:
             return False
         if (raw.positions[:, 2] != raw.positions[0, 2]).any():
@@ -89,6 +101,7 @@ class Selection:
         return kept
 
     def check_types(self, raw: RawFrame) -> None:
+        """Refuse a chosen type that the first frame does not have."""
         known = type_names(raw)
         for name in self.types:
             if name not in known:
@@ -106,20 +119,18 @@ class Selection:
             listed = _listed([f"{kind}: {n:,}" for kind, n in zip(kinds, counts, strict=True)])
             particles += f" (type {listed})"
 
-        lengths = np.linalg.norm(frame.vectors, axis=1)
-        tilted = (
-            np.abs(np.triu(frame.vectors @ frame.vectors.T, 1)).max() > 1e-9 * lengths.max() ** 2
-        )
-        edges = " × ".join(f"{length:.6g}" for length in lengths)
-        parts = [f"{particles} in a {'tilted ' if tilted else ''}{frame.dimension}D box of {edges}"]
-        if frame.dimension < raw.positions.shape[1]:
+        box = frame.box
+        tilted = np.abs(np.triu(box.vectors @ box.vectors.T, 1)).max() > 1e-9 * max(box.edges) ** 2
+        edges = " × ".join(f"{length:.6g}" for length in box.edges)
+        parts = [f"{particles} in a {'tilted ' if tilted else ''}{box.dimension}D box of {edges}"]
+        if box.dimension < raw.positions.shape[1]:
             parts.append("2D because all z are equal")
         if self.box is not None and raw.vectors is not None:
             parts.append("the box given replaces the file's")
         if self.box is None and raw.vectors is None:
             parts.append("the file has no box, so that is the extent of the particles")
-        if not all(frame.periodic):
-            names_open = [n for n, p in zip(VECTORS, frame.periodic, strict=False) if not p]
+        if not all(box.periodic):
+            names_open = [n for n, p in zip(VECTORS, box.periodic, strict=False) if not p]
             despite_box = "" if self.box is None else ", as the file says"
             parts.append(f"not periodic along {' and '.join(names_open)}{despite_box}")
         elif self.box is not None:
@@ -140,7 +151,8 @@ def _stray_particle(positions: Array, size: float) -> int | None:
 
 
 def _ignored(names: tuple[str, ...]) -> str:
-    """
+    """Say which columns were ignored, first those that would change the contacts.
+
     >>> _ignored(("vx", "mol", "radius"))
     'ignored radii (radius), molecules (mol), vx: only the centres count'
     """
@@ -154,6 +166,7 @@ def _ignored(names: tuple[str, ...]) -> str:
 
 
 def type_names(raw: RawFrame) -> tuple[str, ...]:
+    """List the types and elements that a frame names."""
     columns = [names for names in (raw.types, raw.elements) if names is not None]
     return tuple(str(name) for names in columns for name in np.unique(names))
 

@@ -15,40 +15,59 @@ from numpy.typing import ArrayLike
 
 from percolab.errors import InputError, counted, quoted
 from percolab.kernels.grid import Grid
-from percolab.kernels.sweep import unpack_shifts
 from percolab.options import HALF_SPACE, ORIGIN, Choice, Layers, Real, Whole, named
 from percolab.readers.snapshots.formats import open_frames
 from percolab.readers.snapshots.frames import CutShort, LazyFrame, RawFrame, check_count
 from percolab.readers.text import Source
 from percolab.results import SurfaceActivity
-from percolab.sample import Sample
+from percolab.sample import Sample, sample_of
 from percolab.samplers.samples import check_sample_size
 from percolab.snapshots import activity
 from percolab.snapshots.clusters import FrameClusters, clusters_of
 from percolab.snapshots.frame import Frame, box_vectors
 from percolab.snapshots.selection import Selection, type_names
 from percolab.snapshots.wrapping import FrameWrapping, Wrapping, over_frames
+from percolab.structure.bodies import Bodies
 from percolab.units import Unit
 
 Opener = Callable[[], AbstractContextManager[tuple[str, Iterator[LazyFrame | None]]]]
 
 _DISTANCE = named("distance", Real(None, (1e-30, 1e30)))
 _LAYERS = named("layers", Choice(("ball", "graph")))
-_PAST_WRAPPING = 1.2  # where the curves end
-_REPORT_SECONDS = 0.2
+_PAST_WRAPPING = 1.2  # where the curves end, in wrapping distances: past their roots and crossings
+_REPORT_SECONDS = 0.2  # between calls of `progress`, each of which averages all frames so far
 
 
 class Snapshot:
     """Frames of particles in a box. Two are in contact if their centres are within a distance.
 
-    `positions` has a row for each particle, in 2D or 3D, or is a list of such frames. `box` is its
-    edges or the rows of its vectors, or a list of those rows. `periodic` may differ by vector.
+    ``len`` counts the frames. `read` takes them from a file.
 
+    Parameters
+    ----------
+    positions : array of shape (particles, dimension), or a list of such frames
+        The centres, in 2D or 3D. They may lie outside the box.
+    box : array-like
+        Its edges, or its vectors as rows, or such rows for each frame.
+    periodic : bool, or one for each vector
+        Along an axis that is not periodic, a cluster must span the particles instead of wrapping.
+
+    Attributes
+    ----------
+    summary : str
+        What was read, assumed and ignored.
+    types : tuple of str
+        The types of particle in the first frame.
+    dimension : int
+        2 or 3.
+    unit : Unit
+        That of all results: the contact distance, in the positions' unit of length.
+
+    Examples
+    --------
     >>> square = [(x, y) for x in range(4) for y in range(4)]
     >>> Snapshot(square, box=(4, 4.5)).threshold().frames[0].wraps_at
     (1.0..., 1.5...)
-
-    `summary` says what was read, `types` are those of the first frame, and ``len`` counts frames.
     """
 
     unit = Unit("r", "Contact distance")
@@ -68,11 +87,24 @@ class Snapshot:
         box: ArrayLike | None = None,
         frames: str = "",
     ) -> Self:
-        """From a path or a file's bytes: XYZ, a LAMMPS dump or GSD.
+        """Read XYZ, a LAMMPS dump or GSD.
 
-        It keeps the particles of some `types`, or all. `box`, as edges or vectors, is for a file
-        that has none. `frames` is a range such as "3:10" or "3:", counted from 1. They are read one
-        at a time, as needed, and those without particles are left out.
+        Frames are read one at a time, as needed. Those without particles are left out.
+
+        Parameters
+        ----------
+        source : path or bytes
+            The file. Its content tells the format.
+        types : iterable of str or int
+            The types of particle to keep; all by default.
+        box : array-like, optional
+            Edges or vectors, for a file that has none or in place of its own.
+        frames : str
+            A range such as "3:10" or "3:", counted from 1; all by default.
+
+        Returns
+        -------
+        Snapshot
         """
         names = tuple(map(str, [types] if isinstance(types, str | int) else types))
         snapshot = cls.__new__(cls)
@@ -108,8 +140,9 @@ class Snapshot:
             selection = replace(selection, are_flat=selection.looks_flat(latest()))
         selection.check_types(first)
         frame = selection.apply(first, self._numbers[0])
-        self._selection, self._periodic, self._extents = selection, frame.periodic, frame.extents
-        self.types, self.dimension = type_names(first), frame.dimension
+        self._selection = selection
+        self._periodic, self._extents = frame.box.periodic, frame.extents
+        self.types, self.dimension = type_names(first), frame.box.dimension
         amount = counted(len(self), "frame") if span == (1, None) else f"frames {start} to {count}"
         self.summary = (
             f"{kind}, {amount}: {'; '.join([*selection.describe(first, frame), *remarks])}"
@@ -127,7 +160,20 @@ class Snapshot:
         progress: Callable[[Wrapping], object] | None = None,
         stop: threading.Event | None = None,
     ) -> Wrapping:
-        """The distance at which a cluster wraps: by frame and box vector, and their mean."""
+        """Find the contact distance at which a cluster first wraps the box.
+
+        Parameters
+        ----------
+        progress : callable, optional
+            Called now and then with the result so far.
+        stop : threading.Event, optional
+            Once it is set, no further frame is started.
+
+        Returns
+        -------
+        Wrapping
+            That distance for each frame and box vector, and its mean with an error over the frames.
+        """
         if self._wrapping:
             return self._wrapping
         found: list[FrameWrapping] = []
@@ -150,9 +196,26 @@ class Snapshot:
         progress: Callable[[SurfaceActivity], object] | None = None,
         stop: threading.Event | None = None,
     ) -> SurfaceActivity:
-        """E[X_k] against the contact distance, with its roots and crossings.
+        """Measure E[X_k] against the contact distance, with the particles as origins.
 
-        The curves' `density` is that distance. At most 64 frames are used, evenly spaced.
+        At most 64 frames are used, evenly spaced. Errors come from a jackknife over stretches of
+        frames, or over blocks of the box.
+
+        Parameters
+        ----------
+        orders : int or iterable of int
+            The orders k, up to 32.
+        mode : {"origin", "half-space"}
+            Whether the particles behind a wall through the origin are left out.
+        layers : {"ball", "graph"}
+            Whether X_k counts just outside a ball of k − 1 contact distances, or k contacts away.
+        progress, stop
+            As for `threshold`.
+
+        Returns
+        -------
+        SurfaceActivity
+            The curves, whose `density` is the contact distance, with their roots and crossings.
         """
         orders, by_ball = Layers(orders=orders, mode=mode).orders, _LAYERS.check(layers) == "ball"
         if orders[-1] > activity.MAX_ORDER:
@@ -162,8 +225,8 @@ class Snapshot:
         if not wrapping.converged:
             return result
         grid = Grid(0.0, _PAST_WRAPPING * (wrapping.value or wrapping.frames[0].searched / 2))
-        places = np.linspace(0, len(self) - 1, min(len(self), activity.MOST_FRAMES))
-        numbers = [self._numbers[round(place)] for place in places]
+        indices = np.linspace(0, len(self) - 1, min(len(self), activity.MOST_FRAMES))
+        numbers = [self._numbers[round(index)] for index in indices]
         most = activity.origins_in_each(len(numbers), orders[-1], self.dimension)
         counts = []
         for _, frame in self._frames(numbers, stop):
@@ -176,29 +239,46 @@ class Snapshot:
         return result
 
     def clusters(self, distance: float, frame: int | None = None) -> FrameClusters:
-        """The clusters at one contact distance, in a `frame` counted from 1, or in the last."""
+        """Find the clusters of one frame at one contact distance.
+
+        Parameters
+        ----------
+        distance : float
+            At most half the smallest periodic width of the box.
+        frame : int, optional
+            Counted from 1; the last by default.
+
+        Returns
+        -------
+        FrameClusters
+        """
         distance = _DISTANCE.check(distance)
         number, particles = self._frame(frame)
         return clusters_of(particles, number, distance)
 
     def sample(self, distance: float, frame: int | None = None) -> Sample:
-        """A frame as data to draw, with its contacts up to a distance."""
+        """Return one frame with its contacts, as data to draw or to count.
+
+        Parameters
+        ----------
+        distance : float
+            The largest contact distance that the sample serves.
+        frame : int, optional
+            Counted from 1; the last by default.
+
+        Returns
+        -------
+        Sample
+            Its "density" is the contact distance, and its positions are wrapped into the box.
+        """
         distance, (_, particles) = _DISTANCE.check(distance), self._frame(frame)
         check_sample_size(len(particles))
-        pairs, dimension = particles.pairs(distance), self.dimension
-        return Sample(
-            top=distance,
-            body="sphere",
-            diameter=distance,
-            positions=pairs.centres[:, :dimension],
-            appears=np.zeros(len(particles)),
-            contacts=pairs.links[:, :2],
-            contact_appears=pairs.distances,
-            distances=pairs.distances,
-            box=tuple(np.linalg.norm(particles.vectors, axis=1).tolist()),
-            vectors=particles.vectors,
-            shifts=unpack_shifts(pairs.links[:, 2])[:, :dimension],
-        )
+        bodies = Bodies.of_kind("sphere", particles.wrapped().positions, distance)
+        contacts = particles.contacts(distance)
+        # A contact that lies beyond the distance by rounding alone appears at it.
+        contacts = replace(contacts, opens_at=np.minimum(contacts.opens_at, distance))
+        fields = {"top": distance, "body": "sphere", "vectors": particles.box.vectors}
+        return sample_of(bodies, contacts, distance, appears=np.zeros(len(bodies)), **fields)
 
     def _frame(self, number: int | None) -> tuple[int, Frame]:
         allowed = named("frame", Whole(None, (self._numbers[0], self._numbers[-1])))
@@ -211,7 +291,7 @@ class Snapshot:
     def _frames(
         self, numbers: Iterable[int], stop: threading.Event | None = None
     ) -> Iterator[tuple[int, Frame]]:
-        """By ascending numbers."""
+        """Yield the frames with these ascending numbers, in one pass through the file."""
         with self._open() as (_, frames):
             passed = 0
             for number in numbers:
@@ -222,7 +302,7 @@ class Snapshot:
                     raise InputError(f"the file has changed, and no longer has frame {number}")
                 frame = self._selection.apply(lazy(), number)
                 del lazy
-                if frame.periodic != self._periodic:
+                if frame.box.periodic != self._periodic:
                     raise InputError(f"frame {number} has another kind of box than the first")
                 yield number, frame
 
@@ -237,9 +317,9 @@ def _span(frames: str) -> tuple[int, int | None]:
 
 def _caveats(frame: Frame, orders: tuple[int, ...], distance: float) -> dict[int, str]:
     notes = dict.fromkeys(
-        orders, "" if all(frame.periodic) else "origins at a free surface count too"
+        orders, "" if all(frame.box.periodic) else "origins at a free surface count too"
     )
-    width = min(frame.widths[list(frame.periodic)], default=np.inf)
+    width = frame.box.smallest_period
     repeated = "near the threshold its layers meet their own periodic images"
     return notes | {order: repeated for order in orders if 2 * (order - 1) * distance > width}
 

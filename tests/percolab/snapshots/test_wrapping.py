@@ -1,6 +1,7 @@
 """A snapshot's results against slow, plain versions."""
 
 import itertools
+from dataclasses import replace
 
 import networkx as nx
 import numpy as np
@@ -37,7 +38,8 @@ def all_links(positions, vectors, periodic):
     return sorted(links)
 
 
-def percolates(positions, vectors, periodic, links, axis, distance):
+def percolates(positions, vectors, periodic, links, axis, distance, cluster=None):
+    """Whether any cluster wraps or spans this axis; or one `cluster`, given its own links."""
     near = [link[1:] for link in links if link[0] <= distance]
     if periodic[axis]:
         return brute_force.wrapped_axes(len(positions), near)[axis]
@@ -48,7 +50,7 @@ def percolates(positions, vectors, periodic, links, axis, distance):
     return any(
         max(height[list(part)].min() - height.min(), height.max() - height[list(part)].max())
         <= distance / 2
-        for part in nx.connected_components(graph)
+        for part in ([cluster] if cluster else nx.connected_components(graph))
     )
 
 
@@ -90,6 +92,57 @@ def test_clusters_against_brute_force(configuration, share):
     links = all_links(*configuration)
     axes = range(len(vectors))
     assert found.wraps == tuple(percolates(*configuration, links, a, distance) for a in axes)
+
+
+@settings(max_examples=80)
+@given(configurations(), st.floats(0.2, 1))
+def test_a_sample_against_brute_force(configuration, share):
+    positions, vectors, periodic = configuration
+    links, axes = all_links(*configuration), range(len(vectors))
+    top = 1.5 / np.linalg.norm(np.linalg.inv(vectors), axis=0).max()  # particles meet their images
+    sample = Snapshot(positions, vectors, periodic=periodic).sample(top)
+    found, near = sample.clusters(share * top), [link for link in links if link[0] <= share * top]
+
+    graph = nx.Graph([link[1:3] for link in near])
+    graph.add_nodes_from(range(len(positions)))
+    for part in map(sorted, nx.connected_components(graph)):
+        [label] = set(found.labels[part])
+        own = [link for link in near if link[1] in part]
+        expected = [percolates(*configuration, own, a, share * top, part) for a in axes]
+        windings = found.windings[found.windings[:, 0] == label, 1:]
+        assert windings.any(axis=0)[: len(axes)].tolist() == expected
+        assert found.wraps[part].tolist() == [any(expected)] * len(part)
+        assert found.sizes[label] == len(part)
+
+    def any_percolates(distance):
+        return any(percolates(*configuration, links, axis, distance) for axis in axes)
+
+    first = sample.wraps_from
+    assert not any_percolates(top) if first is None else any_percolates(first * (1 + 1e-9))
+    assert not first or not any_percolates(first * (1 - 1e-9))
+
+
+@pytest.mark.parametrize("top", [0.1, 0.25])
+@pytest.mark.parametrize("periodic", list(itertools.product([True, False], repeat=2)))
+def test_a_crystal_and_its_sample_agree_at_its_own_spacing(periodic, top):
+    points = 0.1 * np.array(list(itertools.product(range(8), repeat=2)))
+    snapshot = Snapshot(points, (0.8, 0.8), periodic=periodic)
+    sample = snapshot.sample(top)
+    direct, sampled = snapshot.clusters(0.1), sample.clusters(0.1)
+    assert (direct.sizes.tolist(), direct.wraps, direct.directions) == ([64], (True, True), 2)
+    assert (len(set(sampled.labels)), sampled.wraps.all()) == (1, True)
+    assert sample.wraps_from == pytest.approx(0.1)
+    assert sample.surface_activity(0.1, 1).item() == 2 + sum(periodic)  # from a corner
+    assert (len(snapshot.clusters(0.099).sizes), sample.clusters(0.099).sizes.max()) == (64, 1)
+    assert not sample.clusters(0.099).wraps.any()
+
+
+def test_opening_an_axis_of_a_sample_is_like_opening_that_of_its_snapshot(rng):
+    vectors = np.array([[6, 0], [2, 5.0]])
+    points = rng.random((60, 2)) @ vectors
+    opened = replace(Snapshot(points, vectors).sample(2), periodic=(False, False))
+    wrapping = Snapshot(points, vectors, periodic=False).threshold()
+    assert opened.wraps_from == pytest.approx(min(wrapping.frames[0].wraps_at))
 
 
 def test_directions_of_a_line_a_diagonal_and_a_sheet():

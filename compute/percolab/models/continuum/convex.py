@@ -10,8 +10,8 @@ from percolab.curves import Array
 from percolab.kernels.shapes.convex import Convex
 from percolab.models.continuum.particles import Particles
 from percolab.options import Flag, RealList
-from percolab.sample import Body
 from percolab.samplers.particles import Geometry, ball_volume, sphere_geometry
+from percolab.structure.bodies import KIND_NAMED, Body
 from percolab.units import Unit
 
 MAX_RATIO = 1000  # of the longest axis to the shortest
@@ -59,7 +59,7 @@ class ConvexBodies(Particles):
         return {key: unit for key, unit in self._units("η", 1.0).items() if key != "rho"}
 
     def _geometry(self) -> Geometry:
-        halves, is_cuboid = self._semi_axes(), self._body == "cuboid"
+        halves, is_cuboid = self._semi_axes(), KIND_NAMED[self._body].has_corners
         dimension = len(halves)
         squares = halves**2 * (dimension if is_cuboid else 1)
         # The semi-axes of an ellipsoid whose mass is as spread out.

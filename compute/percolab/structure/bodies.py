@@ -1,0 +1,110 @@
+"""The kinds of body, and the particles of one sample or frame.
+
+Code outside the kernels' shapes and the painter asks a kind for its properties, never for its name.
+"""
+
+from dataclasses import dataclass
+from typing import Literal, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from percolab.curves import Array
+
+Body = Literal["sphere", "rod", "disk", "ellipsoid", "cuboid", "node", "site"]
+
+
+@dataclass(frozen=True)
+class BodyKind:
+    """The properties of one kind of body.
+
+    A body's *skeleton* is its centre, its axis or its disk.
+
+    Attributes
+    ----------
+    name : str
+        What `Sample.body` calls it.
+    is_ball : bool
+        Whether it is all that lies within its radius of its centre.
+    has_long_axis : bool
+        Whether its skeleton is a line segment.
+    is_flat : bool
+        Whether its skeleton is a disk.
+    has_corners : bool
+        Whether it fills the whole box that its semi-axes span.
+    """
+
+    name: Body
+    is_ball: bool = False
+    has_long_axis: bool = False
+    is_flat: bool = False
+    has_corners: bool = False
+
+    @property
+    def has_extended_skeleton(self) -> bool:
+        """Whether its skeleton is more than its centre."""
+        return self.has_long_axis or self.is_flat
+
+
+KINDS = (
+    BodyKind("sphere", is_ball=True),
+    BodyKind("rod", has_long_axis=True),
+    BodyKind("disk", is_flat=True),
+    BodyKind("ellipsoid"),
+    BodyKind("cuboid", has_corners=True),
+    BodyKind("node"),
+    BodyKind("site"),
+)
+KIND_NAMED = {kind.name: kind for kind in KINDS}
+
+
+@dataclass(frozen=True, eq=False)
+class Bodies:
+    """Particles or sites, each with its own kind, position, size and orientation.
+
+    Attributes
+    ----------
+    kinds : array of shape (particles,)
+        Indices into `KINDS`.
+    positions : array of shape (particles, dimension)
+        The centres.
+    diameters : array of shape (particles,)
+        Of a sphere or a rod; 0 for other bodies, and where the size is unknown.
+    axes : array of shape (particles, dimension) or (particles, dimension, dimension), or None
+        For a rod, the vector from its centre to the end of its axis. For a disk, its normal times
+        its radius. For an ellipsoid or a cuboid, one row for each semi-axis. None if no body has
+        an orientation.
+    """
+
+    kinds: NDArray[np.uint8]
+    positions: Array
+    diameters: Array
+    axes: Array | None = None
+
+    @classmethod
+    def of_kind(
+        cls, body: Body, positions: Array, diameters: ArrayLike = 0.0, axes: Array | None = None
+    ) -> Self:
+        """Make bodies of one kind, with one diameter for all or one for each."""
+        kinds = np.full(len(positions), KINDS.index(KIND_NAMED[body]), np.uint8)
+        return cls(kinds, positions, np.broadcast_to(diameters, len(positions)), axes)
+
+    def __len__(self) -> int:
+        return len(self.positions)
+
+    def take(self, chosen: NDArray[np.bool_]) -> "Bodies":
+        """Return the bodies that a mask of shape (particles,) chooses."""
+        axes = None if self.axes is None else self.axes[chosen]
+        return Bodies(self.kinds[chosen], self.positions[chosen], self.diameters[chosen], axes)
+
+    def skeleton_depths(self) -> Array:
+        """Return how far each skeleton extends from its centre along x, the normal of a wall.
+
+        With a the body's row of `axes`, that is |a_x| for a rod and √(a_y² + a_z²) for a disk.
+        """
+        depths = np.zeros(len(self))
+        if self.axes is not None and self.axes.ndim == 2:
+            long, flat = np.array([(k.has_long_axis, k.is_flat) for k in KINDS])[self.kinds].T
+            depths[long] = np.abs(self.axes[long, 0])
+            depths[flat] = np.linalg.norm(self.axes[flat, 1:], axis=1)
+        return depths
