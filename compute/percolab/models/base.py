@@ -335,7 +335,10 @@ class Model(Options):
         return run.follow(self._within_bounds(results), progress)
 
     def percolation_probability(self, p: ArrayLike) -> Array:
-        """Return Θ(p), the chance that the origin lies in an infinite cluster, if `treelike`."""
+        """Return Θ, the chance that the origin lies in an infinite cluster, in the shape of `p`.
+
+        Only `treelike` models have it.
+        """
         raise InputError(f"{self.key} is not treelike, so Θ has no closed form")
 
     def sample(

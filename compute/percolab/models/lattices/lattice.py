@@ -103,6 +103,7 @@ class Lattice(Model):
 
     @property
     def modes(self) -> tuple[str, ...]:  # type: ignore[override]
+        """The modes of E[X_k]. Directed bonds have no wall, and so no half-space mode."""
         return (ORIGIN,) if self.directed else (ORIGIN, HALF_SPACE)
 
     @property
