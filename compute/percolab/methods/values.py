@@ -14,7 +14,26 @@ from percolab.methods.sampling import Run
 def refine_values(
     run: Run, branching: Branching, orders: tuple[int, ...], density: Array
 ) -> Iterator[pd.DataFrame]:
-    """E[X_k] at given densities, until its error at the highest of them is small enough."""
+    """Sample E[X_k] at given densities, until its error at the highest is small enough.
+
+    That error must be at most rtol · max(E[X_k], 1). At least 1/rtol clusters are grown, so that a
+    rare event has had its chance to show.
+
+    Parameters
+    ----------
+    run : Run
+        The clock, the threads and the precision.
+    branching : Branching
+        The model's formulas and sampler.
+    orders : tuple of int
+        Ascending.
+    density : array of shape (densities,)
+
+    Yields
+    ------
+    pandas.DataFrame
+        With the columns order, density, activity and stderr. The first holds the formulas only.
+    """
     top = max(float(density.max()), 1e-9 * branching.start)
     exact = {k: found.formula for k in orders if (found := branching.exact(k))}
     curves = {k: Curve.from_formula(np.array([0.0, top]), exact[k]) for k in exact}

@@ -29,15 +29,26 @@ from percolab.samplers.boxes import graph_sampler
 from percolab.samplers.samples import open_at_random
 from percolab.structure.contacts import as_links
 
-_MOST_DRAWN = 1000  # nodes
+_MOST_DRAWN = 1000  # nodes; the time of the spring layout grows as their square
 # Unless the caller sets a time, a bound this close to its limit is refined for this long only.
 _CLOSE, _CLOSE_SECONDS = 1e-4, 10.0
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class NetworkCurves:
-    """Against p: the `largest_cluster` as a share of the nodes, and the `susceptibility`, which is
-    the sum of the other clusters' squared sizes over the nodes. Both are None before any sweep."""
+    """The cluster sizes of a network, against the probability p that an edge is open.
+
+    Attributes
+    ----------
+    largest_cluster : Curve or None
+        The largest cluster's share of the N nodes. None before any sweep.
+    susceptibility : Curve or None
+        Σ s² / N over the sizes s of the other clusters. None if no second cluster has been seen.
+    sweeps : int
+        The number of samples.
+    progress : float
+        The share of the sampling that is done, from 0 to 1.
+    """
 
     largest_cluster: Curve | None = None
     susceptibility: Curve | None = None
@@ -46,7 +57,7 @@ class NetworkCurves:
 
     @property
     def peak(self) -> Threshold:
-        """Where the susceptibility is largest: a finite network's nearest thing to a threshold."""
+        """The p of the largest susceptibility: a finite network's nearest thing to a threshold."""
         common: dict[str, Any] = {"kind": Kind.SIMULATION, "method": "peak of the susceptibility"}
         if not (curve := self.susceptibility):
             done = self.progress == 1
@@ -55,11 +66,12 @@ class NetworkCurves:
         # The centre of the top tenth of the peak moves smoothly with the noise; its tip does not.
         rows = curve._jackknife
         weights = np.maximum(rows - 0.9 * rows.max(axis=1, keepdims=True), 0)
-        place = weights @ curve.density / weights.sum(axis=1)
-        stderr, done = float(standard_error(place)), self.progress == 1
-        return Threshold(value=float(place[0]), stderr=stderr, converged=done, **common)
+        centre = weights @ curve.density / weights.sum(axis=1)
+        stderr, done = float(standard_error(centre)), self.progress == 1
+        return Threshold(value=float(centre[0]), stderr=stderr, converged=done, **common)
 
     def to_frame(self) -> pd.DataFrame:
+        """Tabulate p, and each curve with its standard error."""
         columns: dict[str, Any] = {}
         for name in ("largest_cluster", "susceptibility"):
             if curve := getattr(self, name):
@@ -73,9 +85,22 @@ class NetworkCurves:
 class Network:
     """A simple undirected graph whose edges are open with probability p.
 
-    It takes a networkx graph, a square SciPy sparse matrix, or pairs of labels. Repeated edges and
-    self-loops are dropped, and weights and directions ignored; `summary` says how many.
+    Repeated edges and self-loops are dropped, and weights and directions ignored.
 
+    Parameters
+    ----------
+    graph
+        A networkx graph, a square SciPy sparse matrix, or pairs of labels.
+
+    Attributes
+    ----------
+    nodes, edges : int
+        How many it has.
+    duplicates, self_loops : int
+        How many were dropped.
+
+    Examples
+    --------
     >>> import networkx as nx
     >>> Network(nx.complete_graph(5)).non_backtracking()
     <Threshold: 0.3333333 (bound; non-backtracking matrix)>
@@ -101,11 +126,25 @@ class Network:
         columns: Sequence[ColumnName] | None = None,
         max_bytes: int = MAX_FILE_BYTES,
     ) -> Self:
-        """From a path, or a file's bytes: an edge list, CSV, GML, GraphML, Pajek or Matrix Market.
+        """Read an edge list, CSV, GML, GraphML, Pajek or Matrix Market.
 
-        The content tells the format, and may be gzipped. `columns` are the two of an edge list that
-        hold the nodes, by heading or by number from 1. Where they are needed and not given, it
-        raises `Unclear`.
+        Parameters
+        ----------
+        source : path or bytes
+            The file, which may be gzipped. Its content tells the format.
+        columns : two str or int, optional
+            Those of an edge list that hold the nodes, by heading or by number from 1.
+        max_bytes : int
+            The size beyond which a file is refused.
+
+        Returns
+        -------
+        Network
+
+        Raises
+        ------
+        Unclear
+            If `columns` are needed and not given.
         """
         if columns is not None and (isinstance(columns, str) or len(columns) != 2):
             raise InputError(f"columns must be two headings or numbers, not {quoted(columns)}")
@@ -134,11 +173,22 @@ class Network:
     def non_backtracking(
         self, *, max_seconds: float | None = None, stop: threading.Event | None = None
     ) -> Threshold:
-        """The inverse of the largest non-backtracking eigenvalue: a lower bound.
+        """Bound the threshold from below by 1/λ, the inverse non-backtracking eigenvalue.
 
-        On a large lattice or road map it settles slowly. After `max_seconds`, or once `stop` is
-        set, the result is the weaker bound proven so far, marked as not converged. By default it
-        gets 60 s, or 10 s if it is within 0.01% by then.
+        λ is the largest eigenvalue of the matrix that leads from each directed edge to those that
+        continue it without turning back. On a large lattice or road map it settles slowly.
+
+        Parameters
+        ----------
+        max_seconds : float, optional
+            The time allowed. By default 60 s, or 10 s if the bound is within 0.01% by then.
+        stop : threading.Event, optional
+            Ends the work once it is set.
+
+        Returns
+        -------
+        Threshold
+            If time ran out, the weaker bound proven so far, marked as not converged.
         """
         longest = Settings.max_seconds if max_seconds is None else max_seconds
         longest, started = Settings(max_seconds=longest).max_seconds, None
@@ -165,7 +215,13 @@ class Network:
         return self._bound or self.non_backtracking()
 
     def molloy_reed(self) -> Threshold:
-        """⟨z⟩ / (⟨z²⟩ − ⟨z⟩): the threshold of a random graph with the same degrees."""
+        """Estimate the threshold as that of a random graph with the same degrees z.
+
+        Returns
+        -------
+        Threshold
+            ⟨z⟩ / (⟨z²⟩ − ⟨z⟩), by the Molloy–Reed criterion; no value if that exceeds 1.
+        """
         degrees = np.diff(self._adjacency.indptr).astype(float)
         ends, onward = degrees.sum(), degrees @ (degrees - 1)
         value = float(ends / onward) if onward >= ends > 0 else None
@@ -181,17 +237,37 @@ class Network:
         progress: Callable[[NetworkCurves], object] | None = None,
         stop: threading.Event | None = None,
     ) -> NetworkCurves:
-        """Newman–Ziff sweeps, until the peak of the susceptibility is known to `rtol` of its
-        height, and the largest cluster to `rtol` of the nodes.
+        """Measure the cluster sizes against p, by Newman–Ziff sweeps.
 
-        The keywords are those of `Model`.
+        Parameters
+        ----------
+        rtol : float
+            The standard error to reach: for the peak of the susceptibility as a share of its
+            height, and for the largest cluster as a share of the nodes.
+        max_seconds, seed, workers, progress, stop
+            As for a `Model`.
+
+        Returns
+        -------
+        NetworkCurves
         """
         settings = Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers)
         run = Run(settings, "network", stop)
         return run.follow(self._sweeps(run), progress)
 
     def sample(self, *, seed: int = Settings.seed) -> Sample:
-        """The nodes laid out in the plane, and for each edge the p from which it is open."""
+        """Draw, for each edge, the p from which it is open.
+
+        Parameters
+        ----------
+        seed : int
+            One seed gives one sample.
+
+        Returns
+        -------
+        Sample
+            With the nodes laid out in the plane. It may have up to 1,000 nodes and 20,000 edges.
+        """
         if self.nodes > _MOST_DRAWN or self.edges > 20 * _MOST_DRAWN:
             raise InputError(
                 f"only networks of up to {_MOST_DRAWN:,} nodes "
@@ -205,11 +281,13 @@ class Network:
 
     @cached_property
     def _layout(self) -> Array:
-        places = nx.spring_layout(nx.from_scipy_sparse_array(self._adjacency), weight=None, seed=0)
-        return np.array([places[node] for node in range(self.nodes)], float)
+        positions = nx.spring_layout(
+            nx.from_scipy_sparse_array(self._adjacency), weight=None, seed=0
+        )
+        return np.array([positions[node] for node in range(self.nodes)], float)
 
     def to_dict(self) -> dict[str, Any]:
-        """What was read and the two thresholds, ready for JSON."""
+        """Return what was read and the two thresholds, ready for JSON."""
         return {
             "nodes": self.nodes,
             "edges": self.edges,
@@ -228,13 +306,13 @@ class Network:
         while shortfall > 1:
             run.advance({stream: shortfall})
             curve = stream.curve(SUSCEPTIBILITY)
-            top = curve.mean.argmax()
+            peak = curve.mean.argmax()
             largest = stream.curve(LARGEST)
-            error = max(curve.stderr[top] / max(curve.mean[top], 1e-300), largest.stderr.max())
+            error = max(curve.stderr[peak] / max(curve.mean[peak], 1e-300), largest.stderr.max())
             shortfall = (error / run.rtol) ** 2
             yield NetworkCurves(
                 largest_cluster=largest,
-                susceptibility=curve if curve.mean[top] and self.edges else None,
+                susceptibility=curve if curve.mean[peak] and self.edges else None,
                 sweeps=stream.samples,
                 progress=float(1 / max(shortfall, 1.0)),
             )

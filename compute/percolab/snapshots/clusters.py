@@ -48,8 +48,7 @@ class FrameClusters:
     @property
     def wraps(self) -> tuple[bool, ...]:
         """For each box vector, whether any cluster wraps it, or spans it if it is not periodic."""
-        shifts = self._clusters.windings[:, 1 : 1 + self._particles.box.dimension]
-        return tuple(shifts.any(axis=0).tolist())
+        return self._axes_of(self._clusters.windings)
 
     @property
     def directions(self) -> int:
@@ -67,7 +66,7 @@ class FrameClusters:
             return f"{text} and does not percolate"
         directions, windings = directions_of(self._clusters), self._clusters.windings
         leader = max(directions, key=directions.__getitem__)
-        its_axes = windings[windings[:, 0] == leader, 1 : 1 + len(self.wraps)].any(axis=0)
+        its_axes = self._axes_of(windings[windings[:, 0] == leader])
         size = counted(int(self.sizes[leader]), "particle")
         text += f", but cluster {leader}, of {size}," if leader else " and"
         text += f" percolates in {counted(self.directions, 'direction')} ({self._ways(its_axes)})"
@@ -77,6 +76,9 @@ class FrameClusters:
             if extent <= self.distance:
                 text += f"; along {name} the system is thinner than the distance"
         return text
+
+    def _axes_of(self, windings: NDArray[np.int64]) -> tuple[bool, ...]:
+        return tuple(bool(along.any()) for along in windings.T[1:][: self._particles.box.dimension])
 
     def _ways(self, wraps: Iterable[bool]) -> str:
         axes = zip(VECTORS, wraps, self._particles.box.periodic, strict=False)

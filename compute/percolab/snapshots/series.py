@@ -6,10 +6,11 @@ from percolab.curves import Array
 
 
 def independent_count(series: Array) -> float:
-    """How many independent values would give as good a mean; from 1 to their number.
+    """Return how many independent values would give as good a mean; from 1 to their number n.
 
-    The autocorrelation is summed in pairs of lags while these are positive. Taking out the mean
-    lowers every lag by the variance of that mean, which matters in a short series and is put back.
+    That is about n/τ, where τ = 1 + 2 Σ c(t) is the integrated autocorrelation time. The sum takes
+    pairs of lags while these are positive, since later ones are noise. Taking out the mean lowers
+    every lag by the variance of that mean, which matters in a short series and is put back.
     """
     count, centred = len(series), series - series.mean()
     if count < 2 or np.ptp(series) <= 1e-12 * np.abs(series).max():
@@ -26,7 +27,10 @@ def independent_count(series: Array) -> float:
 
 
 def error_of_mean(series: Array) -> tuple[float | None, float]:
-    """None if the values do not differ; and the number of independent ones."""
+    """Return the standard error √(Var / (m − 1)) of a series with m independent values, and m.
+
+    The error is None if the values do not differ.
+    """
     independent = independent_count(series)
     if independent == 1:
         return None, independent

@@ -21,10 +21,20 @@ _THIN_CONTACTS, _THIN_DISTANCE, _FEW_CONTACTS = 3, 1.25, 5
 
 @dataclass(frozen=True)
 class FrameWrapping:
-    """By box vector, `wraps_at` is the centre distance at which a cluster first wraps it.
+    """The contact distances at which one frame percolates.
 
-    It is None if no cluster does so up to the distance `searched`. `frame` counts from 1, and
-    `step` is the simulation's own.
+    Attributes
+    ----------
+    frame : int
+        Its number, counted from 1.
+    step : int or None
+        The simulation's own time step.
+    particles : int
+        Their number.
+    wraps_at : tuple of float or None
+        For each box vector, the contact distance at which a cluster first wraps or spans it.
+    searched : float
+        The largest distance tried. `wraps_at` is None for a vector that needs more.
     """
 
     frame: int
@@ -36,10 +46,22 @@ class FrameWrapping:
 
 @dataclass(frozen=True, kw_only=True, repr=False)
 class Wrapping(Threshold):
-    """The mean of `wraps_at` over the `frames` and the box vectors; `note` names any left out.
+    """A snapshot's threshold: the mean contact distance at which a cluster wraps its box.
 
-    Along a vector that is not `periodic`, a cluster spans instead. The error is that of
-    `independent_frames`, which are fewer than the frames if these are correlated.
+    The mean is over frames and box vectors, and `note` names any vector that it leaves out. The
+    fields of a `Threshold` come first.
+
+    Attributes
+    ----------
+    frames : tuple
+        For each frame: its number `frame`, its time `step`, its `particles`, the distances
+        `wraps_at` by box vector, and the largest distance `searched`.
+    periodic : tuple of bool
+        For each box vector, False if a cluster must span it instead.
+    independent_frames : float
+        The number of frames that the error counts; fewer than there are, if they are correlated.
+    progress : float
+        The share of the frames that is done.
     """
 
     frames: tuple[FrameWrapping, ...] = ()
@@ -48,6 +70,7 @@ class Wrapping(Threshold):
     progress: float = 1.0
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the fields as plain values, ready for JSON."""
         return {
             **plain_fields(self, Threshold),
             "periodic": self.periodic,

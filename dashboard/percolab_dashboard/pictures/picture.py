@@ -25,6 +25,8 @@ MOST_DRAWN = 30_000
 
 
 class SampleView(Component):
+    """The browser's side of a `Picture`, which paints a `scene`."""
+
     scene = param.Dict({})
     title = param.String()
     side = param.String()  # a CSS length
@@ -46,13 +48,13 @@ class Drawn:
 
 
 def draw_box(model: Model, count: int, seed: int) -> Drawn:
-    """A box that reaches well past the threshold, and past the first half-space root."""
+    """Draw a box that reaches well past the threshold, and past the first half-space root."""
     try:
         first_root = model.threshold(1, model.modes[0], rtol=0.05).roots[0].value
         first_root = first_root or min(1.0, model.max_density)
         threshold = _rough_threshold(model, first_root)
         top = 1.0 if model.max_density == 1 else max(_BEYOND * threshold, 2.4 * first_root)
-        if getattr(model, "core", 0):  # it is in equilibrium at its top density alone
+        if getattr(model, "core", 0):  # it is in equilibrium at its maximum density alone
             top = min(_HARD_BEYOND * threshold, model.max_density)
         return Drawn(model.sample_box(top, count, seed=seed), threshold)
     except InputError as error:
@@ -60,7 +62,7 @@ def draw_box(model: Model, count: int, seed: int) -> Drawn:
 
 
 def _rough_threshold(model: Model, below: float) -> float:
-    """Where a few small boxes wrap."""
+    """Return the median density at which a few small boxes wrap."""
     top = below
     while True:
         top = min(2 * top, model.max_density)
@@ -79,7 +81,10 @@ def _small_box(model: Model, top: float, seed: int) -> Sample:
 
 
 class Picture:
-    """`side` is its width in pixels in a window 720 pixels high, and grows with a taller one."""
+    """A sample on a canvas, with its slider.
+
+    `side` is its width in pixels in a window 720 pixels high, and grows with a taller one.
+    """
 
     def __init__(
         self,
@@ -105,7 +110,7 @@ class Picture:
     def show_box(
         self, jobs: Jobs, model: Model, unit: Unit, count: int, start: float | None = None
     ) -> float | None:
-        """Returns roughly the threshold, once it is known. The slider starts there by default."""
+        """Show a box of the model, and return roughly its threshold once that is known."""
         system = model.system
         seed, beside_curves = self.seed, self.view.follows_cursor
 
@@ -121,7 +126,7 @@ class Picture:
     def show(
         self, drawn: Drawn | None, unit: Unit, subject: Hashable, start: float | None = None
     ) -> None:
-        """The slider stays where it is as long as the `subject` and the unit do."""
+        """Show a sample. The slider stays where it is as long as the `subject` and the unit do."""
         if self._shown and self._shown[0] is drawn and self._shown[1] == unit:
             return
         self._shown = drawn, unit
@@ -145,7 +150,7 @@ class Picture:
 
 
 def as_scene(sample: Sample, unit: Unit) -> dict[str, object]:
-    """Densities are in the unit shown, and contacts in the order in which they appear."""
+    """Pack a sample for the painter, with densities in the unit shown and contacts by mark."""
     order, positions = np.argsort(sample.contact_appears, kind="stable"), sample.positions
     edges = np.array(sample.box or 1.06 * np.ptp(positions, axis=0) + 1e-9)
     if sample.box is None:

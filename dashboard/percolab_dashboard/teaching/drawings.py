@@ -40,7 +40,7 @@ def _words(x: float, y: float, words: str, anchor: str = "start", color: str = _
 
 @cache
 def family_tree(degrees: tuple[int, ...], p: float) -> Markup:
-    """Generations from the top down. Open bonds are solid, and the cluster is coloured."""
+    """Draw a tree by generations. Open bonds are solid, and the cluster is coloured."""
     depth = 3 if max(degrees) <= 5 else 2
     tree = Tree(degrees=degrees)
     sample = _first_that(tree, 1.0, depth, HALF_SPACE, p, least=2)
@@ -76,7 +76,7 @@ def shared_vertex() -> Markup:
 
 @cache
 def ball(order: int, mode: str) -> Markup:
-    """Disks stand in for spheres."""
+    """Draw a cluster in its ball, with disks standing in for spheres."""
     sample = _first_that(Spheres(dimension=2), 1.45, order, mode, 1.45, least=2)
     key = [(_INK, "origin"), (BLUE, "grown in the ball"), (ORANGE, "counted in Xₖ")]
     if mode == HALF_SPACE:
@@ -133,7 +133,7 @@ def _wall(centre: Place, radius: float) -> str:
 
 
 def virial_terms(order: int) -> Markup:
-    """One diagram of each order; the series holds all with that many particles."""
+    """Draw one diagram of each order; the series holds all with that many particles."""
     corners = {
         2: [(-28, 0), (28, 0)],
         3: [(-28, 20), (28, 20), (0, -28)],
@@ -151,7 +151,7 @@ def virial_terms(order: int) -> Markup:
 
 @cache
 def thin_rods() -> Markup:
-    """Sticks stand in for long rods."""
+    """Draw what a wall removes from a long rod's neighbours, with sticks standing in for rods."""
     sample = _first_that(Sticks(layers="graph"), 5.0, 1, ORIGIN, 5.0, least=5)
     assert sample.axes is not None
     centre = np.array([150.0, 75.0])

@@ -16,10 +16,12 @@ from percolab.units import Unit
 
 MAX_RATIO = 1000  # of the longest axis to the shortest
 
-_THINNEST = 0.04  # of the longest axis, in the quick test
+_THINNEST = 0.04  # of the longest axis, in the quick test, which is in single precision
 
 
 class Sides(RealList):
+    """An option that holds the two or three lengths of a body."""
+
     __slots__ = ()
     allowed = f"2 or 3 lengths, of which none is more than {MAX_RATIO} times another"
 
@@ -27,6 +29,7 @@ class Sides(RealList):
         super().__init__(default, (1e-12, 1e12), most=3, doc=doc)
 
     def clean(self, value: object) -> tuple[float, ...]:
+        """Return the lengths, or raise `ValueError` if they are too few or too unequal."""
         sides = super().clean(value)
         if len(sides) < 2 or max(sides) > MAX_RATIO * min(sides) * (1 + 1e-12):
             raise ValueError
@@ -43,11 +46,16 @@ class ConvexBodies(Particles):
         raise NotImplementedError
 
     def _surface_and_radius(self) -> tuple[float, float]:
-        """Its perimeter or area; and how far it extends from its centre, over all directions."""
+        """Return its perimeter or area S, and its mean radius R, which is half its mean width."""
         raise NotImplementedError
 
     @property
     def excluded_volume(self) -> float:
+        """The mean excluded volume of two bodies of volume 1.
+
+        It is 2^D if they are aligned. Otherwise it is 2 + (D − 1) S R, by the kinematic formula for
+        convex bodies, with the perimeter or area S and the mean radius R.
+        """
         dimension = len(self._semi_axes())
         if self.aligned:
             return 2.0**dimension
@@ -56,6 +64,7 @@ class ConvexBodies(Particles):
 
     @property
     def units(self) -> dict[str, Unit]:
+        """The units of density by key. The number density is η itself, so it is not listed."""
         return {key: unit for key, unit in self._units("η", 1.0).items() if key != "rho"}
 
     def _geometry(self) -> Geometry:
@@ -89,8 +98,19 @@ class ConvexBodies(Particles):
 
 
 class Ellipsoids(ConvexBodies):
-    """Ellipses or ellipsoids, by the ratios of their two or three `axes`. The density is η.
+    """Penetrable ellipses or ellipsoids. The density is η, the number density times the volume.
 
+    Parameters
+    ----------
+    axes
+        Two lengths in 2D, or three in 3D. Only their ratios count.
+    aligned
+        Whether all are parallel, or else turned at random.
+    layers
+        "ball" counts X_k just outside a ball, and "graph" k contacts from the origin.
+
+    Examples
+    --------
     >>> Ellipsoids(axes=(1, 1, 1)).threshold(1).roots[0]
     <Root of order 1: 0.125 (bound; closed form)>
     """
@@ -105,7 +125,7 @@ class Ellipsoids(ConvexBodies):
         )
 
     def _surface_and_radius(self) -> tuple[float, float]:
-        """By Carlson's integral R_G, which is the mean of √(x u² + y v² + z w²) on the sphere."""
+        """Use Carlson's integral R_G, which is the mean of √(x u² + y v² + z w²) on the sphere."""
         squares = self._semi_axes() ** 2
         if len(squares) == 2:
             perimeter = 8 * float(scipy.special.elliprg(0, *squares))
@@ -116,7 +136,17 @@ class Ellipsoids(ConvexBodies):
 
 
 class Cuboids(ConvexBodies):
-    """Rectangles or cuboids, by the ratios of their two or three `edges`. The density is η."""
+    """Penetrable rectangles or cuboids. The density is η, the number density times the volume.
+
+    Parameters
+    ----------
+    edges
+        Two lengths in 2D, or three in 3D. Only their ratios count.
+    aligned
+        Whether all are parallel, or else turned at random.
+    layers
+        "ball" counts X_k just outside a ball, and "graph" k contacts from the origin.
+    """
 
     key, title, _body = "cuboids", "Cuboids", "cuboid"
     caption = "Penetrable rectangles or cuboids"
