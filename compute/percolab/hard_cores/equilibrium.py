@@ -171,7 +171,7 @@ class Chain:
             yield self._as_bodies(_scaled(self._fluid.particles, self._unit)), contacts
 
     def _remove_overlaps(self) -> None:
-        """Place the particles one by one, then move them until those that found no room have."""
+        """Place the particles one by one, then move them until no two cores overlap."""
         while not place_particles(self._shape, self._fluid, _TRIES, self._rng, self._stop):
             self._make_room()
         self._check_stop()

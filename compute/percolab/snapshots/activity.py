@@ -26,7 +26,7 @@ _ENOUGH_FRAMES = 8  # independent ones, to take errors over them
 
 
 def origins_in_each(frames: int, order: int, dimension: int) -> int:
-    """Return how many origins a frame gets: about equal work at any order, but 500 in all."""
+    """Share the origins among the frames: equal work at any order, but at least 500 in all."""
     return math.ceil(max(_WORK / order**dimension, 500) / frames)
 
 

@@ -91,13 +91,9 @@ class Frame:
 
         It is Σ n² / (v Σ n) over bins of volume v that hold n particles, 30 on average.
         """
-        dimension, along_axes = (
-            self.box.dimension,
-            zip(self.fractions.T, self.box.periodic, strict=True),
-        )
-        spans = np.array(
-            [1.0 if closed else max(along.max(), 1e-9) for along, closed in along_axes]
-        )
+        dimension = self.box.dimension
+        spans = np.array([max(along.max(), 1e-9) for along in self.fractions.T])
+        spans[list(self.box.periodic)] = 1.0
         some = self.fractions[:: math.ceil(len(self) / _ENOUGH_FOR_DENSITY)]
         bins = max(int((len(some) / 30) ** (1 / dimension)), 1)
         indices = np.minimum((some * (bins / spans)).astype(np.int64), bins - 1)
