@@ -33,20 +33,48 @@ from percolab.kernels.vectors import Vector
 
 
 class Box(NamedTuple):
+    """The work space for one periodic box of particles.
+
+    Attributes
+    ----------
+    dimension : int
+        2 or 3.
+    edges : Vector
+        The lengths of the box; the third is 1 in the plane.
+    cells : Cells
+        The particles so far, tagged with their indices.
+    sweep : Sweep
+        Their links.
+    appears : array of shape (particles,)
+        The level of each particle's mark.
+    image : array of shape (slots,)
+        The packed shift by which the particle in a slot was brought into the box.
+    used : array of shape (2,)
+        The numbers of particles and of links in the last sample.
+    with_origin : bool
+        Whether particle 0 is an extra one, at the origin and present at every density.
+    kept : array of shape (particles, fields)
+        Receives the particles. It is empty unless the caller wants them.
+    latest : array of shape (particles,)
+        The latest link to each particle, which finds a repeated link at once. It is empty unless a
+        particle may have many neighbours.
+    """
+
     dimension: int
     edges: Vector
     cells: Cells
     sweep: Sweep
-    appears: NDArray[np.uint32]  # by particle: the level of its mark
-    image: NDArray[np.int32]  # by slot: the shift by which its particle was brought into the box
-    used: NDArray[np.int64]  # the particles and links of the last sample
-    with_origin: bool  # whether particle 0 is an extra one, at the origin and at every density
-    kept: NDArray[np.float64]  # by particle: its numbers; empty unless someone will look at them
-    latest: NDArray[np.int64]  # by particle: a link to it; empty unless neighbours may be many
+    appears: NDArray[np.uint32]
+    image: NDArray[np.int32]
+    used: NDArray[np.int64]
+    with_origin: bool
+    kept: NDArray[np.float64]
+    latest: NDArray[np.int64]
 
 
 @inline
 def moved(particle: Particle, x: float, y: float, z: float) -> Particle:
+    """Return a particle translated by (x, y, z)."""
     return (particle[0] + x, particle[1] + y, particle[2] + z) + particle[3:]  # noqa: RUF005
 
 
@@ -59,7 +87,17 @@ def _crossings(index: int, count: int) -> int:
 def periodic_cell(
     cells: Cells, edges: Vector, row: int, particle: Particle
 ) -> tuple[int, int, Particle]:
-    """A listed cell of a periodic box, the packed shift to it, and the particle as seen there."""
+    """Bring a cell that `list_cells` has listed into the periodic box.
+
+    Returns
+    -------
+    cell : int
+        Its index in the box.
+    shift : int
+        The packed crossings of the box that lead from there to the listed cell.
+    particle : Particle
+        The particle, translated back by those crossings.
+    """
     (a, b, c), (i, j, k) = cells.counts, listed_indices(cells, row)
     x, y, z = _crossings(i, a), _crossings(j, b), _crossings(k, c)
     cell = ((i - x * a) * b + j - y * b) * c + k - z * c
@@ -68,7 +106,7 @@ def periodic_cell(
 
 @inline
 def _is_known(box: Box, other: int, shift: int, first: int, count: int) -> bool:
-    """Whether a link is among those from `first` to `count`: a pair may share several cells."""
+    """Return whether a link is among `first` to `count`; a pair may share several cells."""
     links, known = box.sweep.links, False
     if len(box.latest):
         link = box.latest[other]
@@ -113,7 +151,20 @@ def _link_in_cell(
 
 @inline
 def insert(box: Box, shape: Shape, particle: Particle, node: int, count: int) -> int:
-    """File a particle and link it to those before it. Returns the number of links, or `FULL`."""
+    """File a particle in the box's cells, and link it to the earlier particles that it touches.
+
+    Parameters
+    ----------
+    node : int
+        The index of the particle.
+    count : int
+        The number of links so far.
+
+    Returns
+    -------
+    int
+        The new number of links, or `FULL`.
+    """
     first = count
     for row in range(list_cells(box.cells, shape, particle, 0.5)):
         cell, image, inside = periodic_cell(box.cells, box.edges, row, particle)
@@ -127,7 +178,10 @@ def insert(box: Box, shape: Shape, particle: Particle, node: int, count: int) ->
 
 @inline
 def _fill(box: Box, shape: Shape, grid: Grid, rng: Rng, stop: NDArray) -> tuple[int, int]:
-    """The numbers of particles and links, or `FULL`."""
+    """Draw a Poisson process at the maximum density, with uniform marks, and link its particles.
+
+    Returns the numbers of particles and of links, or `FULL` for both.
+    """
     clear_cells(box.cells)
     a, b, c = box.cells.counts
     dx, dy, dz = box.edges[0] / a, box.edges[1] / b, box.edges[2] / c
@@ -165,7 +219,24 @@ def sweep_box(
     stop: NDArray[np.bool_],
     sums: NDArray[np.float64],
 ) -> int:
-    """Add `samples` sweeps to `sums`. Returns the particles drawn, or `FULL`."""
+    """Fill a periodic box with penetrable particles and sweep it, `samples` times.
+
+    Parameters
+    ----------
+    shape : Shape
+        The particles.
+    box : Box
+        The work space, which holds the last sample afterwards.
+    grid, samples, rng, stop
+        See `percolab.kernels`.
+    sums : array of shape (3, levels)
+        Each sample adds its rows of `join_links`.
+
+    Returns
+    -------
+    int
+        The number of particles drawn, or `FULL`.
+    """
     work = 0
     for _ in range(samples):
         nodes, links = _fill(box, shape, grid, rng, stop)

@@ -1,8 +1,9 @@
 """A cell list that finds the particles near a given one.
 
-A particle is filed in every cell that it comes near, so particles of any length and direction
-share one list. Each cell is a chain of blocks of `WIDTH` particles, stored field by
-field for the vector unit. A *slot* is ``block * WIDTH + lane``; block 0 ends every chain.
+A particle is filed in every cell that it comes near, so particles of any length and direction share
+one list. Each cell is a linked list of *blocks* of `WIDTH` particles, stored field by field for the
+vector unit. A *slot* is ``block * WIDTH + lane``; block 0 ends every list. A *tag* is a whole
+number that the caller files with a particle.
 """
 
 import math
@@ -20,22 +21,58 @@ Indices = NDArray[np.uint32]
 
 
 class Cells(NamedTuple):
-    edges: Vector  # of a cell
-    per_length: Vector  # their inverses
+    """A cell list.
+
+    Attributes
+    ----------
+    edges, per_length : Vector
+        The edges of one cell, and their inverses.
+    counts : tuple of int
+        The number of cells along each axis.
+    stride : int
+        The numbers in one block: (1 + fields) · `WIDTH`.
+    newest : array of shape (cells,)
+        The last slot that was filled in each cell, or 0.
+    older : array of shape (blocks,)
+        The next block of the same cell.
+    home : array of shape (blocks,)
+        The cell of each block.
+    numbers : array
+        The particles, flattened by block, field and lane. The tag comes before the first field.
+    blocks : array of shape (1,)
+        The number of blocks in use, with block 0.
+    listed : array of shape (rows, 3)
+        The indices of the cells that `list_cells` found last.
+    """
+
+    edges: Vector
+    per_length: Vector
     counts: tuple[int, int, int]
-    stride: int  # numbers in a block
-    newest: Indices  # by cell: its last slot, or 0
-    older: Indices  # by block: the next block of its cell
-    home: Indices  # by block: its cell
-    numbers: NDArray[np.float32]  # by block, field and lane; the field before a particle is its tag
-    blocks: NDArray[np.int64]  # one number: blocks in use
-    listed: NDArray[np.int64]  # rows of three indices, as `list_cells` wrote them last
+    stride: int
+    newest: Indices
+    older: Indices
+    home: Indices
+    numbers: NDArray[np.float32]
+    blocks: NDArray[np.int64]
+    listed: NDArray[np.int64]
 
 
 def new_cells(
     edges: Vector, counts: tuple[int, int, int], fields: int, blocks: int, listed: int = 1
 ) -> Cells:
-    """Room for `blocks` blocks of particles with so many `fields`, each near `listed` cells."""
+    """Allocate an empty cell list, whose blocks are aligned with the processor's cache lines.
+
+    Parameters
+    ----------
+    edges, counts
+        The edges of one cell, and the number of cells along each axis.
+    fields : int
+        The numbers in one particle.
+    blocks : int
+        The number of blocks to make room for.
+    listed : int
+        The most cells that one particle can come near.
+    """
     stride = (fields + 1) * WIDTH
     padded = np.zeros(blocks * stride + WIDTH, np.float32)
     to_cache_line = -padded.ctypes.data % 64 // 4
@@ -55,38 +92,49 @@ def new_cells(
 
 @with_methods
 class BlockReader(NamedTuple):
+    """Reads a whole block for `Shape.unpack`. Field 0 begins at ``numbers[start]``."""
+
     numbers: NDArray[np.float32]
     start: int
 
     def field(self, number: int) -> Any:
+        """Return one field of `WIDTH` particles, as `Lanes`."""
         return load(self.numbers, self.start + number * WIDTH)
 
 
 @with_methods
 class SlotReader(NamedTuple):
+    """Reads one particle of a block for `Shape.unpack`. Field 0 is ``numbers[start]``."""
+
     numbers: NDArray[np.float32]
     start: int
 
     def field(self, number: int) -> Any:
+        """Return one field in double precision."""
         return np.float64(self.numbers[np.uint64(self.start + number * WIDTH)])
 
 
 @with_methods
 class RowReader(NamedTuple):
+    """Reads the particle ``rows[row]`` for `Shape.unpack`."""
+
     rows: NDArray[np.floating]
     row: int
 
     def field(self, number: int) -> Any:
+        """Return one field in double precision."""
         return np.float64(self.rows[np.uint64(self.row), number])
 
 
 @inline
 def particle_in_row(rows: NDArray[np.floating], shape: Shape, row: int) -> Particle:
+    """Return one particle of an array of shape (particles, fields)."""
     return shape.unpack(RowReader(rows, row))
 
 
 @inline
 def write_row(rows: NDArray[np.floating], row: int, particle: Particle) -> None:
+    """Write one particle into an array of shape (particles, fields)."""
     for field in range(len(particle)):
         rows[np.uint64(row), field] = particle[field]
 
@@ -98,38 +146,44 @@ def _start(cells: Cells, slot: int) -> int:
 
 @inline
 def particle_at(cells: Cells, shape: Shape, slot: int) -> Particle:
+    """Return the particle in a slot."""
     return shape.unpack(SlotReader(cells.numbers, _start(cells, slot) + WIDTH))
 
 
 @inline
 def tag_at(cells: Cells, slot: int) -> int:
+    """Return the tag of the particle in a slot."""
     return int(cells.numbers[np.uint64(_start(cells, slot))])
 
 
 @inline
 def particles_in(cells: Cells, shape: Shape, block: int) -> Particle:
+    """Return all particles of a block, as one particle whose fields are `Lanes`."""
     return shape.unpack(BlockReader(cells.numbers, block * cells.stride + WIDTH))
 
 
 @inline
 def tags_in(cells: Cells, block: int) -> Any:
+    """Return the tags of a block, as `Lanes`."""
     return load(cells.numbers, block * cells.stride)
 
 
 @inline
 def first_block(cells: Cells, cell: int) -> tuple[int, int]:
-    """A cell's newest block, and one bit for each of its lanes in use."""
+    """Return a cell's newest block, or 0, and one bit for each of its lanes in use."""
     last = np.int64(cells.newest[np.uint64(cell)])
     return int(last >> 4), int((2 << (last & (WIDTH - 1))) - 1)
 
 
 @inline
 def next_block(cells: Cells, block: int) -> tuple[int, int]:
+    """Return the next block of the same cell, or 0, and bits for all lanes, since it is full."""
     return int(cells.older[np.uint64(block)]), -1
 
 
 @inline
 def clear_cells(cells: Cells) -> None:
+    """Empty the cells, in a time proportional to the blocks in use."""
     for block in range(1, cells.blocks[0]):
         cells.newest[cells.home[block]] = 0
     cells.blocks[0] = 1
@@ -144,7 +198,7 @@ def _span(cells: Cells, axis: int, centre: float, half: float) -> range:
 
 @inline
 def _clip(start: float, slope: float, reach: float, low: float, high: float) -> tuple[float, float]:
-    """The part of low ≤ t ≤ high in which |start + slope · t| ≤ reach."""
+    """Return the part of low ≤ t ≤ high in which |start + slope · t| ≤ reach."""
     if slope == 0.0:
         return low, high
     per_slope = 1.0 / slope
@@ -154,10 +208,21 @@ def _clip(start: float, slope: float, reach: float, low: float, high: float) -> 
 
 @inline
 def list_cells(cells: Cells, shape: Shape, particle: Particle, margin: float) -> int:
-    """List the cells within `margin` contact distances of a particle, before any wrapping.
+    """Write the cells near a particle to `cells.listed`, before any periodic wrapping.
 
-    Two particles in contact share a cell if their margins add up to 1. A long particle is followed
-    along its axis, from t = −1 to 1, since most of the box around it is far from it.
+    A long particle is followed along its axis, from t = −1 to 1, since most of its bounding box is
+    far from it.
+
+    Parameters
+    ----------
+    margin : float
+        How far from the particle's skeleton to look, in units of `Shape.contact`. Two particles in
+        contact share a cell if their margins add up to 1.
+
+    Returns
+    -------
+    int
+        The number of cells.
     """
     (x, y, z), (u, v, w) = particle[:3], shape.half_axis(particle)
     half, contact = shape.half_extent(particle), shape.contact()
@@ -178,26 +243,30 @@ def list_cells(cells: Cells, shape: Shape, particle: Particle, margin: float) ->
 
 @inline
 def list_only_cell(cells: Cells, shape: Shape, particle: Particle, margin: float) -> bool:
-    """List the cell of a particle's centre. Returns whether `list_cells` would find no other."""
+    """List the cell of a particle's centre, and return whether `list_cells` would find no other."""
     half, contact, alone = shape.half_extent(particle), shape.contact(), True
     for axis in range(3):
-        place = particle[axis] * cells.per_length[axis]
-        index = math.floor(place + 0.5)
+        position = particle[axis] * cells.per_length[axis]
+        index = math.floor(position + 0.5)
         reach = (half[axis] + margin * contact[axis]) * cells.per_length[axis]
         cells.listed[0, axis] = index
-        alone &= abs(place - index) + reach < 0.5
+        alone &= abs(position - index) + reach < 0.5
     return alone
 
 
 @inline
 def listed_indices(cells: Cells, row: int) -> tuple[int, int, int]:
+    """Return the three indices of a listed cell."""
     listed, at = cells.listed, np.uint64(row)
     return listed[at, 0], listed[at, 1], listed[at, 2]
 
 
 @inline
 def file_particle(cells: Cells, cell: int, particle: Particle, tag: int) -> int:
-    """Add a particle with a tag of at most 2²⁴ to one cell. Returns its slot, or 0 if full."""
+    """Add a particle to one cell, and return its slot, or 0 if no block is left.
+
+    The tag is stored in single precision, so it must be at most 2²⁴.
+    """
     last = np.int64(cells.newest[np.uint64(cell)])
     slot = last + 1
     if (last == 0) | (slot & (WIDTH - 1) == 0):

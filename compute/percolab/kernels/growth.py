@@ -45,17 +45,44 @@ from percolab.kernels.shapes import Particle, Shape
 
 
 class Wall(NamedTuple):
-    place: float  # no particle lies wholly at a lower first coordinate
-    by_extent: bool  # whether that means its axis or disk, or only its centre
+    """The wall of half-space mode, which is normal to the first axis.
+
+    Attributes
+    ----------
+    place : float
+        Its first coordinate, or −∞ for no wall. Particles that lie behind it are left out.
+    by_extent : bool
+        Whether a particle is behind it only if its whole skeleton is, or already if its centre is.
+    """
+
+    place: float
+    by_extent: bool
 
 
 class Scratch(NamedTuple):
+    """The work space of `grow_particles`.
+
+    Attributes
+    ----------
+    cluster : Cluster
+        The particles as nodes, and their contacts as arcs.
+    cells : Cells
+        Every particle, tagged with its node, which is also its turn as a parent.
+    slot, appears : arrays of shape (nodes,)
+        Where each particle is filed, and the level of its mark.
+    proposals : Proposals
+        The neighbours that are being tried.
+    earlier, later : arrays
+        The particles near a child whose turn is before or after its parent's. An entry is
+        ``block << WIDTH | lanes``.
+    """
+
     cluster: Cluster
-    cells: Cells  # every particle, tagged with its node, which is also its turn as a parent
-    slot: Indices  # by node: where it is filed
-    appears: Indices  # by node: the level of its mark
+    cells: Cells
+    slot: Indices
+    appears: Indices
     proposals: Proposals
-    earlier: NDArray[np.int64]  # near particles, as block << WIDTH | lanes
+    earlier: NDArray[np.int64]
     later: NDArray[np.int64]
 
 
@@ -78,7 +105,7 @@ def _list_near(scratch: Scratch, shape: Shape, child: Particle, parent: int) -> 
 
 @inline
 def _pop(entries: NDArray[np.int64], count: int) -> tuple[int, int]:
-    """Take one slot off a list of near particles. Returns it and the entries left."""
+    """Take one slot off a list of near particles. Return it and the number of entries left."""
     entry = entries[np.uint64(count - 1)]
     rest = entry & (entry - 1)
     entries[np.uint64(count - 1)] = rest
@@ -120,7 +147,7 @@ def _adopt(
 def _grow(
     shape: Shape, wall: Wall, depth: int, grid: Grid, scratch: Scratch, rng: Rng, stop: NDArray
 ) -> bool:
-    """Grow one cluster at the top density, up to `depth` contacts from the origin."""
+    """Grow one cluster, up to `depth` contacts from the origin. False if it won't fit."""
     cluster, cells, proposals = scratch.cluster, scratch.cells, scratch.proposals
     restart(cluster)
     clear_cells(cells)
@@ -157,7 +184,28 @@ def grow_particles(
     stop: NDArray[np.bool_],
     rises: NDArray[np.float64],
 ) -> int:
-    """Add the rises of X_k in `samples` clusters. Returns the particles grown, or `FULL`."""
+    """Sample X_k with graph layers, by growing clusters of penetrable particles breadth first.
+
+    Parameters
+    ----------
+    shape : Shape
+        The particles.
+    wall : Wall
+        The wall of half-space mode.
+    orders : array of shape (orders,)
+        The values of k, ascending.
+    scratch : Scratch
+        The work space.
+    grid, samples, rng, stop
+        See `percolab.kernels`.
+    rises : array of shape (orders, levels)
+        Each sample adds its increments of X_k.
+
+    Returns
+    -------
+    int
+        The number of particles grown, or `FULL`.
+    """
     work = 0
     for _ in range(samples):
         if not _grow(shape, wall, orders[-1], grid, scratch, rng, stop):

@@ -1,8 +1,9 @@
-"""X_k with ball layers: grow the cluster in the order in which it would join the origin.
+"""X_k with ball layers: grow the cluster in the order in which it joins the origin.
 
 A particle joins at the smallest, over paths, of the largest level on the path. If the parent with
-the lowest level always goes first, nothing found later can lower a level. So the highest order is
-counted as the cluster grows, and only lower orders need its contacts.
+the lowest level always goes first, as in invasion percolation, nothing found later can lower a
+level. So the highest order is counted as the cluster grows, and only lower orders need its
+contacts.
 """
 
 import math
@@ -50,23 +51,54 @@ from percolab.kernels.shapes import Particle, Shape
 
 
 class Ball(NamedTuple):
-    per_layer: NDArray[np.float64]  # by axis: the inverse thickness of a layer
-    per_excess: float  # the layers by which a unit of excess length puts a particle further out
-    wall: float  # no particle is centred at a lower first coordinate
+    """The ball layers around the origin, and the wall of half-space mode.
+
+    Attributes
+    ----------
+    per_layer : array of shape (MOST_FIELDS,)
+        The inverse thickness of a layer along each axis; 0 for the fields that are no coordinates.
+    per_excess : float
+        The layers by which one unit of `Shape.excess_length` puts a particle further out.
+    wall : float
+        No particle is centred at a lower first coordinate; −∞ for no wall.
+    """
+
+    per_layer: NDArray[np.float64]
+    per_excess: float
+    wall: float
 
 
 class Invasion(NamedTuple):
+    """The work space of `invade`.
+
+    Attributes
+    ----------
+    cluster : Cluster
+        The particles as nodes. It gets arcs only if there are lower orders.
+    cells : Cells
+        The particles that have been parents, tagged with their nodes.
+    particles : array of shape (nodes, MOST_FIELDS)
+        Every particle.
+    appears, parent : arrays of shape (nodes,)
+        The level of each particle's mark, and the node that it was drawn around.
+    proposals : Proposals
+        The neighbours that are being tried.
+    waiting : Queue
+        The particles inside the ball that have yet to be parents, by the level at which they join.
+    """
+
     cluster: Cluster
-    cells: Cells  # the parents so far, tagged with their nodes
-    particles: NDArray[np.float32]  # by node and field
-    appears: Indices  # by node: the level of its mark
-    parent: Indices  # by node
+    cells: Cells
+    particles: NDArray[np.float32]
+    appears: Indices
+    parent: Indices
     proposals: Proposals
     waiting: Queue
 
 
 @inline
 def _shell(ball: Ball, shape: Shape, particle: Particle) -> int:
+    """Return 1 + ⌊r⌋, where r is the particle's distance from the origin, in layers."""
     square = 0.0
     for axis in range(len(particle)):
         layers = particle[axis] * ball.per_layer[axis]
@@ -98,9 +130,9 @@ def _invade(
     space: Invasion,
     rng: Rng,
     stop: NDArray[np.bool_],
-    rises: NDArray[np.float64],
+    increments: NDArray[np.float64],
 ) -> bool:
-    """Grow one cluster at the top density, and add the rises of its X_k. False if it won't fit."""
+    """Grow one cluster, and add the increments of X_k for one order. False if it won't fit."""
     cluster, cells, proposals, waiting = space.cluster, space.cells, space.proposals, space.waiting
     restart(cluster)
     clear_cells(cells)
@@ -135,7 +167,7 @@ def _invade(
                 if shell < order:
                     push(waiting, node, max(level, appears))
                 else:
-                    rises[np.uint64(max(level, appears))] += 1
+                    increments[np.uint64(max(level, appears))] += 1
         if not file_around(cells, shape, particle, parent):
             return False
         if not waiting.words_in_use[0]:
@@ -146,8 +178,7 @@ def _invade(
 
 @inline
 def _link(shape: Shape, space: Invasion, node: int) -> bool:
-    """Add an arc to each filed particle that touches this one, apart from its parent and its
-    children. False if they won't fit."""
+    """Add arcs to the particles that touch this one, bar parent and children. False if full."""
     cells, particle = space.cells, particle_in_row(space.particles, shape, node)
     for row in range(cells_near(cells, shape, particle, 0.0)):
         block, filled = first_block(cells, listed_cell(cells, row))
@@ -180,7 +211,28 @@ def invade(
     stop: NDArray[np.bool_],
     rises: NDArray[np.float64],
 ) -> int:
-    """Add the rises of X_k in `samples` clusters. Returns the particles grown, or `FULL`."""
+    """Sample X_k with ball layers, by growing clusters of penetrable particles by invasion.
+
+    Parameters
+    ----------
+    shape : Shape
+        The particles.
+    ball : Ball
+        The layers and the wall.
+    orders : array of shape (orders,)
+        The values of k, ascending.
+    space : Invasion
+        The work space.
+    grid, samples, rng, stop
+        See `percolab.kernels`.
+    rises : array of shape (orders, levels)
+        Each sample adds its increments of X_k.
+
+    Returns
+    -------
+    int
+        The number of particles grown, or `FULL`.
+    """
     work, cluster, order, lower_orders = 0, space.cluster, orders[-1], orders[:-1]
     for _ in range(samples):
         if not _invade(shape, ball, order, grid, space, rng, stop, rises[-1]):

@@ -2,6 +2,9 @@
 
 ``Lanes`` add, subtract and multiply, with each other and with plain numbers. ``a <= b`` gives an
 integer with one bit for each lane. LLVM maps them onto whatever vector unit the processor has.
+
+This uses numba's low-level extension interface. Loads and stores are never checked against the
+bounds of their array, which must be contiguous and of float32.
 """
 
 import operator
@@ -9,16 +12,17 @@ from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
 
-WIDTH = 16
+WIDTH = 16  # one cache line, and one register of the widest vector units
 
 _VECTOR = ir.VectorType(ir.FloatType(), WIDTH)
 _INDICES = ir.VectorType(ir.IntType(32), WIDTH)
 
 
 class Lanes(types.Type):
+    """numba's type for a vector of `WIDTH` float32 numbers."""
+
     def __init__(self) -> None:
         super().__init__(name="Lanes")
 
@@ -51,7 +55,7 @@ def _pointer(context: Any, builder: Any, signature: Any, args: Any) -> Any:
 
 @intrinsic
 def load(_: Any, array: Any, start: Any) -> Any:
-    """The lanes ``array[start : start + WIDTH]``."""
+    """Return ``array[start : start + WIDTH]`` as `Lanes`."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.load(_pointer(context, builder, signature, args), align=4)
@@ -61,7 +65,7 @@ def load(_: Any, array: Any, start: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, start: Any, lane: Any, value: Any) -> Any:
-    """``array[start + lane] = value``, written as a whole vector so that `load` need not wait."""
+    """Set ``array[start + lane] = value``. A whole vector is written, so `load` need not wait."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         pointer = _pointer(context, builder, signature, args)
@@ -75,7 +79,7 @@ def store(_: Any, array: Any, start: Any, lane: Any, value: Any) -> Any:
 
 @intrinsic
 def store_all(_: Any, array: Any, start: Any, lanes: Any) -> Any:
-    """``array[start : start + WIDTH] = lanes``."""
+    """Set ``array[start : start + WIDTH] = lanes``."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         builder.store(args[2], _pointer(context, builder, signature, args), align=4)
@@ -85,7 +89,7 @@ def store_all(_: Any, array: Any, start: Any, lanes: Any) -> Any:
 
 @intrinsic
 def points_in_cube(_: Any, bits: Any) -> Any:
-    """x, y and z of a random point of [−1, 1]³ in each lane, with 21 bits for each coordinate.
+    """Return x, y and z of a uniform point of [−1, 1]³ in each lane, to 21 bits each.
 
     The lanes are successive numbers of the generator SplitMix64, started at these 64 random bits.
     """
@@ -112,8 +116,10 @@ def points_in_cube(_: Any, bits: Any) -> Any:
 
 @intrinsic
 def pair_chance(_: Any, tag: Any, tags: Any) -> Any:
-    """A number in [0, 1) that looks random but depends only on two whole numbers below 2²⁴,
-    in either order. The second may be `Lanes`."""
+    """Hash a pair of tags to a number in [0, 1) that looks uniform, the same in either order.
+
+    Tags are whole numbers below 2²⁴. If the second is `Lanes`, so is the result.
+    """
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         def words(value: int) -> Any:
@@ -130,8 +136,10 @@ def pair_chance(_: Any, tag: Any, tags: Any) -> Any:
             scrambled(builder.fptosi(_as_vector(context, builder, *pair), _INDICES))
             for pair in zip(args, signature.args, strict=True)
         )
-        top = builder.sitofp(builder.lshr(scrambled(builder.add(first, second)), words(8)), _VECTOR)
-        chances = builder.fmul(top, ir.Constant(_VECTOR, 2.0**-24))
+        high = builder.sitofp(
+            builder.lshr(scrambled(builder.add(first, second)), words(8)), _VECTOR
+        )
+        chances = builder.fmul(high, ir.Constant(_VECTOR, 2.0**-24))
         return chances if tags == _LANES else builder.extract_element(chances, ir.IntType(32)(0))
 
     return (_LANES if tags == _LANES else types.float32)(tag, tags), generate
@@ -139,7 +147,7 @@ def pair_chance(_: Any, tag: Any, tags: Any) -> Any:
 
 @intrinsic
 def lowest_bit(_: Any, bits: Any) -> Any:
-    """The position of the lowest set bit."""
+    """Return the position of the lowest set bit of an integer, which must not be 0."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         return builder.cttz(args[0], ir.IntType(1)(1))
@@ -148,14 +156,15 @@ def lowest_bit(_: Any, bits: Any) -> Any:
 
 
 @intrinsic
-def prefetch(_: Any, array: Any, place: Any) -> Any:
-    """Start to bring an item of a flattened array into the cache. No `place` can do harm."""
+def prefetch(_: Any, array: Any, index: Any) -> Any:
+    """Start to bring an item of a flattened array into the cache. Any index is harmless."""
 
     def generate(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        address = builder.bitcast(_pointer(context, builder, signature, args), cgutils.voidptr_t)
+        pointer = _pointer(context, builder, signature, args)
+        address = builder.bitcast(pointer, ir.IntType(8).as_pointer())
         words = [ir.IntType(32)(value) for value in (1, 3, 1)]  # to write, to keep, as data
         kind = ir.FunctionType(ir.VoidType(), [address.type, *(word.type for word in words)])
-        function = cgutils.get_or_insert_function(builder.module, kind, "llvm.prefetch.p0")
+        function = builder.module.declare_intrinsic("llvm.prefetch.p0", fnty=kind)
         builder.call(function, [address, *words])
 
     return types.void(array, types.intp), generate

@@ -25,36 +25,70 @@ _CLOSED = 2**32 - 1
 
 
 class Patch(NamedTuple):
-    """The sites around the origin. A site is a number, and its *kind* is its place in the cell.
+    """The sites around the origin. A site is an integer, and its *kind* says which of the cell's.
 
-    With no `keys`, sites number a block of cells and index `distance`. In many dimensions a block
-    would be too large: sites are then the sorted `keys`, or any number if there is no `distance`
-    either. That gives layers which count the open bonds from the origin. Those may be
-    `averaged`: the origin is then of any kind, and X_k is a mean over the orders from k/2 to k.
+    Sites are numbered in one of three ways. With no `keys`, they number a block of cells and index
+    `distance`. In many dimensions a block would be too large, and the sites are the sorted `keys`.
+    With no `distance` either, any integer is a site, and layers count open bonds from the origin.
+
+    Attributes
+    ----------
+    origin : int
+        The site at which clusters start.
+    steps, kinds : arrays of shape (kinds, largest degree)
+        For each bond of a site: what to add to the site to get its neighbour, and the kind of that.
+    degrees : array of shape (kinds,)
+        The number of bonds of each kind of site.
+    directed : bool
+        Whether bonds lead one way only.
+    keys : array of shape (sites,)
+        The sites in ascending order, or empty.
+    distance : array of shape (sites,)
+        The number of bonds from the origin on the full lattice, or `ABSENT`; or empty.
+    averaged : bool
+        Whether the origin is of a random kind, and X_k a mean over the orders from k/2 to k. It is
+        only for layers that count open bonds.
     """
 
     origin: int
-    steps: NDArray[np.int64]  # by kind and way: what to add to a site to get its neighbour
-    kinds: Indices  # by kind and way: that of the neighbour
-    degrees: NDArray[np.int64]  # by kind
+    steps: NDArray[np.int64]
+    kinds: Indices
+    degrees: NDArray[np.int64]
     directed: bool
     keys: NDArray[np.int64]
-    distance: NDArray[np.uint16]  # in bonds from the origin
+    distance: NDArray[np.uint16]
     averaged: bool = False
 
     @property
     def is_block(self) -> bool:
+        """Whether the sites number a block of cells."""
         return len(self.distance) > len(self.keys)
 
 
 class Visits(NamedTuple):
-    """Sites are looked up by their *slot*: themselves in a block, else a place in a hash table."""
+    """The work space of `grow_on_lattice`.
+
+    A site is looked up by its *slot*: the site itself in a block, else its bucket in a hash table.
+
+    Attributes
+    ----------
+    cluster : Cluster
+        The open sites as nodes, and their bonds as arcs.
+    node_at : array of shape (slots,)
+        1 + the node of a slot's site, `_CLOSED` for a closed site, or 0 if it has not been seen.
+    site_at : array of shape (slots,)
+        The site in each bucket of the hash table. It is empty for a block.
+    seen : array
+        The number of slots in use, and then those slots.
+    site, kind, appears : arrays of shape (nodes,)
+        Each node's site, its kind, and the level of its mark.
+    """
 
     cluster: Cluster
-    node_at: Indices  # by slot: 1 + its node, `_CLOSED`, or 0 if not seen
-    site_at: NDArray[np.int64]  # by slot; empty for a block
-    seen: Indices  # the slots in use; the first number is their count
-    site: NDArray[np.int64]  # by node
+    node_at: Indices
+    site_at: NDArray[np.int64]
+    seen: Indices
+    site: NDArray[np.int64]
     kind: Indices
     appears: Indices
 
@@ -96,9 +130,14 @@ def _note(visits: Visits, in_block: bool, slot: np.uint64, site: int, content: i
 def _grow(
     patch: Patch, in_block: bool, by_site: bool, depth: int, grid: Grid, visits: Visits, rng: Rng
 ) -> bool:
+    """Grow one cluster breadth first, up to the layer `depth`. False if it won't fit.
+
+    Each site or bond draws its mark when it is first met, and is closed if that lies beyond the
+    maximum density.
+    """
     cluster, appears = visits.cluster, visits.appears
-    for place in range(visits.seen[0]):
-        visits.node_at[visits.seen[place + 1]] = 0
+    for entry in range(visits.seen[0]):
+        visits.node_at[visits.seen[entry + 1]] = 0
     restart(cluster)
     visits.site[0], visits.seen[0], appears[0] = patch.origin, 0, 0
     visits.kind[0] = int(uniform(rng) * len(patch.degrees)) if patch.averaged else 0
@@ -162,7 +201,28 @@ def grow_on_lattice(
     stop: NDArray[np.bool_],
     rises: NDArray[np.float64],
 ) -> int:
-    """Add the rises of X_k in `samples` clusters. Returns the sites grown, or `FULL`."""
+    """Sample X_k on a lattice, by growing the origin's cluster (Leath's method).
+
+    Parameters
+    ----------
+    patch : Patch
+        The lattice and its layers.
+    by_site : bool
+        Whether the sites carry the marks, or the bonds. The origin is always open.
+    orders : array of shape (orders,)
+        The values of k, ascending.
+    visits : Visits
+        The work space.
+    grid, samples, rng, stop
+        See `percolab.kernels`.
+    rises : array of shape (orders, levels)
+        Each sample adds its increments of X_k.
+
+    Returns
+    -------
+    int
+        The number of sites grown, or `FULL`.
+    """
     work = 0
     for _ in range(samples):
         # The compiler makes a copy of the loop for each case, without the questions in it.

@@ -25,32 +25,62 @@ from percolab.kernels.grid import Grid, level_of
 from percolab.kernels.jit import inline, kernel
 from percolab.kernels.rng import Rng, exponential, random_bits, uniform
 
-_LOG_FAR = 52 * math.log(2.0)
-_TINY = 1e-300
-_COMMON = 64  # the lengths up to which the chances are tabulated
-_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)
+_LOG_FAR = 52 * math.log(2.0)  # beyond 2⁵², a float cannot tell the last digit of a length
+_TINY = 1e-300  # keeps a divisor from being 0
+_COMMON = 64  # lengths up to this are tabulated, which spares most jumps a logarithm
+_SCRAMBLE = np.uint64(0x9E3779B97F4A7C15)  # 2⁶⁴ over the golden ratio: Fibonacci hashing
 
 
 class Sites(NamedTuple):
+    """The work space of `grow_on_line`.
+
+    Attributes
+    ----------
+    cluster : Cluster
+        The sites as nodes, and their bonds as arcs.
+    position, bucket : arrays of shape (nodes,)
+        Each node's position on the line, and its bucket in `table`.
+    table : array
+        A hash table by position, of 1 + node, or 0. Its length is a power of two.
+    """
+
     cluster: Cluster
-    position: NDArray[np.uint64]  # by node
-    bucket: Indices  # by node: its place in `table`
-    table: Indices  # a hash table of 1 + node; its length is a power of two
+    position: NDArray[np.uint64]
+    bucket: Indices
+    table: Indices
 
 
 class Bonds(NamedTuple):
-    """Candidates for the bonds beyond the first come from a Poisson process, whose mean beyond x is
-    ``scale · x^(1−σ)``. That lies above the true chances; each is kept with the ratio of the two.
+    """The bonds from a site to one side, in a form that lets `next_jump` skip the closed ones.
+
+    Candidates for bonds longer than 1 come from a Poisson process, in which the mean number beyond
+    the length x, the *tail*, is scale · x^(1−σ). The chance of a candidate at length z lies above
+    the true p / z^σ, so each is kept with the ratio of the two (thinning).
+
+    Attributes
+    ----------
+    sigma, p : float
+        σ and p.
+    scale : float
+        The tail at length 1.
+    tails, kept : arrays of shape (_COMMON + 1,)
+        By length, from 2 on: the tail, and the chance that a candidate is kept.
     """
 
     sigma: float
     p: float
     scale: float
-    tails: NDArray[np.float64]  # by length, for the common ones: the mean beyond it
-    kept: NDArray[np.float64]  # and the chance that a candidate of that length is kept
+    tails: NDArray[np.float64]
+    kept: NDArray[np.float64]
 
 
 def new_bonds(sigma: float, p: float) -> Bonds:
+    """Tabulate the bonds for the chance p / z^σ, with σ > 1.
+
+    A bond of chance q needs a Poisson mean of −ln(1 − q). That exceeds q by the largest factor for
+    the likeliest bond, q₂ = p / 2^σ. So scale = p · (−ln(1 − q₂) / q₂) / (σ − 1) serves all
+    lengths.
+    """
     second = max(p * 2.0**-sigma, _TINY)  # the likeliest bond after the first
     scale = p * (-math.log1p(-second) / second) / (sigma - 1.0)
     bonds = Bonds(sigma, p, scale, np.zeros(_COMMON + 1), np.zeros(_COMMON + 1))
@@ -61,7 +91,7 @@ def new_bonds(sigma: float, p: float) -> Bonds:
 
 @inline
 def _candidate(bonds: Bonds, length: int, tail: float) -> tuple[float, float]:
-    """The mean that remains after a candidate of this length, and the chance that it is kept."""
+    """Return the tail after a candidate of this length, and the chance that it is kept."""
     power = float(length) ** -bonds.sigma
     tail = min(tail, bonds.scale * length * power)
     hazard = tail * math.expm1((1.0 - bonds.sigma) * math.log1p(-1.0 / length))
@@ -70,7 +100,20 @@ def _candidate(bonds: Bonds, length: int, tail: float) -> tuple[float, float]:
 
 @inline
 def next_jump(bonds: Bonds, tail: float, rng: Rng) -> tuple[int, float]:
-    """The next open bond beyond those seen, or 0, and the mean that then remains."""
+    """Draw the next open bond of a site, in order of length.
+
+    Parameters
+    ----------
+    tail : float
+        The tail after the bond before; `bonds.scale` at first.
+
+    Returns
+    -------
+    length : int
+        That of the bond, or 0 if there is no other.
+    tail : float
+        The tail after it.
+    """
     while (tail := tail - exponential(rng)) > 0.0:
         if tail > bonds.tails[_COMMON]:
             length = 2
@@ -92,7 +135,7 @@ def next_jump(bonds: Bonds, tail: float, rng: Rng) -> tuple[int, float]:
 
 @inline
 def _look_up(sites: Sites, position: np.uint64) -> np.uint64:
-    """The bucket that holds a position, or else the free one where it belongs."""
+    """Return the bucket that holds a position, or else the free one where it belongs."""
     mask = np.uint64(len(sites.table) - 1)
     bucket = (position * _SCRAMBLE) >> np.uint64(40) & mask
     while sites.table[bucket] and sites.position[sites.table[bucket] - 1] != position:
@@ -115,6 +158,7 @@ def _join(sites: Sites, parent: int, jump: int, level: int) -> None:
 
 @inline
 def _grow(bonds: Bonds, depth: int, grid: Grid, sites: Sites, rng: Rng, stop: NDArray) -> bool:
+    """Grow one cluster breadth first, to `depth` bonds from the origin. False if it won't fit."""
     cluster = sites.cluster
     for node in range(cluster.used[0]):
         sites.table[sites.bucket[node]] = 0
@@ -146,8 +190,26 @@ def grow_on_line(
     stop: NDArray[np.bool_],
     rises: NDArray[np.float64],
 ) -> int:
-    """Add the rises of X_k in `samples` clusters, whose `bonds` are those at the top of the grid.
-    Returns the sites grown, or `FULL`."""
+    """Sample X_k with graph layers for long-range percolation on the line.
+
+    Parameters
+    ----------
+    bonds : Bonds
+        The bonds at the maximum density, ``p = grid.top``.
+    orders : array of shape (orders,)
+        The values of k, ascending.
+    sites : Sites
+        The work space.
+    grid, samples, rng, stop
+        See `percolab.kernels`.
+    rises : array of shape (orders, levels)
+        Each sample adds its increments of X_k.
+
+    Returns
+    -------
+    int
+        The number of sites grown, or `FULL`.
+    """
     work = 0
     for _ in range(samples):
         if not _grow(bonds, orders[-1], grid, sites, rng, stop):

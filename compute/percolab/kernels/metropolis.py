@@ -1,10 +1,11 @@
-"""Monte Carlo for particles with hard cores in a periodic box.
+"""Metropolis Monte Carlo for particles with hard cores in a periodic box.
 
-A trial shifts one particle, and is accepted if its core then overlaps no other. A rod keeps its
+A trial shifts one particle, and is accepted if its core then overlaps no other. Trials are
+symmetric, so all configurations without overlap are equally likely in equilibrium. A rod keeps its
 length and its direction, so their distributions stay those that the user asked for.
 
 A particle that has moved is filed again, and its old entries stay until the cells are refilled.
-They do no harm, since an entry only names a particle, whose present place is then tested.
+They do no harm, since an entry only names a particle, whose present position is then tested.
 """
 
 import math
@@ -35,30 +36,53 @@ from percolab.kernels.vectors import Vector
 
 # The kinds of trial: to anywhere in the box, a little in any direction, and along a rod's axis.
 JUMP, NUDGE, SLIDE = range(3)
+# The most trials in one sweep for a particle that overlaps. Few do, so many trials cost little.
 _TRIALS_TO_GET_FREE = 60
 
 
 class Fluid(NamedTuple):
-    """Lengths are in units of a distance that is larger than the core."""
+    """The state of one chain. Its unit of length must be larger than the core.
+
+    Attributes
+    ----------
+    core : float
+        The diameter of the hard core: the least distance between two skeletons.
+    edges : Vector
+        The lengths of the box.
+    cells : Cells
+        The particles, tagged with their indices.
+    particles : array of shape (particles, fields)
+        Their present positions, directions and sizes.
+    overlaps : array of shape (particles,)
+        Whether each may still overlap another, as some do at the start.
+    steps : array of shape (3,)
+        The size of a `JUMP`, a `NUDGE` and a `SLIDE`, or 0 for a kind of trial that is not made.
+    lengths : array of shape (particles,)
+        Each particle's length over the typical one. Long rods make the backbone and are the hardest
+        to move, so they take smaller steps and count for more.
+    accepted : array of shape (3,)
+        By kind of trial, the accepted ones, each weighted by its particle's squared length.
+    outdated : array of shape (1,)
+        The number of moves since the cells were filled.
+    """
 
     core: float
     edges: Vector
     cells: Cells
-    particles: NDArray[np.float64]  # by particle and field
-    overlaps: NDArray[np.bool_]  # by particle: whether it has yet to find room
-    steps: NDArray[np.float64]  # by kind of trial: its size, or 0 if it is not made
-    # By particle, its length over the typical one. Long rods make the backbone, and are the
-    # hardest to move. So they take smaller steps, and count for more.
+    particles: NDArray[np.float64]
+    overlaps: NDArray[np.bool_]
+    steps: NDArray[np.float64]
     lengths: NDArray[np.float64]
-    accepted: NDArray[np.float64]  # by kind of trial: the squared lengths of those that moved
-    outdated: NDArray[np.int64]  # one number: the moves since the cells were filled
+    accepted: NDArray[np.float64]
+    outdated: NDArray[np.int64]
 
 
 @inline
-def _image_near(other: Particle, place: Particle, edges: Vector) -> Particle:
-    x = edges[0] * math.floor((place[0] - other[0]) * (1.0 / edges[0]) + 0.5)
-    y = edges[1] * math.floor((place[1] - other[1]) * (1.0 / edges[1]) + 0.5)
-    z = edges[2] * math.floor((place[2] - other[2]) * (1.0 / edges[2]) + 0.5)
+def _image_near(other: Particle, point: Particle, edges: Vector) -> Particle:
+    """Return the periodic image of `other` whose centre is nearest to `point`."""
+    x = edges[0] * math.floor((point[0] - other[0]) * (1.0 / edges[0]) + 0.5)
+    y = edges[1] * math.floor((point[1] - other[1]) * (1.0 / edges[1]) + 0.5)
+    z = edges[2] * math.floor((point[2] - other[2]) * (1.0 / edges[2]) + 0.5)
     return moved(other, x, y, z)
 
 
@@ -66,10 +90,10 @@ def _image_near(other: Particle, place: Particle, edges: Vector) -> Particle:
 def _clearance(
     fluid: Fluid, shape: RoundShape, particle: Particle, node: int, too_close: float
 ) -> float:
-    """The squared distance to the nearest other particle, or the core's square if that is less.
+    """Return the squared distance to the nearest other particle, or core² if that is less.
 
-    The search ends at the first one whose squared distance is below `too_close`. If that is 0, it
-    marks all those that overlap, so that they too give way.
+    The search ends at the first particle whose squared distance is below `too_close`. If that is 0,
+    it flags all those that overlap this one, so that they too give way.
     """
     cells, nearest = fluid.cells, fluid.core**2
     for row in range(list_cells(cells, shape, particle, 0.5)):
@@ -97,7 +121,7 @@ def _clearance(
 
 @inline
 def _file(fluid: Fluid, shape: RoundShape, node: int) -> bool:
-    """False if the cells are full."""
+    """File a particle at its present position. False if the cells are full."""
     particle = particle_in_row(fluid.particles, shape, node)
     for row in range(list_cells(fluid.cells, shape, particle, 0.5)):
         cell, _, inside = periodic_cell(fluid.cells, fluid.edges, row, particle)
@@ -110,6 +134,7 @@ def _file(fluid: Fluid, shape: RoundShape, node: int) -> bool:
 def _shifted(
     fluid: Fluid, shape: RoundShape, particle: Particle, node: int, kind: int, rng: Rng
 ) -> Particle:
+    """Return the particle after a trial of one kind, with its centre back in the box."""
     step, edges = fluid.steps[kind] / max(fluid.lengths[node], 1.0), fluid.edges
     if kind == JUMP:
         x, y, z = edges[0] * uniform(rng), edges[1] * uniform(rng), edges[2] * uniform(rng)
@@ -126,7 +151,7 @@ def _shifted(
 
 @kernel
 def draw_particles(shape: RoundShape, particles: NDArray[np.float64], rng: Rng) -> None:
-    """Lengths and directions, all at the origin."""
+    """Fill an array of shape (particles, fields) with random particles, centred on the origin."""
     for node in range(len(particles)):
         write_row(particles, node, shape.draw(rng))
 
@@ -135,8 +160,26 @@ def draw_particles(shape: RoundShape, particles: NDArray[np.float64], rng: Rng) 
 def place_particles(
     shape: RoundShape, fluid: Fluid, tries: int, rng: Rng, stop: NDArray[np.bool_]
 ) -> bool:
-    """Random sequential addition, as a start. A particle that finds no room in so many tries stays
-    where it overlaps least. False if the cells are full."""
+    """Start a chain by random sequential addition.
+
+    A particle that finds no room stays where it overlaps least, and is flagged in `fluid.overlaps`.
+
+    Parameters
+    ----------
+    shape : RoundShape
+        The particles.
+    fluid : Fluid
+        Its particles come from `draw_particles`, and get their positions here.
+    tries : int
+        The most positions to try for one particle.
+    rng, stop
+        See `percolab.kernels`.
+
+    Returns
+    -------
+    bool
+        False if the cells are full.
+    """
     clear_cells(fluid.cells)
     free = fluid.core**2
     for node in range(len(fluid.particles) * (not stop[0])):
@@ -159,10 +202,26 @@ def place_particles(
 def move_particles(
     shape: RoundShape, fluid: Fluid, sweeps: int, rng: Rng, stop: NDArray[np.bool_]
 ) -> bool:
-    """Try each kind of trial on each particle, `sweeps` times over. False if the cells are full.
+    """Advance a chain by Metropolis sweeps, in which each particle gets one trial of each kind.
 
-    A particle that still overlaps has more trials, and may go wherever its nearest neighbour is
-    no closer.
+    A particle that still overlaps gets more trials, and may go wherever its nearest neighbour is no
+    closer. That breaks detailed balance, so nothing may be measured until no overlap is left.
+
+    Parameters
+    ----------
+    shape : RoundShape
+        The particles.
+    fluid : Fluid
+        The state, which is changed.
+    sweeps : int
+        The number of sweeps.
+    rng, stop
+        See `percolab.kernels`.
+
+    Returns
+    -------
+    bool
+        False if the cells are full.
     """
     count, free = len(fluid.particles), fluid.core**2
     for _ in range(sweeps):
@@ -198,7 +257,22 @@ def move_particles(
 
 @kernel
 def share_near(shape: RoundShape, fluid: Fluid, links: NDArray[np.int32], reach: float) -> float:
-    """The share of these pairs that are within `reach`, weighted by the shorter one."""
+    """Measure how much a chain remembers: the share of earlier near pairs that are still near.
+
+    Parameters
+    ----------
+    shape, fluid
+        The particles, and their present state.
+    links : array of shape (pairs, 3)
+        Rows that begin with two particles.
+    reach : float
+        The largest distance between the skeletons of a near pair.
+
+    Returns
+    -------
+    float
+        The share, with each pair weighted by the length of its shorter particle; 0 for no pairs.
+    """
     near, total = 0.0, 1e-300
     for link in range(len(links)):
         a, b = as_int(links[link, 0]), as_int(links[link, 1])

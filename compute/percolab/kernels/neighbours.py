@@ -1,4 +1,4 @@
-"""What it takes to grow a cluster of particles, of any shape.
+"""The steps that `growth` and `invasion` share to grow a cluster of particles of any shape.
 
 Nothing is drawn that does not touch the cluster. Each particle in turn, the *parent*, gets a fresh
 Poisson process of neighbours. A neighbour that also touches an earlier parent is thrown away,
@@ -24,17 +24,34 @@ from percolab.kernels.lanes import WIDTH
 from percolab.kernels.rng import Rng, poisson, uniform
 from percolab.kernels.shapes import MOST_FIELDS, Particle, Shape
 
-_TABLE, _LARGEST_MEAN = 32, 8.0  # a count beyond the table has a chance of about 10⁻¹⁰ at most
+# The entries of the Poisson table, and the largest mean that gets one. At that mean, a count beyond
+# the table has a chance of about 10⁻¹⁰.
+_TABLE, _LARGEST_MEAN = 32, 8.0
 
 
 class Proposals(NamedTuple):
-    numbers: NDArray[np.float32]  # one block, by field and lane
-    usual_mean: float  # of the tries for one parent
-    cumulative: NDArray[np.float64]  # their Poisson distribution at that mean
+    """The neighbours that are being tried for a parent, and a table for drawing their number.
+
+    Attributes
+    ----------
+    numbers : array of shape (MOST_FIELDS · WIDTH,)
+        One block of particles, by field and lane.
+    usual_mean : float
+        The mean number of tries for which the table holds.
+    cumulative : array
+        The cumulative Poisson distribution at that mean.
+    """
+
+    numbers: NDArray[np.float32]
+    usual_mean: float
+    cumulative: NDArray[np.float64]
 
 
 def new_proposals(shape: Shape, top: float) -> Proposals:
-    """The table is for a parent of no length, so it serves every sphere and every platelet."""
+    """Allocate the proposals for a shape at the maximum density `top`.
+
+    The table is for a parent of no length, so it serves every sphere and every platelet.
+    """
     mean = min(shape.envelope((0.0,) * MOST_FIELDS) * top, _LARGEST_MEAN)
     chances = [math.exp(-mean) * mean**count / math.factorial(count) for count in range(_TABLE)]
     return Proposals(np.zeros(MOST_FIELDS * WIDTH, np.float32), mean, np.cumsum(chances))
@@ -42,6 +59,7 @@ def new_proposals(shape: Shape, top: float) -> Proposals:
 
 @inline
 def count_tries(proposals: Proposals, mean: float, rng: Rng) -> int:
+    """Draw a Poisson number of tries with this mean, from the table if that applies."""
     if mean != proposals.usual_mean:
         return poisson(mean, math.exp(-mean), rng)
     share, count = uniform(rng), 0
@@ -52,13 +70,17 @@ def count_tries(proposals: Proposals, mean: float, rng: Rng) -> int:
 
 @inline
 def proposed(proposals: Proposals, shape: Shape, lane: int) -> Particle:
+    """Return the particle that `Shape.propose` wrote to a lane."""
     return shape.unpack(SlotReader(proposals.numbers, lane))
 
 
 @inline
 def cells_near(cells: Cells, shape: Shape, particle: Particle, margin: float) -> int:
-    """`list_cells`, which a small cluster with its single cell can skip. Cells are large, so most
-    particles of the other clusters lie well inside one too."""
+    """Do what `list_cells` does, with short cuts for the two common cases.
+
+    A small cluster has a single cell. In other clusters the cells are large, so most particles lie
+    well inside one.
+    """
     if len(cells.newest) == 1 or list_only_cell(cells, shape, particle, margin):
         return 1
     return list_cells(cells, shape, particle, margin)
@@ -66,14 +88,14 @@ def cells_near(cells: Cells, shape: Shape, particle: Particle, margin: float) ->
 
 @inline
 def listed_cell(cells: Cells, row: int) -> int:
-    """The cells repeat without end; their counts are powers of two."""
+    """Return the index of a listed cell. Cells repeat periodically, with powers of 2 as counts."""
     (a, b, c), (i, j, k) = cells.counts, listed_indices(cells, row)
     return ((i & (a - 1)) * b + (j & (b - 1))) * c + (k & (c - 1))
 
 
 @inline
 def file_around(cells: Cells, shape: Shape, particle: Particle, tag: int) -> int:
-    """File a particle wherever another may touch it. Returns one of its slots, or 0 if full."""
+    """File a particle wherever another may touch it. Return one of its slots, or 0 if full."""
     slot = 0
     for row in range(cells_near(cells, shape, particle, 1.0)):
         slot = file_particle(cells, listed_cell(cells, row), particle, tag)

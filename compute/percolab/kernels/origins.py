@@ -1,7 +1,7 @@
 """X_k against the contact distance, with the particles of one configuration as origins.
 
-Marks are on the contacts here: a level stands for a contact distance. The box repeats without end,
-so each periodic image of a particle is a node of its own.
+The swept parameter is the contact distance here, and the contacts carry the marks. The box repeats
+without end, so each periodic image of a particle is a node of its own.
 """
 
 import math
@@ -27,24 +27,53 @@ from percolab.kernels.jit import as_int, inline, kernel
 from percolab.kernels.sweep import unpack_shift
 from percolab.kernels.vectors import Vector, dot, minus, step
 
-NO_WALL = -1  # other walls are 2 · axis, or one more if they face the other way
-_ROUNDING = 1e-6  # of the top distance; a crystal has particles on the wall
+# A wall is 2 · axis if it keeps the higher coordinates, or one more if it keeps the lower ones.
+NO_WALL = -1
+_ROUNDING = 1e-6  # of the maximum distance; a crystal has particles on the wall
 
 
-class Contacts(NamedTuple):
-    """Arc 2·link + 2 leads along a link, and the next one back. Arc 0 ends every list."""
+class ArcLists(NamedTuple):
+    """The particles of a configuration, with their links as adjacency lists.
 
-    centres: NDArray[np.float64]  # rows that begin with three coordinates
-    depths: NDArray[np.float64]  # by particle: how far behind a wall its centre may lie
-    vectors: tuple[Vector, Vector, Vector]  # of the box
-    links: NDArray[np.int32]  # as in a `Sweep`
+    Arc 2 · link + 2 leads along a link, and the next arc leads back. Arc 0 ends every list.
+
+    Attributes
+    ----------
+    centres : array of shape (particles, 3 or more)
+        Rows that begin with three coordinates.
+    depths : array of shape (particles,)
+        How far behind a wall each particle's centre may lie.
+    vectors : tuple of three Vectors
+        The edges of the box.
+    links : array of shape (links, 3)
+        Two particles and the packed shift between them, as in a `Sweep`.
+    levels : array of shape (links,)
+        The level from which each link is open.
+    first_arc, next_arc : arrays of shapes (particles,) and (2 · links + 2,)
+        The lists, which the kernel fills.
+    """
+
+    centres: NDArray[np.float64]
+    depths: NDArray[np.float64]
+    vectors: tuple[Vector, Vector, Vector]
+    links: NDArray[np.int32]
     levels: NDArray[np.uint32]
     first_arc: Indices
     next_arc: Indices
 
 
 class Layering(NamedTuple):
-    """At the contact distance d, a ball layer is `thickness` · (1 + `growth` · (d − 1)) thick."""
+    """The layers around an origin.
+
+    Attributes
+    ----------
+    by_ball : bool
+        Whether they are ball layers or graph layers.
+    thickness : Vector
+        That of a ball layer along each axis, at the contact distance 1.
+    growth : float
+        At the contact distance d, a ball layer is thickness · (1 + growth · (d − 1)) thick.
+    """
 
     by_ball: bool
     thickness: Vector
@@ -52,19 +81,35 @@ class Layering(NamedTuple):
 
 
 class Images(NamedTuple):
-    """The nodes around one origin."""
+    """The work space of `tally_origins`: the periodic images that are reached from one origin.
+
+    Attributes
+    ----------
+    cluster : Cluster
+        The images as nodes, and their contacts as arcs.
+    newest : array of shape (particles,)
+        1 + the last node that is an image of each particle, or 0.
+    older : array of shape (nodes,)
+        The same for the image before it.
+    particle, shift : arrays of shape (nodes,)
+        The particle that a node is an image of, and the packed shift to the image.
+    radius : array of shape (nodes,)
+        The distance from the origin, in layers at the contact distance 1.
+    enters : array of shape (nodes,)
+        The level from which a node lies inside the ball.
+    """
 
     cluster: Cluster
-    newest: Indices  # by particle: 1 + its last node, or 0
-    older: Indices  # by node: the same, for the node before it
+    newest: Indices
+    older: Indices
     particle: Indices
     shift: NDArray[np.int64]
-    radius: NDArray[np.float64]  # in layers at d = 1
-    enters: Indices  # the level from which it lies inside the ball
+    radius: NDArray[np.float64]
+    enters: Indices
 
 
 @inline
-def _list_arcs(contacts: Contacts) -> None:
+def _list_arcs(contacts: ArcLists) -> None:
     for particle in range(len(contacts.first_arc)):
         contacts.first_arc[particle] = 0
     for link in range(len(contacts.links)):
@@ -75,7 +120,7 @@ def _list_arcs(contacts: Contacts) -> None:
 
 
 @inline
-def _centre(contacts: Contacts, particle: int, shift: int) -> Vector:
+def _centre(contacts: ArcLists, particle: int, shift: int) -> Vector:
     (a, b, c), (x, y, z), row = contacts.vectors, unpack_shift(shift), np.uint64(particle)
     centre = contacts.centres[row, 0], contacts.centres[row, 1], contacts.centres[row, 2]
     return step(step(step(centre, float(x), a), float(y), b), float(z), c)
@@ -83,7 +128,10 @@ def _centre(contacts: Contacts, particle: int, shift: int) -> Vector:
 
 @inline
 def _enters(layering: Layering, grid: Grid, radius: float, order: int) -> int:
-    """The level from which a node lies within k − 1 layers."""
+    """Return the level from which a node lies within k − 1 layers, or `UNREACHED`.
+
+    That is at the distance d which solves radius = (k − 1) · (1 + growth · (d − 1)).
+    """
     if order == 1:
         return UNREACHED
     distance = 1.0 + (radius / (order - 1) - 1.0) / layering.growth
@@ -100,7 +148,7 @@ def _add_image(images: Images, particle: int, shift: int, shell: int, radius: fl
 
 @inline
 def _gather(
-    contacts: Contacts,
+    contacts: ArcLists,
     layering: Layering,
     grid: Grid,
     order: int,
@@ -108,7 +156,7 @@ def _gather(
     wall: int,
     images: Images,
 ) -> bool:
-    """The origin's cluster at the top distance, as far as X_k needs it. False if it won't fit."""
+    """Collect the origin's cluster at the maximum distance, as far as X_k needs. False if full."""
     cluster, thickness = images.cluster, layering.thickness
     restart(cluster)
     parent = cluster.used[0] = cluster.used[0] - 1
@@ -147,10 +195,13 @@ def _gather(
 
 @inline
 def _tally_growing_ball(
-    images: Images, layering: Layering, grid: Grid, order: int, rises: NDArray[np.float64]
+    images: Images, layering: Layering, grid: Grid, order: int, increments: NDArray[np.float64]
 ) -> None:
-    """The ball grows with the distance too. A node counts from the level at which it is reached
-    through nodes inside the ball, until the ball takes it in."""
+    """Tally X_k for one order, with a ball that grows with the contact distance.
+
+    A node counts from the level at which it is reached through nodes inside the ball, until the
+    ball takes it in.
+    """
     cluster, enters = images.cluster, images.enters
     level, queued, queue, ring = (
         cluster.level,
@@ -176,14 +227,14 @@ def _tally_growing_ball(
             arc = cluster.next_arc[arc]
     for other in range(1, cluster.used[0]):
         if level[other] < enters[other]:
-            rises[level[other]] += 1
+            increments[level[other]] += 1
             if enters[other] < UNREACHED:
-                rises[enters[other]] -= 1
+                increments[enters[other]] -= 1
 
 
 @kernel
 def tally_origins(
-    contacts: Contacts,
+    contacts: ArcLists,
     layering: Layering,
     orders: NDArray[np.int64],
     grid: Grid,
@@ -192,8 +243,32 @@ def tally_origins(
     stop: NDArray[np.bool_],
     rises: NDArray[np.float64],
 ) -> int:
-    """`origins` has rows of a particle, its wall, and its group. Add the rises of their X_k, by
-    group, order and level. Returns the nodes reached, or `FULL`."""
+    """Sum X_k over chosen origins of one configuration, at every contact distance.
+
+    Parameters
+    ----------
+    contacts : ArcLists
+        The configuration.
+    layering : Layering
+        The layers.
+    orders : array of shape (orders,)
+        The values of k, ascending.
+    grid : Grid
+        The contact distances.
+    origins : array of shape (origins, 3)
+        A particle, the wall through it (see `NO_WALL`), and the group whose sums it adds to.
+    images : Images
+        The work space.
+    stop
+        See `percolab.kernels`.
+    rises : array of shape (groups, orders, levels)
+        Each origin adds its increments of X_k.
+
+    Returns
+    -------
+    int
+        The number of nodes reached, or `FULL`.
+    """
     _list_arcs(contacts)
     work = 0
     for row in range(len(origins)):
@@ -206,8 +281,8 @@ def tally_origins(
         if stop[0]:
             break
         if layering.by_ball:
-            for place in range(len(orders)):
-                _tally_growing_ball(images, layering, grid, orders[place], rises[group, place])
+            for index in range(len(orders)):
+                _tally_growing_ball(images, layering, grid, orders[index], rises[group, index])
         else:
             tally_graph_layers(images.cluster, orders, rises[group])
         work += images.cluster.used[0]

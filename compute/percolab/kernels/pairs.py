@@ -21,7 +21,24 @@ from percolab.kernels.sweep import unpack_shift
 def link_particles(
     shape: RoundShape, box: Box, particles: NDArray[np.float64], distances: NDArray[np.float64]
 ) -> int:
-    """Write the box's links and their distances. Returns their number, or `FULL`."""
+    """Find the pairs whose skeletons are at most 1 apart in a periodic box, with a cell list.
+
+    Parameters
+    ----------
+    shape : RoundShape
+        Spheres or rods.
+    box : Box
+        The work space. The pairs are written to `box.sweep.links`.
+    particles : array of shape (particles, fields)
+        The particles.
+    distances : array of shape (links,)
+        Receives the distance of each pair. By rounding, it may be just beyond 1.
+
+    Returns
+    -------
+    int
+        The number of pairs, or `FULL`.
+    """
     clear_cells(box.cells)
     count, links = as_int(0), box.sweep.links
     for node in range(len(particles)):

@@ -1,5 +1,8 @@
-"""NumPy's SFC64 generator, inlined: a call through ``numpy.random.Generator`` costs more than
-the number it returns. The state is four 64-bit words in an array."""
+"""Random numbers from NumPy's SFC64 generator, inlined into the kernels.
+
+A call through ``numpy.random.Generator`` would cost more than the number it returns. The state is
+four 64-bit words in an array, which every draw advances.
+"""
 
 import math
 
@@ -12,11 +15,13 @@ Rng = NDArray[np.uint64]
 
 
 def new_rng(seed: np.random.SeedSequence | int) -> Rng:
+    """Return the state in which ``numpy.random.SFC64(seed)`` starts."""
     return np.random.SFC64(seed).state["state"]["state"].copy()
 
 
 @inline
 def random_bits(rng: Rng) -> np.uint64:
+    """Draw 64 random bits."""
     a, b, c, counter = rng[0], rng[1], rng[2], rng[3]
     result = a + b + counter
     rng[0] = b ^ (b >> np.uint64(11))
@@ -28,24 +33,25 @@ def random_bits(rng: Rng) -> np.uint64:
 
 @inline
 def uniform(rng: Rng) -> float:
-    """Uniform on [0, 1)."""
+    """Draw a number uniformly from [0, 1)."""
     return float(np.int64(random_bits(rng) >> np.uint64(11))) * 2.0**-53
 
 
 @inline
 def signed(rng: Rng) -> float:
-    """Uniform on [-1, 1)."""
+    """Draw a number uniformly from [−1, 1)."""
     return float(np.int64(random_bits(rng))) * 2.0**-63
 
 
 @inline
 def exponential(rng: Rng) -> float:
+    """Draw from the exponential distribution of mean 1."""
     return -math.log(1.0 - uniform(rng))
 
 
 @inline
 def in_disk(rng: Rng) -> tuple[float, float]:
-    """A point of the open unit disk, never its centre."""
+    """Draw a uniform point of the open unit disk, by rejection. It is never the centre."""
     while True:
         bits = np.int64(random_bits(rng))
         x = (float(bits >> 32) + 0.5) * 2.0**-31
@@ -56,7 +62,7 @@ def in_disk(rng: Rng) -> tuple[float, float]:
 
 @inline
 def in_cube(rng: Rng) -> tuple[float, float, float]:
-    """A point of [-1, 1]³, with 21 bits for each coordinate."""
+    """Draw a uniform point of [−1, 1]³, with 21 bits for each coordinate."""
     bits = np.int64(random_bits(rng))
     x = (float(bits >> 43) + 0.5) * 2.0**-20
     y = (float((bits << 21) >> 43) + 0.5) * 2.0**-20
@@ -66,6 +72,7 @@ def in_cube(rng: Rng) -> tuple[float, float, float]:
 
 @inline
 def in_ball(rng: Rng) -> tuple[float, float, float]:
+    """Draw a uniform point of the unit ball in space, by rejection."""
     while True:
         x, y, z = in_cube(rng)
         if x * x + y * y + z * z < 1.0:
@@ -74,7 +81,7 @@ def in_ball(rng: Rng) -> tuple[float, float, float]:
 
 @inline
 def in_unit_ball(dimension: int, rng: Rng) -> tuple[float, float, float]:
-    """In the plane or in space."""
+    """Draw a uniform point of the unit ball in 2 or 3 dimensions; z is 0 in the plane."""
     if dimension == 3:
         return in_ball(rng)
     x, y = in_disk(rng)
@@ -83,6 +90,7 @@ def in_unit_ball(dimension: int, rng: Rng) -> tuple[float, float, float]:
 
 @inline
 def two_normals(rng: Rng) -> tuple[float, float]:
+    """Draw two independent standard normal numbers, by Marsaglia's polar method."""
     x, y = in_disk(rng)
     square = x * x + y * y
     factor = math.sqrt(-2.0 * math.log(square) / square)
@@ -91,7 +99,10 @@ def two_normals(rng: Rng) -> tuple[float, float]:
 
 @inline
 def poisson(mean: float, none: float, rng: Rng) -> int:
-    """A Poisson number; `none` is exp(-mean), which the caller can often reuse."""
+    """Draw a Poisson number, by multiplying uniform ones until the product is below exp(−mean).
+
+    `none` is exp(−mean), which the caller can often reuse.
+    """
     count = 0
     if mean > 500.0:  # `none` is about to underflow
         while (mean := mean - exponential(rng)) > 0.0:

@@ -1,7 +1,8 @@
 """The Newman–Ziff sweep: join links in the order in which they appear, by union–find.
 
-Each node knows how many times the box is crossed on the way to its root. A link inside one
-cluster whose crossings do not add up to zero closes a loop around the box: the cluster wraps.
+Each node knows its *shift*: how many times the box is crossed along each axis on the way to its
+root. A link inside one cluster whose shifts do not add up to zero closes a loop around the box: the
+cluster wraps.
 """
 
 from typing import NamedTuple
@@ -18,23 +19,43 @@ from percolab.kernels.rng import Rng, uniform
 WRAPPING, LARGEST, SUSCEPTIBILITY = range(3)
 
 _PARENT, _SHIFT, _SIZE = range(3)
-_STRETCH = 512  # links
+_STRETCH = 512  # links; so few keep `Sweep.after` in the processor's first cache
 _AHEAD = 16  # links; the time goes into waiting for memory, so it is asked for early
-_BITS = 10  # for each axis of a packed shift
+_BITS = 10  # for each axis of a packed shift, so that three fit in an int32
 
 
 class Sweep(NamedTuple):
-    links: NDArray[np.int32]  # rows of: node, node, shift from the first to the second
-    levels: NDArray[np.uint32]  # by link
-    ordered: NDArray[np.int32]  # the links by level
-    ends: NDArray[np.uint32]  # by level: where its links end
-    forest: NDArray[np.int32]  # by node: its parent, the shift to that, and a root's size
-    after: NDArray[np.float64]  # by the links joined in one stretch: what each row of sums gains
-    closing: NDArray[np.int64]  # by axis: the first of the ordered links to wrap it, or −1
+    """The links of a graph in a periodic box, with the work space for joining them.
+
+    Attributes
+    ----------
+    links : array of shape (links, 3)
+        Two nodes, and the packed shift to the image of the second that the first touches.
+    levels : array of shape (links,)
+        The level from which each link is open; one past the last level if it never is.
+    ordered : array of shape (links, 3)
+        The links, sorted by level.
+    ends : array of shape (levels + 2,)
+        Where the links of each level end in `ordered`.
+    forest : array of shape (nodes, 3)
+        Each node's parent, the packed shift to that, and for a root the size of its cluster.
+    after : array of shape (_STRETCH + 1, 3)
+        The three results of `join_links` after each link of the present stretch.
+    closing : array of shape (3,)
+        For each axis, the row of `ordered` that first makes a cluster wrap it, or −1.
+    """
+
+    links: NDArray[np.int32]
+    levels: NDArray[np.uint32]
+    ordered: NDArray[np.int32]
+    ends: NDArray[np.uint32]
+    forest: NDArray[np.int32]
+    after: NDArray[np.float64]
+    closing: NDArray[np.int64]
 
 
 def new_sweep(links: NDArray[np.int32], nodes: int, grid: Grid) -> Sweep:
-    """Work space around `links`, which threads may share if no kernel writes to it."""
+    """Allocate a sweep around `links`, which threads may share if no kernel writes to it."""
     levels, ends = np.empty(len(links), np.uint32), np.empty(grid.steps + 3, np.uint32)
     forest, after = np.empty((nodes, 3), np.int32), np.empty((_STRETCH + 1, 3))
     return Sweep(links, levels, np.empty_like(links), ends, forest, after, np.empty(3, np.int64))
@@ -42,23 +63,24 @@ def new_sweep(links: NDArray[np.int32], nodes: int, grid: Grid) -> Sweep:
 
 @inline
 def pack_shift(x: int, y: int, z: int) -> int:
-    """Crossings of the box along three axes as one number; shifts add like the vectors."""
+    """Pack crossings of the box along three axes into one integer. These add like the vectors."""
     return x + y * 2**_BITS + z * 4**_BITS
 
 
 def pack_rows(shifts: NDArray[np.integer]) -> NDArray[np.int32]:
-    """From rows of up to three crossings."""
+    """Pack each row of an array of shape (links, 1 to 3), like `pack_shift`."""
     return shifts.astype(np.int32) @ (2 ** (_BITS * np.arange(shifts.shape[1]))).astype(np.int32)
 
 
 def unpack_shifts(packed: NDArray[np.integer]) -> NDArray[np.int64]:
-    """Rows of three crossings."""
+    """Unpack an array of packed shifts into one of shape (shifts, 3)."""
     centred = packed.astype(np.int64) + pack_shift(*[2 ** (_BITS - 1)] * 3)
     return (centred[:, None] >> _BITS * np.arange(3)) % 2**_BITS - 2 ** (_BITS - 1)
 
 
 @inline
 def unpack_shift(shift: int) -> tuple[int, int, int]:
+    """Return the three crossings that `pack_shift` packed."""
     half, mask = 2 ** (_BITS - 1), 2**_BITS - 1
     centred = shift + pack_shift(half, half, half)
     return (centred & mask) - half, (centred >> _BITS & mask) - half, (centred >> 2 * _BITS) - half
@@ -66,14 +88,14 @@ def unpack_shift(shift: int) -> tuple[int, int, int]:
 
 @inline
 def _axes_of(shift: int) -> int:
-    """One bit for each axis along which a shift is not zero."""
+    """Return one bit for each axis along which a shift is not zero."""
     x, y, z = unpack_shift(shift)
     return (x != 0) + 2 * (y != 0) + 4 * (z != 0)
 
 
 @inline
 def _find(forest: NDArray[np.int32], node: int) -> tuple[np.uint32, int]:
-    """A node's root and the shift to it. The node then hangs from the root itself.
+    """Return a node's root and the shift to it. The node then hangs from the root itself.
 
     Few paths have more than two steps. Those two need no branch, since a root is its own parent.
     """
@@ -89,7 +111,7 @@ def _find(forest: NDArray[np.int32], node: int) -> tuple[np.uint32, int]:
 
 @inline
 def _unite(forest: NDArray[np.int32], a: np.uint32, b: np.uint32, shift: int) -> tuple[int, int]:
-    """Hang the smaller of two roots from the larger. Returns their sizes before."""
+    """Hang the smaller of two roots from the larger. Return their sizes before."""
     size_a, size_b = forest[a, _SIZE], forest[b, _SIZE]
     small, big, shift = (a, b, shift) if size_a < size_b else (b, a, -shift)
     forest[small, _PARENT], forest[small, _SHIFT], forest[big, _SIZE] = big, shift, size_a + size_b
@@ -105,7 +127,7 @@ def _note(after: NDArray[np.float64], links: int, share: float, largest: int, sq
 
 @inline
 def _order_links(sweep: Sweep, count: int) -> None:
-    """A counting sort: links of one level stay in place order, which is kind to the cache."""
+    """Sort the links by level. A counting sort is stable, so neighbours stay close in memory."""
     ends = sweep.ends
     for level in range(len(ends)):
         ends[level] = 0
@@ -116,16 +138,30 @@ def _order_links(sweep: Sweep, count: int) -> None:
     for link in range(count):
         ahead = sweep.levels[np.uint64(min(link + _AHEAD, count - 1))]
         prefetch(sweep.ordered, 3 * np.int64(ends[ahead]))
-        place = np.uint64(ends[sweep.levels[link]])
+        row = np.uint64(ends[sweep.levels[link]])
         ends[sweep.levels[link]] += 1
         for column in range(3):
-            sweep.ordered[place, column] = sweep.links[link, column]
+            sweep.ordered[row, column] = sweep.links[link, column]
 
 
 @inline
 def join_links(sweep: Sweep, nodes: int, count: int, axes: int, sums: NDArray[np.float64]) -> None:
-    """Add to `sums`, at each level: the share of the `axes` that are wrapped, the largest
-    cluster's size, and the sum of the other clusters' squared sizes."""
+    """Join the links in order of level, and record the clusters at every level.
+
+    Parameters
+    ----------
+    sweep : Sweep
+        The links and their levels. Its `forest` and `closing` hold the last level's state
+        afterwards.
+    nodes, count : int
+        The numbers of nodes and of links in use.
+    axes : int
+        The number of periodic axes.
+    sums : array of shape (3, levels)
+        Row `WRAPPING` gains the share of the axes that some cluster wraps, row `LARGEST` the size
+        of the largest cluster, and row `SUSCEPTIBILITY` Σ s² over the sizes s of the other
+        clusters.
+    """
     _order_links(sweep, count)
     forest, ordered, after = sweep.forest, sweep.ordered, sweep.after
     for node in range(nodes):
@@ -173,8 +209,15 @@ def find_clusters(
     roots: NDArray[np.int64],
     offsets: NDArray[np.int64],
 ) -> None:
-    """Join links whose levels are given. If `roots` has room, write each node's root and its
-    shift to it."""
+    """Sweep a graph once, with the levels that are given in `sweep.levels`.
+
+    Parameters
+    ----------
+    sweep, axes, sums
+        As for `join_links`. All nodes and links are used.
+    roots, offsets : arrays of shape (nodes,)
+        Receive each node's root at the last level, and the packed shift to it. Both may be empty.
+    """
     join_links(sweep, len(sweep.forest), len(sweep.links), axes, sums)
     for node in range(len(roots)):
         roots[node], offsets[node] = _find(sweep.forest, node)
@@ -191,7 +234,22 @@ def sweep_graph(
     stop: NDArray[np.bool_],
     sums: NDArray[np.float64],
 ) -> int:
-    """Sweep a fixed graph: by site if `appears` has room for the nodes, by bond if it is empty."""
+    """Sweep a fixed graph `samples` times, with uniform random marks on its sites or its bonds.
+
+    Parameters
+    ----------
+    sweep, axes, sums
+        As for `join_links`. All nodes and links are used.
+    appears : array of shape (nodes,) or (0,)
+        Work space for the levels of the sites. If it is empty, the bonds carry the marks.
+    grid, samples, rng, stop
+        See `percolab.kernels`.
+
+    Returns
+    -------
+    int
+        The work done, in units of one grown particle.
+    """
     links, nodes = sweep.links, len(sweep.forest)
     for _ in range(samples):
         if stop[0]:
@@ -210,6 +268,6 @@ def sweep_graph(
 
 @inline
 def _random_level(grid: Grid, rng: Rng) -> int:
-    """The level of a mark uniform on [0, 1), or one past the last level."""
+    """Draw the level of a mark uniform on [0, 1); one past the last if it is beyond the grid."""
     mark = uniform(rng)
     return level_of(grid, mark) + (mark >= grid.top)

@@ -10,22 +10,25 @@ Vector = tuple[Any, Any, Any]
 
 @inline
 def dot(a: Vector, b: Vector) -> Any:
+    """Return a · b."""
     return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
 
 
 @inline
 def cross(a: Vector, b: Vector) -> Vector:
+    """Return a × b."""
     return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
 
 
 @inline
 def minus(a: Vector, b: Vector) -> Vector:
+    """Return a − b."""
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
 @inline
 def step(start: Vector, distance: float, direction: Vector) -> Vector:
-    """``start + distance * direction``."""
+    """Return start + distance · direction."""
     return (
         start[0] + distance * direction[0],
         start[1] + distance * direction[1],
@@ -35,7 +38,7 @@ def step(start: Vector, distance: float, direction: Vector) -> Vector:
 
 @inline
 def across(axis: Vector, a: float, b: float) -> Vector:
-    """The vector with coordinates (a, b) in the plane normal to a unit vector."""
+    """Return the vector with orthonormal coordinates (a, b) in the plane normal to a unit axis."""
     x, y, z = axis
     sign = math.copysign(1.0, z)
     along = (a * x + b * y) / (1.0 + sign * z)

@@ -12,7 +12,7 @@ from percolab.curves import Array
 from percolab.errors import TooLarge
 from percolab.kernels.cluster import FULL, new_cluster
 from percolab.kernels.grid import Grid
-from percolab.kernels.origins import Contacts, Images, Layering, tally_origins
+from percolab.kernels.origins import ArcLists, Images, Layering, tally_origins
 from percolab.kernels.pairs import link_particles
 from percolab.kernels.sweep import find_clusters, new_sweep
 from percolab.methods.sampling import Stop
@@ -56,7 +56,7 @@ class Configuration:
         count, levels = len(self.centres), self.levels(grid)
         within = levels <= grid.steps
         a, b, c = ((x, y, z) for x, y, z in self.vectors.tolist())
-        contacts = Contacts(
+        contacts = ArcLists(
             centres=self.centres,
             depths=np.zeros(count) if depths is None else depths,
             vectors=(a, b, c),

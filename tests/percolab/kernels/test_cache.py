@@ -53,6 +53,54 @@ import tiny
 print(tiny.double(4))
 main(["--version"])
 """
+# A shape from outside the kernels, with the name and the fields of a built-in one. Its method
+# takes a number from yet another file.
+OUTSIDE = """
+from typing import NamedTuple
+from percolab.kernels.jit import kernel, with_methods
+from percolab.kernels.shapes import spheres
+from volume import VOLUME
+
+def define(volume):
+    @with_methods
+    class Sphere(NamedTuple):
+        dimension: int
+
+        def envelope(self, parent):
+            return volume
+
+    return Sphere(3)
+
+@kernel
+def envelope(shapes):
+    return shapes[0].envelope((0.0,))
+
+@with_methods
+class Sphere(NamedTuple):
+    dimension: int
+
+    def envelope(self, parent):
+        return VOLUME
+
+for shape in (Sphere(3), spheres.Sphere(3), define(-1.0), define(-2.0)):
+    print(envelope((shape, 0)))
+print(sum(envelope.stats.cache_hits.values()))
+"""
+# Imports numba as a later version might be, with one name changed in some of its modules.
+RENAMED = """
+from importlib.machinery import SourceFileLoader
+
+def get_code(self, name, usual=SourceFileLoader.get_code):
+    if name not in {modules}:
+        return usual(self, name)
+    source = self.get_source(name)
+    assert {part!r} in source, name
+    return compile(source.replace({part!r}, {part!r} + "_2"), self.path, "exec")
+
+SourceFileLoader.get_code = get_code
+import tiny
+print(tiny.double(4), tiny.double(1.25))
+"""
 
 
 @pytest.fixture
@@ -89,3 +137,33 @@ def test_a_damaged_or_swapped_file_costs_one_compilation(python, tmp_path):
 
 def test_without_a_folder_to_write_to(python):
     assert python("-c", NOWHERE_TO_WRITE)[:2] == ["8", "percolab"]
+
+
+def test_an_edited_kernel_is_compiled_again(python, tmp_path):
+    assert python("tiny.py", "3") == ["6", "compiled"]
+    (tmp_path / "tiny.py").write_text(KERNEL.replace("x + x", "x * x * x"))
+    assert python("tiny.py", "3") == ["27", "compiled"]
+
+
+def test_a_shape_from_outside_never_runs_stale_code(python, tmp_path):
+    """The built-in sphere proposes in a cube of volume 8, and it alone comes from the cache."""
+    (tmp_path / "outside.py").write_text(OUTSIDE)
+    for volume, loaded in (("1.0", "0"), ("20.0", "1")):
+        (tmp_path / "volume.py").write_text(f"VOLUME = {volume}")
+        assert python("outside.py") == [volume, "8.0", "-1.0", "-2.0", loaded]
+
+
+@pytest.mark.parametrize(
+    ("part", "modules"),
+    [
+        ("CompileResultCacheImpl", ["caching"]),
+        ("self._cache", ["dispatcher"]),
+        ("load_overload", ["caching", "dispatcher"]),
+        ("def rebuild", ["caching"]),
+        ("_nrt", ["options", "cpu"]),
+    ],
+)
+def test_a_numba_with_a_renamed_private_part_still_computes(part, modules, python):
+    python("tiny.py", "2")  # so that there is one kernel to load, and another to save
+    code = RENAMED.format(part=part, modules=[f"numba.core.{name}" for name in modules])
+    assert python("-c", code) == ["8", "2.5"]

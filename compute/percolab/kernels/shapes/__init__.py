@@ -13,58 +13,87 @@ from percolab.kernels.vectors import Vector
 # A particle is a tuple of numbers that begins with its centre. The first coordinate is along the
 # director and normal to the wall of half-space mode. Flat systems have z = 0.
 Particle = tuple[Any, ...]
-MOST_FIELDS = 8
+MOST_FIELDS = 8  # the numbers in the largest particle, a sphere in eight dimensions
 Block = NDArray[np.float32]  # `WIDTH` particles, by field and lane
 
 
 class Shape(Protocol):
+    """What the kernels need to know about a kind of particle.
+
+    A shape is a named tuple with these methods, decorated with `with_methods`. Their meaning is
+    given here once; a shape documents only its own geometry.
+
+    A particle's *skeleton* is its centre, axis or disk, or the whole body if it has none of these.
+    Contacts are tested in two steps: `may_touch` filters a block of particles in single precision,
+    and `touch` decides for those that pass.
+    """
+
     def draw(self, rng: Rng) -> Particle:
-        """A random particle, centred on the origin."""
+        """Draw a random particle, centred on the origin."""
 
     def envelope(self, parent: Particle) -> float:
-        """Proposals per unit density that `propose` needs to find all that touch `parent`."""
+        """Return the mean number of tries that `propose` needs for a parent, per unit density.
+
+        It is at least the parent's mean excluded volume, and equal to it if no try is rejected.
+        """
 
     def propose(self, parent: Particle, tries: int, out: Block, rng: Rng) -> int:
-        """Try up to `WIDTH` random neighbours of `parent`; one bit for each lane that is accepted.
+        """Try random neighbours of a parent, by rejection sampling.
 
-        The accepted ones form its Poisson process.
+        Of a Poisson number of tries with the mean density · `envelope`, the accepted ones must form
+        the Poisson process of the particles that touch the parent.
+
+        Parameters
+        ----------
+        tries : int
+            The number to try now, at most `WIDTH`.
+        out : Block
+            Receives one particle in each of the first `tries` lanes.
+
+        Returns
+        -------
+        int
+            One bit for each lane that is accepted.
         """
 
     def unpack(self, read: Any) -> Particle:
-        """The particle whose i-th number is ``read.field(i)``."""
+        """Return the particle whose i-th number is ``read.field(i)``."""
 
     def may_touch(self, particle: Particle, others: Particle) -> int:
-        """One bit for each lane of `others`: clear only where there is no contact."""
+        """Return one bit for each lane of `others`, which is clear only if there is no contact."""
 
     def must_touch(self, particle: Particle, others: Particle) -> int:
-        """One bit for each lane of `others`: set only where there is a contact."""
+        """Return one bit for each lane of `others`, which is set only if there is a contact.
+
+        It only saves time, so 0 is always right.
+        """
 
     def touch(self, particle: Particle, other: Particle) -> bool:
-        """Whether two particles that passed `may_touch` are in contact."""
+        """Return whether two particles that have passed `may_touch` are in contact."""
 
     def half_extent(self, particle: Particle) -> Vector:
-        """Half the edges of the box around the particle's core: its centre, axis or disk."""
+        """Return half the edges of the bounding box of the particle's skeleton."""
 
     def half_axis(self, particle: Particle) -> Vector:
-        """From the centre to one end of a particle that lies along a line; otherwise zero."""
+        """Return the vector from the centre to one end of a rod or stick; for others, zero."""
 
     def excess_length(self, particle: Particle) -> float:
-        """How much longer it is than the mean."""
+        """Return how much longer the particle is than the mean."""
 
     def contact(self) -> Vector:
-        """By axis, how far apart two cores may be and still touch."""
+        """Return, for each axis, how far apart two skeletons may be and still touch."""
 
 
 class RoundShape(Shape, Protocol):
-    """A shape that is all points within ½ of a centre or an axis, and so may have a hard core."""
+    """A shape made of all points within ½ of a centre or an axis, which may have a hard core."""
 
     def squared_distance(self, particle: Particle, other: Particle) -> float:
-        """Between their centres or axes."""
+        """Return the squared distance between the skeletons of two particles."""
 
 
 @inline
 def one_by_one(shape: Any, parent: Particle, tries: int, out: Block, rng: Rng) -> int:
-    """`propose` for a shape whose `propose_one` returns whether it is accepted, and a particle."""
+    """Implement `Shape.propose` by a method `propose_one`, which returns (accepted, particle)."""
     lanes = 0
     for lane in range(tries):
         accepted, child = shape.propose_one(parent, rng)

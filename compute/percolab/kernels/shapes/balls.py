@@ -8,13 +8,13 @@ from numpy.typing import NDArray
 from percolab.kernels.jit import inline, with_methods
 from percolab.kernels.rng import Rng, in_unit_ball, uniform
 from percolab.kernels.shapes import Block, Particle, one_by_one
-from percolab.kernels.shapes.mixture import place_of
+from percolab.kernels.shapes.mixture import first_above
 from percolab.kernels.vectors import Vector, dot, minus, step
 
 
 @inline
 def _term(shape: Any, radius: float, power: int) -> float:
-    """Of the mean excluded volume: the part with the other's radius to this power."""
+    """Return the term of the mean excluded volume V_D ⟨(radius + b)^D⟩ that holds b^power."""
     term = shape.coefficients[power]
     for _ in range(shape.dimension - power):
         term *= radius
@@ -23,16 +23,30 @@ def _term(shape: Any, radius: float, power: int) -> float:
 
 @with_methods
 class Balls(NamedTuple):
+    """The `Shape` of spheres or disks of mixed sizes. Radii a and b exclude V_D (a + b)^D.
+
+    Attributes
+    ----------
+    dimension : int
+        D, which is 2 or 3.
+    radii : array of shape (sizes,)
+        The possible radii b, with a mean of ½.
+    shares : array of shape (D + 1, sizes)
+        Row j is their cumulative distribution, weighted by b^j.
+    coefficients : array of shape (D + 1,)
+        V_D · C(D, j) · ⟨b^j⟩, where V_D is the volume of the unit ball.
+    """
+
     dimension: int
     radii: NDArray[np.float64]
-    shares: NDArray[np.float64]  # by power from 0 to D: cumulative, with radius^power as weight
-    coefficients: NDArray[np.float64]  # by power: V_D · C(D, power) · ⟨radius^power⟩
+    shares: NDArray[np.float64]
+    coefficients: NDArray[np.float64]
 
     def unpack(self, read: Any) -> Particle:
         return read.field(0), read.field(1), read.field(2), read.field(3)
 
     def draw(self, rng: Rng) -> Particle:
-        return 0.0, 0.0, 0.0, self.radii[place_of(uniform(rng), self.shares[0])]
+        return 0.0, 0.0, 0.0, self.radii[first_above(uniform(rng), self.shares[0])]
 
     def envelope(self, parent: Particle) -> float:
         volume = 0.0
@@ -44,14 +58,17 @@ class Balls(NamedTuple):
         return one_by_one(self, parent, tries, out, rng)
 
     def propose_one(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
-        """A neighbour of radius b comes with the weight (a + b)^D. Pick one of its terms."""
+        """Draw a neighbour, whose radius b has the weight (a + b)^D beside a parent of radius a.
+
+        Pick a term of the binomial expansion by its mean, and then b with that term's weight.
+        """
         pick, power = uniform(rng) * self.envelope(parent), 0
         for lower in range(self.dimension):
             pick -= _term(self, parent[3], lower)
             power += int(pick >= 0.0)
-        radius = self.radii[place_of(uniform(rng), self.shares[power])]
-        place = step(parent[:3], parent[3] + radius, in_unit_ball(self.dimension, rng))
-        return True, (*place, radius)
+        radius = self.radii[first_above(uniform(rng), self.shares[power])]
+        centre = step(parent[:3], parent[3] + radius, in_unit_ball(self.dimension, rng))
+        return True, (*centre, radius)
 
     def may_touch(self, particle: Particle, others: Particle) -> int:
         gap, reach = minus(others[:3], particle[:3]), others[3] + particle[3]

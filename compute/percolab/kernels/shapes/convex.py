@@ -17,13 +17,13 @@ from percolab.kernels.vectors import Vector, cross, dot, minus
 
 Matrix = tuple[Vector, Vector, Vector]
 
-_HALVINGS = 60
+_HALVINGS = 60  # more than the 53 bits of a float
 _PARALLEL = 1e-24  # the squared sine below which two edges give no direction
 
 
 @inline
 def body_axes(particle: Particle) -> Matrix:
-    """Its three unit axes."""
+    """Return the three unit axes of a body, from its quaternion (w, x, y, z)."""
     w, x, y, z = particle[3:7]
     return (
         (1.0 - 2.0 * (y * y + z * z), 2.0 * (x * y + w * z), 2.0 * (x * z - w * y)),
@@ -34,6 +34,7 @@ def body_axes(particle: Particle) -> Matrix:
 
 @inline
 def _form(particle: Particle, squares: Vector) -> Matrix:
+    """Return A = Σ aᵢ² uᵢuᵢᵀ, where `squares` are the aᵢ²."""
     u, v, w = body_axes(particle)
     x, y, z = (u[0], v[0], w[0]), (u[1], v[1], w[1]), (u[2], v[2], w[2])
     wide_x = x[0] * squares[0], x[1] * squares[1], x[2] * squares[2]
@@ -60,7 +61,7 @@ def _times(matrix: Matrix, vector: Vector) -> Vector:
 
 @inline
 def _solve(matrix: Matrix, vector: Vector) -> tuple[Vector, Any]:
-    """For a symmetric matrix: the solution times the determinant, and the determinant."""
+    """Solve a symmetric system without dividing: return det · solution, and det."""
     a, b, c = matrix
     first = cross(b, c)
     return _times((first, cross(c, a), cross(a, b)), vector), dot(a, first)
@@ -68,9 +69,20 @@ def _solve(matrix: Matrix, vector: Vector) -> tuple[Vector, Any]:
 
 @inline
 def ellipsoids_touch(first: Particle, second: Particle, squares: Vector) -> bool:
-    """Perram and Wertheim's test. For each λ, one point minimises λ μ₁ + (1 − λ) μ₂, where μ is
-    the squared factor by which an ellipsoid must grow to hold it. They touch unless that minimum
-    exceeds 1 for some λ. It is concave, with the slope μ₁ − μ₂."""
+    """Return whether two ellipsoids overlap, by Perram and Wertheim's contact function.
+
+    Let μᵢ(x) be the squared factor by which ellipsoid i must grow to hold the point x, and
+    F(λ) = min over x of λ μ₁ + (1 − λ) μ₂. They overlap unless F(λ) > 1 for some λ in [0, 1]. F is
+    concave, with the slope μ₁ − μ₂, so bisection finds its maximum. It stops early at an F above 1,
+    or at a point that lies in both.
+
+    Parameters
+    ----------
+    first, second : Particle
+        Centres and unit quaternions.
+    squares : Vector
+        The squared semi-axes of both.
+    """
     a, b, gap = _form(first, squares), _form(second, squares), minus(second[:3], first[:3])
     low, high = 0.0, 1.0
     for _ in range(_HALVINGS):
@@ -88,14 +100,25 @@ def ellipsoids_touch(first: Particle, second: Particle, squares: Vector) -> bool
 
 @inline
 def _depth(axes: Matrix, halves: Vector, direction: Vector) -> float:
-    """How far a cuboid extends from its centre along a direction."""
+    """Return how far a cuboid extends from its centre along a direction."""
     x, y, z = _times(axes, direction)
     return halves[0] * abs(x) + halves[1] * abs(y) + halves[2] * abs(z)
 
 
 @inline
 def cuboids_touch(first: Particle, second: Particle, halves: Vector) -> bool:
-    """They do unless a gap shows along the normal of a face, or across an edge of each."""
+    """Return whether two cuboids overlap, by the separating axis theorem.
+
+    They do unless their projections are apart along one of 15 directions: the 6 normals of their
+    faces, and the 9 cross products of an edge of each.
+
+    Parameters
+    ----------
+    first, second : Particle
+        Centres and unit quaternions.
+    halves : Vector
+        Half the edges of both.
+    """
     a, b, gap = body_axes(first), body_axes(second), minus(second[:3], first[:3])
     for trial in range(15):
         if trial < 6:
@@ -110,21 +133,39 @@ def cuboids_touch(first: Particle, second: Particle, halves: Vector) -> bool:
 
 @with_methods
 class Convex(NamedTuple):
-    """In the plane, bodies turn about z, and have some height that does not matter."""
+    """The `Shape` of equal ellipsoids or cuboids.
+
+    In the plane, bodies turn about z, and have some height that does not matter.
+
+    Attributes
+    ----------
+    dimension : int
+        2 or 3.
+    is_cuboid, aligned : bool
+        Whether the bodies are cuboids, and whether they are parallel or turned at random.
+    halves : Vector
+        The semi-axes of an ellipsoid, or half the edges of a cuboid.
+    squares : Vector
+        The squared semi-axes of the ellipsoid around the body.
+    padded : Vector
+        The same, made thick enough for the test in single precision.
+    largest : float
+        The largest product of semi-axes that an ellipsoid of centres can have.
+    """
 
     dimension: int
     is_cuboid: bool
     aligned: bool
-    halves: Vector  # its semi-axes
-    squares: Vector  # those of the ellipsoid around it
-    padded: Vector  # the same, thick enough for single precision
-    largest: float  # no ellipsoid of centres has a larger product of semi-axes
+    halves: Vector
+    squares: Vector
+    padded: Vector
+    largest: float
 
     def unpack(self, read: Any) -> Particle:
         return unpack_oriented(read)
 
     def draw(self, rng: Rng) -> Particle:
-        """Two points of a disk make a uniform point on the unit sphere in four dimensions."""
+        """Draw a uniform rotation: two points of a disk make a unit quaternion (Marsaglia)."""
         if self.aligned:
             return 0.0, 0.0, 0.0, 1.0, 0.0, 0.0, 0.0
         (w, z), (x, y) = in_disk(rng), in_disk(rng)
@@ -141,7 +182,11 @@ class Convex(NamedTuple):
         return one_by_one(self, parent, tries, out, rng)
 
     def propose_one(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
-        """The Cholesky factor maps the unit ball onto the ellipsoid of centres."""
+        """Try a neighbour: a random rotation, and a uniform point of its ellipsoid of centres.
+
+        The Cholesky factor of 2(A + B) maps the unit ball onto that ellipsoid. A rotation is kept
+        in proportion to the ellipsoid's volume, and the exact test then decides.
+        """
         turned = self.draw(rng)
         a, b, c = _blend(2.0, _form(parent, self.squares), 2.0, _form(turned, self.squares))
         xx = math.sqrt(a[0])
@@ -152,15 +197,16 @@ class Convex(NamedTuple):
         if uniform(rng) * self.largest > xx * yy * zz:
             return False, turned
         x, y, z = in_unit_ball(self.dimension, rng)
-        place = (
+        centre = (
             parent[0] + xx * x,
             parent[1] + yx * x + yy * y,
             parent[2] + zx * x + zy * y + zz * z,
         )
-        child = (*place, *turned[3:])
+        child = (*centre, *turned[3:])
         return self.touch(parent, child), child
 
     def may_touch(self, particle: Particle, others: Particle) -> int:
+        """Test r² ≤ 4 max aᵢ², and then rᵀ(A + B)⁻¹r ≤ 2, each with 1% of room for rounding."""
         gap = minus(others[:3], particle[:3])
         if not dot(gap, gap) <= 4.04 * max(self.padded):
             return 0

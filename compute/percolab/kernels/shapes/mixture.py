@@ -12,7 +12,17 @@ from percolab.kernels.vectors import Vector
 
 
 class LengthTable(NamedTuple):
-    """Possible lengths, with their cumulative shares by number and by length."""
+    """A discrete distribution of lengths.
+
+    Attributes
+    ----------
+    lengths : array of shape (lengths,)
+        The possible lengths.
+    by_number, by_length : arrays of shape (lengths,)
+        Their cumulative shares, as they are and weighted by length.
+    mean : float
+        The mean length by number.
+    """
 
     lengths: NDArray[np.float64]
     by_number: NDArray[np.float64]
@@ -21,19 +31,32 @@ class LengthTable(NamedTuple):
 
 
 class Alignment(NamedTuple):
-    """Directions at an angle θ to the director with weight exp(strength · cos²θ)."""
+    """A distribution of directions, with the weight exp(strength · cos²θ) at θ to the director.
 
-    strength: float  # infinite for parallel particles
-    largest_sine: float  # no two directions make an angle with a larger sine
-    # In space: steps of equal area above the weight, as a function of 1 − cosθ. Their edges, and
-    # by step the share of its height that lies below the weight throughout.
+    In space, directions are drawn by rejection under steps of equal area, which lie above the
+    weight as a function of 1 − cosθ.
+
+    Attributes
+    ----------
+    strength : float
+        0 for isotropic particles, and infinite for parallel ones.
+    largest_sine : float
+        No two directions make an angle with a larger sine.
+    edges : array of shape (steps + 1,)
+        The values of 1 − cosθ at which the steps begin and end.
+    surely_below : array of shape (steps,)
+        The share of each step's height that lies below the weight throughout.
+    """
+
+    strength: float
+    largest_sine: float
     edges: NDArray[np.float64]
     surely_below: NDArray[np.float64]
 
 
 @inline
-def place_of(share: float, shares: NDArray[np.float64]) -> int:
-    """The first of some ascending numbers that is larger, or else the last."""
+def first_above(share: float, shares: NDArray[np.float64]) -> int:
+    """Return the index of the first of the ascending `shares` above `share`, or else the last."""
     first, left = 0, len(shares)
     while left > 1:  # a binary search, without a branch that could not be predicted
         half = left >> 1
@@ -44,19 +67,20 @@ def place_of(share: float, shares: NDArray[np.float64]) -> int:
 
 @inline
 def draw_length(table: LengthTable, by_length: bool, rng: Rng) -> float:
+    """Draw a length, either by number or weighted by length."""
     shares = table.by_length if by_length else table.by_number
     share = uniform(rng) if len(shares) > 1 else 0.0
-    return table.lengths[np.uint64(place_of(share, shares))]
+    return table.lengths[np.uint64(first_above(share, shares))]
 
 
 @inline
 def _draw_cosine(alignment: Alignment, rng: Rng) -> float:
-    """Draw a point under the steps, until it lies under the weight."""
+    """Draw cosθ by rejection: take points under the steps until one lies under the weight."""
     while True:
-        place, height = uniform(rng) * len(alignment.surely_below), uniform(rng)
-        step = int(place)
+        position, height = uniform(rng) * len(alignment.surely_below), uniform(rng)
+        step = int(position)
         left, right = alignment.edges[step], alignment.edges[step + 1]
-        drop = left + (place - step) * (right - left)
+        drop = left + (position - step) * (right - left)
         if height < alignment.surely_below[step]:
             return 1.0 - drop
         fall = alignment.strength * (drop - left) * (2.0 - drop - left)
@@ -66,7 +90,7 @@ def _draw_cosine(alignment: Alignment, rng: Rng) -> float:
 
 @inline
 def draw_direction(alignment: Alignment, rng: Rng) -> Vector:
-    """A unit vector from the Maier–Saupe distribution; its sign means nothing."""
+    """Draw a unit vector from the Maier–Saupe distribution about x. Its sign means nothing."""
     x, y = in_disk(rng)
     square, strength = x * x + y * y, alignment.strength
     if strength == 0.0:
@@ -81,7 +105,7 @@ def draw_direction(alignment: Alignment, rng: Rng) -> Vector:
 
 @inline
 def draw_flat_direction(alignment: Alignment, rng: Rng) -> Vector:
-    """A unit vector in the plane, from the von Mises distribution of 2θ."""
+    """Draw a unit vector in the plane, from the von Mises distribution of 2θ, by rejection."""
     strength, largest = alignment.strength, alignment.largest_sine
     if strength == 0.0:
         x, y = in_disk(rng)

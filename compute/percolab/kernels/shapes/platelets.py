@@ -16,10 +16,11 @@ from percolab.kernels.vectors import Vector, across, cross, dot, minus, step
 
 @inline
 def _intersect(first: Particle, second: Particle) -> bool:
-    """The planes meet in a line, on which each disk has a chord; the chords must overlap.
+    """Return whether two disks intersect.
 
-    Lengths are multiplied by the sine of the angle between the planes, so that parallel disks
-    need no case of their own: they touch when they share a plane and are in reach.
+    Their planes meet in a line, on which each disk must have a chord, and the chords must overlap.
+    Lengths are multiplied by the sine of the angle between the planes, so that parallel disks need
+    no case of their own: they touch when they share a plane and are in reach.
     """
     (p, m, r), (q, n, s) = parts(first), parts(second)
     gap, line = minus(q, p), cross(m, n)
@@ -33,7 +34,13 @@ def _intersect(first: Particle, second: Particle) -> bool:
 
 @with_methods
 class Platelet(NamedTuple):
-    """Of radius 1."""
+    """The `Shape` of disks of radius 1 in space.
+
+    Attributes
+    ----------
+    alignment : Alignment
+        The distribution of their normals.
+    """
 
     alignment: Alignment
 
@@ -50,15 +57,21 @@ class Platelet(NamedTuple):
         return one_by_one(self, parent, tries, out, rng)
 
     def propose_one(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
-        """The centres that touch the parent lie within a flat cylinder around it."""
+        """Try a centre in a cylinder around the parent, of radius 2 and half height max sinγ.
+
+        No disk at an angle γ to the parent can touch it from outside that cylinder.
+        """
         centre, normal, _ = parts(parent)
         beside = step(centre, 2.0, across(normal, *in_disk(rng)))
-        place = step(beside, signed(rng) * self.alignment.largest_sine, normal)
-        child = (*place, *draw_direction(self.alignment, rng), 1.0)
+        position = step(beside, signed(rng) * self.alignment.largest_sine, normal)
+        child = (*position, *draw_direction(self.alignment, rng), 1.0)
         return _intersect(parent, child), child
 
     def may_touch(self, particle: Particle, others: Particle) -> int:
-        """The centres are in reach and either plane cuts the other disk, with room for rounding."""
+        """Test that the centres are in reach and each plane cuts the other disk.
+
+        The reach has 0.01 and the squares have 5% of room for rounding in single precision.
+        """
         (p, m, r), (q, n, s) = parts(particle), parts(others)
         gap, line, reach = minus(q, p), cross(n, m), s + (r + 0.01)
         room, first, second = dot(line, line) * 1.05 + 1e-10, dot(gap, n), dot(gap, m)

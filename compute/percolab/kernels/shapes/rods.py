@@ -18,6 +18,7 @@ _TIE = 1e-12  # parallel rods have no nearer edge: either is as likely
 
 @inline
 def parts(particle: Particle) -> tuple[Vector, Vector, Any]:
+    """Split a rod, stick or platelet into its centre, its unit vector and its size."""
     return particle[:3], particle[3:6], particle[6]
 
 
@@ -28,7 +29,7 @@ def _clamp(value: float, limit: float) -> float:
 
 @inline
 def squared_axis_distance(first: Particle, second: Particle) -> float:
-    """The squared distance between two segments, which may be parallel or points."""
+    """Return the squared distance between the axes of two rods, which may be parallel or points."""
     (p, u, g), (q, v, h) = parts(first), parts(second)
     gap, normal = minus(q, p), cross(u, v)
     sine_squared = dot(normal, normal)
@@ -42,18 +43,33 @@ def squared_axis_distance(first: Particle, second: Particle) -> float:
 
 @inline
 def unpack_oriented(read: Any) -> Particle:
+    """Implement `Shape.unpack` for a particle of seven numbers."""
     centre = read.field(0), read.field(1), read.field(2)
     return (*centre, read.field(3), read.field(4), read.field(5), read.field(6))
 
 
 @inline
 def axis_half_extent(particle: Particle) -> Vector:
+    """Implement `Shape.half_extent` for a particle whose skeleton is a segment."""
     _, u, h = parts(particle)
     return abs(u[0]) * h, abs(u[1]) * h, abs(u[2]) * h
 
 
 @with_methods
 class Rod(NamedTuple):
+    """The `RoundShape` of spherocylinders of unit diameter.
+
+    Two with axes of lengths L₁ and L₂ at an angle γ exclude the volume 2 L₁ L₂ sinγ + π
+    (L₁ + L₂) + 4π/3 (Onsager). `envelope` is its mean over L₂, at the largest sinγ.
+
+    Attributes
+    ----------
+    lengths : LengthTable
+        The distribution of the axes' lengths.
+    alignment : Alignment
+        The distribution of their directions.
+    """
+
     lengths: LengthTable
     alignment: Alignment
 
@@ -75,10 +91,12 @@ class Rod(NamedTuple):
         return one_by_one(self, parent, tries, out, rng)
 
     def propose_one(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
-        """The centres that touch the parent fill a parallelogram, thickened by 1.
+        """Try a neighbour. The centres that touch the parent fill a parallelogram, thickened by 1.
 
-        That body is a slab, a cylinder along either axis (split between opposite edges) and a
-        ball (split between the corners). Pick one by its volume, then a point in it.
+        That body is a slab, a cylinder along either axis (split between opposite edges) and a ball
+        (split between the corners). Pick one by its volume, then a point in it. The slab and the
+        neighbour's cylinder grow with its length, which is then drawn with that weight. The slab is
+        accepted in proportion to sinγ.
         """
         centre, u, g = parts(parent)
         slab = 4 * g * self.lengths.mean * self.alignment.largest_sine
@@ -107,7 +125,11 @@ class Rod(NamedTuple):
         return True, (*step(step(step(centre, s * g, u), t * h, v), 1.0, offset), *v, h)
 
     def may_touch(self, particle: Particle, others: Particle) -> int:
-        """The centres are in reach and the infinite lines pass within 1, with room for rounding."""
+        """Test that the centres are in reach and the infinite lines pass within 1.
+
+        The reach has 0.01 and the squares have 5% of room for rounding in single precision. The
+        term in 10⁻¹¹ gives room to nearly parallel rods, whose normal is mostly rounding.
+        """
         (p, u, g), (q, v, h) = parts(particle), parts(others)
         gap, normal, reach = minus(q, p), cross(v, u), h + (g + 1.01)
         height, square = dot(gap, normal), dot(gap, gap)

@@ -12,7 +12,13 @@ from percolab.kernels.vectors import Vector, dot, minus
 
 @with_methods
 class Sphere(NamedTuple):
-    """In two or three dimensions. A particle is its centre."""
+    """The `RoundShape` of disks or spheres of unit diameter. A particle is its centre.
+
+    Attributes
+    ----------
+    dimension : int
+        2 or 3.
+    """
 
     dimension: int
 
@@ -23,6 +29,7 @@ class Sphere(NamedTuple):
         return float(1 << self.dimension)
 
     def propose(self, parent: Particle, tries: int, out: Block, rng: Rng) -> int:
+        """Try points of the cube [−1, 1]^D around the parent, and accept those in the unit ball."""
         x, y, z = points_in_cube(random_bits(rng))
         z = z * (self.dimension - 2)
         store_all(out, 0, x + parent[0])
@@ -62,7 +69,17 @@ class Sphere(NamedTuple):
 
 @with_methods
 class Hypersphere(NamedTuple):
-    """In four to eight dimensions. A particle is its centre, padded with zeros to eight."""
+    """The `Shape` of spheres of unit diameter in higher dimensions.
+
+    A particle is its centre, padded with zeros to eight coordinates.
+
+    Attributes
+    ----------
+    dimension : int
+        D, from 4 to 8.
+    excluded_volume : float
+        The volume of the unit ball.
+    """
 
     dimension: int
     excluded_volume: float
@@ -77,6 +94,7 @@ class Hypersphere(NamedTuple):
         return one_by_one(self, parent, tries, out, rng)
 
     def propose_one(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
+        """Draw a point of the unit ball: the direction of D normal numbers, at radius u^(1/D)."""
         a, b = two_normals(rng)
         c, d = two_normals(rng)
         e, f = two_normals(rng) if self.dimension > 4 else (0.0, 0.0)

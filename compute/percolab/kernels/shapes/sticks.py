@@ -25,7 +25,11 @@ def _area(a: Vector, b: Vector) -> Any:
 
 @inline
 def _cross(first: Particle, second: Particle, slack: float) -> Any:
-    """Each stick's line passes between the other's ends. Collinear sticks must be in reach too."""
+    """Test whether two sticks cross: each one's line passes between the other's ends.
+
+    Collinear sticks must be in reach too. `slack` widens or narrows the squared bounds by that
+    share; 5% is ample for rounding in single precision.
+    """
     (p, u, g), (q, v, h) = parts(first), parts(second)
     gap, sine, reach = minus(q, p), _area(v, u), h + g
     to_second, to_first, square = _area(gap, v), _area(gap, u), dot(gap, gap)
@@ -39,6 +43,16 @@ def _cross(first: Particle, second: Particle, slack: float) -> Any:
 
 @with_methods
 class Stick(NamedTuple):
+    """The `Shape` of sticks in the plane. Lengths L₁ and L₂ at an angle γ exclude L₁ L₂ sinγ.
+
+    Attributes
+    ----------
+    lengths : LengthTable
+        The distribution of their lengths.
+    alignment : Alignment
+        The distribution of their directions.
+    """
+
     lengths: LengthTable
     alignment: Alignment
 
@@ -59,7 +73,11 @@ class Stick(NamedTuple):
         return one_by_one(self, parent, tries, out, rng)
 
     def propose_one(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
-        """The centres that touch the parent fill the parallelogram of the two sticks."""
+        """Try a neighbour. The centres that touch the parent fill the two sticks' parallelogram.
+
+        By its area, the length is drawn weighted by length, and the try is accepted in proportion
+        to sinγ.
+        """
         centre, u, g = parts(parent)
         v, h = draw_flat_direction(self.alignment, rng), draw_length(self.lengths, True, rng) / 2
         accepted = uniform(rng) * self.alignment.largest_sine < abs(_area(u, v))
