@@ -7,7 +7,7 @@ import time
 import psutil
 from playwright.sync_api import BrowserContext, expect
 
-from benchmarks.timing import earlier_version, report
+from benchmarks.timing import report
 from percolab_dashboard.pages.filler.entry import EXAMPLES
 from percolab_dashboard.warmup import warm
 from tests.driving import Tab, chromium, numbers, served
@@ -58,20 +58,14 @@ def change_of_model(tab: Tab, model: str) -> float:
     return seconds
 
 
-def compare_changes(browser: BrowserContext, url: str) -> None:
-    """By turns with the released version. Each round has other orders, so reuses no curves."""
-    delays: tuple[list[float], list[float]] = [], []
-    with earlier_version() as earlier, served(env=earlier) as old:
-        for orders in ("1,2,3,4", "2,3,4", "1,3,4"):
-            tabs = [Tab(browser, at).open(f"orders={orders}").settle() for at in (old.url, url)]
-            for model in ("Rods", "Sticks", "Platelets"):
-                for tab, own in zip(tabs, delays, strict=True):
-                    own.append(change_of_model(tab, model))
-            for tab in tabs:
-                tab.page.close()
-    before, now = map(statistics.median, delays)
-    figure = f"{now / before:.2f}× ({now:.2f} s, {before:.2f} s)"
-    report("Change of model to all four curves", figure, "at most 1.3×")
+def time_changes(browser: BrowserContext, url: str) -> None:
+    """Each round has other orders, so it reuses no curves."""
+    delays = []
+    for orders in ("1,2,3,4", "2,3,4", "1,3,4"):
+        tab = Tab(browser, url).open(f"orders={orders}").settle()
+        delays += [change_of_model(tab, model) for model in ("Rods", "Sticks", "Platelets")]
+        tab.page.close()
+    report("Change of model to all four curves", f"{statistics.median(delays):.2f} s")
 
 
 def time_dragging(browser: BrowserContext, url: str) -> None:
@@ -115,7 +109,7 @@ def _has_answer(rows: dict[str, list[str]]) -> bool:
 def main() -> None:
     warm()
     with served() as server, chromium() as browser:
-        compare_changes(browser, server.url)
+        time_changes(browser, server.url)
         time_dragging(browser, server.url)
         time_fillers(browser, server.url)
 

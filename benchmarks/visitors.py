@@ -1,6 +1,4 @@
-"""What a visitor costs the server, and how long a class waits; beside an earlier version.
-
-    python -m benchmarks.visitors [COMMIT]
+"""What a visitor costs the server, and how long a class waits.
 
 Thirty browsers would need the cores themselves, so these visitors only speak Bokeh's protocol. They
 send what a browser sends, and wait until all four curves have arrived.
@@ -11,7 +9,6 @@ import json
 import re
 import statistics
 import subprocess
-import sys
 import time
 import uuid
 
@@ -19,11 +16,12 @@ import psutil
 from tornado.httpclient import AsyncHTTPClient, HTTPRequest
 from tornado.websocket import WebSocketClientConnection, websocket_connect
 
-from benchmarks.timing import earlier_version, report
+from benchmarks.timing import report
+from percolab_dashboard.warmup import warm
 from tests.driving import SERVE, served
 
 CLASS = 30
-FOURTH_CURVE = re.compile(r'"value":"k = 4"|&gt;k = 4&lt;')  # in either version's legend
+FOURTH_CURVE = re.compile(r'"value":"k = 4"|&gt;k = 4&lt;')  # in a legend
 
 
 def components(content: object, kind: str) -> list[str]:
@@ -86,18 +84,16 @@ def wait_until_idle(server: psutil.Process) -> None:
             return
 
 
-async def visitor_costs(servers: list[subprocess.Popen]) -> list[float]:
-    """The servers take turns, since a machine's speed drifts. The first visit is the lecturer's."""
-    costs: list[list[float]] = [[] for _ in servers]
+async def visitor_cost(server: subprocess.Popen) -> float:
+    """The median over seven visits. One more comes first, which is the lecturer's."""
+    process, staying, costs = psutil.Process(server.pid), [], []
     for _ in range(8):
-        for server, own in zip(servers, costs, strict=True):
-            process, staying = psutil.Process(server.pid), []
-            before = processor_seconds(process)
-            await visit(server.url, staying)
-            own.append(processor_seconds(process) - before)
-            wait_until_idle(process)
-            staying.pop().close()
-    return [statistics.median(own[1:]) for own in costs]
+        before = processor_seconds(process)
+        await visit(server.url, staying)
+        costs.append(processor_seconds(process) - before)
+        wait_until_idle(process)
+        staying.pop().close()
+    return statistics.median(costs[1:])
 
 
 async def class_waits(server: subprocess.Popen) -> list[float]:
@@ -106,19 +102,13 @@ async def class_waits(server: subprocess.Popen) -> list[float]:
 
 
 def main() -> None:
-    with (
-        earlier_version(*sys.argv[1:]) as earlier,
-        served(env=earlier) as old,
-        served([*SERVE, "--processes", "2"]) as new,
-    ):
-        cost_before, cost = asyncio.run(visitor_costs([old, new]))
-        figure = f"{cost / cost_before:.2f}× ({cost:.2f} s, {cost_before:.2f} s)"
-        report("Processor time of a visitor, up to the curves", figure, "at most 0.5×")
-        waits, waits_before = asyncio.run(class_waits(new)), asyncio.run(class_waits(old))
+    warm()
+    with served([*SERVE, "--processes", "2"]) as server:
+        cost = asyncio.run(visitor_cost(server))
+        report("Processor time of a visitor, up to the curves", f"{cost:.2f} s")
+        waits = asyncio.run(class_waits(server))
     for name, pick in (("last", max), ("median", statistics.median)):
-        now, before = pick(waits), pick(waits_before)
-        figure = f"{before / now:.1f}× sooner ({now:.1f} s, {before:.1f} s)"
-        report(f"The {name} of {CLASS} visitors at once", figure, "3× for the last")
+        report(f"The {name} of {CLASS} visitors at once", f"{pick(waits):.1f} s")
 
 
 if __name__ == "__main__":

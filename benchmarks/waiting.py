@@ -1,30 +1,16 @@
-"""Start-up, the sampler and broad spreads, by turns with an earlier version.
-
-python -m benchmarks.waiting [COMMIT]
-"""
+"""How long a user waits: for start-up, for the first use, and for broad spreads of length."""
 
 import os
 import statistics
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from functools import partial
 
-from benchmarks.timing import earlier_version, report, seconds
+from benchmarks.timing import report, seconds
 from percolab_dashboard.warmup import warm
 
-Environment = Mapping[str, str]
-
-# The whole call on one core, scaled to the error that was asked for.
-SAMPLER = """
-import time, percolab
-spheres = percolab.Spheres()
-spheres.threshold({order}, "half-space", max_seconds=0.01)
-started = time.perf_counter()
-root = spheres.threshold({order}, "half-space", rtol={rtol}, seed={seed}, workers=1).roots[0]
-print((time.perf_counter() - started) * (root.stderr / root.value / {rtol}) ** 2)
-"""
 # On all cores, until the error first falls to this.
 SPREAD = """
 import os, time, percolab
@@ -41,41 +27,35 @@ method(seed={seed}, max_seconds=300, progress=watch)
 """
 
 
-def command(words: str, environment: Environment, turn: int) -> float:
+def command(words: str, turn: int, **variables: str) -> float:
     run = [sys.executable, "-m", "percolab", *words.split()]
-    return seconds(partial(subprocess.check_output, run, env=environment), 1)
+    return seconds(partial(subprocess.check_output, run, env=os.environ | variables), 1)
 
 
-def first_use(words: str, environment: Environment, turn: int) -> float:
+def first_use(words: str, turn: int) -> float:
     with tempfile.TemporaryDirectory() as empty:
-        return command(words, {**environment, "NUMBA_CACHE_DIR": empty}, turn)
+        return command(words, turn, NUMBA_CACHE_DIR=empty)
 
 
-def script(code: str, environment: Environment, turn: int, **fields: object) -> float:
-    run = [sys.executable, "-c", code.format(seed=turn, **fields)]
-    return float(subprocess.check_output(run, env=environment))
+def script(code: str, turn: int, **fields: object) -> float:
+    return float(subprocess.check_output([sys.executable, "-c", code.format(seed=turn, **fields)]))
 
 
 RODS = "Rods(aspect_ratio=100, length_spread=1).simulate"
 STICKS = "Sticks(length_spread=2).estimate"
-CASES: list[tuple[str, Callable[[Environment, int], float], int, str]] = [
-    ("--help", partial(command, "--help"), 5, "4×"),
-    ("threshold spheres", partial(command, "threshold spheres"), 7, "1.5×"),
-    ("The same on first use", partial(first_use, "threshold spheres"), 5, "1.5×"),
-    ("Half-space spheres, k = 4", partial(script, SAMPLER, order=4, rtol=3e-4), 5, "1.5×"),
-    ("Half-space spheres, k = 16", partial(script, SAMPLER, order=16, rtol=2e-4), 5, "1.5×"),
-    (f"{RODS} to 2.3%", partial(script, SPREAD, method=RODS, error=0.023), 3, "5×"),
-    (f"{STICKS} to 2.2%", partial(script, SPREAD, method=STICKS, error=0.022), 3, "5×"),
+CASES: list[tuple[str, Callable[[int], float], int]] = [
+    ("--help", partial(command, "--help"), 5),
+    ("threshold spheres", partial(command, "threshold spheres"), 7),
+    ("The same on first use", partial(first_use, "threshold spheres"), 3),
+    (f"{RODS} to 2.3%", partial(script, SPREAD, method=RODS, error=0.023), 3),
+    (f"{STICKS} to 2.2%", partial(script, SPREAD, method=STICKS, error=0.022), 3),
 ]
 
 
 def main() -> None:
     warm()
-    with earlier_version(*sys.argv[1:]) as earlier:
-        for name, measure, turns, target in CASES:
-            pairs = [(measure(earlier, turn), measure(os.environ, turn)) for turn in range(turns)]
-            before, now = map(statistics.median, zip(*pairs, strict=True))
-            report(name, f"{before / now:.1f}× ({now:.2f} s, {before:.2f} s)", target)
+    for name, measure, turns in CASES:
+        report(name, f"{statistics.median(map(measure, range(turns))):.2f} s")
 
 
 if __name__ == "__main__":
