@@ -4,22 +4,26 @@ NEWEST := 3.15
 BIN := $(VENV)/bin
 BROWSERS := chromium-headless-shell chromium chromium-browser google-chrome
 
-.PHONY: run test quick lint browser kernels bench validate validate-uneven test-newest
+.PHONY: run test quick lint browser kernels bench validate validate-tables validate-uneven test-newest
 
 run: $(VENV)/run.ready
 	$(BIN)/percolab serve $(ARGS)
 
 test: $(VENV)/test.ready
 	$(MAKE) --jobs 3 lint browser kernels
-	$(BIN)/pytest --numprocesses 2 --dist worksteal $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not tables" $(ARGS)
 
 quick: $(VENV)/test.ready
 	$(BIN)/ruff check .
-	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow" $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not slow and not tables" $(ARGS)
 
 validate:
+	$(MAKE) validate-tables
 	$(MAKE) validate-uneven
 	$(MAKE) test-newest
+
+validate-tables: $(VENV)/test.ready kernels
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m tables $(ARGS)
 
 validate-uneven: $(VENV)/test.ready
 	$(BIN)/python -m validation.uneven

@@ -1,6 +1,10 @@
-"""Values that were computed independently, and published ones."""
+"""Values that were computed independently, and published ones.
+
+`make test` takes one row of each family, and `make validate-tables` all the others.
+"""
 
 import re
+from collections import defaultdict
 from pathlib import Path
 
 import numpy as np
@@ -44,7 +48,28 @@ def name(row):
     )
 
 
-@pytest.mark.parametrize("row", [row for row in CHECKS if row["quantity"] != "threshold"], ids=name)
+def over_table(rows, family):
+    """Parametrise a test by `row`. All but the middle row of each family are marked `tables`."""
+    families = defaultdict(list)
+    for row in rows:
+        families[family(row)].append(row)
+    kept = [members[len(members) // 2] for members in families.values()]
+    cases = [pytest.param(row, marks=() if row in kept else pytest.mark.tables) for row in rows]
+    return pytest.mark.parametrize("row", cases, ids=name)
+
+
+def system(row):
+    """Name a row's model, and for a lattice also its space and what is occupied."""
+    if row["model"] != "lattice":
+        return row["model"]
+    space = re.search("directed|hypercubic|cubic|bcc|fcc|diamond|$", row["parameters"])[0]
+    return re.sub("bcc|fcc|diamond", "cubic", space), row["parameters"].split()[-1]
+
+
+@over_table(
+    [row for row in CHECKS if row["quantity"] != "threshold"],
+    lambda row: tuple(row[key] for key in ("model", "quantity", "mode", "layers", "method")),
+)
 def test_check_value(row):
     model = model_of(row)
     if row["quantity"] == "root":
@@ -63,7 +88,7 @@ def test_check_value(row):
     )
 
 
-@pytest.mark.parametrize("row", thresholds(lambda row: row["unit"] == "B"), ids=name)
+@over_table(thresholds(lambda row: row["unit"] == "B"), system)
 def test_rod_thresholds_by_both_routes_and_in_the_shipped_table(row):
     model = model_of(row)
     table = percolab.simulated_rods().set_index("aspect_ratio")
@@ -72,10 +97,10 @@ def test_rod_thresholds_by_both_routes_and_in_the_shipped_table(row):
         assert value * model.excluded_volume == pytest.approx(row["value"], rel=0.01)
 
 
-@pytest.mark.parametrize(("place", "method"), [(0, "estimate"), (2, "simulate"), (4, "simulate")])
-def test_hard_cores(place, method):
+@pytest.mark.parametrize(("index", "method"), [(0, "estimate"), (2, "simulate"), (4, "simulate")])
+def test_hard_cores(index, method):
     """`python -m benchmarks.accuracy` takes every row by both routes, and more precisely."""
-    row = thresholds(lambda row: "core" in row["parameters"])[place]
+    row = thresholds(lambda row: "core" in row["parameters"])[index]
     model = model_of(row)
     sizes = (
         [model.boxes().checked(None)[0] * n for n in (1.5, 2.5)] if method == "simulate" else None
@@ -84,9 +109,7 @@ def test_hard_cores(place, method):
     assert result.value == pytest.approx(row["value"], rel=0.01)
 
 
-@pytest.mark.parametrize(
-    "row", thresholds(lambda row: re.search("diameters|connection", row["parameters"])), ids=name
-)
+@over_table(thresholds(lambda row: re.search("diameters|connection", row["parameters"])), system)
 def test_mixed_sizes_and_connections(row):
     """`python -m benchmarks.accuracy` takes both routes, and more precisely."""
     result = model_of(row).estimate(rtol=0.006)
@@ -100,7 +123,7 @@ def test_the_shipped_rod_table_is_precise_and_wide():
     assert (table.stderr / table.value).max() <= 0.003
 
 
-@pytest.mark.parametrize("row", PUBLISHED, ids=name)
+@over_table(PUBLISHED, system)
 def test_every_bound_lies_below_the_published_threshold(row):
     model = model_of(row)
     results = [*model.threshold(rtol=0.005).roots, *model.criteria().values()]
@@ -113,18 +136,17 @@ def test_every_bound_lies_below_the_published_threshold(row):
 @pytest.mark.parametrize(
     ("model", "tolerance"),
     [
-        *(
-            (Lattice(name=name, occupy=occupy), 0.003)
-            for name in ("square", "cubic")
-            for occupy in ("bond", "site")
-        ),
+        (Lattice(name="square", occupy="bond"), 0.003),
+        (Lattice(name="cubic", occupy="site"), 0.003),
+        pytest.param(Lattice(name="square", occupy="site"), 0.003, marks=pytest.mark.tables),
+        pytest.param(Lattice(name="cubic", occupy="bond"), 0.003, marks=pytest.mark.tables),
         (Lattice(name="3.4.6.4", occupy="site"), 0.006),
         (Lattice(name="hypercubic-6"), 0.01),
         (Lattice(directed=True), 0.01),
         (Cuboids(), 0.01),
-        (LongRange(sigma=1.1), 0.01),
+        pytest.param(LongRange(sigma=1.1), 0.01, marks=pytest.mark.tables),
         (LongRange(sigma=1.5), 0.01),
-        (LongRange(sigma=1.8), 0.03),
+        pytest.param(LongRange(sigma=1.8), 0.03, marks=pytest.mark.tables),
     ],
     ids=repr,
 )
@@ -134,7 +156,7 @@ def test_estimates_meet_published_values(model, tolerance):
     assert result.value == pytest.approx(truth, abs=3 * result.stderr)
 
 
-@pytest.mark.parametrize("row", [row for row in LATTICES if model_of(row).can_simulate], ids=name)
+@over_table([row for row in LATTICES if model_of(row).can_simulate], system)
 def test_simulation_of_every_lattice(row):
     result = model_of(row).simulate(rtol=0.002)
     assert result.value == pytest.approx(row["value"], abs=3.5 * result.stderr)
