@@ -1,23 +1,28 @@
-"""Mends for Panel 1.9 and its Material widgets, through their private parts."""
+"""Mends for faults of Panel, its Material widgets and Bokeh, through their private parts.
+
+Each mend does nothing if it does not find the parts that it knows.
+"""
 
 # ruff: noqa: SLF001
 
 import logging
+import socket
 import traceback
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cache, partial
+from importlib import import_module
+from typing import Any
 
 import panel_material_ui as pmui
-from bokeh.document import Document
 from bokeh.util.warnings import BokehUserWarning
-from panel.io import document as panel_document
 from tornado import netutil
 from tornado.websocket import WebSocketClosedError
 
 from percolab_dashboard.component import source_of
 
-# For a `pmui.Page`: its usual HTML, with the mends for the browser.
+# For a `pmui.Page`: its usual HTML, with the mend for the browser.
 TEMPLATE = (
     '{% extends "base.html" %}{% block resources %}{{ super() }}{% raw %}'
     f"<script>{{\n{source_of('mends.js')}}}</script>"
@@ -33,29 +38,28 @@ def keep_updates_flowing() -> None:
     earlier task that is still waiting on the socket then lowers that flag, and the new task,
     finding it down, sends nothing. If no update follows, the page shows "Sampling…" for ever.
     """
-    if not all(
-        hasattr(panel_document, n) for n in ("_dispatch_msgs", "_WRITE_MSGS", "_WRITE_BLOCK")
-    ):
-        return  # a later Panel, with another queue
-    dispatch = panel_document._dispatch_msgs
+    with suppress(ImportError, AttributeError):  # Panel 1.11 has another queue, for one
+        module: Any = import_module("panel.io.document")
+        dispatch, queues, flags = module._dispatch_msgs, module._WRITE_MSGS, module._WRITE_BLOCK
 
-    async def dispatch_whatever_is_queued(document: Document) -> None:
-        if document in panel_document._WRITE_MSGS:
-            panel_document._WRITE_BLOCK[document] = True
-        await dispatch(document)
+        async def dispatch_whatever_is_queued(*arguments: Any, **keywords: Any) -> None:
+            with suppress(LookupError, TypeError):
+                if (document := arguments[0]) in queues:
+                    flags[document] = True
+            await dispatch(*arguments, **keywords)
 
-    panel_document._dispatch_msgs = dispatch_whatever_is_queued
+        module._dispatch_msgs = dispatch_whatever_is_queued
 
 
 @cache
 def allow_echoes() -> None:
-    """A widget that speaks as soon as it appears is sent back whole. Bokeh warns for nothing."""
+    """Silence Bokeh's needless warning when a widget that has just appeared is sent back whole."""
     warnings.filterwarnings("ignore", "reference already known", BokehUserWarning)
 
 
 @cache
 def let_tabs_close() -> None:
-    """A tab that closes while a message is on its way, in either direction, is no error.
+    """Log no error if a tab closes while a message is on its way, in either direction.
 
     If Bokeh's ping finds it gone, the connection loses its session before it has handled the rest.
     """
@@ -65,20 +69,31 @@ def let_tabs_close() -> None:
 
 def _is_about_an_open_tab(record: logging.LogRecord) -> bool:
     _, error, trace = record.exc_info or (None, None, None)
-    places = [frame.f_code.co_qualname for frame, _ in traceback.walk_tb(trace)]
-    has_no_session = places[-1:] == ["ServerConnection.session"]
+    functions = [frame.f_code.co_qualname for frame, _ in traceback.walk_tb(trace)]
+    has_no_session = functions[-1:] == ["ServerConnection.session"]
     return not (has_no_session or isinstance(error, WebSocketClosedError))
 
 
-def share_the_port() -> None:
+def share_the_port() -> bool:
     """Let each process listen by itself, so that Linux deals the connections out evenly.
 
     Bokeh has no option for it. With its one socket for all, an idle process takes a whole class.
+
+    Returns
+    -------
+    bool
+        Whether Bokeh's sockets can now share a port. If not, only one process may listen.
     """
-    netutil.bind_sockets = partial(netutil.bind_sockets, reuse_port=True)
+    with suppress(ImportError, AttributeError, TypeError, ValueError, OSError):
+        netutil.bind_sockets = partial(netutil.bind_sockets, reuse_port=True)
+        [probe], _ = import_module("bokeh.server.server").bind_sockets("127.0.0.1", 0)
+        with probe:
+            return bool(probe.getsockopt(socket.SOL_SOCKET, socket.SO_REUSEPORT))
+    return False
 
 
 def on_empty_file(widget: pmui.FileInput, callback: Callable[[], None]) -> None:
-    """An empty file sends no chunk, so the widget would pass it over in silence."""
-    flush = widget._flush_buffer
-    widget._flush_buffer = lambda: flush() if widget._buffer else callback()
+    """Call back if the user picks an empty file, which the widget would pass over in silence."""
+    with suppress(AttributeError):
+        flush = widget._flush_buffer
+        widget._flush_buffer = lambda: flush() if getattr(widget, "_buffer", True) else callback()

@@ -52,8 +52,10 @@ def serve(
     gc.freeze()
     gc.set_threshold(20_000)
     parent = os.getpid()
+    if processes > 1 and not share_the_port():
+        print("This Bokeh cannot share a port, so one process serves everyone", file=sys.stderr)
+        processes = 1
     if processes > 1:
-        share_the_port()
         fork_processes(processes)  # only the children return
     server = pn.serve(
         create_app,

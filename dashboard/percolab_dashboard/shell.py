@@ -22,7 +22,6 @@ from percolab_dashboard.panel_mends import (
     keep_updates_flowing,
     let_tabs_close,
 )
-from percolab_dashboard.remembering import remember_by_class
 from percolab_dashboard.text import Text
 from percolab_dashboard.warmup import start_warming
 
@@ -190,7 +189,6 @@ def create_app() -> pmui.Page:
         keep_updates_flowing()
         allow_echoes()
         let_tabs_close()
-        remember_by_class()
         start_warming()
     # Panel sets this while it writes the HTML, which another process may have done. Without it,
     # styles come from the internet.
