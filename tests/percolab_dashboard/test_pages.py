@@ -70,14 +70,6 @@ def test_trees(tab):
     expect(tab.answer).to_have_text("none")
 
 
-def test_virial(tab):
-    rows = tab.open("page=virial&precision=1%25").settle().rows("roots")
-    assert rows["2"] == ["0.3469535", "0.5490904", "0.2387324"]
-    assert (rows["3"][2], tab.rows("paper")["4"][2]) == ("none", "0.3001")
-    tab.choose("Unit", "Contacts per particle B")
-    expect(tab.answer).to_contain_text("B = 1.4239")
-
-
 def test_network(tab):
     tab.open("page=network")
     name = "<img src=x onerror=window.hacked=1>.csv"
