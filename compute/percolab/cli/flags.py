@@ -50,7 +50,7 @@ def _add_server(serve: argparse.ArgumentParser) -> None:
     serve.add_argument(
         "--processes",
         metavar="N",
-        help="default: 1, or on a shared Linux server one a core, up to 4",
+        help="default: 1, or on a shared Linux server one a processor, up to 4",
     )
     serve.add_argument("--prefix", default="", metavar="PATH", help="serve it under this path")
 

@@ -213,7 +213,7 @@ def tally_contacts(
     levels: NDArray[np.int64],
     ball_layers: bool,
     orders: NDArray[np.int64],
-    rises: NDArray[np.float64],
+    increments: NDArray[np.float64],
 ) -> None:
     """Tally X_k for a graph that is given whole, whose node 0 is the origin.
 
@@ -231,7 +231,7 @@ def tally_contacts(
         Whether to use `tally_ball_layers` or `tally_graph_layers`.
     orders : array of shape (orders,)
         The values of k, ascending.
-    rises : array of shape (orders, levels)
+    increments : array of shape (orders, levels)
         The increments of X_k are added to it.
     """
     restart(cluster)
@@ -241,6 +241,6 @@ def tally_contacts(
         add_arc(cluster, contacts[row, 0], contacts[row, 1], levels[row])
         add_arc(cluster, contacts[row, 1], contacts[row, 0], levels[row])
     if ball_layers:
-        tally_ball_layers(cluster, orders, rises)
+        tally_ball_layers(cluster, orders, increments)
     else:
-        tally_graph_layers(cluster, orders, rises)
+        tally_graph_layers(cluster, orders, increments)

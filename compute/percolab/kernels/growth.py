@@ -55,7 +55,7 @@ class Wall(NamedTuple):
         Whether a particle is behind it only if its whole skeleton is, or already if its centre is.
     """
 
-    place: float
+    position: float
     by_extent: bool
 
 
@@ -165,7 +165,9 @@ def _grow(
             while lanes:
                 child = proposed(proposals, shape, lowest_bit(lanes))
                 lanes &= lanes - 1
-                before_wall = child[0] + wall.by_extent * shape.half_extent(child)[0] >= wall.place
+                before_wall = (
+                    child[0] + wall.by_extent * shape.half_extent(child)[0] >= wall.position
+                )
                 if before_wall and not _adopt(scratch, shape, child, parent, grid, rng):
                     return False
         parent += 1
@@ -182,7 +184,7 @@ def grow_particles(
     samples: int,
     rng: Rng,
     stop: NDArray[np.bool_],
-    rises: NDArray[np.float64],
+    increments: NDArray[np.float64],
 ) -> int:
     """Sample X_k with graph layers, by growing clusters of penetrable particles breadth first.
 
@@ -198,7 +200,7 @@ def grow_particles(
         The work space.
     grid, samples, rng, stop
         See `percolab.kernels`.
-    rises : array of shape (orders, levels)
+    increments : array of shape (orders, levels)
         Each sample adds its increments of X_k.
 
     Returns
@@ -212,6 +214,6 @@ def grow_particles(
             return FULL
         if stop[0]:
             break
-        tally_graph_layers(scratch.cluster, orders, rises)
+        tally_graph_layers(scratch.cluster, orders, increments)
         work += scratch.cluster.used[0]
     return work

@@ -209,7 +209,7 @@ def invade(
     samples: int,
     rng: Rng,
     stop: NDArray[np.bool_],
-    rises: NDArray[np.float64],
+    increments: NDArray[np.float64],
 ) -> int:
     """Sample X_k with ball layers, by growing clusters of penetrable particles by invasion.
 
@@ -225,7 +225,7 @@ def invade(
         The work space.
     grid, samples, rng, stop
         See `percolab.kernels`.
-    rises : array of shape (orders, levels)
+    increments : array of shape (orders, levels)
         Each sample adds its increments of X_k.
 
     Returns
@@ -235,7 +235,7 @@ def invade(
     """
     work, cluster, order, lower_orders = 0, space.cluster, orders[-1], orders[:-1]
     for _ in range(samples):
-        if not _invade(shape, ball, order, grid, space, rng, stop, rises[-1]):
+        if not _invade(shape, ball, order, grid, space, rng, stop, increments[-1]):
             return FULL
         if stop[0]:
             break
@@ -256,5 +256,5 @@ def invade(
                 add_arc(cluster, node, parent, space.appears[parent])
             if node and cluster.shell[parent] < lower_orders[-1]:
                 add_arc(cluster, parent, node, space.appears[node])
-        tally_ball_layers(cluster, lower_orders, rises)
+        tally_ball_layers(cluster, lower_orders, increments)
     return work

@@ -199,7 +199,7 @@ def grow_on_lattice(
     samples: int,
     rng: Rng,
     stop: NDArray[np.bool_],
-    rises: NDArray[np.float64],
+    increments: NDArray[np.float64],
 ) -> int:
     """Sample X_k on a lattice, by growing the origin's cluster (Leath's method).
 
@@ -215,7 +215,7 @@ def grow_on_lattice(
         The work space.
     grid, samples, rng, stop
         See `percolab.kernels`.
-    rises : array of shape (orders, levels)
+    increments : array of shape (orders, levels)
         Each sample adds its increments of X_k.
 
     Returns
@@ -235,8 +235,8 @@ def grow_on_lattice(
         if stop[0]:
             break
         if len(patch.distance):
-            tally_ball_layers(visits.cluster, orders, rises)
+            tally_ball_layers(visits.cluster, orders, increments)
         else:
-            tally_graph_layers(visits.cluster, orders, rises, patch.averaged)
+            tally_graph_layers(visits.cluster, orders, increments, patch.averaged)
         work += visits.cluster.used[0]
     return work

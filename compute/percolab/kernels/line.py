@@ -188,7 +188,7 @@ def grow_on_line(
     samples: int,
     rng: Rng,
     stop: NDArray[np.bool_],
-    rises: NDArray[np.float64],
+    increments: NDArray[np.float64],
 ) -> int:
     """Sample X_k with graph layers for long-range percolation on the line.
 
@@ -202,7 +202,7 @@ def grow_on_line(
         The work space.
     grid, samples, rng, stop
         See `percolab.kernels`.
-    rises : array of shape (orders, levels)
+    increments : array of shape (orders, levels)
         Each sample adds its increments of X_k.
 
     Returns
@@ -216,6 +216,6 @@ def grow_on_line(
             return FULL
         if stop[0]:
             break
-        tally_graph_layers(sites.cluster, orders, rises)
+        tally_graph_layers(sites.cluster, orders, increments)
         work += sites.cluster.used[0]
     return work

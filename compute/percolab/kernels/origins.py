@@ -241,7 +241,7 @@ def tally_origins(
     origins: NDArray[np.int64],
     images: Images,
     stop: NDArray[np.bool_],
-    rises: NDArray[np.float64],
+    increments: NDArray[np.float64],
 ) -> int:
     """Sum X_k over chosen origins of one configuration, at every contact distance.
 
@@ -261,7 +261,7 @@ def tally_origins(
         The work space.
     stop
         See `percolab.kernels`.
-    rises : array of shape (groups, orders, levels)
+    increments : array of shape (groups, orders, levels)
         Each origin adds its increments of X_k.
 
     Returns
@@ -282,8 +282,8 @@ def tally_origins(
             break
         if layering.by_ball:
             for index in range(len(orders)):
-                _tally_growing_ball(images, layering, grid, orders[index], rises[group, index])
+                _tally_growing_ball(images, layering, grid, orders[index], increments[group, index])
         else:
-            tally_graph_layers(images.cluster, orders, rises[group])
+            tally_graph_layers(images.cluster, orders, increments[group])
         work += images.cluster.used[0]
     return work

@@ -139,21 +139,3 @@ def _exact_meeting(upper: Formula, lower: Formula, density: Array) -> float | No
         return float(high)
     # Only the relative tolerance may count: slender rods have roots near 10⁻¹⁰.
     return float(brentq(gap, low, high, xtol=1e-300, maxiter=1000))
-
-
-def level(height: float, density: Array) -> Curve:
-    """Make a constant curve, such as the 1 that E[X_k] meets at its root.
-
-    Parameters
-    ----------
-    height : float
-        The constant.
-    density : array of shape (densities,)
-        The range of the curve.
-
-    Returns
-    -------
-    Curve
-        A formula, which has no error.
-    """
-    return Curve.from_formula(density, lambda points: np.full_like(points, height))

@@ -51,4 +51,4 @@ class Settings(Options):
     rtol = Real(1e-3, (1e-6, 0.2), doc="Sample until the standard error is this share of the value")
     max_seconds = Real(60.0, (0.01, 1e7), doc="Stop after this long, with the error reached")
     seed = Whole(0, (0, 2**64 - 1), doc="The same seed gives the same result")
-    workers = Whole(None, (1, 256), doc="Threads; all cores if not given")
+    workers = Whole(None, (1, 256), doc="Threads; one for each processor if not given")

@@ -7,8 +7,7 @@ from percolab.curves import Array
 from percolab.errors import TooLarge
 from percolab.kernels.cluster import FULL, new_cluster
 from percolab.kernels.grid import Grid
-from percolab.kernels.origins import ArcLists
-from percolab.kernels.origins import Images, Layering, tally_origins
+from percolab.kernels.origins import ArcLists, Images, Layering, tally_origins
 from percolab.methods.sampling import Stop
 from percolab.samplers.clusters import MAX_CLUSTER
 from percolab.structure.bodies import Bodies

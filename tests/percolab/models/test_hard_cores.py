@@ -31,9 +31,9 @@ def contact_value(packing, chains, rng):
     box, found, ideal = ((count / density) ** (1 / 3),) * 3, 0, 0
     for _ in range(chains):
         chain = Chain(fluid, density, box, 1.0, rng, np.zeros(1, bool))
-        for configuration in chain.configurations():
-            assert configuration.distances.min() >= core
-            found += np.histogram(configuration.distances, edges)[0]
+        for _, contacts in chain.configurations():
+            assert contacts.distances.min() >= core
+            found += np.histogram(contacts.distances, edges)[0]
             ideal += count * density / 2 * np.diff(4 * np.pi / 3 * edges**3)
     return np.polyfit((edges[1:] + edges[:-1]) / 2 - core, found / ideal, 2)[-1]
 
@@ -77,9 +77,10 @@ def test_a_box_of_rods_has_no_overlap_and_every_contact(options):
 def test_long_rods_move_among_short_ones(rng):
     fluid = Rods(aspect_ratio=20, core=0.7, length_spread=0.8)._fluid()
     chain = Chain(fluid, 1.3 * fluid.lowest, (80.0,) * 3, 1.0, rng, np.zeros(1, bool))
-    first, *_, last = (each.centres for each in chain.configurations())
-    long = first[:, 6] > 2.5 * first[:, 6].mean()
-    assert (first != last).any(axis=1)[long].mean() > 0.9
+    first, *_, last = (bodies for bodies, _ in chain.configurations())
+    halves = np.linalg.norm(first.axes, axis=1)
+    moved = (first.positions != last.positions).any(axis=1)
+    assert moved[halves > 2.5 * halves.mean()].mean() > 0.9
 
 
 def test_a_run_that_does_not_settle_is_refused(monkeypatch):
