@@ -44,24 +44,25 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.run(options)
         sys.stdout.flush()
     except Unclear as error:
-        print(f"percolab: {error}, with --{error.keyword}", file=sys.stderr)
-        return BAD_INPUT
+        return _fail(BAD_INPUT, f"{error}, with --{error.keyword}")
     except InputError as error:
-        print(f"percolab: {error}", file=sys.stderr)
-        return BAD_INPUT
+        return _fail(BAD_INPUT, str(error))
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
         return FAILED
     except OSError as error:
         where = f": {error.filename}" if error.filename else ""
-        print(f"percolab: {error.strerror or error}{where}", file=sys.stderr)
-        return FAILED
+        return _fail(FAILED, f"{error.strerror or error}{where}")
     except MemoryError:
         advice = "try a smaller system, fewer --workers, or a machine with more"
-        print(f"percolab: out of memory; {advice}", file=sys.stderr)
-        return FAILED
+        return _fail(FAILED, f"out of memory; {advice}")
     except KeyboardInterrupt:
         print("percolab: interrupted", file=sys.stderr, flush=True)
         sys.stdout.flush()
         os._exit(INTERRUPTED)  # a normal exit would wait for a kernel that is being compiled
     return 0
+
+
+def _fail(status: int, message: str) -> int:
+    print(f"percolab: {message}", file=sys.stderr)
+    return status

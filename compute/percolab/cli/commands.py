@@ -86,9 +86,7 @@ def simulate(arguments: Namespace) -> None:
 
 def curves(arguments: Namespace) -> None:
     (model, provenance), density = _model(arguments), _DENSITY.parse(arguments.density)
-    frame = model.surface_activity(
-        density, **given(arguments, Layers), **given(arguments, Settings)
-    )
+    frame = model.surface_activity(density, **given(arguments, Layers, Settings))
     theta = model.percolation_probability(density).tolist() if model.treelike else None
     save_figure(model, frame, arguments)
     frame = frame.astype(object).where(frame.notna(), None)
@@ -105,15 +103,13 @@ def curves(arguments: Namespace) -> None:
 
 
 def virial(arguments: Namespace) -> None:
-    series = percolab.virial()
-    save_figure(percolab.Spheres(), series, arguments)
+    model, series = percolab.Spheres(), percolab.virial()
+    save_figure(model, series, arguments)
     if arguments.json:
         print_json(series.to_dict())
         return
     rows: dict[str, Threshold] = {f"order {root.order}": root for root in series.roots}
-    print_results(
-        percolab.Spheres(), rows | {"Padé [{}/{}]".format(*p.degrees): p for p in series.pade}
-    )
+    print_results(model, rows | {"Padé [{}/{}]".format(*p.degrees): p for p in series.pade})
 
 
 def network(arguments: Namespace) -> None:
@@ -155,8 +151,7 @@ def scan(arguments: Namespace) -> None:
             out=arguments.out,
             scheduler=arguments.scheduler,
             progress=lambda done, total: show(done / total),
-            **given(arguments, Layers),
-            **given(arguments, Settings),
+            **given(arguments, Layers, Settings),
         )
     save_figure(model, frame, arguments)
     failed = frame.point[frame.error.notna()].nunique()

@@ -9,9 +9,8 @@ from percolab.options import QUANTITIES, Flag, Layers, Option, Options, Settings
 
 
 def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
-    parser.set_defaults(
-        run=snapshots.snapshot if command == "snapshot" else getattr(commands, command)
-    )
+    module = snapshots if command == "snapshot" else commands
+    parser.set_defaults(run=getattr(module, command))
     if command != "serve":
         parser.add_argument("--json", action="store_true", help="print one JSON object")
         parser.add_argument("--plot", metavar="FILE", help="save a figure: .pdf, .svg or .png")
@@ -116,23 +115,19 @@ def _add_options(parser: argparse.ArgumentParser, options: type[Options]) -> Non
 
 
 def _add_model(parser: argparse.ArgumentParser, *others: type[Options]) -> None:
-    parser.add_argument(
-        "model", metavar="MODEL", choices=available_models(), help=", ".join(available_models())
-    )
+    models = available_models()
+    parser.add_argument("model", metavar="MODEL", choices=models, help=", ".join(models))
     for options in (*others, Settings):
         _add_options(parser, options)
     group = parser.add_argument_group("options of the models")
     uses: dict[str, dict[str, list[str]]] = {}
-    for key, model in available_models().items():
+    for key, model in models.items():
         for name, option in model.options().items():
             uses.setdefault(name, {}).setdefault(_describe(option), []).append(key)
     for name, meanings in uses.items():
         text = " ".join(f"[{', '.join(keys)}] {meaning}" for meaning, keys in meanings.items())
-        if all(
-            isinstance(available_models()[k].option(name), Flag)
-            for keys in meanings.values()
-            for k in keys
-        ):
+        declared = (models[key].option(name) for keys in meanings.values() for key in keys)
+        if all(isinstance(option, Flag) for option in declared):
             group.add_argument(flag(name), action="store_const", const="true", help=text)
         else:
             group.add_argument(flag(name), metavar="X", help=text)

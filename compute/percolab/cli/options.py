@@ -15,12 +15,11 @@ def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def given(arguments: argparse.Namespace, options: type[Options]) -> dict[str, Any]:
-    """Parse those of a class's options that the user gave; the library has the defaults."""
-    texts = {name: getattr(arguments, name) for name in options.options()}
-    return {
-        name: options.option(name).parse(text) for name, text in texts.items() if text is not None
-    }
+def given(arguments: argparse.Namespace, *kinds: type[Options]) -> dict[str, Any]:
+    """Parse those of the classes' options that the user gave; the library has the defaults."""
+    options = {name: option for kind in kinds for name, option in kind.options().items()}
+    texts = {name: getattr(arguments, name) for name in options}
+    return {name: options[name].parse(text) for name, text in texts.items() if text is not None}
 
 
 def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:

@@ -3,8 +3,7 @@
 import re
 import threading
 from argparse import Namespace
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -33,23 +32,14 @@ _MOST_ROWS = 20
 
 
 def snapshot(arguments: Namespace) -> None:
-    with _time_limit(arguments.max_seconds) as stop:
+    stop = threading.Event()  # set when the time is up; without a limit it never is
+    with ExitStack() as cleanup:
+        if arguments.max_seconds is not None:
+            seconds = Settings.option("max_seconds").parse(arguments.max_seconds)
+            timer = threading.Timer(seconds, stop.set)
+            timer.start()
+            cleanup.callback(timer.cancel)
         _analyse(arguments, stop)
-
-
-@contextmanager
-def _time_limit(seconds: str | None) -> Iterator[threading.Event]:
-    """Yield an event that is set when the time is up; without a limit it never is."""
-    stop = threading.Event()
-    if seconds is None:
-        yield stop
-        return
-    timer = threading.Timer(Settings.option("max_seconds").parse(seconds), stop.set)
-    timer.start()
-    try:
-        yield stop
-    finally:
-        timer.cancel()
 
 
 def _analyse(arguments: Namespace, stop: threading.Event) -> None:

@@ -39,7 +39,6 @@ class Document(Option):
         Words that stand for ready-made values, such as "gaussian".
     """
 
-    __slots__ = ()
     choices: ClassVar[tuple[str, ...]] = ()
 
     def read(self, text: str) -> tuple[Any, str]:
@@ -89,7 +88,6 @@ class Document(Option):
 class Bonds(Document):
     """The bonds of a periodic graph, as rows of two sites and the shift between their cells."""
 
-    __slots__ = ()
     allowed = "a file, or rows of from, to and 2 to 8 shifts"
 
     def read(self, text: str) -> tuple[Any, str]:
@@ -107,7 +105,6 @@ class CrystalFile(Document):
     A name such as ``phases.cif@2`` or ``phases.cif@rutile`` chooses a block of the file.
     """
 
-    __slots__ = ()
     allowed = "a CIF or POSCAR file; FILE@BLOCK chooses among a CIF's structures"
 
     def read(self, text: str, block: str = "") -> tuple[Any, str]:
@@ -143,7 +140,6 @@ def _with_notes(crystal: Crystal) -> _Line:
 class Connection(Document):
     """A connection function g(r): a name, rows of r and g, or a Python function to tabulate."""
 
-    __slots__ = ()
     choices = ("gaussian", "exponential")
     allowed = "gaussian, exponential, or a file or rows of r and g"
 

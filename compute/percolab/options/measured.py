@@ -10,8 +10,6 @@ from percolab.readers.lists import Values, read_degrees, read_diameters, read_le
 class Measured(RealList):
     """A long list of numbers that may be read from a table. It takes a `RealList`'s arguments."""
 
-    __slots__ = ()
-
     def read(
         self, text: str, column: ColumnName | None = None, weights: ColumnName | None = None
     ) -> Values:
@@ -40,7 +38,6 @@ class Measured(RealList):
 class MeasuredLengths(Measured):
     """A `Measured` list of lengths, read by `percolab.files.read_lengths`."""
 
-    __slots__ = ()
     read = staticmethod(read_lengths)
 
     def to_text(self, value: Sequence[float]) -> str:
@@ -50,12 +47,10 @@ class MeasuredLengths(Measured):
 class MeasuredDiameters(MeasuredLengths):
     """A `Measured` list of diameters, read by `percolab.files.read_diameters`."""
 
-    __slots__ = ()
     read = staticmethod(read_diameters)
 
 
 class MeasuredDegrees(Measured, WholeList):
     """A `Measured` list of whole degrees, read by `percolab.files.read_degrees`."""
 
-    __slots__ = ()
     read = staticmethod(read_degrees)

@@ -27,10 +27,7 @@ class Layers(Options):
         label="Orders k",
         doc="A list, such as 1,2,4,8",
     )
-    mode = Choice(
-        (ORIGIN, HALF_SPACE),
-        doc="Grow in all directions, or away from a wall",
-    )
+    mode = Choice((ORIGIN, HALF_SPACE), doc="Grow in all directions, or away from a wall")
 
 
 class Settings(Options):

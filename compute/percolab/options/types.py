@@ -21,8 +21,6 @@ class Option(param.Parameter):
     defines `allowed` and `clean`, and also `from_text` and `to_text` unless its values are text.
     """
 
-    __slots__ = ()
-
     @property
     def allowed(self) -> str:
         """What the option accepts, as words that complete "… must be"."""
@@ -109,6 +107,7 @@ class Real(Option):
     """
 
     __slots__ = ("bounds", "log")
+    _noun = "number"
 
     def __init__(
         self, default: float | None, bounds: tuple[float, float], log: bool = False, **options: Any
@@ -122,7 +121,7 @@ class Real(Option):
 
     @property
     def allowed(self) -> str:
-        return f"a number {self._range}"
+        return f"a {self._noun} {self._range}"
 
     def clean(self, value: Any) -> Any:
         if isinstance(value, bool) or not isinstance(value, numbers.Real):
@@ -141,11 +140,7 @@ class Real(Option):
 class Whole(Real):
     """An option that holds a whole number within bounds. It takes a `Real`'s arguments."""
 
-    __slots__ = ()
-
-    @property
-    def allowed(self) -> str:
-        return f"a whole number {self._range}"
+    _noun = "whole number"
 
     def clean(self, value: Any) -> Any:
         Real.clean(self, value)
@@ -173,7 +168,6 @@ class RealList(Real):
 
     __slots__ = ("as_set", "most")
     _item: type[Real] = Real
-    _items = "numbers"
 
     def __init__(
         self,
@@ -188,7 +182,7 @@ class RealList(Real):
 
     @property
     def allowed(self) -> str:
-        return f"1 to {self.most} {self._items} {self._range}"
+        return f"1 to {self.most} {self._item._noun}s {self._range}"
 
     def clean(self, value: Any) -> Any:
         values = list(islice(value, 100 * self.most)) if isinstance(value, Iterable) else [value]
@@ -208,9 +202,7 @@ class RealList(Real):
 class WholeList(RealList):
     """An option that holds a tuple of whole numbers. It takes a `RealList`'s arguments."""
 
-    __slots__ = ()
     _item = Whole
-    _items = "whole numbers"
 
 
 class Matrix(RealList):
@@ -218,8 +210,6 @@ class Matrix(RealList):
 
     It takes a `RealList`'s arguments; `most` limits both the rows and the columns.
     """
-
-    __slots__ = ()
 
     @property
     def allowed(self) -> str:
@@ -274,7 +264,6 @@ class Flag(Option):
         Keywords of `param.Parameter`, such as `doc` and `label`.
     """
 
-    __slots__ = ()
     allowed = "true or false"
 
     def __init__(self, **options: Any) -> None:
@@ -298,7 +287,6 @@ class Words(Option):
     The names are joined by +, since commas separate the values of a scan.
     """
 
-    __slots__ = ()
     allowed = "up to 20 names, parted by commas or +"
 
     def clean(self, value: Any) -> Any:

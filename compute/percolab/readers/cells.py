@@ -10,7 +10,7 @@ from percolab.readers.headings import Heading
 from percolab.readers.labels import identities
 from percolab.readers.quantities import is_number, to_number
 from percolab.readers.rows import BLANKS, Row, cells_of, commented_heading, guess_separator, rows_of
-from percolab.readers.tables import ends_with_units, with_plain_rows
+from percolab.readers.tables import as_columns, ends_with_units, with_plain_rows
 
 MAX_SITES, MAX_BONDS = 2000, 20_000
 DIMENSIONS = range(2, 9)
@@ -44,13 +44,9 @@ def read_bonds(text: str) -> tuple[tuple[Bond, ...], str]:
     if units := next((n for n in range(1, len(rows[:30])) if _are_units(rows, n)), None):
         notes.append(f"took line {rows.pop(units)[0]} for units")
     start = next((place for place, (_, cells) in enumerate(rows) if _has_shift(cells)), None)
-    headers = [place for place, (_, cells) in enumerate(rows[:-1][:30]) if named_ends(cells)]
-    if (
-        headers
-        and (start is None or headers[0] < start)
-        and any(map(is_number, rows[headers[0] + 1][1]))
-    ):
-        start = headers[0] + 1
+    headed = next((n + 1 for n, (_, cells) in enumerate(rows[:-1][:30]) if named_ends(cells)), None)
+    if headed and (start is None or headed < start) and any(map(is_number, rows[headed][1])):
+        start = headed  # the row under a header is a bond, however it is mistyped
     if start is None:
         raise InputError("found no bond; each row must hold from, to, and 2 to 8 whole shifts")
     first = rows[0][1] if rows[0][1][0] else rows[0][1][1:]
@@ -64,9 +60,8 @@ def read_bonds(text: str) -> tuple[tuple[Bond, ...], str]:
     width = len(header or rows[0][1])
     if width > _MOST_COLUMNS:
         raise InputError(f"line {rows[0][0]} has {width:,} values; give one bond a line")
-    padded = zip(*((cells + [""] * width)[:width] for _, cells in rows), strict=True)
-    headings = map(Heading.of, header or [""] * width)
-    columns = list(map(Column, range(width), headings, padded))
+    headings = [Heading.of(cell) for cell in header]
+    columns = as_columns(headings, [(line, cells[:width]) for line, cells in rows])
     order = bond_columns(columns) if header else list(range(width))
     if len(order) - 2 not in DIMENSIONS:
         raise InputError(
@@ -118,7 +113,7 @@ def _fitted(header: list[str], rows: list[Row], separator: str) -> list[str]:
     )
 
 
-def _doubt_without_header(columns: list[Column]) -> str:
+def _doubt_without_header(columns: tuple[Column, ...]) -> str:
     if len(columns) == 4:
         return ""
     if columns[0].numbers_the_rows and len(columns[0].cells) > 1:

@@ -1,7 +1,7 @@
 """A table of values as columns, and the numbers in them."""
 
 import re
-from collections.abc import Collection, Iterable
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import compress, islice
@@ -11,7 +11,6 @@ from percolab.readers.headings import (
     OTHER_QUANTITIES,
     ColumnName,
     Heading,
-    column_name,
     column_names,
     find_column,
 )
@@ -72,8 +71,12 @@ class Table:
     def find(self, name: ColumnName) -> Column:
         return self.columns[find_column(self.headings, name)]
 
+    def find_optional(self, name: ColumnName) -> Column | None:
+        """Return the column that the user names, or None if they chose to do without one."""
+        return None if str(name).strip().lower() == NO_COLUMN else self.find(name)
+
     def name(self, column: Column) -> str:
-        return column_name(self.headings, column.place)
+        return self.names([column])
 
     def names(self, columns: Iterable[Column], joint: str = "and") -> str:
         return column_names(self.headings, (column.place for column in columns), joint)
@@ -87,6 +90,13 @@ class Table:
 
     def ask(self, keyword: str, question: str) -> Unclear:
         return Unclear(question, keyword, self.labels)
+
+    def the_one(self, columns: Sequence[Column], keyword: str, noun: str) -> Column | None:
+        """Return the only one of these columns, or None; ask which holds the `noun` if several."""
+        if len(columns) > 1:
+            question = f"column {self.names(columns, 'or')} could hold the {noun}; choose one"
+            raise self.ask(keyword, question)
+        return columns[0] if columns else None
 
     def with_rows(self, kept: list[bool], *notes: str) -> "Table":
         if all(kept) or not any(kept):
@@ -154,7 +164,3 @@ def checked(
         found = f"not {quoted(cell)}" if cell else "but it is missing"
         raise InputError(f"line {line}: the {noun} must be a number {allowed}, {found}")
     return quantity
-
-
-def is_no_column(name: ColumnName | None) -> bool:
-    return str(name).strip().lower() == NO_COLUMN and name is not None

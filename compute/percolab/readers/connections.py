@@ -35,12 +35,11 @@ def read_points(text: str) -> tuple[Points, str]:
     """
     text = with_plain_rows(text)
     separator = guess_separator(text)
-    if "\n" not in text.strip() and not any(
-        map(to_quantity, cells_of(text.strip(), separator)[:1])
-    ):
+    content = text.strip()
+    if "\n" not in content and not any(map(to_quantity, cells_of(content, separator)[:1])):
         raise InputError(
             "a connection must be gaussian, exponential, or a table with rows of r and g, not "
-            f"{quoted(text.strip())}; a formula is not run"
+            f"{quoted(content)}; a formula is not run"
         )
     table = split_table(text, separator, _WORDS, MAX_ROWS)
     distances, chances = _columns(table)

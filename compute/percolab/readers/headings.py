@@ -98,7 +98,7 @@ def _split_unit(text: str) -> tuple[str, str]:
     return text, ""
 
 
-def column_name(headings: Sequence[Heading], place: int) -> str:
+def _column_name(headings: Sequence[Heading], place: int) -> str:
     """Name a column for a message: by its heading if that is unique, or else by its number."""
     text = headings[place].text
     if text and not text.isdecimal() and sum(other.text == text for other in headings) == 1:
@@ -108,7 +108,7 @@ def column_name(headings: Sequence[Heading], place: int) -> str:
 
 def column_names(headings: Sequence[Heading], places: Iterable[int], joint: str = "and") -> str:
     places = list(places)
-    names = [column_name(headings, place) for place in places[:8]]
+    names = [_column_name(headings, place) for place in places[:8]]
     if len(places) > 8:
         names[7] = f"{len(places) - 7:,} more"
     return names[0] if len(names) == 1 else f"{', '.join(names[:-1])} {joint} {names[-1]}"

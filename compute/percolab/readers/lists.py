@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from percolab.errors import InputError, counted, quoted
-from percolab.readers.columns import Column, Table, is_no_column
+from percolab.readers.columns import Column, Table
 from percolab.readers.headings import (
     ERRORS,
     LABELS,
@@ -77,8 +77,8 @@ class _Subject:
     words: Words
     symbols: Words  # these count only where no column has one of the words
     excluded: Words  # with one of these, a heading means something else
-    units: tuple[str, ...]
-    least: float | None  # the smallest value allowed; None for any above 0
+    units: tuple[str, ...] = LENGTH_UNITS
+    least: float | None = None  # the smallest value allowed; None for any above 0
 
 
 # Beside a length, SEM means the microscope and not the standard error of the mean.
@@ -88,24 +88,20 @@ _LENGTH = _Subject(
     vocabulary("length lengths len länge längen laenge lange longueur longitud lunghezza lengte"),
     vocabulary("l"),
     _DERIVED | vocabulary("minor short wave persistence scale bar"),
-    LENGTH_UNITS,
-    None,
 )
 _DIAMETER = _Subject(
     "diameter",
     vocabulary("diameter diameters diam size sizes feret durchmesser diamètre diámetro diametro"),
     vocabulary("d"),
     _DERIVED | vocabulary("min minor angle x y pixel bin scale bar r radius"),
-    LENGTH_UNITS,
-    None,
 )
 _DEGREE = _Subject(
     "degree",
     vocabulary("degree degrees deg grad knotengrad degré grado"),
     vocabulary("k z"),
     _DERIVED | vocabulary("in out weighted centrality angle neighbor neighbour mean average"),
-    (),
-    0.0,
+    units=(),
+    least=0.0,
 )
 
 
@@ -176,11 +172,10 @@ def _read(
         raise InputError(f"there are {len(table.lines):,} values; the limit is {MAX_VALUES:,}")
 
     chosen = _find_values(table, subject) if column is None else table.find(column)
-    counts = None
-    if weights is not None and not is_no_column(weights):
-        counts = table.find(weights)
-    elif weights is None:
+    if weights is None:
         counts = find_weights(table, chosen, wanted, ask=column is None)
+    else:
+        counts = table.find_optional(weights)
     if counts:  # a histogram may start with an empty bin at 0
         table = table.with_rows([not count or count.value != 0 for count in counts.quantities])
         chosen, counts = table.columns[chosen.place], table.columns[counts.place]
@@ -190,9 +185,8 @@ def _read(
     if subject.units and not unit:
         unit = _unit_in_titles(table, subject)
 
-    source = (
-        f" from column {table.name(chosen)}" if table.has_header or len(table.columns) > 1 else ""
-    )
+    worth_naming = table.has_header or len(table.columns) > 1
+    source = f" from column {table.name(chosen)}" if worth_naming else ""
     amount = counted(len(values), subject.noun)
     if counts:
         values, whole = repeated(table, values, counts)
@@ -211,13 +205,8 @@ def _find_values(table: Table, subject: _Subject) -> Column:
         named = [column for column in possible if column.heading.has(words)]
         if len(named) > 1:
             named = [column for column in named if column.is_numeric]
-        if len(named) > 1:
-            raise table.ask(
-                "column",
-                f"column {table.names(named, 'or')} could hold the {subject.noun}s; choose one",
-            )
-        if named:
-            return named[0]
+        if found := table.the_one(named, "column", f"{subject.noun}s"):
+            return found
 
     numeric = [column for column in filled if column.is_numeric] or filled[-1:]
     if table.has_header and len(numeric) == 2:  # R and pandas number the rows
@@ -301,9 +290,8 @@ def _one_column(text: str, noun: str) -> bool:
         above = lines[first - 1]
         if all(map(to_quantity, above.rstrip(",").split(","))):  # a list that runs on
             return False
-        return not re.search(r",\S", above) and not Heading.of(above.rpartition(",")[2]).has(
-            WEIGHTS
-        )
+        last_heading = Heading.of(above.rpartition(",")[2])
+        return not re.search(r",\S", above) and not last_heading.has(WEIGHTS)
     if re.search(r"^[#%].*\w,\w.*\n\s*\d", text, re.MULTILINE):  # a header behind a comment sign
         return False
     wholes = [line.partition(",")[0] for line in lines]

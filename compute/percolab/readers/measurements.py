@@ -1,10 +1,9 @@
 """Measured thresholds of rods."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 from percolab.errors import InputError, counted
-from percolab.readers.columns import MISSING, Column, Table, checked, is_no_column
+from percolab.readers.columns import MISSING, Column, Table, checked
 from percolab.readers.headings import (
     ERRORS,
     LABELS,
@@ -126,29 +125,18 @@ def read_measurements(
     for column in (ratios, thresholds):
         if "scaled" in column.heading.words:
             raise InputError(f"the heading {table.name(column)} has a factor; multiply it in")
-    errors = None
     if error is None:
         errors = _find_errors(table, ratios, thresholds)
-    elif not is_no_column(error):
-        errors = table.find(error)
+    else:
+        errors = table.find_optional(error)
 
+    aspects = table.read(ratios, "aspect ratio", least=1.0)
+    values = table.read(thresholds, "threshold", PERCENT_UNITS)
     points = []
-    for row, (ratio, value) in enumerate(
-        zip(
-            table.read(ratios, "aspect ratio", least=1.0),
-            table.read(thresholds, "threshold", PERCENT_UNITS),
-            strict=True,
-        )
-    ):
-        line = table.lines[row]
-        spread = _error_in(errors, row, line) if errors else value.error
-        points.append(
-            Measurement(
-                line, ratio.value, value.value, _in_unit_of(value, spread, line), value.unit
-            )
-        )
-    heading = thresholds.heading
-    hints = [unit for unit, words in _SUGGESTED_UNITS.items() if heading.has(words)]
+    for row, (line, ratio, value) in enumerate(zip(table.lines, aspects, values, strict=True)):
+        spread = _in_unit_of(value, _error_in(errors, row, line) if errors else value.error, line)
+        points.append(Measurement(line, ratio.value, value.value, spread, value.unit))
+    hints = [unit for unit, words in _SUGGESTED_UNITS.items() if thresholds.heading.has(words)]
     summary = _summary(table, ratios, thresholds, errors)
     return Measurements(tuple(points), hints[0] if hints else "", summary, table.labels)
 
@@ -202,8 +190,7 @@ def _is_known(column: Column, table: Table) -> bool:
 
 
 def _names_ratio(heading: Heading) -> bool:
-    written_out = heading.words in (("l", "/", "d"), ("ratio",))
-    written_out |= {"length", "diameter"} <= set(heading.words)
+    written_out = heading.words == ("ratio",) or {"length", "diameter"} <= set(heading.words)
     return heading.has(_ASPECT) or written_out or heading.words[-3:] == ("l", "/", "d")
 
 
@@ -212,7 +199,7 @@ def _named_ratios(table: Table) -> Column | None:
     named = named or [column for column in table.columns if column.heading.words == ("x",)]
     if len(named) == 1 and named[0].heading.words == ("x",) and named[0].place > 0:
         return None
-    return _the_one(table, named, "aspect_ratio")
+    return table.the_one(named, "aspect_ratio", "aspect ratio")
 
 
 def _named_thresholds(table: Table, ratios: Column | None) -> Column | None:
@@ -222,7 +209,7 @@ def _named_thresholds(table: Table, ratios: Column | None) -> Column | None:
     by_amount = [c for c in possible if _names_amount(c.heading)]
     if not any(column.heading.is_only(_THRESHOLD | {"percolation"}) for column in by_word):
         by_word += [column for column in by_symbol if column not in by_word]
-    return _the_one(table, by_word or by_symbol or by_amount, "threshold")
+    return table.the_one(by_word or by_symbol or by_amount, "threshold", "threshold")
 
 
 def _names_amount(heading: Heading) -> bool:
@@ -231,34 +218,19 @@ def _names_amount(heading: Heading) -> bool:
     return heading.has(_AMOUNTS) or (not heading.words and heading.unit in PERCENT_UNITS)
 
 
-def _the_one(table: Table, columns: Sequence[Column], keyword: str) -> Column | None:
-    if len(columns) > 1:
-        noun = keyword.replace("_", " ")
-        question = f"column {table.names(columns, 'or')} could hold the {noun}; choose one"
-        raise table.ask(keyword, question)
-    return columns[0] if columns else None
-
-
 def _find_errors(table: Table, ratios: Column, thresholds: Column) -> Column | None:
     if any(quantity and quantity.error for quantity in thresholds.quantities):
         return None
     others = [c for c in table.columns if c not in (ratios, thresholds) and c.numbers]
     own_words = _THRESHOLD | _SYMBOLS | _AMOUNTS | set(thresholds.heading.words)
-    named = [
-        column
-        for column in others
-        if column.heading.has(_ERRORS) and column.heading.is_only(_ERRORS | _QUALIFIERS | own_words)
-    ]
+    errors = [column for column in others if column.heading.has(_ERRORS)]
+    named = [c for c in errors if c.heading.is_only(_ERRORS | _QUALIFIERS | own_words)]
     explicit = [column for column in named if column.heading.has(own_words)]
     if len(explicit) == 1:
         return explicit[0]
 
     # A bare "Error" may be the aspect ratio's, and a third column may be anything.
-    named = named or [
-        column
-        for column in others
-        if column.heading.has(_ERRORS) and not column.heading.has(_OWNS_AN_ERROR)
-    ]
+    named = named or [column for column in errors if not column.heading.has(_OWNS_AN_ERROR)]
     unnamed = [c for c in others if not c.heading.text and c.place == 2 == thresholds.place + 1]
     candidates = named or unnamed
     if len(candidates) == 1 and _is_below(candidates[0], thresholds):

@@ -78,20 +78,18 @@ def split_table(text: str, separator: str, wanted: Words, most: int) -> Table:
         titles.append(source)
         if above:
             notes.append(f"took line {line} for a title")
-    headings = _headings(fitted or [], units)
-    return _as_columns(headings, rows, titles, notes)
+    columns = as_columns(_headings(fitted or [], units), rows)
+    return Table(columns, tuple(line for line, _ in rows), tuple(titles), tuple(notes))
 
 
-def _as_columns(
-    headings: list[Heading], rows: list[Row], titles: list[str], notes: list[str]
-) -> Table:
+def as_columns(headings: list[Heading], rows: list[Row]) -> tuple[Column, ...]:
+    """Turn rows into columns, filling in the cells and headings that are missing."""
     width = max(len(headings), *(len(cells) for _, cells in rows))
     if width * len(rows) > _MAX_CELLS:
         raise InputError(f"the table has more than the limit of {_MAX_CELLS:,} cells")
     headings = headings + [Heading()] * (width - len(headings))
     padded = [cells + [""] * (width - len(cells)) for _, cells in rows]
-    columns = map(Column, range(width), headings, zip(*padded, strict=True))
-    return Table(tuple(columns), tuple(line for line, _ in rows), tuple(titles), tuple(notes))
+    return tuple(map(Column, range(width), headings, zip(*padded, strict=True)))
 
 
 def _headings(header: list[str], units: list[str]) -> list[Heading]:
@@ -165,23 +163,16 @@ def _is_data(cells: list[str], above: list[str], below: list[str], separator: st
     """Tell whether a row holds values; generously, so that a mistyped one is not a header."""
     filled = [cell for cell in cells if cell]
     numbers = [to_quantity(cell) is not None for cell in filled]
+    starts_so = any(numbers[:1]) or bool(filled and _TYPING_ERROR.fullmatch(filled[0]))
     if len(filled) == 1:
-        return (
-            numbers[0] or bool(_TYPING_ERROR.fullmatch(filled[0])) or filled[0].lower() in MISSING
-        )
+        return starts_so or filled[0].lower() in MISSING
     if any(numbers) and numbers == [to_quantity(cell) is not None for cell in below if cell]:
         return True
+    headed = any(numbers) and len(above) == len(cells)
     if separator == BLANKS:  # "Run 2" is a title, unless it stands under a header
-        headed = len(above) == len(cells) and any(numbers) and not _is_numbers(below)
-        starts_so = bool(filled and _TYPING_ERROR.fullmatch(filled[0])) or any(numbers[:1])
+        headed = headed and not (below and all(map(to_quantity, below)))
         return headed or sum(numbers) >= 2 or (starts_so and len(filled) <= 3)
-    return sum(numbers) >= min(2, len(filled) / 2) > 0 or (
-        any(numbers) and len(above) == len(cells)
-    )
-
-
-def _is_numbers(cells: list[str]) -> bool:
-    return bool(cells) and all(map(to_quantity, cells))
+    return headed or sum(numbers) >= min(2, len(filled) / 2) > 0
 
 
 def ends_with_units(rows: list[Row]) -> bool:

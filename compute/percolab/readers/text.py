@@ -71,10 +71,8 @@ def read_text(source: Source, limit: int, cut_short: bool = False) -> str:
     """
     data = source if isinstance(source, bytes) else _read_bytes(Path(source), limit)
     if data.startswith(b"\x1f\x8b"):
-        try:
+        with _explaining_failures(source):
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
-        except (OSError, EOFError, zlib.error):
-            raise InputError("the gzip file is damaged or cut short") from None
     _check_size(len(data), limit)
     if cut_short and not _wide_encoding(data):
         data = data.rstrip(b"\0")  # what a power cut can leave
@@ -87,20 +85,24 @@ def read_text(source: Source, limit: int, cut_short: bool = False) -> str:
 @contextmanager
 def opened(source: Source) -> Iterator[io.BufferedReader]:
     """Open a file that may be too large to hold as a stream of bytes, unpacking any gzip."""
+    with _explaining_failures(source), ExitStack() as stack:
+        stream: io.BufferedReader[Any]
+        if isinstance(source, bytes):
+            stream = io.BufferedReader(io.BytesIO(source), _HEAD_BYTES)
+        elif Path(source).exists() and not Path(source).is_file():
+            raise InputError(f"{quoted(os.fspath(source), 120)} is a folder or a pipe, not a file")
+        else:
+            stream = stack.enter_context(io.BufferedReader(io.FileIO(source), _HEAD_BYTES))
+        if stream.peek(2).startswith(b"\x1f\x8b"):
+            stream = io.BufferedReader(gzip.GzipFile(fileobj=stream), _HEAD_BYTES)
+        yield stream
+
+
+@contextmanager
+def _explaining_failures(source: Source) -> Iterator[None]:
+    """Turn a failure to read or to unpack the file into an `InputError`."""
     try:
-        with ExitStack() as stack:
-            stream: io.BufferedReader[Any]
-            if isinstance(source, bytes):
-                stream = io.BufferedReader(io.BytesIO(source), _HEAD_BYTES)
-            elif Path(source).exists() and not Path(source).is_file():
-                raise InputError(
-                    f"{quoted(os.fspath(source), 120)} is a folder or a pipe, not a file"
-                )
-            else:
-                stream = stack.enter_context(io.BufferedReader(io.FileIO(source), _HEAD_BYTES))
-            if stream.peek(2).startswith(b"\x1f\x8b"):
-                stream = io.BufferedReader(gzip.GzipFile(fileobj=stream), _HEAD_BYTES)
-            yield stream
+        yield
     except (gzip.BadGzipFile, EOFError, zlib.error):
         raise InputError("the gzip file is damaged or cut short") from None
     except OSError as error:
@@ -171,12 +173,10 @@ def _wide_encoding(data: bytes) -> str | None:
 
 
 def _read_bytes(path: Path, limit: int) -> bytes:
-    try:
+    with _explaining_failures(path):
         _check_size(path.stat().st_size, limit)
         with path.open("rb") as file:
             return file.read(limit + 1) if not path.is_file() else file.read()
-    except OSError as error:
-        raise InputError(f"cannot read {quoted(str(path), 120)}: {error.strerror}") from None
 
 
 def _check_size(size: int, limit: int) -> None:

@@ -14,8 +14,7 @@ import distributed
 
 from percolab import InputError, Model, __version__
 from percolab.options import quoted
-from percolab.scans.plan import Plan, Row, Task
-from percolab.scans.runners import Finished
+from percolab.scans.plan import Finished, Plan, Row, Task
 
 _IN_FLIGHT = 2000  # points known to the scheduler at a time
 _CONNECT_SECONDS = 10

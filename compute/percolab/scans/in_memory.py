@@ -13,7 +13,6 @@ from percolab.options import ORIGIN, Layers, Settings
 from percolab.scans.axes import axis_names
 from percolab.scans.plan import POINT_SECONDS, SCAN_RTOL, Plan, Row
 from percolab.scans.recipes import as_command, as_python
-from percolab.scans.runners import run_here
 from percolab.scans.table import MAX_BYTES, Table, read_table
 
 _ROUGH_RTOL, _ROUGH_SECONDS = 0.03, 2.0  # for each point of the first pass, which is a preview
@@ -183,7 +182,7 @@ class Scan:
         for plan in passes:
             rough = plan is not self._plan
             left = [point for point in range(len(self)) if self._needs(point, rough)]
-            for point, results in run_here(plan, left, workers, stop or threading.Event()):
+            for point, results in plan.run(left, workers, stop or threading.Event()):
                 rows = self._plan.complete(point, results)
                 self._points[point] = [r | _ROUGH if rough and not r["error"] else r for r in rows]
                 if progress:

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import threading
-from collections.abc import Iterable, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NoReturn, Self
@@ -12,11 +12,12 @@ from typing import Any, NoReturn, Self
 import numpy as np
 
 from percolab import InputError, Model, Threshold, __version__
-from percolab.options import QUANTITIES, Layers, Settings, quoted
+from percolab.options import QUANTITIES, Choice, Layers, Settings, named, quoted
 from percolab.scans.axes import axis_names, axis_values, check_points
 from percolab.scans.cutoffs import WHOLE_SHELL, first_shells
 
 Row = dict[str, Any]
+Finished = Generator[tuple[int, list[Row]], None, None]  # points, each with its rows
 
 FORMAT_VERSION = 1
 POINT_SECONDS = 600.0
@@ -88,10 +89,7 @@ class Plan:
         layers: Layers,
         settings: Settings,
     ) -> Self:
-        if quantity not in QUANTITIES:
-            raise InputError(
-                f"quantity must be one of {', '.join(QUANTITIES)}, not {quoted(quantity)}"
-            )
+        named("quantity", Choice(QUANTITIES)).check(quantity)
         if not 1 <= len(vary) <= 2:
             raise InputError(f"a scan varies one or two options, not {len(vary)}")
         axes = {}
@@ -124,6 +122,14 @@ class Plan:
         indices = np.unravel_index(point, [len(values) for values in self.axes.values()])
         values = zip(self.axes.items(), indices, strict=True)
         return self.model.replace(**{name: axis[index] for (name, axis), index in values})
+
+    def run(self, points: Iterable[int], workers: int | None, stop: threading.Event) -> Finished:
+        """Yield each point with its rows, computed on this machine on `workers` threads."""
+        for point in points:
+            results = self.task.run(self.model_at(point), workers, stop)
+            if stop.is_set():  # the point was cut short
+                return
+            yield point, results
 
     def point_of(self, row: Row) -> int:
         """Return the point that a saved row belongs to, even if the saved grid was another."""

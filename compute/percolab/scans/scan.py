@@ -13,7 +13,6 @@ from percolab import InputError, Model
 from percolab.files import Source
 from percolab.options import ORIGIN, Layers, Settings
 from percolab.scans.plan import POINT_SECONDS, SCAN_RTOL, Plan
-from percolab.scans.runners import run_here
 from percolab.scans.store import open_store
 from percolab.scans.table import read_table
 
@@ -85,7 +84,7 @@ def scan(
         done = {row["point"] for row in store.table.rows}
         left = [point for point in range(len(plan)) if point not in done]
         if scheduler is None or not left:
-            finished = run_here(plan, left, settings.workers, stop)
+            finished = plan.run(left, settings.workers, stop)
         elif find_spec("distributed") is None:
             raise InputError("a scheduler needs Dask: install percolab with its extra [dask]")
         else:

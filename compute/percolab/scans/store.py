@@ -41,10 +41,7 @@ class Store:
         if _state(path) != self._as_left:  # a spreadsheet has saved over it, in its own dialect
             self._replace(path, keep_old=path.exists())
             return
-        with path.open("ab") as file:
-            file.write(to_csv([row.get(name) for name in self.table.columns] for row in rows))
-            file.flush()
-            os.fsync(file.fileno())
+        _write(path, "ab", to_csv([row.get(name) for name in self.table.columns] for row in rows))
         self._as_left = _state(path)
 
     def _resume(self, plan: Plan, path: Path) -> None:
@@ -67,10 +64,7 @@ class Store:
         try:
             if path.exists():
                 path.open("ab").close()  # meet a lock before anything is copied
-            with fresh.open("wb") as file:
-                file.write(self.table.to_csv())
-                file.flush()
-                os.fsync(file.fileno())
+            _write(fresh, "wb", self.table.to_csv())
             if keep_old:
                 names = (f"{path.name}.{number}.bak" for number in itertools.count(1))
                 shutil.copy2(path, next(p for p in map(path.with_name, names) if not p.exists()))
@@ -97,6 +91,14 @@ class Store:
                     quoted(path.name, 120),
                 )
             self._stop.wait(_RETRY_SECONDS)
+
+
+def _write(path: Path, mode: str, data: bytes) -> None:
+    """Write through to the disk, so that the data survive a power cut."""
+    with path.open(mode) as file:
+        file.write(data)
+        file.flush()
+        os.fsync(file.fileno())
 
 
 def _state(path: Path) -> tuple[int, int] | None:

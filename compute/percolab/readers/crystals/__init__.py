@@ -1,18 +1,9 @@
 """A crystal from a CIF file, a POSCAR file or ASE. Only CIF needs gemmi."""
 
 import re
-from typing import Any
-
-import numpy as np
 
 from percolab.errors import InputError, quoted
-from percolab.readers.crystals.crystal import (
-    Crystal,
-    check_cell,
-    check_count,
-    from_line,
-    from_positions,
-)
+from percolab.readers.crystals.crystal import Crystal, from_atoms, from_line
 from percolab.readers.crystals.poscar import is_poscar, read_poscar
 from percolab.readers.tables import checked_text
 
@@ -43,11 +34,3 @@ def read_crystal(text: str, block: str = "") -> Crystal:
         "a crystal must be a CIF file, with _cell_length_a, or a POSCAR file, with a scale and "
         f"three vectors in lines 2 to 5; this one starts with {quoted(text.strip())}"
     )
-
-
-def from_atoms(atoms: Any) -> Crystal:
-    """Convert ASE's `Atoms`."""
-    symbols, vectors = atoms.get_chemical_symbols(), np.array(atoms.cell)
-    check_count(len(symbols))
-    check_cell(vectors)
-    return from_positions(vectors, atoms.get_scaled_positions(), symbols)

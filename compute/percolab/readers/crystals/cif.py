@@ -5,7 +5,6 @@ from contextlib import suppress
 
 import gemmi
 import numpy as np
-from numpy.typing import NDArray
 
 from percolab.curves import Array
 from percolab.errors import InputError, quoted
@@ -133,7 +132,7 @@ def _from_cartesian(block: Block, places: Array, vectors: Array) -> tuple[Array,
         ("cartn_transf_matrix[{}][{}]", "cartn_transf_vector[{}]", True),
     ):
         if block.value(f"_atom_sites_{matrix.format(1, 1)}"):
-            change: NDArray = np.eye(4)
+            change: Array = np.eye(4)
             for i in range(3):
                 tags = [matrix.format(i + 1, j) for j in "123"]
                 change[i, :3] = [block.number(f"_atom_sites_{tag}") for tag in tags]

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import scipy
@@ -75,6 +76,14 @@ def from_line(text: str) -> Crystal:
     vectors, fractions = np.array(numbers[0]).reshape(3, 3), np.array(numbers[1:])
     check_cell(vectors)
     return Crystal(vectors, fractions, tuple(tuple(words[0].split("/")) for words in sites))
+
+
+def from_atoms(atoms: Any) -> Crystal:
+    """Convert ASE's `Atoms`."""
+    symbols, vectors = atoms.get_chemical_symbols(), np.array(atoms.cell)
+    check_count(len(symbols))
+    check_cell(vectors)
+    return from_positions(vectors, atoms.get_scaled_positions(), symbols)
 
 
 def from_positions(vectors: Array, fractions: Array, names: list[str]) -> Crystal:

@@ -6,13 +6,7 @@ from itertools import takewhile
 import numpy as np
 
 from percolab.errors import InputError, counted, quoted
-from percolab.readers.crystals.crystal import (
-    Crystal,
-    check_cell,
-    check_count,
-    from_positions,
-    some,
-)
+from percolab.readers.crystals.crystal import Crystal, check_cell, check_count, from_positions, some
 from percolab.readers.crystals.elements import ELEMENTS, letters
 from percolab.readers.quantities import is_number, to_number
 
@@ -61,7 +55,8 @@ def read_poscar(text: str) -> Crystal:
     if names:
         species = _repeated([letters(name).capitalize() for name in names], counts)
     else:
-        species, notes = _unnamed_species(lines[0], lines[at + 1 : at + 1 + atoms], counts)
+        species, note = _unnamed_species(lines[0], lines[at + 1 : at + 1 + atoms], counts)
+        notes.append(note)
     if sum(map(is_number, words(at + 1 + atoms))) >= 3:
         notes.append(f"ignored the positions from line {at + 2 + atoms} on, which are not counted")
     elif "configuration" in "".join(words(at + 1 + atoms)):
@@ -81,11 +76,11 @@ def _repeated(names: list[str], counts: list[int]) -> list[str]:
     return [name for name, count in zip(names, counts, strict=False) for _ in range(count)]
 
 
-def _unnamed_species(title: str, rows: list[str], counts: list[int]) -> tuple[list[str], list[str]]:
+def _unnamed_species(title: str, rows: list[str], counts: list[int]) -> tuple[list[str], str]:
     """Find each atom's species in a file of VASP 4, and say where they were found."""
     after = [re.findall(r"(?<![\w.])[A-Z][a-z]?(?![A-Za-z])", _without_flags(row)) for row in rows]
     if all(found and found[0] in ELEMENTS for found in after):
-        return [found[0] for found in after], ["took the species from the ends of the lines"]
+        return [found[0] for found in after], "took the species from the ends of the lines"
 
     names = [letters(word).capitalize() for word in title.split()[: len(counts)]]
     if formula := re.match(r"\s*([A-Z][a-z]?\d{0,9})+(?!\w)", title):
@@ -94,12 +89,10 @@ def _unnamed_species(title: str, rows: list[str], counts: list[int]) -> tuple[li
         if len(terms) == len(counts) and np.linalg.matrix_rank([shares, counts]) == 1:
             names = [name for name, _ in terms]
     if len(names) == len(counts) and set(names) <= ELEMENTS:
-        return _repeated(names, counts), [
-            f"took the species from the title {quoted(title.strip())}"
-        ]
+        return _repeated(names, counts), f"took the species from the title {quoted(title.strip())}"
 
     names = [f"X{number + 1}" for number in range(len(counts))]
-    return _repeated(names, counts), [f"the file names no species, so they are {some(names)}"]
+    return _repeated(names, counts), f"the file names no species, so they are {some(names)}"
 
 
 def _without_flags(row: str) -> str:

@@ -6,6 +6,7 @@ it keeps the cell's metric G, the dot products of the cell's vectors: Rᵀ G R =
 
 import re
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 
 import gemmi
 import numpy as np
@@ -168,12 +169,10 @@ def _named(block: Block, vectors: Array) -> list[_Group]:
     number = number if number.strip("0") else ""
     if not (hall or name or number):
         return []
-    try:
+    with suppress(RuntimeError, ValueError):  # the name or the number may still serve
         operations = _matrices(gemmi.symops_from_hall(hall))
         if _strain(operations, vectors) <= _MOST_STRAIN and (len(operations) > 1 or not name):
             return [(f"of Hall symbol {quoted(hall)}", operations)]
-    except (RuntimeError, ValueError):
-        pass  # the name or the number may still serve
 
     table = list(gemmi.spacegroup_table())
     settings = _of_name(name, table) if name else [s for s in table if str(s.number) == number]

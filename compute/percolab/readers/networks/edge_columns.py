@@ -5,13 +5,7 @@ from collections.abc import Sequence
 from itertools import combinations
 
 from percolab.errors import InputError, Unclear
-from percolab.readers.headings import (
-    ColumnName,
-    Heading,
-    column_names,
-    find_column,
-    vocabulary,
-)
+from percolab.readers.headings import ColumnName, Heading, column_names, find_column, vocabulary
 from percolab.readers.quantities import is_number, to_number
 
 Pair = tuple[int, int]
@@ -167,9 +161,8 @@ def likelier_pair(rows: list[list[str]]) -> Pair | None:
     if any(len(row) < 3 for row in rows):
         return None
     first, second, third = ({row[place] for row in rows} for place in range(3))
-    numbered = [row[0] for row in rows] in (
-        [str(start + n) for n in range(len(rows))] for start in (0, 1)
-    )
+    counts = ([str(start + n) for n in range(len(rows))] for start in (0, 1))
+    numbered = [row[0] for row in rows] in counts
     alike = 2 * len(second & third) >= max(len(second), len(third)) and len(third) > 2
     return (1, 2) if alike and (numbered or not first & second) else None
 

@@ -173,7 +173,7 @@ def _has_relations_between(edges: list[Row]) -> bool:
 
 
 def _refuse_doubtful(edges: list[Row], headings: list[Heading], bare_words: bool) -> None:
-    if any(heading.text for heading in headings) and headings[-1].text:
+    if headings[-1].text:
         return  # a header that covers every column rules out lists of neighbours
     if doubt := doubt_about_rows(edges, bare_words):
         raise ask(headings, doubt, "or else ")
@@ -204,12 +204,9 @@ def _rows_before_edges(rows: list[Row], chosen: Sequence[ColumnName]) -> int:
             return index + 1
         if len(cells) > 2 and not cells[0] and not index:  # an index column, as pandas writes it
             return 1
-        numbered = cells == [str(place) for place in range(len(cells))]  # as pandas heads them
-        if (
-            numbered
-            and len(rows) > 2
-            and not any(is_number(row[0]) for _, row in rows[index + 1 :])
-        ):
+        # pandas heads its columns 0, 1, 2
+        numbered = len(rows) > 2 and cells == [str(place) for place in range(len(cells))]
+        if numbered and not any(is_number(row[0]) for _, row in rows[index + 1 :]):
             return index + 1
         telling = any(map(names_an_end, headings)) or (
             len(cells) > 2 and any(map(is_attribute, headings))

@@ -84,7 +84,7 @@ class GraphBuilder:
 
 def from_object(graph: Any) -> RawGraph:
     if isinstance(graph, nx.Graph):
-        return from_networkx(graph, "networkx graph")
+        return from_networkx(graph)
     if scipy.sparse.issparse(graph):
         return from_matrix(graph, "sparse matrix")
     try:
@@ -101,7 +101,7 @@ def from_object(graph: Any) -> RawGraph:
     return builder.build("pairs")
 
 
-def from_networkx(graph: nx.Graph, format: str) -> RawGraph:
+def from_networkx(graph: nx.Graph) -> RawGraph:
     check_size(len(graph), graph.number_of_edges())
     number = {node: index for index, node in enumerate(graph)}
     ends = (number[end] for edge in graph.edges() for end in edge)
@@ -109,7 +109,7 @@ def from_networkx(graph: nx.Graph, format: str) -> RawGraph:
     return RawGraph(
         pairs=np.fromiter(ends, np.int32).reshape(-1, 2),
         nodes=len(number),
-        format=format,
+        format="networkx graph",
         weighted=bool(keys & {"weight", "value"}),
         directed=graph.is_directed(),
     )

@@ -33,9 +33,8 @@ def lammps_frames(lines: Lines) -> Iterator[LazyFrame | None]:
         items = _header(lines, frame)
         if not items:
             return
-        for name in ("NUMBER OF ATOMS", "BOX BOUNDS"):
+        for name, missing in (("NUMBER OF ATOMS", "number of atoms"), ("BOX BOUNDS", "box")):
             if name not in items:
-                missing = "box" if name == "BOX BOUNDS" else "number of atoms"
                 raise InputError(f"frame {frame} has no {missing}: there is no ITEM: {name}")
         particles = check_count(_whole(items["NUMBER OF ATOMS"]), frame)
         yield partial(_parse, items, lines.block(particles, frame)) if particles else None
