@@ -1,8 +1,8 @@
 """Particles with hard cores, placed as in their fluid in equilibrium.
 
-Each sample is a chain of Monte Carlo moves at one *loading*, the density of its fluid, and is far
-more costly than a Poisson box. So `estimate` and `simulate` spend all chains of one size on two
-loadings, close on either side of the threshold so far.
+A *chain* is one Monte Carlo simulation at one *loading*, the density of its fluid. It costs far
+more than a box of independent particles. So `estimate` and `simulate` spend all chains of one size
+(an order k, or the edge of a box) on two loadings, close on either side of the threshold so far.
 """
 
 import math
@@ -29,20 +29,28 @@ from percolab.samplers.samples import Fill, particles_in_box
 
 MAX_PARTICLES = 500_000
 
-_AFFORDABLE = 60_000  # particles in the box of the third order; more would take minutes
+_AFFORDABLE = 60_000  # particles in the box for four times the first order; more would take minutes
 # The loadings lie this share to either side: close enough for a straight line between them.
 _SPREAD = 0.02
 _INVERSE_NU = {2: 0.75, 3: 1.14}  # by dimension; the critical region narrows as size^(−1/ν)
 # How far past its centre the range of the first order, and of the first box, must reach to hold
 # the whole rise of their curves, as a share of the density.
 _FIRST_ORDER_WIDTH, _FIRST_BOX_WIDTH = 0.3, 0.4
-_SURELY_BEYOND = 1.25  # the factor past the densest fluid from which no chain need show it
+# A fluid whose `lowest` density exceeds its `limit` by this factor is refused without sampling.
+_SURELY_BEYOND = 1.25
 
 
 @dataclass(frozen=True, kw_only=True)
 class HardCoreFluid:
-    """Makes the samplers for a `fluid` with about so many `contacts` for a particle at its
-    threshold."""
+    """The ensemble of hard cores in equilibrium, which supplies a model's hooks.
+
+    Attributes
+    ----------
+    fluid
+        The particles.
+    contacts
+        About how many contacts a particle has at the threshold. It only sizes the boxes.
+    """
 
     are_independent: ClassVar[bool] = False
 
@@ -64,7 +72,10 @@ class HardCoreFluid:
         )
 
     def scaling(self) -> Scaling:
-        """Scale ball layers in half-space mode; raise `TooLarge` if that would take minutes."""
+        """Describe what `estimate` samples; raise `TooLarge` if that would take minutes.
+
+        It counts ball layers in half-space mode. Each is as thick as the geometry's `stride`.
+        """
         fluid, geometry = self.fluid, self.fluid.geometry
         if fluid.lowest > _SURELY_BEYOND * fluid.limit:
             raise fluid.too_dense
@@ -99,7 +110,7 @@ class HardCoreFluid:
         return boxes
 
     def _highest_order(self, half_space: bool, most: int) -> int:
-        """Return the highest order whose box holds at `most` so many particles at the threshold."""
+        """Return the highest order whose box holds at `most` so many, at a rough threshold."""
         density, order = min(2 * self.fluid.lowest, self.fluid.limit), 0
         while order < MAX_ORDER:
             edges = activity_box(self.fluid, order + 1, half_space, 1.0, density)
@@ -160,7 +171,8 @@ def _at_two_loadings(
     """Sample each size at two loadings around the threshold that the size before gave.
 
     `gap` rises through zero at the threshold. The curves are right only near their loadings. So if
-    a size finds its threshold elsewhere, it is sampled again around that.
+    a size finds its threshold elsewhere, it is sampled again around that. `first_width` is how far
+    the first size's curves reach past the loadings, as a share of the density.
     """
 
     def locate(stream: Stream) -> Array | None:

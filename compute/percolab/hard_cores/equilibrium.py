@@ -1,12 +1,17 @@
 """Equilibrate one box of hard cores by Metropolis Monte Carlo, and yield its configurations.
 
+A particle has a *skeleton*: the centre of a sphere, or the axis of a rod. Two particles are in
+contact if their skeletons are within the *contact distance*, and their cores overlap if they are
+within the smaller core diameter. They are *near* within a reach of one contact distance or more.
+
 Penetrable particles are placed independently. Hard cores are not: every arrangement without an
 overlap is equally likely, and only a Markov chain can draw from that. One chain goes as follows.
 
 1. Draw the number of particles, and their lengths and directions. These never change.
 2. Place them by random sequential addition, and move them until no cores overlap.
-3. Equilibrate. A trial moves one particle, and is accepted if its core then overlaps no other. A
-   *sweep* tries each kind of move once on each particle. The *decorrelation time* is the number of
+3. Equilibrate. A trial moves one particle, and is accepted if its core then overlaps no other. The
+   moves are a *jump* to anywhere in the box, a small *nudge*, and a *slide* along a rod's axis. A
+   *sweep* tries each kind about once on each particle. The *decorrelation time* is the number of
    sweeps in which most near pairs part, and equilibration lasts at least three of them.
 4. Measure for two more decorrelation times, with the sizes of the moves held fixed.
 
@@ -51,15 +56,16 @@ _STILL_NEAR, _DECORRELATIONS = 0.25, 3
 MOST_SWEEPS = 50_000  # a chain that needs more is taken to be jammed, and is refused
 
 _SLACK = 1.002  # widens searches, which are in single precision, so that they miss no pair
-_LEAST_UNIT = 0.5  # for moves; a smaller one would gain little, and cost precision
+# Moves measure lengths in core diameters, or in this: less would gain little, and cost precision.
+_LEAST_UNIT = 0.5
 _ACCEPTED = 0.2  # the share of nudges and slides to aim for; low, as a rejection is quick to find
 # Shares of jumps that are accepted. Above the first, jumps alone part the pairs in a few sweeps;
 # below the second, they only cost time.
 _JUMPS_SUFFICE, _JUMPS_FAIL = 0.25, 0.002
-_CELL = 10  # particles in a cell; few, since every trial searches the cells anew
+_CELL = 10  # particles in a cell of the neighbour grid; few, since every trial searches it anew
 _TRIES = 20  # to place a particle; one that finds no room is freed by moves later
-# Of one chain. A search for contacts costs about as much as a sweep, so one is made every third
-# sweep; but a quick chain must repay its start, and a slow one would only repeat itself.
+# Configurations measured in one chain. A search for contacts costs about a sweep, so one is made
+# every third sweep; but a quick chain must repay its start, and a slow one would repeat itself.
 _FEWEST_MEASUREMENTS, _MOST_MEASUREMENTS = 8, 32
 
 
@@ -67,9 +73,9 @@ class Chain:
     """One independent Monte Carlo simulation of hard cores in a periodic box.
 
     The box stands for part of a larger fluid, in which the number of particles N fluctuates with
-    the variance S(0) ⟨N⟩, where S(0) = ρ kT χ is the reduced compressibility. A chain keeps its N,
-    so the caller supplies the fluctuation: N = ⟨N⟩ + `excess` √(S(0) ⟨N⟩), rounded at random. With
-    that, a vanishing core gives the mean and variance of the Poisson process.
+    the variance S(0) ⟨N⟩, where S(0) = kT ∂ρ/∂P is the reduced compressibility. A chain keeps its
+    N, so the caller supplies the fluctuation: N = ⟨N⟩ + `excess` √(S(0) ⟨N⟩), rounded at random. If
+    `excess` has mean 0 and variance 1, a vanishing core gives N the Poisson mean and variance.
 
     Parameters
     ----------

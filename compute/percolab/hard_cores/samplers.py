@@ -34,7 +34,8 @@ from percolab.samplers.origins import count_from_origins
 # The jackknife's groups, each of which takes at least one sample in a round. Samples of more than
 # `_LARGE` particles are slow, and make do with fewer groups and a rougher error.
 _GROUPS, _LARGE_GROUPS, _LARGE = 16, 8, 5000
-_STEP_WORK = 4  # what a particle costs in a sweep, in grown particles
+# Work is counted in particles added to a growing cluster. Moving one for a sweep costs so many.
+_STEP_WORK = 4
 # Loadings for a whole curve, as shares of the maximum density: close enough for parabolas.
 _WHOLE_RANGE = np.array([0.1, 0.21, 0.33, 0.46, 0.6, 0.74, 0.87, 1.0])
 _FEWEST_PARTICLES = 600  # in a box for E[X_k]; a smaller one would not repay a chain's start
@@ -163,8 +164,8 @@ def wrapping_sampler(fluid: HardFluid, size: float, loadings: Loadings) -> Sampl
     Returns
     -------
     Sampler
-        Its rows are the share of the axes that are wrapped, and the largest cluster's size over
-        the mean number of particles.
+        Its rows are the share of the axes along which a cluster wraps, and the largest cluster's
+        size over the mean number of particles.
     """
     edges = tuple(size * layer for layer in fluid.geometry.thickness)
 
@@ -214,8 +215,9 @@ def activity_box(
 ) -> tuple[float, ...]:
     """Return the edges of a box in which an origin's neighbourhood does not meet its own image.
 
-    X_k depends on the particles within k layers, so the box is 2k layers wide. In a half-space,
-    k + 1 will do across the wall. A box of very few particles is enlarged.
+    X_k depends on the particles within k layers, each about as thick as one contact reaches. So the
+    box is 2k layers wide. In a half-space, k + 1 will do across the wall. A box of very few
+    particles is enlarged.
 
     Parameters
     ----------

@@ -21,8 +21,8 @@ E = TypeVar("E", bound=Estimate)
 # half a per cent, it costs a small part of the time.
 _ROUGHER, _FINEST_CHECK = 4.0, 0.005
 _ROUGH_GROUPS = 16  # each size takes at least one box for each group
-# In standard errors of the difference. One in twenty right estimates raises a doubt, which a finer
-# simulation then settles; one in a hundred of those would still be called a disagreement.
+# In standard errors of the difference. Two right values lie further apart than the first one time
+# in twenty, which calls for a finer simulation; and than the second one time in eighty.
 _DOUBT, _DISAGREEMENT = 2.0, 2.5
 
 
@@ -31,9 +31,10 @@ def refine_with_check(
 ) -> Iterator[Estimate]:
     """Yield ever better estimates, each with the result of the other route as its `check`.
 
-    A rough simulation in `small` boxes follows the second order, so that it is there however long
-    the later `crossings` take. If those fall short, or differ from it, a finer simulation in any of
-    the `boxes` comes last. `lowest` is a proven bound.
+    A rough simulation in `small` boxes runs once two orders have been sampled, so that it is there
+    however long the later `crossings` take. If those end without a value, with a larger error than
+    it, or far from it, a finer simulation in the `boxes` comes last. `lowest` is a proven lower
+    bound of the threshold.
     """
 
     def simulate(boxes: Boxes, rtol: float, groups: int) -> Iterator[Estimate]:
@@ -81,7 +82,11 @@ def _precision_still_needed(estimate: Estimate, simulation: Estimate, rtol: floa
 
 
 def _combined(estimate: Estimate, simulation: Estimate, rtol: float) -> Estimate:
-    """Return the estimate, unless it falls short and the simulation does better."""
+    """Return one result, with the other as its `check`.
+
+    It is the estimate, unless that has not converged and the simulation has the smaller error. If
+    the two disagree, their distance is added to the error in quadrature.
+    """
     result, other = estimate, simulation
     if not estimate.converged and _error(simulation) < _error(estimate):
         result, other = simulation, estimate
@@ -133,7 +138,10 @@ def refine_from_theory(
 
 
 def _possible(result: E, lowest: float) -> E:
-    """Raise a value to the bound if it is within two errors of it. One further below is false."""
+    """Hold a result to the lower bound `lowest`, and drop its steps below that.
+
+    A value up to two errors below the bound is raised to it. A lower value is withheld.
+    """
     result = replace(result, steps=tuple(step for step in result.steps if step.value >= lowest))
     if result.value is None or result.value >= lowest:
         return result

@@ -1,8 +1,9 @@
 """The scaled crossing of one order k: where it lies, and how far up in density to sample for it.
 
-A stream here has the curves E[X_(k/2)] and E[X_k] as its rows, with E[X_(k/4)] before them if the
-exponent θ is unknown. Its maximum density must lie past the crossing, or there is none to see. But
-it must not lie far past, since clusters above the threshold fill their whole neighbourhood.
+A *stream* accumulates samples on one grid of densities, from 0 to a maximum density. Here its rows
+are the curves E[X_(k/2)] and E[X_k], with E[X_(k/4)] before them if the exponent θ is unknown. The
+maximum density must lie past the crossing, or there is none to see. But it must not lie far past,
+since clusters above the threshold fill all k layers, which is slow.
 """
 
 import math
@@ -20,20 +21,21 @@ from percolab.methods.zeros import contrast, rising_zero
 if TYPE_CHECKING:
     from percolab.methods.estimate import Scaling
 
-# The range should end where E[X_k] outgrows the power law by this factor. That is enough for a
-# rough stream to show the crossing, and clusters there are not yet much larger than at it.
+# The range should end where E[X_k] is this factor above the power law's 2^θ E[X_(k/2)]. That is
+# enough for few samples to show the crossing, and clusters there are not much larger than at it.
 MARGIN = 1.2
 _AT_MARGIN = float(contrast(MARGIN, 1.0))  # the same, as a value of `_excess_growth`
 
 # X_k comes from rare large clusters, and a stream that has seen few of them underrates its error.
-# These relative errors of E[X_k] stand for about 50 and 16 such clusters. The first is enough to
-# trust the error of a crossing, and the second to rule out a range.
+# As 1/√n, these relative errors of E[X_k] stand for about 50 and 16 such clusters. The first is
+# enough to trust the error of a crossing, and the second to rule out a range.
 _TRUSTED_ERROR, _ROUGH_ERROR = 0.14, 0.25
 
 # The *critical window* of an order is the change in density that changes the apparent θ by this.
 _WINDOW = 0.4
-# A weak coupling q between sheets moves the crossing by q windows, and the threshold by q^(1/γ)
-# with the plane's γ = 43/18. The difference is 0.3 at most, which this share covers in two errors.
+# In a stack of sheets, a weak coupling q between them moves the crossing by q windows, but the
+# threshold by q^(1/γ), with the plane's γ = 43/18. The difference peaks at about 0.3 windows. Half
+# of that is counted as an error, so that two errors cover it.
 _HIDDEN_SHARE = 0.15
 
 
@@ -61,7 +63,7 @@ def _excess_growth(stream: Stream, scaling: "Scaling") -> Array:
 
 
 def crossing(stream: Stream, scaling: "Scaling") -> Array | None:
-    """Return the jackknife of the zero of `scaled_gap`, or None if the samples show none."""
+    """Return the zero of `scaled_gap`, then its jackknife replicas; or None if none shows."""
     return rising_zero(stream.sampler.grid.densities, scaled_gap(stream, scaling))
 
 
@@ -174,7 +176,7 @@ def _narrow(stream: Stream, scaling: "Scaling", order: int) -> None:
 
 
 def _hidden_crossover(stream: Stream, scaling: "Scaling", found: Array) -> float:
-    """Return the drift that a crossover from sheets to space may bring at higher orders."""
+    """Return how far a crossover from sheets to space may move the crossing at higher orders."""
     if not scaling.sheets:
         return 0.0
     densities, growth = stream.sampler.grid.densities, _excess_growth(stream, scaling)[0]

@@ -1,8 +1,10 @@
 """The threshold from scaled crossings, at orders that double.
 
-At the threshold E[X_k] grows as k^θ; below it decays, and above it grows faster. So the curves
-k^(−θ) E[X_k] of the orders k/2 and k cross there, ever more exactly as k grows. Where θ is unknown,
-three orders eliminate it: E[X_k] E[X_(k/4)] = E[X_(k/2)]².
+The surface activity X_k counts the particles or sites that the origin's cluster reaches just beyond
+its k-th layer; k is the *order*. At the threshold E[X_k] grows as k^θ; below it decays, and above
+it grows faster. So the curves k^(−θ) E[X_k] of the orders k/2 and k, against the density, cross
+near the threshold. That is the *scaled crossing* of order k, and it is ever more exact as k grows.
+Where θ is unknown, three orders eliminate it: E[X_k] E[X_(k/4)] = E[X_(k/2)]².
 
 `crossings.py` finds the crossing of one order, and `finite_size.py` extrapolates them to k = ∞.
 """
@@ -19,14 +21,15 @@ from percolab.methods.sampling import Run
 from percolab.methods.simulate import Boxes
 from percolab.results import Estimate, Kind
 
-# By dimension D, for ball layers in half-space mode: θ = D − 1 − 2x_s, where x_s is the surface
-# scaling dimension; and the share of the drift that a doubling leaves, 2^−(1/ν + 1), rounded up.
+# By dimension D, for layers that are shells of a ball around an origin on a half-space's wall.
+# θ = D − 1 − 2x_s, where x_s is the surface scaling dimension. Doubling k leaves 2^−(1/ν + 1) of
+# the crossing's distance from the threshold: 0.30 and 0.23, which are raised here for safety.
 SURFACE_EXPONENT = {2: 1 / 3, 3: 0.049}
 SURFACE_DECAY = {2: 0.33, 3: 0.27}
 
 # The critical region narrows as k^(−1/ν): to this share for a doubling in the plane, less in space.
 _NARROWING = 0.6
-# In a cell of chains, the first orders may see no branching at all, and so no crossing.
+# Where sites form long unbranched paths, the first orders may see no branching, and so no crossing.
 _ORDERS_TO_TRY = 3
 
 
@@ -46,8 +49,8 @@ class Scaling:
     first_order
         The orders double from this one. Half of it, or a quarter if θ is unknown, must be whole.
     sheets
-        Whether clusters may lie in weakly coupled sheets. The error then allows for a crossover to
-        space that the orders have not reached.
+        Whether clusters may lie in weakly coupled sheets. The error then allows for a crossover
+        from two to three dimensions at orders that were not reached.
     check
         Small boxes in which a rough simulation checks the estimate, or None for no check. If the
         two differ, a finer simulation follows in the model's own `boxes()`.
@@ -93,15 +96,16 @@ def refine_estimate(run: Run, scaling: Scaling) -> Iterator[Estimate]:
 
 
 def crossing_series(run: Run, scaling: Scaling) -> SizeSeries:
+    """Return the series that extrapolates the crossings of growing orders to k = ∞."""
     return SizeSeries(run, scaling._size_steps(run), scaling.decay)
 
 
 def doubling_orders(run: Run, scaling: Scaling) -> Iterator[SizeStep]:
     """Yield the crossing of each order, as long as there is one.
 
-    Each order needs a range of densities that ends a little past its crossing. Short pilot streams
-    find that of the first order. For the next, the range ends at the last crossing, plus the drift
-    that is to be expected, plus a margin that narrows with the critical region.
+    Each order needs a range of densities that ends a little past its crossing, by a *margin*. Short
+    pilot samples find that range for the first order. For the next, it ends at the last crossing,
+    plus the shift that `decay` predicts, plus a margin that narrows with the critical region.
     """
     finder = RangeFinder(run, scaling.branching, Goal(0.0, MARGIN * 2**scaling.exponent))
     order, last_crossing = scaling.first_order, None

@@ -2,7 +2,11 @@
 
 A *size step* estimates the threshold at one size, which is an order k or the edge of a box. As the
 size doubles, these estimates approach their limit geometrically: each change is about `decay`
-times the one before. The distance that remains is the *drift*, and it is part of the error.
+times the one before. The distance from the largest size's estimate to the limit is the *drift*.
+It is known only roughly, so it counts as an error besides that of sampling.
+
+A *jackknife* is an array: an estimate from all samples, and then one without each group of them.
+A *round* adds one batch of samples to each group.
 
 `extrapolate` does the arithmetic. `SizeSeries` decides what to sample next: more of the sizes that
 it has, which lowers the sampling error, or a larger size, which lowers the drift.
@@ -25,7 +29,7 @@ from percolab.results import NOT_REACHED, Step
 _SIGNIFICANT = 2.0
 # The slowest decay that is extrapolated. The changes still to come then sum to four times the last.
 _SLOWEST_DECAY = 0.8
-# One size says nothing of the drift. Where it is known, the first size is off by less than this.
+# One size says nothing of the drift. Where thresholds are known, it is off by less than this share.
 _UNKNOWN_DRIFT = 0.2
 # The standard errors that the last three sizes get, relative to that of the largest. The smaller
 # ones only measure the drift; but their noise can fake one, and a needless doubling costs more.
@@ -76,6 +80,8 @@ class Limit:
 
 @dataclass(frozen=True)
 class Extrapolation:
+    """The state of a series: its limit, the sizes behind it, and its progress from 0 to 1."""
+
     limit: Limit
     sampled: tuple[SizeStep, ...]
     progress: float
@@ -87,7 +93,7 @@ def extrapolate(sizes: list[float], thresholds: list[Array], decay: float) -> Li
     If the last change is Δ and each is r times the one before, those to come sum to Δ r/(1 − r).
     That sum is added to the value as far as Δ stands clear of its noise σ, with the weight
     Δ²/(Δ² + 4σ²). It counts in full as the drift, unless the change before Δ predicts more: Δ may
-    be small by chance.
+    be small by chance. With only two sizes, the drift is at least |Δ| + σ.
 
     Parameters
     ----------
@@ -133,8 +139,8 @@ def extrapolate(sizes: list[float], thresholds: list[Array], decay: float) -> Li
 class SizeSeries:
     """Samples ever larger sizes from a `supply`, until their limit is precise enough.
 
-    With `eager`, every size is used, whatever the drift. Below, the *target* is the standard error
-    that was asked for: `rtol` times the value.
+    `decay` is as in `extrapolate`. With `eager`, every size is used, whatever the drift. Below, the
+    *target* is the standard error that was asked for: `rtol` times the value.
     """
 
     def __init__(
@@ -219,7 +225,7 @@ class SizeSeries:
         """Decide whether the series has ended, and which limit to report."""
         limit = self._limit()
         target = rtol * limit.value
-        # Such a drift leaves no room for a sampling error, which is the smaller part already.
+        # More samples cannot help if the drift alone nearly fills the target, and dwarfs the noise.
         drift_decides = limit.resolved_drift > max(0.9 * target, 2 * limit.sampling_error)
         self.exhausted |= self._at_largest and drift_decides
         is_precise = limit.stderr <= target and not self._needs_larger_size(limit, rtol)
@@ -256,7 +262,10 @@ def _first_look(run: Run, step: SizeStep, rtol: float) -> Array:
 
 
 def describe(state: Extrapolation | None, rtol: float, sizes: str) -> dict[str, Any]:
-    """Return the fields that estimates and simulations share. Notes call the size `sizes`."""
+    """Return the fields that estimates and simulations share.
+
+    `sizes` is the phrase that precedes the largest size in a note, such as "the order at k =".
+    """
     if state is None:
         note = NOT_REACHED
         return {"value": None, "stderr": None, "converged": False, "note": note, "progress": 0.0}

@@ -1,7 +1,9 @@
 """The threshold by direct simulation in periodic boxes of growing size.
 
 At the threshold, the probability that a cluster wraps a large cubic box along one given axis is a
-universal number. Each box estimates the threshold as the density at which it has that probability.
+universal number. Each size of box estimates the threshold as the density at which it has that
+probability. One sample gives the whole curve, by a Newman–Ziff *sweep*: particles or bonds are
+added one at a time, while their clusters are tracked. `finite_size.py` extrapolates over the sizes.
 """
 
 import math
@@ -25,17 +27,18 @@ from percolab.sample import Sample
 
 # 2D: Pinson's exact value, as given by Newman and Ziff. 3D: known from simulation.
 CRITICAL_WRAPPING = {2: 0.521058290, 3: 0.2578}
-_DECAY = 0.3  # what is left of the finite-size error when the box doubles
-# The same, 2^(−1/ν), where clusters may be longer one way: the critical value is then another.
+_DECAY = 0.3  # the share of the finite-size error that is left when the edge doubles
+# If clusters may be longer one way, the critical probability is not the one above. The error then
+# shrinks only as the width of the transition does, by 2^(−1/ν).
 SLOW_DECAY = {2: 0.6, 3: 0.46}
 
 MAX_PARTICLES = 2_500_000
 _FIRST_PARTICLES = 250  # a smaller box drifts in no regular way, and saves no time
 _PILOT_GROUPS = 16
-_NEARLY_SURE = 0.97  # the curves of a box end where it wraps with this probability
-# At the threshold, Σ s² over all clusters but the largest is this share of the largest one's
-# squared mean size. It was measured on the square, triangular, cubic, fcc and diamond lattices,
-# which scatter by the tolerance in small boxes.
+_NEARLY_SURE = 0.97  # the curves of a box should end where it wraps with about this probability
+# At the threshold, Σ s² over the sizes s of all clusters but the largest, its *rivals*, is this
+# share of the largest one's squared mean size. It was measured on the square, triangular, cubic,
+# fcc and diamond lattices, whose logarithms of it scatter by the tolerance in small boxes.
 _CRITICAL_RIVALS, _RIVALS_TOLERANCE = {2: 0.027, 3: 0.12}, 0.15
 SIZES = named("sizes", RealList(None, (0, 1e6), most=8, as_set=True))
 
@@ -63,7 +66,8 @@ class Boxes:
     starts_below
         Whether the smallest box is so costly that a half and a quarter of it should show the drift.
     structure
-        For a system that may be uneven, the size of its cell or of its largest particles.
+        The size of the system's cell or of its largest particles, if smaller boxes or elongated
+        clusters may mislead; the error then allows for both. Otherwise 0.
     sample
         Takes about how many particles or sites, a maximum density and a generator, and returns one
         box as a `Sample`. None if there is nothing to draw.
@@ -163,9 +167,11 @@ def refine_simulation(
 def _growing_boxes(
     run: Run, boxes: Boxes, sizes: tuple[float, ...], groups: int
 ) -> Iterator[SizeStep]:
-    """Sample each box up to the density at which it nearly always wraps.
+    """Sample each box up to about the density at which it nearly always wraps.
 
-    A pilot stream finds that density for the first box, and each box predicts it for the next.
+    A pilot stream finds that density for the first box, and each box predicts it for the next. The
+    prediction stands if the box wraps there with the critical probability plus 0.3, as `_doubt`
+    needs. The boxes end at one that stays below the critical probability up to the largest density.
     """
     top = 1.5 * boxes.start
     stream = _sample_until_wrapping(run, boxes, sizes[0], top, _NEARLY_SURE, _PILOT_GROUPS)
@@ -173,7 +179,7 @@ def _growing_boxes(
     for before, size in pairwise((sizes[0], *sizes)):
         wrapping = stream.curve(WRAPPING)
         middle, end = _density_at(wrapping, critical), _density_at(wrapping, _NEARLY_SURE)
-        # The step narrows as L^(−1/ν). With the plane's 1/ν = 3/4, there is room to spare in space.
+        # The transition narrows as L^(−1/ν). The plane's 1/ν = 3/4 leaves room to spare in space.
         top = 1.01 * (middle + (end - middle) * (before / size) ** 0.75)
         stream = _sample_until_wrapping(run, boxes, size, top, critical + 0.3, groups)
         if stream.curve(WRAPPING).mean[-1] <= critical:
@@ -206,9 +212,9 @@ def _doubt(stream: Stream, boxes: Boxes, size: float, threshold: Array) -> float
     """Return how far the threshold may lie from this box's, if the system is uneven.
 
     The critical wrapping probability holds for a box that is much larger than the `structure`, and
-    whose clusters spread alike in all directions. If they lie in weakly coupled sheets or chains,
-    the largest has many rivals, and several sizes can agree on a wrong value. Such a box places
-    the threshold only within the width of its step.
+    whose clusters spread alike in all directions. If they lie in weakly coupled sheets or strands,
+    the largest has many rivals, and several sizes can agree on a wrong value. Such a box locates
+    the threshold only within the width of its transition, over which the wrapping curve rises.
     """
     if not boxes.structure:
         return 0.0
