@@ -132,15 +132,15 @@ def _from_cartesian(block: Block, places: Array, vectors: Array) -> tuple[Array,
         ("cartn_transf_matrix[{}][{}]", "cartn_transf_vector[{}]", True),
     ):
         if block.value(f"_atom_sites_{matrix.format(1, 1)}"):
-            change: Array = np.eye(4)
+            change = np.eye(4)
             for i in range(3):
                 tags = [matrix.format(i + 1, j) for j in "123"]
                 change[i, :3] = [block.number(f"_atom_sites_{tag}") for tag in tags]
                 change[i, 3] = to_measured(block.value(f"_atom_sites_{vector.format(i + 1)}")) or 0
             check_cell(change[:3, :3].T)
-            change = np.linalg.inv(change) if inverse else change
+            to_fractions = np.linalg.inv(change) if inverse else change
             note = "converted Cartesian coordinates by the file's matrix"
-            return places @ change[:3, :3].T + change[:3, 3], note
+            return places @ to_fractions[:3, :3].T + to_fractions[:3, 3], note
     oblique = np.abs(np.tril(vectors, -1)).max() > 1e-6
     if oblique and (axes := block.value("_atom_sites_cartn_transform_axes")):
         raise InputError(
