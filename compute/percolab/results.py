@@ -1,7 +1,7 @@
 """What a computation returns: a number, its standard error, and what kind of number it is."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import asdict, dataclass, fields
 from enum import StrEnum
 from typing import TYPE_CHECKING, Any
@@ -108,14 +108,9 @@ class Threshold:
         return type(self).__name__
 
     def __repr__(self) -> str:
-        remarks = [
-            str(self.kind),
-            self.method,
-            "" if self.converged else "not converged",
-            self.note,
-        ]
-        shown = with_error(self.value, self.stderr)
-        return f"<{self._title()}: {shown} ({joined(*remarks)})>"
+        unfinished = "" if self.converged else "not converged"
+        remarks = joined(str(self.kind), self.method, unfinished, self.note)
+        return f"<{self._title()}: {with_error(self.value, self.stderr)} ({remarks})>"
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -184,14 +179,8 @@ class SurfaceActivity:
 
     def to_frame(self) -> "pd.DataFrame":
         """Return the curves as a table with the columns order, density, activity and stderr."""
-        import pandas as pd
-
-        columns = ["order", "density", "activity", "stderr"]
-        frames = [
-            pd.DataFrame(dict(zip(columns, (k, c.density, c.mean, c.stderr), strict=True)))
-            for k, c in self.curves.items()
-        ]
-        return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=columns)
+        parts = ((k, curve.density, curve.mean, curve.stderr) for k, curve in self.curves.items())
+        return long_table(["order", "density", "activity", "stderr"], parts)
 
     def to_dict(self) -> dict[str, Any]:
         """Return the roots, the crossings and `converged` as plain values, ready for JSON."""
@@ -315,18 +304,27 @@ class Simulation(Estimate):
         The columns are size, density, wrapping, wrapping_stderr, largest_cluster and
         largest_cluster_stderr.
         """
-        import pandas as pd
-
         names = ["wrapping", "wrapping_stderr", "largest_cluster", "largest_cluster_stderr"]
-        frames = []
+        parts = []
         for box in self.boxes:
             wraps, largest = box.wrapping, box.largest_cluster
-            curves = dict(
-                zip(names, (wraps.mean, wraps.stderr, largest.mean, largest.stderr), strict=True)
-            )
-            frames.append(pd.DataFrame({"size": box.size, "density": wraps.density, **curves}))
-        empty = pd.DataFrame(columns=["size", "density", *names])
-        return pd.concat(frames, ignore_index=True) if frames else empty
+            curves = wraps.mean, wraps.stderr, largest.mean, largest.stderr
+            parts.append((box.size, wraps.density, *curves))
+        return long_table(["size", "density", *names], parts)
+
+
+def without_error(value: float | None, kind: Kind, method: str, note: str = "") -> Threshold:
+    """Return a threshold that was not sampled: its error is 0, or None if it has no value."""
+    stderr = None if value is None else 0.0
+    return Threshold(value=value, stderr=stderr, kind=kind, method=method, note=note)
+
+
+def long_table(columns: list[str], parts: Iterable[tuple[Any, ...]]) -> "pd.DataFrame":
+    """Stack the `parts` as one table. Each part has an array or a constant for each column."""
+    import pandas as pd
+
+    frames = [pd.DataFrame(dict(zip(columns, part, strict=True))) for part in parts]
+    return pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=columns)
 
 
 def plain_fields(result: Threshold, cls: type[Threshold]) -> dict[str, Any]:

@@ -119,11 +119,8 @@ def _pade(series: Polynomial, above: int, below: int) -> tuple[Polynomial, Polyn
 
 def _zero(polynomial: Polynomial) -> dict[str, Any]:
     """Return the fields of a `Threshold` at the smallest positive real zero."""
-    zeros = [
-        float(z.real)
-        for z in polynomial.roots().astype(complex)
-        if abs(z.imag) < 1e-12 and z.real > 0
-    ]
+    roots = polynomial.roots().astype(complex)
+    zeros = [float(z.real) for z in roots if abs(z.imag) < 1e-12 and z.real > 0]
     if not zeros:
         return {"value": None, "stderr": None, "kind": Kind.ESTIMATE, "note": "no real root"}
     return {"value": min(zeros), "stderr": 0.0, "kind": Kind.ESTIMATE}

@@ -14,9 +14,9 @@ from typing import ClassVar
 from percolab.curves import Array, regrouped, standard_error
 from percolab.ensembles.poisson import FIRST_ORDER, MAX_ORDER
 from percolab.errors import InputError, TooLarge
+from percolab.hard_cores.equilibrium import equilibrium_box
 from percolab.hard_cores.fluid import HardFluid
 from percolab.hard_cores.samplers import Loadings, activity_box, activity_sampler, wrapping_sampler
-from percolab.hard_cores.samples import equilibrium_box
 from percolab.kernels.grid import Grid
 from percolab.methods.branching import Branching
 from percolab.methods.crossings import scaled_gap

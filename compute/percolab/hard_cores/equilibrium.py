@@ -43,6 +43,7 @@ from percolab.kernels.metropolis import (
 )
 from percolab.kernels.rng import new_rng
 from percolab.methods.sampling import Stop
+from percolab.sample import Sample, sample_of
 from percolab.samplers.boxes import periodic_cells
 from percolab.samplers.pairs import PairFinder
 from percolab.samplers.particles import Geometry
@@ -128,7 +129,6 @@ class Chain:
         self._packing, self._shape = density * fluid.core_volume, fluid.geometry.round_shape
         self._rng = new_rng(int(rng.integers(2**63)))
         self._edges = tuple(edge / self._unit for edge in edges)
-        self._as_bodies = fluid.geometry.bodies
         self._geometry = _in_units(fluid.geometry, self._unit)
         self._pairs = PairFinder(
             _in_units(fluid.geometry, self._reach),
@@ -174,7 +174,7 @@ class Chain:
             self._move(max(sweeps // measurements, 1))
             links, distances = self._find_pairs()
             contacts = Contacts(self.count, links.copy(), distances, box, distances, True)
-            yield self._as_bodies(_scaled(self._fluid.particles, self._unit)), contacts
+            yield self._geometry.bodies(_scaled(self._fluid.particles, self._unit)), contacts
 
     def _remove_overlaps(self) -> None:
         """Place the particles one by one, then move them until no two cores overlap."""
@@ -275,6 +275,26 @@ class Chain:
         count, room = self.count + 16, self._room
         density = count / math.prod(self._edges)
         return periodic_cells(self._geometry, self._edges, density, _CELL, 2 * room * count, room)
+
+
+def equilibrium_box(
+    fluid: HardFluid, size: float, top: float, with_origin: bool, rng: np.random.Generator
+) -> Sample:
+    """Draw one box of hard cores in equilibrium at the density `top`; see `Fill`.
+
+    All particles are there from the start. A contact's mark is the density at which the fluid has
+    as many contacts as this box has up to that contact's distance.
+    """
+    geometry, never = fluid.geometry, np.zeros(1, np.bool_)
+    edges = tuple(size * layer for layer in geometry.thickness)
+    chain = Chain(fluid, top, edges, 1.0, rng, never, rng.normal(), int(with_origin))
+    bodies, contacts = next(chain.configurations())
+    if with_origin:  # nothing sets the first particle apart
+        bodies = replace(bodies, positions=bodies.positions - bodies.positions[0])
+    contacts = contacts.take(contacts.opens_at <= 1)
+    contacts = replace(contacts, opens_at=fluid.density_like(top, contacts.opens_at))
+    fields = {"top": top, "body": geometry.body, "core": fluid.core}
+    return sample_of(bodies, contacts, geometry.diameter, appears=np.zeros(len(bodies)), **fields)
 
 
 def _in_units(geometry: Geometry, unit: float) -> Geometry:

@@ -17,7 +17,6 @@ with the Lagrange weights w_i of `Loadings`. One sample is one chain at each loa
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 
@@ -205,7 +204,34 @@ def activity_sampler(
     Sampler
         Its sums have one row for each order.
     """
-    experiment = partial(_count_activity, fluid, by_ball, half_space, orders)
+
+    def experiment(
+        loading: float, excess: float, distances: Grid, rng: np.random.Generator, stop: Stop
+    ) -> tuple[Array, int]:
+        """Run one chain, and return its estimate of E[X_k] by order and distance, and its work.
+
+        E[X_k] is a mean over particles, not over boxes: ⟨Σ X_k⟩ / ⟨N⟩, summed over all N particles
+        as origins. So the mean over a random choice of origins has the weight N / ⟨N⟩.
+        """
+        edges = activity_box(fluid, orders[-1], half_space, distances.top, loading)
+        chain = Chain(fluid, loading, edges, distances.top, rng, stop, excess)
+        x, y, z = (*fluid.geometry.thickness, 1.0)[:3]
+        layering = Layering(by_ball, (x, y, z), 1 / x)  # along x, a layer grows as much as d does
+        # Origins within one cluster tell much the same, and clusters grow about as k².
+        chosen = math.ceil(chain.count * min(8 / orders[-1] ** 2, 1.0))
+        sums, work = [], 0
+        for bodies, contacts in chain.configurations():
+            origins = np.zeros((chosen, 3), np.int64)
+            origins[:, 0] = rng.choice(chain.count, chosen, replace=False)
+            origins[:, 1] = rng.integers(2, size=chosen) if half_space else NO_WALL  # facing ±x
+            [counted], reached = count_from_origins(
+                bodies, contacts, layering, orders, distances, origins, stop
+            )
+            sums.append(counted)
+            work += chain.count + reached // 4
+        weight = chain.count / chain.expected / max(chosen, 1)
+        return weight * np.mean(sums, axis=0), work + chain.count * chain.sweeps
+
     edges = activity_box(fluid, orders[-1], half_space, 1.0, loadings.densities[-1])
     return fluid_sampler(fluid, experiment, len(orders), loadings, math.prod(edges))
 
@@ -239,39 +265,3 @@ def activity_box(
         edges[0] = (order + 1) * layers[0]
     shortfall = _FEWEST_PARTICLES / (loading * edges.prod())
     return tuple((edges * max(shortfall, 1.0) ** (1 / len(edges))).tolist())
-
-
-def _count_activity(
-    fluid: HardFluid,
-    by_ball: bool,
-    half_space: bool,
-    orders: tuple[int, ...],
-    loading: float,
-    excess: float,
-    distances: Grid,
-    rng: np.random.Generator,
-    stop: Stop,
-) -> tuple[Array, int]:
-    """Run one chain, and return its estimate of E[X_k] by order and distance, and its work.
-
-    E[X_k] is a mean over particles, not over boxes: ⟨Σ X_k⟩ / ⟨N⟩, summed over all N particles
-    as origins. So the mean over a random choice of origins has the weight N / ⟨N⟩.
-    """
-    edges = activity_box(fluid, orders[-1], half_space, distances.top, loading)
-    chain = Chain(fluid, loading, edges, distances.top, rng, stop, excess)
-    x, y, z = (*fluid.geometry.thickness, 1.0)[:3]
-    layering = Layering(by_ball, (x, y, z), 1 / x)  # along x, a layer grows as much as d does
-    # Origins within one cluster tell much the same, and clusters grow about as k².
-    chosen = math.ceil(chain.count * min(8 / orders[-1] ** 2, 1.0))
-    sums, work = [], 0
-    for bodies, contacts in chain.configurations():
-        origins = np.zeros((chosen, 3), np.int64)
-        origins[:, 0] = rng.choice(chain.count, chosen, replace=False)
-        origins[:, 1] = rng.integers(2, size=chosen) if half_space else NO_WALL  # facing ±x
-        [counted], reached = count_from_origins(
-            bodies, contacts, layering, orders, distances, origins, stop
-        )
-        sums.append(counted)
-        work += chain.count + reached // 4
-    weight = chain.count / chain.expected / max(chosen, 1)
-    return weight * np.mean(sums, axis=0), work + chain.count * chain.sweeps

@@ -109,11 +109,10 @@ def sample_past_crossing(
             is_short_of_margin = growth + growth_error < _AT_MARGIN / 2
             # With so small an error, a gap of a sixth of the margin would have shown by now.
             would_have_shown = gap_error < _AT_MARGIN / 12
-            ends_at_crossing = max_density < limit and _is_precise_already(
-                stream, scaling, run.rtol
-            )
+            can_widen = max_density < limit
+            ends_at_crossing = can_widen and _is_precise_already(stream, scaling, run.rtol)
             if is_short_of_margin or would_have_shown or ends_at_crossing:
-                if max_density >= limit:
+                if not can_widen:
                     return None
                 # The growth is about linear in the density; noise must not make the step extreme.
                 max_density += step * min(max(1 - growth / _AT_MARGIN, 0.5), 2.0)
@@ -122,13 +121,8 @@ def sample_past_crossing(
 
 
 def _as_size_step(stream: Stream, scaling: "Scaling", order: int) -> SizeStep:
-    return SizeStep(
-        order,
-        stream,
-        locate=partial(crossing, stream, scaling),
-        narrow=partial(_narrow, stream, scaling, order),
-        hidden_drift=partial(_hidden_crossover, stream, scaling),
-    )
+    locate, narrow = partial(crossing, stream, scaling), partial(_narrow, stream, scaling, order)
+    return SizeStep(order, stream, locate, narrow, partial(_hidden_crossover, stream, scaling))
 
 
 def _sampler(scaling: "Scaling", order: int, grid: Grid) -> Sampler:

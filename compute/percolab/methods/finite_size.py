@@ -124,16 +124,12 @@ def extrapolate(sizes: list[float], thresholds: list[Array], decay: float) -> Li
     tail = decay / (1 - decay)
     value = thresholds[-1] + tail * changes[-1] * last**2 / (last**2 + (_SIGNIFICANT * noise) ** 2)
     if len(changes) == 1:  # one change cannot show that the decay has set in
-        drift = max(tail, 1.0) * (last + noise)
-        return Limit(float(value[0]), float(standard_error(value)), drift, drift, steps, slow)
-    return Limit(
-        value=float(value[0]),
-        sampling_error=float(standard_error(value)),
-        drift=float(tail * max(last, decay * before)),
-        resolved_drift=float(tail * max(resolved, decay * resolved_before)),
-        steps=steps,
-        slow=bool(slow),
-    )
+        drift = resolved_drift = max(tail, 1.0) * (last + noise)
+    else:
+        drift = float(tail * max(last, decay * before))
+        resolved_drift = float(tail * max(resolved, decay * resolved_before))
+    sampling_error = float(standard_error(value))
+    return Limit(float(value[0]), sampling_error, drift, resolved_drift, steps, bool(slow))
 
 
 class SizeSeries:
@@ -274,9 +270,8 @@ def describe(state: Extrapolation | None, rtol: float, sizes: str) -> dict[str, 
     note = ""
     if (limit.resolved_drift > 0.5 * rtol * limit.value and not converged) or limit.slow:
         pace = "converges slowly" if limit.slow else "still drifts"
-        note = (
-            f"the value {pace} with {sizes} {limit.steps[-1].size:.4g}; the error is widened for it"
-        )
+        largest = limit.steps[-1].size
+        note = f"the value {pace} with {sizes} {largest:.4g}; the error is widened for it"
     return {
         "value": limit.value,
         "stderr": limit.stderr,

@@ -14,7 +14,6 @@ import zlib
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from itertools import islice
@@ -108,7 +107,7 @@ class Stream:
 
 
 class _TimeIsUp(Exception):
-    pass
+    """The run has passed its deadline, or was stopped."""
 
 
 def available_cores() -> int:
@@ -170,8 +169,11 @@ class Run:
         waiting, results = deque(enumerate(tasks)), dict[int, T]()
 
         def work() -> None:
-            while (taken := _take(waiting)) is not None:
-                place, task = taken
+            while True:
+                try:
+                    place, task = waiting.popleft()
+                except IndexError:  # a test for emptiness would race with the other threads
+                    return
                 results[place] = task()
 
         pending = {self._pool.submit(work) for _ in tasks[: self._workers]}
@@ -185,9 +187,3 @@ class Run:
         finally:
             waiting.clear()
         return [results[place] for place in range(len(tasks))]
-
-
-def _take(waiting: deque[T]) -> T | None:
-    with suppress(IndexError):
-        return waiting.popleft()
-    return None

@@ -9,6 +9,7 @@ from percolab.curves import Array, Curve, standard_error
 from percolab.kernels.grid import Grid
 from percolab.methods.branching import Branching
 from percolab.methods.sampling import Run
+from percolab.results import long_table
 
 
 def refine_values(
@@ -40,19 +41,15 @@ def refine_values(
     sampled = tuple(order for order in orders if order not in exact)
 
     def frame(unseen: float) -> pd.DataFrame:
-        rows = []
+        parts, unknown = [], np.full((2, len(density)), np.nan)
         for order in orders:
-            values = curves[order]._at(density) if order in curves else np.full((2, 1), np.nan)
+            values = curves[order]._at(density) if order in curves else unknown
             # Where no event was seen, the error is that of one event.
             errors = standard_error(values)
             if order in sampled:
                 errors = np.where((values[0] == 0) & (density > 0), unseen, errors)
-            columns = {"density": density, "activity": values[0], "stderr": errors}
-            wide = {
-                name: np.broadcast_to(column, density.shape) for name, column in columns.items()
-            }
-            rows.append(pd.DataFrame({"order": order, **wide}))
-        return pd.concat(rows, ignore_index=True)
+            parts.append((order, density, values[0], errors))
+        return long_table(["order", "density", "activity", "stderr"], parts)
 
     yield frame(0.0)
     if sampled:

@@ -216,9 +216,8 @@ class Model(Options):
         run = _new_run(self, rtol, max_seconds, seed, workers, stop)
         if answer := self.trivial_threshold():
             return run.follow(iter([without_curves(answer, orders)]), progress)
-        return run.follow(
-            refine_activity(run, self.branching(mode), orders, max_activity), progress
-        )
+        results = refine_activity(run, self.branching(mode), orders, max_activity)
+        return run.follow(results, progress)
 
     def surface_activity(
         self,

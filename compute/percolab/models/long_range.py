@@ -13,7 +13,7 @@ from percolab.methods.branching import Branching, Exact
 from percolab.methods.estimate import Scaling
 from percolab.models.base import Model
 from percolab.options import ORIGIN, Real
-from percolab.results import Kind, Threshold
+from percolab.results import Kind, Threshold, without_error
 from percolab.sample import Sample
 from percolab.samplers.graphs import line_sampler
 from percolab.samplers.samples import cluster_on_line
@@ -58,10 +58,10 @@ class LongRange(Model):
         """
 
         def solve(excess: Callable[[float], float], kind: Kind, method: str) -> Threshold:
-            value = (
-                scipy.optimize.brentq(excess, 1e-300, 0.9, xtol=1e-300) if self.sigma > 1 else 0.0
-            )
-            return Threshold(value=float(value), stderr=0.0, kind=kind, method=method)
+            if self.sigma <= 1:
+                return without_error(0.0, kind, method)
+            value = scipy.optimize.brentq(excess, 1e-300, 0.9, xtol=1e-300)
+            return without_error(float(value), kind, method)
 
         def refined(p: float) -> float:
             """Return E[X₂ | X₁ = 1] − 1 = G + G / Σ g/(1 − g) − 2, where G = Σ g."""
@@ -85,9 +85,8 @@ class LongRange(Model):
         The sum over z converges slowly. So for |z| ≥ 2 the term is expanded in powers of g, and
         each power is summed exactly: Σ gⁿ = pⁿ ζ(nσ, 2), with Hurwitz's ζ.
         """
-        beyond_first = (
-            scipy.special.zeta(_POWERS * self.sigma, 2) * p * (-sign * p) ** (_POWERS - 1)
-        )
+        zetas = scipy.special.zeta(_POWERS * self.sigma, 2)
+        beyond_first = zetas * p * (-sign * p) ** (_POWERS - 1)
         return 2 * (p / (1 + sign * p) + math.fsum(beyond_first))
 
     def branching(self, mode: str) -> Branching:
@@ -109,21 +108,19 @@ class LongRange(Model):
         if self.sigma > 1:
             return None
         note = "every site has infinitely many bonds at any p above 0"
-        return Threshold(value=0.0, stderr=0.0, kind=Kind.EXACT, method="Σ g diverges", note=note)
+        return without_error(0.0, Kind.EXACT, "Σ g diverges", note)
 
     def exact_threshold(self) -> Threshold | None:
         if self.sigma < 2:
             return None
         note = "no cluster is infinite until every bond between neighbours is open"
-        return Threshold(value=1.0, stderr=0.0, kind=Kind.EXACT, method="theorem", note=note)
+        return without_error(1.0, Kind.EXACT, "theorem", note)
 
     def scaling(self) -> Scaling:
         """Cross three orders at a time, since θ in E[X_k] ∝ k^θ is known only roughly."""
         branching = replace(self.branching(ORIGIN), max_order=2048)
         exponent = max(self.sigma - 4 / 3, 0.05) * 2  # 0 in mean field, which ends at σ = 4/3
-        return Scaling(
-            branching=branching, exponent=exponent, known=False, decay=0.55, first_order=8
-        )
+        return Scaling(branching=branching, exponent=exponent)
 
     def default_rtol(self) -> float:
         return 4e-3 if self.sigma <= 1.5 else 1.2e-2

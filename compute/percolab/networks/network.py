@@ -23,7 +23,7 @@ from percolab.readers.headings import ColumnName
 from percolab.readers.networks.formats import MAX_FILE_BYTES, read_graph
 from percolab.readers.networks.raw_graph import RawGraph, from_object
 from percolab.readers.text import Source
-from percolab.results import NOT_REACHED, Kind, Threshold
+from percolab.results import NOT_REACHED, Kind, Threshold, without_error
 from percolab.sample import Sample
 from percolab.samplers.boxes import graph_sampler
 from percolab.samplers.samples import open_at_random
@@ -201,8 +201,8 @@ class Network:
             return late or (stop is not None and stop.is_set())
 
         bracket = bracket_threshold(self._adjacency, enough)
-        value = bracket.lower if bracket else None
-        bound = _threshold(value, Kind.BOUND, "non-backtracking matrix", "the network has no loop")
+        value, note = (bracket.lower, "") if bracket else (None, "the network has no loop")
+        bound = without_error(value, Kind.BOUND, "non-backtracking matrix", note)
         if bracket and bracket.lower < bracket.upper:
             note = f"proven so far; more time would raise it to {bracket.upper:.7g} at most"
             bound = replace(bound, converged=False, note=note)
@@ -225,7 +225,8 @@ class Network:
         degrees = np.diff(self._adjacency.indptr).astype(float)
         ends, onward = degrees.sum(), degrees @ (degrees - 1)
         value = float(ends / onward) if onward >= ends > 0 else None
-        return _threshold(value, Kind.ESTIMATE, "Molloy–Reed", "these degrees never percolate")
+        note = "these degrees never percolate" if value is None else ""
+        return without_error(value, Kind.ESTIMATE, "Molloy–Reed", note)
 
     def simulate(
         self,
@@ -281,9 +282,8 @@ class Network:
 
     @cached_property
     def _layout(self) -> Array:
-        positions = nx.spring_layout(
-            nx.from_scipy_sparse_array(self._adjacency), weight=None, seed=0
-        )
+        graph = nx.from_scipy_sparse_array(self._adjacency)
+        positions = nx.spring_layout(graph, weight=None, seed=0)
         return np.array([positions[node] for node in range(self.nodes)], float)
 
     def to_dict(self) -> dict[str, Any]:
@@ -319,9 +319,3 @@ class Network:
 
     def __repr__(self) -> str:
         return f"<Network, {self.summary}>"
-
-
-def _threshold(value: float | None, kind: Kind, method: str, why_none: str) -> Threshold:
-    if value is None:
-        return Threshold(value=None, stderr=None, kind=kind, method=method, note=why_none)
-    return Threshold(value=value, stderr=0.0, kind=kind, method=method)

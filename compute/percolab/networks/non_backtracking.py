@@ -46,7 +46,7 @@ class Bracket:
 
 
 class _Stopped(Exception):
-    pass
+    """The caller has had enough, so the bracket stands as it is."""
 
 
 def bracket_threshold(adjacency: csr_array, enough: Callable[[Bracket], bool]) -> Bracket | None:

@@ -64,11 +64,8 @@ def count_from_origins(
         first_arc=np.empty(count, np.uint32),
         next_arc=np.empty(2 * len(levels) + 2, np.uint32),
     )
-    for capacity in (
-        2**11,
-        2**15,
-        MAX_CLUSTER,
-    ):  # most clusters are small, and fresh memory is slow
+    # Most clusters are small, and fresh memory is slow.
+    for capacity in (2**11, 2**15, MAX_CLUSTER):
         images, rows = _new_images(count, capacity), np.array(orders, np.int64)
         increments = np.zeros((groups, len(orders), grid.steps + 1))
         work = tally_origins(arcs, layering, rows, grid, origins, images, stop, increments)

@@ -66,9 +66,8 @@ class PairFinder:
         """
         shape = self._geometry.round_shape
         while (found := link_particles(shape, self._box, particles, self._distances)) == FULL:
-            if len(self._distances) == self._most and self._box.cells.blocks[0] < len(
-                self._box.cells.older
-            ):
+            cells_have_room = self._box.cells.blocks[0] < len(self._box.cells.older)
+            if len(self._distances) == self._most and cells_have_room:
                 raise too_many_pairs(self._most)
             self._room *= 4
             self._make_room()

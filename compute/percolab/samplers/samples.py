@@ -130,17 +130,14 @@ def filled_box(
     sums = np.zeros((3, LEVELS + 1))
     while True:
         box = new_box(geometry, size, grid, room)
-        box = box._replace(
-            with_origin=with_origin, kept=np.empty((len(box.appears), geometry.fields))
-        )
+        kept = np.empty((len(box.appears), geometry.fields))
+        box = box._replace(with_origin=with_origin, kept=kept)
         if sweep_box(geometry.shape, box, grid, 1, state.copy(), _NO_STOP, sums) != FULL:
             break
         room *= 2
     nodes, count = box.used
-    appears, opens_at = (
-        grid.densities[box.appears[:nodes]],
-        grid.densities[box.sweep.levels[:count]],
-    )
+    appears = grid.densities[box.appears[:nodes]]
+    opens_at = grid.densities[box.sweep.levels[:count]]
     upright = PeriodicBox.upright(box.edges[: geometry.dimension])
     bodies = geometry.bodies(box.kept[:nodes])
     contacts = Contacts(nodes, box.sweep.links[:count], opens_at, upright)

@@ -59,7 +59,7 @@ class FrameClusters:
     def summary(self) -> str:
         """A sentence on the clusters, and on the largest one that has the most directions."""
         largest, total = int(self.sizes[0]), len(self.labels)
-        clusters = "1 cluster" if len(self.sizes) == 1 else f"{len(self.sizes):,} clusters"
+        clusters = counted(len(self.sizes), "cluster")
         text = f"{clusters}; the largest holds {largest:,} of {total:,} particles "
         text += f"({largest / total:.1%})"
         if not self.directions:
@@ -102,9 +102,8 @@ class FrameClusters:
         if particles.types is not None:
             columns["type"] = particles.types
         columns |= dict(zip("xyz", particles.bodies.positions.T, strict=False))
-        return pd.DataFrame(
-            columns | {"cluster": self.labels, "cluster_size": self.sizes[self.labels]}
-        )
+        columns |= {"cluster": self.labels, "cluster_size": self.sizes[self.labels]}
+        return pd.DataFrame(columns)
 
     def to_csv(self) -> bytes:
         """Return `to_frame` as CSV in UTF-8, with columns for the frame and the distance."""
@@ -117,6 +116,7 @@ class FrameClusters:
     def to_dict(self) -> dict[str, Any]:
         """Return plain values for JSON. `sizes` has each size, largest first, with its count."""
         sizes, counts = np.unique(self.sizes, return_counts=True)
+        largest_first = zip(sizes[::-1].tolist(), counts[::-1].tolist(), strict=True)
         return {
             "frame": self.frame,
             "distance": self.distance,
@@ -124,10 +124,7 @@ class FrameClusters:
             "largest": int(self.sizes[0]),
             "wraps": self.wraps,
             "directions": self.directions,
-            "sizes": [
-                {"size": size, "count": count}
-                for size, count in zip(sizes[::-1].tolist(), counts[::-1].tolist(), strict=True)
-            ],
+            "sizes": [{"size": size, "count": count} for size, count in largest_first],
         }
 
     def __repr__(self) -> str:

@@ -144,9 +144,8 @@ class Snapshot:
         self._periodic, self._extents = frame.box.periodic, frame.extents
         self.types, self.dimension = type_names(first), frame.box.dimension
         amount = counted(len(self), "frame") if span == (1, None) else f"frames {start} to {count}"
-        self.summary = (
-            f"{kind}, {amount}: {'; '.join([*selection.describe(first, frame), *remarks])}"
-        )
+        details = "; ".join([*selection.describe(first, frame), *remarks])
+        self.summary = f"{kind}, {amount}: {details}"
 
     def __len__(self) -> int:
         return len(self._numbers)
@@ -316,12 +315,10 @@ def _span(frames: str) -> tuple[int, int | None]:
 
 
 def _caveats(frame: Frame, orders: tuple[int, ...], distance: float) -> dict[int, str]:
-    notes = dict.fromkeys(
-        orders, "" if all(frame.box.periodic) else "origins at a free surface count too"
-    )
+    at_surface = "" if all(frame.box.periodic) else "origins at a free surface count too"
     width = frame.box.smallest_period
     repeated = "near the threshold its layers meet their own periodic images"
-    return notes | {order: repeated for order in orders if 2 * (order - 1) * distance > width}
+    return {k: repeated if 2 * (k - 1) * distance > width else at_surface for k in orders}
 
 
 def _from_arrays(

@@ -86,6 +86,5 @@ class PeriodicBox:
 
 def in_space(points: Array) -> Array:
     """Give rows of two or three coordinates the layout that kernels take: three, contiguous."""
-    return np.ascontiguousarray(
-        points if points.shape[1] == 3 else np.pad(points, ((0, 0), (0, 1)))
-    )
+    padded = points if points.shape[1] == 3 else np.pad(points, ((0, 0), (0, 1)))
+    return np.ascontiguousarray(padded)

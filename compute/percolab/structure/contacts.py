@@ -164,9 +164,8 @@ class Contacts:
     def _with_faces_joined(self, axis: int) -> "Contacts":
         """Add one node for both faces of an open axis, so that a spanning cluster closes a loop."""
         face, particle = np.nonzero(np.isfinite(self.faces[axis]))
-        added = np.column_stack(
-            [particle, np.full_like(face, self.count), face * _step_along(axis)]
-        )
+        shifts = face * _step_along(axis)
+        added = np.column_stack([particle, np.full_like(face, self.count), shifts])
         links = np.concatenate([self.links, added], dtype=np.int32)
         marks = np.append(self.opens_at, self.faces[axis][face, particle])
         return Contacts(self.count + 1, links, marks, self.box)

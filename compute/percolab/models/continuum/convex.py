@@ -79,9 +79,8 @@ class ConvexBodies(Particles):
             # Two forms have the largest determinant when long axes meet short ones.
             partners = np.sort(squares)[::-1][squares.argsort().argsort()]
             padded = np.maximum(squares, _THINNEST**2 * squares.max())
-            longest = np.full(
-                dimension, 2 * (np.linalg.norm(halves) if is_cuboid else halves.max())
-            )
+            radius = np.linalg.norm(halves) if is_cuboid else halves.max()
+            longest = np.full(dimension, 2 * radius)
             typical = np.full(dimension, 2 * math.sqrt(np.mean(spread**2)))
         largest = math.sqrt(np.prod(2 * (squares + partners)))
         in_space = ((*each.tolist(), float(each.max()))[:3] for each in (halves, squares, padded))
@@ -120,9 +119,8 @@ class Ellipsoids(ConvexBodies):
     axes = Sides((1.0, 1.0, 3.0), "Two in 2D, three in 3D; only their ratios count")
 
     def _semi_axes(self) -> Array:
-        return np.array(self.axes) / (ball_volume(len(self.axes)) * math.prod(self.axes)) ** (
-            1 / len(self.axes)
-        )
+        volume = ball_volume(len(self.axes)) * math.prod(self.axes)
+        return np.array(self.axes) / volume ** (1 / len(self.axes))
 
     def _surface_and_radius(self) -> tuple[float, float]:
         """Use Carlson's integral R_G, which is the mean of √(x u² + y v² + z w²) on the sphere."""
@@ -130,9 +128,8 @@ class Ellipsoids(ConvexBodies):
         if len(squares) == 2:
             perimeter = 8 * float(scipy.special.elliprg(0, *squares))
             return perimeter, perimeter / (2 * math.pi)
-        return 3 * float(scipy.special.elliprg(*1 / squares)), float(
-            scipy.special.elliprg(*squares)
-        )
+        surface = 3 * float(scipy.special.elliprg(*1 / squares))
+        return surface, float(scipy.special.elliprg(*squares))
 
 
 class Cuboids(ConvexBodies):

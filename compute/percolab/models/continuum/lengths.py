@@ -8,6 +8,7 @@ import numpy as np
 import scipy
 
 from percolab.curves import Array
+from percolab.errors import InputError
 from percolab.kernels.shapes.mixture import LengthTable
 
 _CLASSES = 400  # in the table of a log-normal distribution
@@ -54,9 +55,18 @@ def _normalised(values: Array, weights: Array) -> Lengths:
     return Lengths(values / (values @ shares), shares)
 
 
-def measured(lengths: tuple[float, ...]) -> Lengths:
-    """Return the distribution of a list of measured sizes, divided by their mean."""
-    values, counts = np.unique(lengths, return_counts=True)
+def distribution(
+    noun: str, spread: float, measured: tuple[float, ...] | None, power: int = 1
+) -> Lengths:
+    """Return the `measured` sizes divided by their mean, or else `log_normal(spread, power)`.
+
+    It is an error to give both, and the `noun` names the size in that message.
+    """
+    if measured is None:
+        return log_normal(spread, power)
+    if spread:
+        raise InputError(f"give either a {noun} spread or measured {noun}s, not both")
+    values, counts = np.unique(measured, return_counts=True)
     return _normalised(values, counts.astype(float))
 
 
@@ -82,9 +92,8 @@ def log_normal(spread: float, power: int = 1) -> Lengths:
         z = np.linspace(-5.0, power * width + _CUT, 2 * _CLASSES + 1)[1::2]
         return _normalised(np.exp(width * z), np.exp(-z * z / 2))
 
+    def excess_variance(width: float) -> float:
+        return cut(width).moment(2) - 1 - spread**2
+
     uncut = math.sqrt(math.log1p(spread**2))
-    return cut(
-        scipy.optimize.brentq(
-            lambda width: cut(width).moment(2) - 1 - spread**2, uncut / 2, 2 * uncut
-        )
-    )
+    return cut(scipy.optimize.brentq(excess_variance, uncut / 2, 2 * uncut))

@@ -6,13 +6,12 @@ from typing import Any, ClassVar
 
 import numpy as np
 
-from percolab.errors import InputError
-from percolab.models.continuum.lengths import Lengths, log_normal, measured
+from percolab.models.continuum.lengths import Lengths, distribution, log_normal
 from percolab.models.continuum.orientations import Orientations, with_order
 from percolab.models.continuum.particles import Particles
 from percolab.options import MeasuredLengths, Real
 from percolab.readers.weights import MAX_VALUES
-from percolab.results import Kind, Threshold
+from percolab.results import Kind, Threshold, without_error
 
 
 class Oriented(Particles):
@@ -48,7 +47,7 @@ class Oriented(Particles):
         if self.excluded_volume > 0:
             return None
         note = f"parallel {self.key} never touch, so they cannot percolate"
-        return Threshold(value=None, stderr=None, kind=Kind.EXACT, method="geometry", note=note)
+        return without_error(None, Kind.EXACT, "geometry", note)
 
     def _lower_bound(self) -> float:
         if self._identical():
@@ -94,11 +93,7 @@ class Slender(Oriented):
     )
 
     def _lengths(self) -> Lengths:
-        if self.lengths is None:
-            return log_normal(self.length_spread)
-        if self.length_spread:
-            raise InputError("give either a length spread or measured lengths, not both")
-        return measured(self.lengths)
+        return distribution("length", self.length_spread, self.lengths)
 
     def _is_users_own(self) -> bool:
         return self.lengths is not None

@@ -14,7 +14,7 @@ from percolab.methods.estimate import Scaling
 from percolab.methods.simulate import Boxes
 from percolab.models.base import Model
 from percolab.options import HALF_SPACE, ORIGIN, Choice
-from percolab.results import Kind, Threshold
+from percolab.results import Kind, Threshold, without_error
 from percolab.sample import Sample
 from percolab.samplers.particles import Geometry
 from percolab.samplers.samples import particles_around_origin
@@ -44,11 +44,9 @@ class Particles(Model):
     def _rule_and_bound(self) -> dict[str, Threshold]:
         """Return the rule ρ⟨V_ex⟩ = 1 and the mean-matrix bound; for equal particles they agree."""
         rule_kind = Kind.BOUND if self._identical() else Kind.ESTIMATE
-        rule = Threshold(
-            value=1 / self.excluded_volume, stderr=0.0, kind=rule_kind, method="ρ⟨V_ex⟩ = 1"
-        )
+        rule = without_error(1 / self.excluded_volume, rule_kind, "ρ⟨V_ex⟩ = 1")
         method = "largest eigenvalue of the mean matrix"
-        bound = Threshold(value=self._lower_bound(), stderr=0.0, kind=Kind.BOUND, method=method)
+        bound = without_error(self._lower_bound(), Kind.BOUND, method)
         return {"excluded_volume": rule, "mean_matrix": bound}
 
     def _units(self, symbol: str, volume: float | None = None) -> dict[str, Unit]:

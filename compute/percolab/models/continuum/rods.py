@@ -17,7 +17,7 @@ from percolab.methods.simulate import Boxes
 from percolab.models.continuum.cores import WithCore
 from percolab.models.continuum.oriented import Slender
 from percolab.options import HALF_SPACE, Real
-from percolab.results import Estimate, Kind, Threshold
+from percolab.results import Estimate, Kind, Threshold, without_error
 from percolab.sample import Sample
 from percolab.samplers.particles import Geometry
 from percolab.units import Unit
@@ -83,9 +83,8 @@ class Rods(WithCore, Slender):
         """
         if not self.core:
             return super().criteria()
-        volume, method = self._excluded_within(), "ρ⟨V_ex − V_core⟩ = 1"
-        value = float(1 / (volume(1.0) - volume(self.core)))
-        rule = Threshold(value=value, stderr=0.0, kind=Kind.ESTIMATE, method=method)
+        # By the mean excluded volume, not by the mean matrix that rods use for their fluid.
+        rule = without_error(super()._dilute_threshold(), Kind.ESTIMATE, "ρ⟨V_ex − V_core⟩ = 1")
         theory = self.approximate_threshold()
         return {"excluded_volume": rule} | ({"second_virial": theory} if theory else {})
 

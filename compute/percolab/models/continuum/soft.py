@@ -13,7 +13,7 @@ from percolab.models.continuum.particles import Particles
 from percolab.options import Whole
 from percolab.options.documents import Connection
 from percolab.readers.connections import Points
-from percolab.results import Kind, Threshold
+from percolab.results import Kind, Threshold, without_error
 from percolab.samplers.particles import Geometry, ball_volume, sphere_geometry
 from percolab.units import Unit
 
@@ -56,9 +56,8 @@ class Soft(Particles):
     def excluded_volume(self) -> float:
         """∫g over all space."""
         if self.connection in Connection.choices:
-            return ball_volume(self.dimension) * math.gamma(
-                1 + self.dimension / _POWERS[self.connection]
-            )
+            power = _POWERS[self.connection]
+            return ball_volume(self.dimension) * math.gamma(1 + self.dimension / power)
         return _profile(self.connection, self.dimension).moment(0)
 
     @property
@@ -75,7 +74,7 @@ class Soft(Particles):
         if self.excluded_volume > 0:
             return None
         note = "g is 0 at every distance, so no points are joined"
-        return Threshold(value=None, stderr=None, kind=Kind.EXACT, method="geometry", note=note)
+        return without_error(None, Kind.EXACT, "geometry", note)
 
     def _geometry(self) -> Geometry:
         return _profile(self.connection, self.dimension).geometry

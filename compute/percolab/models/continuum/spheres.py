@@ -8,7 +8,7 @@ from percolab.methods.branching import Exact
 from percolab.methods.estimate import Scaling
 from percolab.models.continuum.cores import WithCore
 from percolab.models.continuum.diameters import mean_excluded_volume, mean_matrix, mixed_geometry
-from percolab.models.continuum.lengths import Lengths, log_normal, measured
+from percolab.models.continuum.lengths import Lengths, distribution
 from percolab.models.continuum.lens import second_order
 from percolab.models.continuum.particles import GRAPH
 from percolab.options import HALF_SPACE, ORIGIN, MeasuredDiameters, Real, Whole
@@ -81,11 +81,7 @@ class Spheres(WithCore):
         return [name for name in self.options() if name not in idle]
 
     def _sizes(self) -> Lengths:
-        if self.diameters is None:
-            return log_normal(self.diameter_spread, self.dimension)
-        if self.diameter_spread:
-            raise InputError("give either a diameter spread or measured diameters, not both")
-        return measured(self.diameters)
+        return distribution("diameter", self.diameter_spread, self.diameters, self.dimension)
 
     def _identical(self) -> bool:
         return self._sizes().uniform
@@ -116,11 +112,9 @@ class Spheres(WithCore):
             raise InputError(f"dimension must be 2 or 3 for {wish}, not {self.dimension}")
         if self.core and mixed:
             raise InputError("spheres of mixed sizes have no hard version; give them no core")
-        return (
-            mixed_geometry(self._sizes(), self.dimension)
-            if mixed
-            else sphere_geometry(self.dimension)
-        )
+        if mixed:
+            return mixed_geometry(self._sizes(), self.dimension)
+        return sphere_geometry(self.dimension)
 
     def _exact(self, order: int, mode: str) -> Exact | None:
         if order == 2 and self._identical():

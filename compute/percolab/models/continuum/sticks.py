@@ -37,9 +37,8 @@ class Sticks(Slender):
 
     def _geometry(self) -> Geometry:
         shape = Stick(self._lengths().table(1.0), self._orientations().alignment)
-        return Geometry(
-            shape=shape, body="rod", diameter=0.0, fields=7, **self._reaches(1.0, 0.0, 0.25)
-        )
+        reaches = self._reaches(1.0, 0.0, 0.25)
+        return Geometry(shape=shape, body="rod", diameter=0.0, fields=7, **reaches)
 
     def default_rtol(self) -> float:
         return 2e-3 if self._identical() else super().default_rtol()

@@ -59,9 +59,8 @@ class UnitCell:
         A site with fewer arcs repeats its last value.
         """
         ends = np.cumsum(self.degrees)[:, None]
-        return values[
-            np.minimum(ends - self.degrees[:, None] + np.arange(self.degrees.max()), ends - 1)
-        ]
+        rows = ends - self.degrees[:, None] + np.arange(self.degrees.max())
+        return values[np.minimum(rows, ends - 1)]
 
     @property
     def _weights(self) -> Array:
@@ -95,9 +94,8 @@ class UnitCell:
         normal to x.
         """
         spans = self.spans(self.bonds)
-        vectors = np.linalg.cholesky(np.linalg.inv(spans.T * self._weights @ spans)[::-1, ::-1])[
-            ::-1, ::-1
-        ]
+        metric = np.linalg.inv(spans.T * self._weights @ spans)
+        vectors = np.linalg.cholesky(metric[::-1, ::-1])[::-1, ::-1]
         lengths = np.linalg.norm(spans @ vectors, axis=1)
         return vectors / lengths[lengths > 1e-9].mean()
 
@@ -107,11 +105,8 @@ class UnitCell:
         return float(self.sites / abs(np.linalg.det(self.vectors)))
 
     @cached_property
-    def longest_bond(self) -> float:
-        return float(self._lengths.max())
-
-    @cached_property
-    def _lengths(self) -> Array:
+    def bond_lengths(self) -> Array:
+        """The length of each bond in the drawing."""
         return np.linalg.norm(self.spans(self.bonds) @ self.vectors, axis=1)
 
     def with_equal_bonds(self) -> "UnitCell":
@@ -120,8 +115,8 @@ class UnitCell:
         Each round multiplies a bond's weight by its length, so that a long bond pulls harder.
         """
         cell = self
-        while np.ptp(cell._lengths) > 1e-12:
-            cell = replace(cell, weights=cell._weights * cell._lengths)
+        while np.ptp(cell.bond_lengths) > 1e-12:
+            cell = replace(cell, weights=cell._weights * cell.bond_lengths)
         return cell
 
     def tidied(self) -> "UnitCell":
@@ -148,11 +143,8 @@ class UnitCell:
         first, second = self.arcs[:, :2].T
         lengths = outward[first] + 1 + inward[second]  # of the shortest loop through each arc
         images = cells_out[first] + self.arcs[:, 2:] - cells_in[second]
-        across = next(
-            int(n)
-            for n in np.unique(lengths)
-            if np.linalg.matrix_rank(images[lengths <= n]) == self.dimension
-        )
+        ranks = ((n, np.linalg.matrix_rank(images[lengths <= n])) for n in np.unique(lengths))
+        across = next(int(n) for n, rank in ranks if rank == self.dimension)
         return across * max(math.ceil(outward.max() / across), 1)
 
 

@@ -70,9 +70,8 @@ def sublattice(text: str, species: str) -> Crystal:
     kept = [n for n, names in enumerate(crystal.species) if set(names) & set(wanted or known)]
     if len(kept) > MAX_SITES:
         raise InputError(f"the cell has {len(kept):,} such sites; the limit is {MAX_SITES:,}")
-    return Crystal(
-        crystal.vectors, crystal.fractions[kept] % 1, tuple(crystal.species[n] for n in kept)
-    )
+    occupants = tuple(crystal.species[n] for n in kept)
+    return Crystal(crystal.vectors, crystal.fractions[kept] % 1, occupants)
 
 
 def _radius_holding(crystal: Crystal, neighbours: float) -> float:
@@ -89,14 +88,9 @@ def _pairs(crystal: Crystal, reach: float) -> tuple[Rows, Array]:
     shifts = np.array(list(itertools.product(*(range(-n, n + 1) for n in extent))))
     shifts = shifts[len(shifts) // 2 :]  # no shift, and one of each two opposite ones
     images = ((shifts[:, None] + crystal.fractions) @ crystal.vectors).reshape(-1, 3)
-    own, around = (
-        scipy.spatial.cKDTree(images[: len(crystal.fractions)]),
-        scipy.spatial.cKDTree(images),
-    )
-    found = np.sort(
-        own.sparse_distance_matrix(around, reach, output_type="ndarray"), order=["i", "j"]
-    )
-    found = found[found["j"] > found["i"]]
+    own = scipy.spatial.cKDTree(images[: len(crystal.fractions)])
+    found = own.sparse_distance_matrix(scipy.spatial.cKDTree(images), reach, output_type="ndarray")
+    found = np.sort(found[found["j"] > found["i"]], order=["i", "j"])
     shift, second = np.divmod(found["j"], len(crystal.fractions))
     return np.column_stack([found["i"], second, shifts[shift]]).astype(np.int64), found["v"]
 

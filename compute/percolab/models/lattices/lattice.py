@@ -29,7 +29,7 @@ from percolab.models.lattices.symmetry import is_uniform
 from percolab.options import HALF_SPACE, ORIGIN, Choice, Flag, Real, Words
 from percolab.options.documents import Bonds, CrystalFile
 from percolab.readers.cells import Bond, read_bonds
-from percolab.results import Kind, Threshold, joined
+from percolab.results import Kind, Threshold, joined, without_error
 from percolab.sample import Sample
 from percolab.samplers.periodic import graph_boxes
 from percolab.samplers.samples import open_at_random
@@ -167,14 +167,11 @@ class Lattice(Model):
         found = {}
         if self._built_in in THREE_TERMINAL_CELLS and self.occupy == "bond" and not self.directed:
             value = three_terminal_threshold(THREE_TERMINAL_CELLS[self.name])
-            method = "three-terminal criterion"
-            found["exact"] = Threshold(value=value, stderr=0.0, kind=Kind.EXACT, method=method)
+            found["exact"] = without_error(value, Kind.EXACT, "three-terminal criterion")
         if self._structure().cell and not (self._built_in and is_uniform(self._cell())):
             value = non_backtracking_bound(self._cell())
             method = "non-backtracking matrix of the cell"
-            found["non_backtracking"] = Threshold(
-                value=value, stderr=0.0, kind=Kind.BOUND, method=method
-            )
+            found["non_backtracking"] = without_error(value, Kind.BOUND, method)
         return found
 
     def trivial_threshold(self) -> Threshold | None:
@@ -187,8 +184,7 @@ class Lattice(Model):
             value, note = None, "the graph falls into finite clusters, which cannot percolate"
         if self.crystal:  # the remarks name the cut-off from which it percolates
             note = joined(note, *structure.remarks[1:])
-        stderr = None if value is None else 0.0
-        return Threshold(value=value, stderr=stderr, kind=Kind.EXACT, method="geometry", note=note)
+        return without_error(value, Kind.EXACT, "geometry", note)
 
     def branching(self, mode: str) -> Branching:
         return around_origin(self._cell(), self.occupy == "site", mode == HALF_SPACE)
@@ -230,10 +226,8 @@ class Lattice(Model):
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
         if (cell := self._cell()).directed or cell.dimension > 3:
             raise InputError("a sample needs undirected bonds in 2 or 3 dimensions")
-        sites = sites_to_draw(cell, order, mode == HALF_SPACE)
-        sample = open_at_random(
-            sites.positions.copy(), sites.bonds, self.occupy == "site", top, rng
-        )
+        sites, by_site = sites_to_draw(cell, order, mode == HALF_SPACE), self.occupy == "site"
+        sample = open_at_random(sites.positions.copy(), sites.bonds, by_site, top, rng)
         return replace(sample, shells=sites.distances.copy())
 
     def default_rtol(self) -> float:
@@ -264,9 +258,7 @@ class Lattice(Model):
 
     def _cell(self) -> UnitCell:
         if (cell := self._structure().cell) is None:
-            raise InputError(
-                f"there is no lattice to sample: {'; '.join(self._structure().remarks)}"
-            )
+            raise InputError(f"there is no lattice to sample: {self.note}")
         return cell if self._built_in else standard_cell(cell)
 
 
@@ -283,13 +275,7 @@ def _of_bonds(bonds: tuple[Bond, ...], directed: bool) -> Structure:
 
 
 # In a class body, param lets only a plain String take the place of its own `name`.
-Lattice.param.add_parameter(
-    "name",
-    Choice(
-        NAMES,
-        label="Lattice",
-        precedence=-1,
-        constant=False,
-        doc="Numbers list the polygons at a site",
-    ),
+_NAME = Choice(
+    NAMES, label="Lattice", precedence=-1, constant=False, doc="Numbers list the polygons at a site"
 )
+Lattice.param.add_parameter("name", _NAME)

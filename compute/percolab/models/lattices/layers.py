@@ -29,15 +29,15 @@ def is_even(cell: UnitCell) -> bool:
     return is_uniform(cell) and cell.bonds_across <= _SIMPLE_CELL
 
 
-def around_origin(cell: UnitCell, by_site: bool, half_space: bool) -> Branching:
-    """Count the sites k bonds from the first site of the cell."""
+def around_origin(cell: UnitCell, by_site: bool, half_space: bool, blur: bool = False) -> Branching:
+    """Count the sites k bonds from the cell's first site. For `blur`, see `lattice_sampler`."""
 
     def exact(order: int) -> Exact | None:
         polynomial = activity_polynomial(cell, by_site, half_space, order)
         return None if polynomial is None else Exact(polynomial, "enumeration")
 
     def sampler(orders: tuple[int, ...], grid: Grid) -> Sampler:
-        return lattice_sampler(patch(cell, orders[-1], half_space), by_site, orders, grid)
+        return lattice_sampler(patch(cell, orders[-1], half_space), by_site, orders, grid, blur)
 
     return Branching(
         exact=exact,
@@ -70,14 +70,10 @@ def even_scaling(cell: UnitCell, by_site: bool, blur: bool) -> Scaling:
         above = _EXPONENT_AT_MOST.get(cell.dimension, 0.05)
         return _NoisyScaling(branching=branching, exponent=above, known=False, decay=0.45)
 
-    def blurred(orders: tuple[int, ...], grid: Grid) -> Sampler:
-        return lattice_sampler(patch(cell, orders[-1], True), by_site, orders, grid, blur=True)
-
-    branching = around_origin(cell, by_site, half_space=True)
+    branching = around_origin(cell, by_site, half_space=True, blur=blur)
     first_order = 8 if branching.max_order >= 32 else 4
-    if blur:
-        branching = replace(branching, sampler=blurred)
-        first_order *= 2 if cell.dimension == 2 else 1
+    if blur and cell.dimension == 2:
+        first_order *= 2
     return surface_scaling(branching, cell.dimension, first_order)
 
 

@@ -43,7 +43,7 @@ def highest_order(cell: UnitCell) -> int:
     """Return the largest k whose ball of k longest bonds holds at most `_MOST_SITES` sites."""
     dimension = cell.dimension
     radius = (_MOST_SITES / cell.site_density / ball_volume(dimension)) ** (1 / dimension)
-    return int(np.clip(radius / cell.longest_bond, 2, _MAX_ORDER.get(dimension, 64)))
+    return int(np.clip(radius / cell.bond_lengths.max(), 2, _MAX_ORDER.get(dimension, 64)))
 
 
 def _scattered_steps(cell: UnitCell) -> NDArray[np.int64]:

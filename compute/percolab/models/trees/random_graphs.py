@@ -27,12 +27,9 @@ class _RandomGraph(Treelike):
     def _distribution(self) -> tuple[Array, Array]:
         """Return the degrees that occur, and their probabilities P(z)."""
         # Twelve standard deviations above the mean, the Poisson tail is below rounding.
-        degrees = np.arange(int(self.mean_degree + 12 * math.sqrt(self.mean_degree) + 20))
-        logs = (
-            degrees * math.log(self.mean_degree)
-            - self.mean_degree
-            - scipy.special.gammaln(degrees + 1)
-        )
+        mean = self.mean_degree
+        degrees = np.arange(int(mean + 12 * math.sqrt(mean) + 20))
+        logs = degrees * math.log(mean) - mean - scipy.special.gammaln(degrees + 1)
         return degrees.astype(float), np.exp(logs)
 
     def _means(self) -> tuple[float, float]:
@@ -125,10 +122,8 @@ class Configuration(_RandomGraph):
 
     def active_options(self) -> list[str]:
         own = {"poisson": ["mean_degree"], "list": ["degrees"]}
-        return [
-            "distribution",
-            *own.get(self.distribution, ["exponent", "min_degree", "max_degree"]),
-        ]
+        of_power_law = ["exponent", "min_degree", "max_degree"]
+        return ["distribution", *own.get(self.distribution, of_power_law)]
 
     def _distribution(self) -> tuple[Array, Array]:
         if self.distribution == "poisson":

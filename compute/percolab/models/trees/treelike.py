@@ -7,7 +7,7 @@ from percolab.curves import Array
 from percolab.methods.branching import Branching, Exact
 from percolab.models.base import Model, checked_densities
 from percolab.options import HALF_SPACE
-from percolab.results import Kind, Threshold
+from percolab.results import Kind, Threshold, without_error
 
 _MAX_ORDER = 64
 _NEWTON_STEPS = 80  # at the threshold a step only halves the error, so rounding takes about 53
@@ -70,9 +70,8 @@ class Treelike(Model):
         """Return the p at which a branch has one offspring on average, if that is at most 1."""
         critical, method = self._critical(), "branching process"
         if critical > 1 + 1e-12:
-            note = "no cluster is infinite even at p = 1"
-            return Threshold(value=None, stderr=None, kind=Kind.EXACT, method=method, note=note)
-        return Threshold(value=min(critical, 1.0), stderr=0.0, kind=Kind.EXACT, method=method)
+            return without_error(None, Kind.EXACT, method, "no cluster is infinite even at p = 1")
+        return without_error(min(critical, 1.0), Kind.EXACT, method)
 
     def branching(self, mode: str) -> Branching:
         model, rooted = self.replace(), mode == HALF_SPACE

@@ -48,9 +48,8 @@ class _ByDegree(Treelike):
         return (self.degrees[0] - rooted) * paths * p**order
 
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
-        layout = tree_layout(
-            np.array(self.degrees), self._transitions(), order, mode == HALF_SPACE, rng
-        )
+        rooted = mode == HALF_SPACE
+        layout = tree_layout(np.array(self.degrees), self._transitions(), order, rooted, rng)
         return open_at_random(*layout, False, top, rng)
 
     def _root_kind(self, order: int, rooted: bool) -> Kind:
