@@ -165,7 +165,7 @@ class Sample:
         if all(box.periodic):
             return graph
 
-        graph = graph.take(~graph.shifts[:, np.logical_not(box.periodic)].any(axis=1))
+        graph = graph.take(np.all(graph.shifts[:, np.logical_not(box.periodic)] == 0, axis=1))
         faces = box.distances_to_faces(box.fractions(self.positions))
         if not by_distance:
             first, second = self.positions[graph.pairs.T]
