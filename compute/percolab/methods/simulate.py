@@ -30,7 +30,6 @@ _DECAY = 0.3  # what is left of the finite-size error when the box doubles
 SLOW_DECAY = {2: 0.6, 3: 0.46}
 
 MAX_PARTICLES = 2_500_000
-_FIRST_PARTICLES = 250
 _PILOT_GROUPS = 16
 _NEARLY_SURE = 0.97  # the curves of a box end where it wraps with this probability
 # At the threshold, Σ s² over all clusters but the largest is this share of the largest one's
@@ -52,6 +51,7 @@ class Boxes:
     start: float  # a density below the threshold
     limit: float = math.inf
     most: int = MAX_PARTICLES  # in one box
+    fewest: int = 250  # in the first of the default boxes
     decay: float = _DECAY
     # Where the smallest box is costly, boxes of a half and a quarter of it show the drift.
     starts_below: bool = False
@@ -77,7 +77,7 @@ class Boxes:
                 f"more than the limit of {self.most:,}; use estimate instead"
             )
         if wanted is None:
-            first = math.ceil((_FIRST_PARTICLES / self.population) ** (1 / self.dimension))
+            first = math.ceil((self.fewest / self.population) ** (1 / self.dimension))
             least = self.smallest / 4 if self.starts_below else self.smallest
             return self._doubling(min(max(first, least), self.largest))
         sizes = SIZES.check(wanted)

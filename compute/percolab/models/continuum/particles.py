@@ -164,4 +164,5 @@ class Particles(Model):
         return 2 * self._lower_bound()
 
     def default_rtol(self) -> float:
-        return 3e-3
+        in_plane = not self.trivial_threshold() and self._geometry().dimension == 2
+        return 5e-3 if in_plane else 3e-3

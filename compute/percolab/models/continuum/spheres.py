@@ -1,5 +1,7 @@
 """Spheres, in two to eight dimensions."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.polynomial import Polynomial
 
@@ -138,9 +140,12 @@ class Spheres(WithCore):
     def boxes(self) -> Boxes:
         if self.dimension > 3:
             raise InputError(f"dimension must be 2 or 3 for a simulation, not {self.dimension}")
-        return super().boxes()
+        if self.dimension == 2 or self.core or not self._identical():
+            return super().boxes()
+        # These settle early: boxes of 3, 4.25, 6 and 8.5 are off by 1.3, 0.5, 0.25 and 0.05%.
+        return replace(super().boxes(), decay=0.2, fewest=50)
 
     def default_rtol(self) -> float:
         if self.core or not self._identical():
             return super().default_rtol()
-        return {2: 2e-3, 3: 1e-3}.get(self.dimension, 5e-3)
+        return {2: 2e-3, 3: 1e-3}.get(self.dimension, 7e-3)

@@ -30,4 +30,4 @@ class Sticks(Slender):
         )
 
     def default_rtol(self) -> float:
-        return 2e-3 if self._identical() else super().default_rtol()
+        return 3e-3 if self._identical() else super().default_rtol()

@@ -211,8 +211,8 @@ class Lattice(Model):
         if cell and not self._is_even():
             return 4e-3
         if cell and cell.directed:
-            return 3e-3
-        return 2e-3 if cell and cell.dimension > 3 else 1.2e-3
+            return 4e-3
+        return 3e-3 if cell and cell.dimension > 3 else 1.5e-3
 
     def _refine_estimate(self, run: Run) -> Iterator[Estimate]:
         scaling = self.scaling()
