@@ -49,7 +49,7 @@ class Wall(NamedTuple):
 
     Attributes
     ----------
-    place : float
+    position : float
         Its first coordinate, or −∞ for no wall. Particles that lie behind it are left out.
     by_extent : bool
         Whether a particle is behind it only if its whole skeleton is, or already if its centre is.

@@ -33,7 +33,6 @@ _DECAY = 0.3  # the share of the finite-size error that is left when the edge do
 SLOW_DECAY = {2: 0.6, 3: 0.46}
 
 MAX_PARTICLES = 2_500_000
-_FIRST_PARTICLES = 250  # a smaller box drifts in no regular way, and saves no time
 _PILOT_GROUPS = 16
 _NEARLY_SURE = 0.97  # the curves of a box should end where it wraps with about this probability
 # At the threshold, Σ s² over the sizes s of all clusters but the largest, its *rivals*, is this
@@ -57,6 +56,8 @@ class Boxes:
         The particles or sites in a box of edge 1, near the threshold.
     smallest, most
         The smallest edge, and the most particles or sites in one box.
+    fewest
+        The particles or sites in the first default box. A much smaller box drifts irregularly.
     unit
         That of the edges, for messages.
     start, limit
@@ -81,6 +82,7 @@ class Boxes:
     start: float
     limit: float = math.inf
     most: int = MAX_PARTICLES
+    fewest: int = 250
     decay: float = _DECAY
     starts_below: bool = False
     structure: float = 0.0
@@ -112,7 +114,7 @@ class Boxes:
                 f"more than the limit of {self.most:,}; use estimate instead"
             )
         if wanted is None:
-            first = math.ceil((_FIRST_PARTICLES / self.population) ** (1 / self.dimension))
+            first = math.ceil((self.fewest / self.population) ** (1 / self.dimension))
             least = self.smallest / 4 if self.starts_below else self.smallest
             return self._doubling(min(max(first, least), self.largest))
         sizes = SIZES.check(wanted)

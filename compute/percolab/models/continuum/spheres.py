@@ -1,11 +1,14 @@
 """Spheres, in two to eight dimensions."""
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.polynomial import Polynomial
 
 from percolab.errors import InputError
 from percolab.methods.branching import Exact
 from percolab.methods.estimate import Scaling
+from percolab.methods.simulate import Boxes
 from percolab.models.continuum.cores import WithCore
 from percolab.models.continuum.diameters import mean_excluded_volume, mean_matrix, mixed_geometry
 from percolab.models.continuum.lengths import Lengths, distribution
@@ -128,7 +131,13 @@ class Spheres(WithCore):
         branching = self.replace(layers=GRAPH).branching(ORIGIN)
         return Scaling(branching=branching, exponent=0.5, known=False, decay=0.45, first_order=8)
 
+    def boxes(self) -> Boxes:
+        if self.dimension == 2 or self.core or not self._identical():
+            return super().boxes()
+        # These settle early: boxes of 3, 4.25, 6 and 8.5 are off by 1.3, 0.5, 0.25 and 0.05%.
+        return replace(super().boxes(), decay=0.2, fewest=50)
+
     def default_rtol(self) -> float:
         if self.core or not self._identical():
             return super().default_rtol()
-        return {2: 2e-3, 3: 1e-3}.get(self.dimension, 5e-3)
+        return {2: 2e-3, 3: 1e-3}.get(self.dimension, 7e-3)

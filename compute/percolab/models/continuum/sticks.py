@@ -41,4 +41,4 @@ class Sticks(Slender):
         return Geometry(shape=shape, body="rod", diameter=0.0, fields=7, **reaches)
 
     def default_rtol(self) -> float:
-        return 2e-3 if self._identical() else super().default_rtol()
+        return 3e-3 if self._identical() else super().default_rtol()

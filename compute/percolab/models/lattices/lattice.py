@@ -235,8 +235,8 @@ class Lattice(Model):
         if cell and not self._is_even():
             return 4e-3
         if cell and cell.directed:
-            return 3e-3
-        return 2e-3 if cell and cell.dimension > 3 else 1.2e-3
+            return 4e-3
+        return 3e-3 if cell and cell.dimension > 3 else 1.5e-3
 
     def _is_even(self) -> bool:
         return bool(self._built_in) or is_even(without_dead_ends(self._cell()))
