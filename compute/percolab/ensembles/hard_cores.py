@@ -83,7 +83,9 @@ class HardCoreFluid:
         layered, first_order = replace(self, fluid=in_strides), FIRST_ORDER[geometry.dimension]
         if layered._highest_order(True, _AFFORDABLE) < 4 * first_order:
             raise TooLarge("three orders of scaled crossings would need boxes that are too large")
-        scaling = surface_scaling(layered.branching(True, True), geometry.dimension, first_order)
+        # A round of the third order is the least that a run costs, so the orders start lower.
+        branching = layered.branching(True, True)
+        scaling = surface_scaling(branching, geometry.dimension, first_order // 2)
         return _FluidScaling(**vars(scaling), fluid=in_strides)
 
     def boxes(self) -> Boxes:
@@ -98,6 +100,7 @@ class HardCoreFluid:
             smallest=geometry.smallest_box,
             starts_below=True,
             most=MAX_PARTICLES,
+            fewest=100,  # the third box, 64 times as full, then takes seconds
             unit="particle lengths",
             start=fluid.lowest,
             limit=fluid.limit,

@@ -133,6 +133,8 @@ def refine_from_theory(
             overtaken |= result.stderr is not None and result.stderr < theory.stderr
             if overtaken:
                 yield result
+        if not overtaken:
+            yield replace(final, note="the simulation does no better in the boxes that fit")
     except InputError as refusal:
         yield replace(final, note=f"not simulated: {refusal}")
 

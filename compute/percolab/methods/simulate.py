@@ -157,13 +157,16 @@ def refine_simulation(
         size_unit=boxes.unit,
         critical_wrapping=CRITICAL_WRAPPING[boxes.dimension],
     )
-    yield result(**describe(None, rtol, ""))
+    nothing, state = result(**describe(None, rtol, "")), None
+    yield nothing
     for state in SizeSeries(run, sampled, boxes.decay, eager=sizes is not None).follow(rtol):
         curves = tuple(
             BoxCurves(step.size, step.stream.curve(WRAPPING), step.stream.curve(LARGEST))
             for step in state.sampled
         )
         yield result(boxes=curves, **describe(state, rtol, "the box at a size of"))
+    if state is None:
+        yield replace(nothing, note="the smallest box seldom wraps at any density", progress=1.0)
 
 
 def _growing_boxes(

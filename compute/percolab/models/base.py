@@ -212,7 +212,7 @@ class Model(Options):
         """
         orders = self._checked(orders, mode)
         if not 0 < max_activity <= _MAX_ACTIVITY:
-            raise InputError(f"max activity must be from 0 to {_MAX_ACTIVITY}, not {max_activity}")
+            raise InputError(f"max activity must be in (0, {_MAX_ACTIVITY}], not {max_activity}")
         run = _new_run(self, rtol, max_seconds, seed, workers, stop)
         if answer := self.trivial_threshold():
             return run.follow(iter([without_curves(answer, orders)]), progress)
@@ -287,7 +287,8 @@ class Model(Options):
         -------
         Estimate
             Its error includes the drift that remains with the order. For a user's own cell,
-            crystal, measured sizes or table of connections, a simulation is its `check`. If only
+            crystal, measured sizes or table of connections, a simulation is its `check`, where one
+            is affordable. If only
             simulation can answer, that is the result, and the kind says so.
         """
         run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)

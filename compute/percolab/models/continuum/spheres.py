@@ -48,7 +48,7 @@ class Spheres(WithCore):
 
     key, title = "spheres", "Spheres"
     caption = "Of diameter d, in contact if they overlap"
-    _contacts_at_threshold, _rtol_with_core = 2.4, 6e-3
+    _contacts_at_threshold, _rtol_with_core = 2.4, 8e-3
     dimension = Whole(3, (2, 8), doc="The dimension D of space; 2 gives disks")
 
     diameter_spread = Real(
