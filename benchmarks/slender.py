@@ -37,7 +37,10 @@ def times() -> None:
 def direct() -> None:
     for model in (Rods(aspect_ratio=500), Rods(aspect_ratio=1000), MIXED):
         run = Run(Settings(rtol=0.001, max_seconds=120), "direct", None)
-        crossings, law = run.follow(refine_estimate(run, model.scaling())), model.estimate()
+        crossings, law = (
+            run.follow(refine_estimate(run, model.scaling())),
+            model.estimate(rtol=0.003),
+        )
         miss = (law.value - crossings.value) / np.hypot(law.stderr, crossings.stderr)
         figure = f"{over_bound(model, law)}, {over_bound(model, crossings)}: {miss:+.1f} σ"
         report(f"Law and scaled crossings, {model.identity}", figure, "within 2 σ")
@@ -45,7 +48,7 @@ def direct() -> None:
 
 def scatter() -> None:
     for model in (Rods(aspect_ratio=1000), MIXED):
-        results = [model.estimate(seed=seed) for seed in range(40)]
+        results = [model.estimate(rtol=0.003, seed=seed) for seed in range(40)]
         ratio = np.std([r.value for r in results], ddof=1) / np.mean([r.stderr for r in results])
         mean = np.mean([r.value for r in results]) / model.criteria()["mean_matrix"].value
         report(

@@ -209,9 +209,8 @@ def _report_limit(
     if arguments.json:
         print_json(result.to_dict() | provenance)
         return
-    print(f"{model}\n")
+    print(f"{model.threshold_name} of {model}\n")
     if result.value is not None:
-        print(model.threshold_name)
         for unit in model.units.values():
             shown = unit.convert(result)
             print(f"{unit.symbol} = {with_error(shown.value, shown.stderr)}")

@@ -75,7 +75,7 @@ def test_one_strong_plane_in_a_long_cell_sets_the_threshold(file):
 def test_boxes_of_weakly_coupled_sheets_have_an_honest_error():
     """Paths of 30 bonds between square lattices are open with 10⁻⁹, so p_c is ½."""
     sheets = [(*bond, 0) for bond in SQUARE] + cells.subdivided([(0, 0, 0, 0, 1)], 30)
-    result = Lattice(cell=sheets).simulate([8, 12, 18], rtol=0.005)
+    result = Lattice(cell=sheets).simulate([24, 36, 48], rtol=0.005)
     assert result.value == pytest.approx(0.5, abs=2 * result.stderr)
     assert not result.converged
 
@@ -135,7 +135,7 @@ def test_the_check_is_converted_and_printed(capsys):
     assert (check["kind"], check["agrees"]) == ("simulation", True)
     assert main(words) == 0
     printed = capsys.readouterr().out
-    assert "Site threshold\np = 0." in printed
+    assert "Site threshold of Lattice(" in printed
     assert "check, which agrees" in printed
 
 

@@ -105,7 +105,7 @@ def test_hard_cores(index, method):
     sizes = (
         [model.boxes().checked(None)[0] * n for n in (1.5, 2.5)] if method == "simulate" else None
     )
-    result = model.simulate(sizes, rtol=0.015) if sizes else model.estimate(rtol=0.01)
+    result = model.simulate(sizes, rtol=0.015) if sizes else model.estimate(rtol=0.003)
     assert result.value == pytest.approx(row["value"], rel=0.01)
 
 
