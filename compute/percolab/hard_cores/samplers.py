@@ -135,9 +135,11 @@ def fluid_sampler(
         sums, work, rng = np.zeros((rows, grid.steps + 1)), 0, np.random.default_rng(state)
         if not samples:  # an empty batch must compile the kernels; a very dilute chain is quick
             experiment(fluid.lowest / 1000, 0.0, chains[0][-1], rng, stop)
-        excess = float(rng.choice([-1.0, 1.0]))
-        for loading, used, weights, matching, distances in chains * samples:
-            excess = -excess
+        # The excess alternates within each pair of loadings, and from one sample to the next.
+        turns = np.add.outer(np.arange(samples), np.arange(len(chains))).ravel()
+        excesses = -rng.choice([-1.0, 1.0]) * (-1.0) ** turns
+        for excess, chain in zip(excesses.tolist(), chains * samples, strict=True):
+            loading, used, weights, matching, distances = chain
             means, cost = experiment(loading, excess, distances, rng, stop)
             for row in range(rows):
                 sums[row, used] += weights * np.interp(matching, distances.densities, means[row])
