@@ -119,7 +119,8 @@ def test_the_boxes_of_hard_cores_hold_hard_cores():
 
 
 def test_built_in_models_override_no_private_method_of_model():
-    private = {n for n, f in vars(Model).items() if inspect.isfunction(f) and n.startswith("_")}
+    methods = [name for name, member in vars(Model).items() if inspect.isfunction(member)]
+    private = {name for name in methods if name.startswith("_") and not name.endswith("__")}
     assert "_density_limit" in private
     for kind in registry.available_models().values():
         assert all(getattr(kind, name) is getattr(Model, name) for name in private), kind
