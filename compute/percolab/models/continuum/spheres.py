@@ -138,8 +138,6 @@ class Spheres(WithCore):
         return replace(super().boxes(), decay=0.2, fewest=50)
 
     def default_rtol(self) -> float:
-        if self.core > 0.85:  # so dense a fluid moves slowly
-            return 1.5e-2
         if self.core or not self._identical():
             return super().default_rtol()
         return {2: 2e-3, 3: 1e-3}.get(self.dimension, 7e-3)
