@@ -136,12 +136,32 @@ class Tab:
         self.page.wait_for_function(script, arg=argument, polling=50)
         return self
 
+    def control(self, role, label):
+        """It unfolds the sidebar's rarer controls if this is one of them."""
+        control = self.page.get_by_role(role, name=label, exact=True)
+        more = self.page.get_by_role("button", name="More options")
+        control.or_(more).first.wait_for()
+        if not control.count():
+            self.unfold()
+        return control
+
+    def unfold(self):
+        # In one step, since a result may unfold them meanwhile.
+        more = self.page.get_by_role("button", name="More options")
+        more.evaluate_all("buttons => buttons.forEach((button) => button.click())")
+        self.page.get_by_role("button", name="Fewer options").wait_for()
+
+    def toggle(self, label, *options):
+        """Press buttons of a group, such as the orders."""
+        for option in options:
+            self.control("group", label).get_by_role("button", name=str(option), exact=True).click()
+
     def choose(self, label, option):
-        self.page.get_by_role("combobox", name=label, exact=True).click()
+        self.control("combobox", label).click()
         self.page.get_by_role("menuitem", name=option, exact=True).click()
 
     def enter(self, label, text):
-        box = self.page.get_by_role("textbox", name=label, exact=True)
+        box = self.control("textbox", label)
         box.fill(text)
         box.press("Tab")
 

@@ -45,9 +45,7 @@ class Shell:
     def __init__(self) -> None:
         self._document, self._link = pn.state.curdoc, Link(pn.state.session_args)
         self._browser = Browser(self._receive, width=0, height=0, margin=0)
-        self._visit = Visit(
-            changed=self._on_change, progressed=self._on_progress, open=self._choose
-        )
+        self._visit = Visit(self._on_change, self._on_progress, self._choose, self._close_drawer)
         self._changed = self._progressed = False
         self._pace = Pace()
         self._narrow: bool | None = None  # as the browser reports it
@@ -101,6 +99,10 @@ class Shell:
 
     def _choose(self, key: str) -> None:
         self._wanted, self._changed = (key, Link()), True
+
+    def _close_drawer(self) -> None:
+        if self._narrow:
+            self.view.sidebar_open = False
 
     def _on_change(self) -> None:
         self._changed = True

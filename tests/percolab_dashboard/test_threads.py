@@ -13,6 +13,7 @@ from percolab_dashboard.pace import Pace
 from percolab_dashboard.pages.page import Visit
 from percolab_dashboard.plots.chart import Chart
 from percolab_dashboard.plots.elements import Axes, Point, dimension
+from percolab_dashboard.plots.saving import Heading
 
 VISITORS = 4
 
@@ -53,7 +54,7 @@ class NarrowDoor:
 
 
 def new_chart(screen):
-    return Chart("Chart", screen, str, height=300, grow=False)
+    return Chart(Heading("Chart", str), screen, height=300, grow=False)
 
 
 def test_visitors_who_come_together_share_one_figure():

@@ -17,6 +17,17 @@ V = TypeVar("V")
 
 WIDE = {"sizing_mode": "stretch_width", "margin": (10, 12, 4, 12)}
 
+_BOX_WIDTH = 132  # beside a slider; the line of help runs on under both
+_HELP_UNDER_BOTH = {"& .MuiFormHelperText-root": {"width": "254px"}}
+# A finger moves the thumb alone, so that a scroll which starts on the track stays a scroll.
+_SLIDER = {
+    "touchAction": "pan-y",
+    "@media (pointer: coarse)": {
+        "pointerEvents": "none",
+        "& .MuiSlider-thumb": {"pointerEvents": "auto"},
+    },
+}
+
 
 class Pasted(Option):
     """Text of several lines, typed or from a file."""
@@ -149,7 +160,7 @@ class Entry(Field):
 
 
 class Slider(Entry):
-    """A box for any value, and a slider through round ones."""
+    """A box for any value and, beside it, a slider through round ones."""
 
     def _build(self) -> pn.viewable.Viewable:
         assert isinstance(self.option, Real)
@@ -161,12 +172,14 @@ class Slider(Entry):
             tooltips=False,
             show_value=False,
             sizing_mode="stretch_width",
-            margin=(-6, 20, -6, 20),
-            sx={"& .MuiFormLabel-root": {"display": "none"}},
+            margin=(6, 8, 0, 16),
+            sx=_SLIDER,
             stylesheets=[".MuiFormLabel-root { display: none; }"],
         )
         self._slider.param.watch(self._slide, "value")
-        return pn.Column(super()._build(), self._slider, sizing_mode="stretch_width")
+        super()._build()
+        self._box.param.update(sizing_mode=None, width=_BOX_WIDTH, margin=0, sx=_HELP_UNDER_BOTH)
+        return pn.Row(self._box, self._slider, **WIDE)
 
     def _display(self, value: Any) -> None:
         super()._display(value)

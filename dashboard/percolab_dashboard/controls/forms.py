@@ -1,13 +1,13 @@
 """Groups of controls, with their part of the page's address."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import Generic, TypeVar
 
 import panel as pn
 import panel_material_ui as pmui
 
 from percolab import Model, available_models
-from percolab.options import Choice, Document, Flag, Measured, Options, Real, Whole
+from percolab.options import Choice, Document, Flag, Layers, Measured, Options, Real, Whole
 from percolab_dashboard.controls.documents import (
     ChoiceOrDocument,
     DocumentBox,
@@ -15,6 +15,7 @@ from percolab_dashboard.controls.documents import (
     TextBox,
 )
 from percolab_dashboard.controls.fields import WIDE, Entry, Field, Menu, Pasted, Slider
+from percolab_dashboard.controls.picks import OrderPicker, Toggle
 from percolab_dashboard.link import Link
 
 S = TypeVar("S", bound=Options)
@@ -22,12 +23,24 @@ V = TypeVar("V")
 
 _FEW = 20  # whole numbers that fit a menu
 _SLIDER_DECADES = 5.1
+_MODES = set(Layers.param.mode.choices)
+
+# The options that a first screen does without.
+RARER = frozenset(
+    {"core", "tunnelling_distance", "length_spread", "diameter_spread", "nematic_order"}
+    | {"lengths", "diameters", "column", "weights", "directed", "cell", "crystal"}
+    | {"layers", "precision"}
+)
 
 
 def field_for(state: Options, name: str, changed: Callable[[], None]) -> Field:
     option = state.option(name)
     kind: type[Field] = Entry
-    if isinstance(option, Choice | Flag):
+    if isinstance(option, Choice) and set(option.choices) == _MODES:
+        kind = Toggle
+    elif isinstance(state, Layers) and name == "orders":
+        kind = OrderPicker
+    elif isinstance(option, Choice | Flag):
         kind = Menu
     elif isinstance(option, Measured):
         kind = MeasuredList
@@ -45,14 +58,26 @@ def field_for(state: Options, name: str, changed: Callable[[], None]) -> Field:
 
 
 class Form(Generic[S]):
-    """A control for each option of `state` that has an effect."""
+    """A control for each option of `state` that has an effect.
 
-    def __init__(self, state: S, link: Link, changed: Callable[[], None], prefix: str = "") -> None:
+    Among a page's `controls`, it gives those of the `rarer` options to the sidebar's fold.
+    """
+
+    def __init__(
+        self,
+        state: S,
+        link: Link,
+        changed: Callable[[], None],
+        prefix: str = "",
+        rarer: Collection[str] = RARER,
+    ) -> None:
+        self._defaults, self._rarer = state.values(), rarer
         link.fill(state, prefix)
         self.state, self._prefix, self._changed = state, prefix, changed
         self._fields: dict[str, Field] = {}
         self._shown: list[str] = []
         self.view = pn.Column(sizing_mode="stretch_width")
+        self._folded: pn.Column | None = None
         self.arrange()
 
     def arrange(self, hide: Iterable[str] = (), show: Mapping[str, bool] | None = None) -> None:
@@ -61,7 +86,20 @@ class Form(Generic[S]):
         names = [name for name in self.state.active_options() if name not in hidden]
         if names != self._shown:
             self._shown = names
-            self.view[:] = [self._field(name).view for name in names]
+            self._place_fields()
+
+    def fold(self) -> pn.Column:
+        if self._folded is None:
+            self._folded = pn.Column(sizing_mode="stretch_width")
+            self._place_fields()
+        return self._folded
+
+    def folded_values(self) -> dict[str, bool]:
+        return {
+            name: getattr(self.state, name) != self._defaults[name] or self._fields[name].refused
+            for name in self._shown
+            if name in self._rarer
+        }
 
     def offer(self, name: str, options: Mapping[str, V]) -> V:
         """Narrow a menu to these labels and values, and return the value in effect."""
@@ -94,6 +132,12 @@ class Form(Generic[S]):
             if value not in (None, "")
         }
 
+    def _place_fields(self) -> None:
+        folded = [name for name in self._shown if name in self._rarer and self._folded is not None]
+        self.view[:] = [self._field(name).view for name in self._shown if name not in folded]
+        if self._folded is not None:
+            self._folded[:] = [self._field(name).view for name in folded]
+
     def _field(self, name: str) -> Field:
         if name not in self._fields:
             self._fields[name] = field_for(self.state, name, self._changed)
@@ -116,6 +160,7 @@ class ModelForm:
         self._menu.visible = len(keys) > 1
         self._menu.param.watch(lambda event: self._choose(event.new), "value")
         self._options = pn.Column(self.form.view, sizing_mode="stretch_width")
+        self._folded = pn.Column(self.form.fold(), sizing_mode="stretch_width")
         self.view = pn.Column(self._menu, self._options, sizing_mode="stretch_width")
         self._describe()
 
@@ -132,6 +177,12 @@ class ModelForm:
     def refused(self) -> bool:
         return self.form.refused
 
+    def fold(self) -> pn.Column:
+        return self._folded
+
+    def folded_values(self) -> dict[str, bool]:
+        return self.form.folded_values()
+
     def set(self, model: Model) -> None:
         self._menu.value = model.key
         self.form.set(**model.values())
@@ -143,7 +194,7 @@ class ModelForm:
         self._key = key
         if key not in self._forms:
             self._forms[key] = Form(available_models()[key](), Link(), self._changed)
-        self._options[:] = [self.form.view]
+        self._options[:], self._folded[:] = [self.form.view], [self.form.fold()]
         self._describe()
         self._changed()
 

@@ -8,9 +8,11 @@ import panel as pn
 from markupsafe import Markup
 
 from percolab import InputError
+from percolab_dashboard.controls.more import Folds, More
 from percolab_dashboard.jobs import Jobs
 from percolab_dashboard.link import Link
 from percolab_dashboard.plots.chart import Chart
+from percolab_dashboard.plots.saving import Heading
 from percolab_dashboard.text import Text, alerts, paragraph
 
 _WRAPS = {"flex-wrap": "wrap"}
@@ -25,6 +27,7 @@ class Visit:
     changed: Callable[[], None] = lambda: None
     progressed: Callable[[], None] = lambda: None
     open: Callable[[str], None] = lambda key: None  # another page, by its key
+    close_drawer: Callable[[], None] = lambda: None  # on a phone, where it covers the page
     touch: bool = False
 
 
@@ -62,6 +65,8 @@ class Page:
         self._drawn = False
         self.notify(*link.problems())
         self.sidebar = [c.view if isinstance(c, Control) else c for c in self.controls]
+        self._more = More([control for control in self.controls if isinstance(control, Folds)])
+        self.sidebar.append(self._more.view)
         top = pn.Row(self.answer, *self.beside_answer, sizing_mode="stretch_width", styles=_WRAPS)
         self._results = pn.Column(
             top, self._status, *content, sizing_mode="stretch_width", stylesheets=[_STALE]
@@ -86,7 +91,7 @@ class Page:
         self.changed()
 
     def chart(self, title: str, height: int = 300, grow: bool = False) -> Chart:
-        self._charts.append(Chart(title, self.visit, self.settings, height, grow))
+        self._charts.append(Chart(Heading(title, self.settings), self.visit, height, grow))
         return self._charts[-1]
 
     def has_refused_input(self) -> bool:
@@ -106,6 +111,7 @@ class Page:
             self.messages.append(str(error))
             self.stale = True
         self.jobs.end()
+        self._more.refresh()
         self.stale |= self.has_refused_input()
         self._results.css_classes = ["stale"] if self.stale else []
         if self._noticed_at is None:

@@ -1,26 +1,18 @@
 """A live chart: a title, buttons that save it, and a `DynamicMap` that streams its figure."""
 
-import asyncio
-import base64
-import re
 from collections import deque
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import partial
 
 import holoviews as hv
 import pandas as pd
 import panel as pn
-import param
 from bokeh.models import Plot
 
-import percolab
 from percolab_dashboard import turns
-from percolab_dashboard.component import Component, source_of
-from percolab_dashboard.plots.elements import to_frame
+from percolab_dashboard.plots.elements import Range
+from percolab_dashboard.plots.saving import Heading
 from percolab_dashboard.plots.screen import Screen, screen_options
-
-_SUFFIXES = ["pdf", "svg", "png", "csv"]
 
 
 @dataclass(frozen=True)
@@ -47,44 +39,30 @@ def _figure_of(source: _Source) -> hv.Overlay:
         return figure
 
 
-class ChartHeading(Component):
-    title = param.String()
-    suffixes = param.List(_SUFFIXES)
-
-    _esm = source_of("download.js", "plots/heading.js")
-    _stylesheets = [source_of("widgets.css")]  # noqa: RUF012
-
-
 class Chart:
     """It is drawn once it has been `seen`: visitors draw one at a time. A page may let the
     sampling that serves this chart alone wait for that too.
 
-    `settings` gives the text that saved files record. `height` fits a window 720 pixels high; a
-    chart that may `grow` takes its share of a taller one.
+    `height` fits a window 720 pixels high; a chart that may `grow` takes its share of a taller one.
     """
 
-    def __init__(
-        self, title: str, screen: Screen, settings: Callable[[], str], height: int, grow: bool
-    ) -> None:
+    def __init__(self, heading: Heading, screen: Screen, height: int, grow: bool) -> None:
         self.table: pd.DataFrame | None = None  # for the CSV, in place of the figure's points
         self.on_layout: list[Callable[[Plot], None]] = []  # called with each new Bokeh plot
-        self._name = "percolab-" + re.sub(r"[^a-z0-9]+", "-", title.lower()).strip("-")
-        self._screen, self._settings, self._size = screen, settings, (height, grow)
+        self._screen, self._size = screen, (height, grow)
         self._source: _Source | None = None
         self._figure: hv.Overlay | None = None
         self._subject: Hashable = None
-        self._heading = ChartHeading(
-            self._receive, title=title, sizing_mode="stretch_width", margin=(0, 10)
-        )
+        heading.chart = self
         self._pane = pn.pane.HoloViews(
             backend="bokeh", sizing_mode="stretch_width", linked_axes=False, margin=(0, 6)
         )
         self.view = pn.Column(
-            self._heading,
+            heading.view,
             self._pane,
             sizing_mode="stretch_width",
             min_height=height + 30,
-            css_classes=["chart", self._name],
+            css_classes=["chart", heading.name],
         )
         self.put_away()
 
@@ -123,7 +101,7 @@ class Chart:
         first, *others = figure
         axes = first.opts.get("plot", backend="bokeh").kwargs
         subject = self._subject, axes.get("xlabel"), axes.get("ylabel")
-        keeps_zoom = subject == self._drawn_subject and self._is_zoomed()
+        keeps_zoom = subject == self._drawn_subject and self.zoom() is not None
         self._drawn, self._drawn_subject = figure, subject
 
         first = first.options(backend="bokeh", framewise=not keeps_zoom)
@@ -143,41 +121,18 @@ class Chart:
             for callback in self.on_layout:
                 callback(plot)
 
-    def _is_zoomed(self) -> bool:
-        if self._plot is None:
-            return False
-        ranges = [r for r in (self._plot.x_range, self._plot.y_range) if hasattr(r, "reset_start")]
-        return any((r.start, r.end) != (r.reset_start, r.reset_end) for r in ranges)
+    def zoom(self) -> tuple[Range, Range] | None:
+        """The ranges of x and y in view, if the user has zoomed or panned."""
+        if self._plot is None or not hasattr(self._plot.x_range, "reset_start"):
+            return None
+        x, y = self._plot.x_range, self._plot.y_range
+        if all((r.start, r.end) == (r.reset_start, r.reset_end) for r in (x, y)):
+            return None
+        return (x.start, x.end), (y.start, y.end)
 
-    def _receive(self, message: dict[str, object]) -> None:
-        if message.get("seen"):
-            self.seen = True
-            self._screen.changed()
-        elif message.get("save") in _SUFFIXES and self.figure is not None:
-            pn.state.execute(partial(self._save, self.figure, str(message["save"])))
-
-    async def _save(self, figure: hv.Overlay, suffix: str) -> None:
-        settings = self._settings()
-        if suffix == "csv":
-            content = _as_csv(to_frame(figure) if self.table is None else self.table, settings)
-        else:
-            content = await asyncio.to_thread(_as_picture, figure, suffix, settings)
-        self._heading.send(
-            {"name": f"{self._name}.{suffix}", "content": base64.b64encode(content).decode()}
-        )
-
-
-def _as_picture(figure: hv.Overlay, suffix: str, settings: str) -> bytes:
-    from percolab_dashboard.plots.paper import render  # matplotlib takes a second to load
-
-    return render(figure, suffix, settings)
-
-
-def _as_csv(table: pd.DataFrame, settings: str) -> bytes:
-    table = table.assign(settings=pd.Series([settings], table.index[:1]) if len(table) else "")
-    if "percolab_version" not in table:
-        table["percolab_version"] = percolab.__version__
-    return table.to_csv(index=False).encode("utf-8-sig")
+    def come_into_view(self) -> None:
+        self.seen = True
+        self._screen.changed()
 
 
 def _same(first: object, second: object) -> bool:
