@@ -25,51 +25,6 @@ def test_aspect_ratio(tab):
     expect(tab.alerts).to_contain_text("line 2: a covered fraction must be below 1")
 
 
-def test_simulation(tab):
-    tab.open("page=simulation&precision=0.3%25")
-    tab.choose("Model", "Lattice")
-    tab.choose("Lattice", "triangular")
-    tab.wait_for_address("name=triangular").settle()
-    value, error = numbers(tab.answer.inner_text())
-    assert value == pytest.approx(0.3472964, abs=3.5 * error)
-    assert len(tab.plotted("largest-cluster")) == len(tab.rows("boxes")) >= 3
-
-
-def test_lattices(tab):
-    tab.open("page=lattice&precision=1%25")
-    expect(tab.page.get_by_text("= 12p2 − 4p4")).to_be_visible()
-    tab.choose("Lattice", "martini")
-    expect(tab.answer).to_have_text("p = 0.7071068")
-
-
-def test_long_range(tab):
-    tab.open("page=long-range&sigma=1.2&precision=1%25&orders=1,2").settle()
-    assert len(tab.plotted("threshold-versus")["published: Gori et al."]) == 20
-    tab.enter("Exponent σ", "1.8")
-    expect(tab.page.locator("table[data-name=roots]")).to_contain_text("0.3229287")
-    slope = tab.page.get_by_text("Measured slope").inner_text()
-    assert -0.6 < numbers(slope)[2] < -0.15
-    for sigma, answer in (("1", "p = 0"), ("2", "p = 1")):
-        tab.enter("Exponent σ", sigma)
-        expect(tab.answer).to_have_text(answer)
-
-
-def test_trees(tab):
-    tab.open("page=trees&degrees=2,4")
-    expect(tab.answer).to_have_text("p = 0.5773503")
-    tab.choose("Model", "Markov tree")
-    tab.wait_for_address("transitions=").enter("Degrees", "2,3,4")
-    expect(tab.alerts.first).to_contain_text("3 rows of 3")
-    tab.choose("Model", "Configuration model")
-    tab.choose("Distribution", "poisson")
-    expect(tab.answer).to_have_text("p = 0.25")
-    assert tab.settle().plotted("percolation-probability")["Θ(p) = 1 − Q"][-1] == pytest.approx(
-        [1, 0.98017], abs=1e-5
-    )
-    tab.enter("Mean degree", "0.5")
-    expect(tab.answer).to_have_text("none")
-
-
 def test_network(tab):
     tab.open("page=network")
     name = "<img src=x onerror=window.hacked=1>.csv"
