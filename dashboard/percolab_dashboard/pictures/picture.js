@@ -34,14 +34,26 @@ class PictureView {
   }
 
   load() {
-    const before = this.sample
     this.sample = this.model.scene.appears === undefined ? null : unpack(this.model.scene)
     this.path = null
     this.root.classList.toggle("without-sample", Boolean(this.model.scene.note))
-    if (this.sample && before?.subject !== this.sample.subject) this.density = this.sample.start
+    if (this.sample && this.subject !== this.sample.subject) {
+      this.subject = this.sample.subject
+      this.place = this.model.start ?? this.sample.opening
+    }
     const inSpace = this.sample?.dimension === 3
     this.canvas.tabIndex = inSpace ? 0 : -1
     this.canvas.setAttribute("aria-label", inSpace ? "The sample; drag it, or use the arrow keys, to turn it" : "The sample")
+    this.redraw()
+  }
+
+  get density() {
+    return this.model.follows_cursor ? (globalThis.percolabDensity ?? 0) : Math.min(this.place, this.sample.top)
+  }
+
+  // The page's answer to the last move must not snatch the slider from the next.
+  followStart() {
+    if (!this.isHeld) this.place = this.model.start ?? this.place
     this.redraw()
   }
 
@@ -52,12 +64,13 @@ class PictureView {
 
   draw() {
     const {sample, canvas, model} = this
+    this.root.classList.toggle("waiting", model.is_waiting)
     if (!sample || !canvas.clientWidth) {
       canvas.width = 0
       this.find(".verdict").textContent = model.scene.note ?? "Drawing a sample…"
       return
     }
-    const density = model.follows_cursor ? (globalThis.percolabDensity ?? 0) : this.density
+    const {density} = this
     const clusters = clustersAt(sample, density)
     if (clusters.closing >= 0) this.path ??= pathAround(sample, clusters.closing)
     const colors = {ink: getComputedStyle(canvas).color, paper: getComputedStyle(document.body).backgroundColor}
@@ -83,9 +96,20 @@ class PictureView {
   listen() {
     const {model, canvas} = this
     const slider = this.find("input")
-    slider.oninput = () => this.sample && ((this.density = (slider.value / STEPS) * this.sample.top), this.redraw())
+    safeForTouch(slider)
+    slider.oninput = () => {
+      if (!this.sample) return
+      this.place = (slider.value / STEPS) * this.sample.top
+      this.isHeld = true
+      this.redraw()
+    }
+    slider.onpointerup = slider.onblur = () => (this.isHeld = false)
+    slider.onchange = () => {
+      this.isHeld = false
+      if (this.sample && model.reports_moves) model.send_msg({moved: this.density})
+    }
     this.find("[name=sample]").onclick = () => model.send_msg({sample: true})
-    this.find("[name=guess]").onclick = () => model.send_msg({guess: this.density})
+    this.find("[name=guess]").onclick = () => this.sample && model.send_msg({guess: this.density})
     this.find("[name=png]").onclick = () => canvas.toBlob((blob) => blob && download(blob, "percolab-sample.png"))
     turnable(canvas, (right, down) => this.turn(right, down))
 
@@ -95,6 +119,8 @@ class PictureView {
     themes.observe(document.documentElement, {attributes: true})
     window.addEventListener("percolab-density", redraw)
     model.on("scene", () => this.load())
+    model.on("start", () => this.followStart())
+    model.on("is_waiting", redraw)
     model.on("remove", () => (sizes.disconnect(), themes.disconnect(), window.removeEventListener("percolab-density", redraw)))
   }
 }

@@ -5,6 +5,7 @@ import statistics
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import param
@@ -16,7 +17,9 @@ from percolab_dashboard.jobs import HEAD_START, Jobs
 from percolab_dashboard.text import sentence
 
 SCRIPT = source_of(
-    "download.js", *(f"pictures/{name}.js" for name in ("clusters", "paint", "turning", "picture"))
+    "download.js",
+    "slider.js",
+    *(f"pictures/{name}.js" for name in ("clusters", "paint", "turning", "picture")),
 )
 
 _BEYOND, _HARD_BEYOND = 1.6, 1.2  # where the slider ends, in thresholds
@@ -28,10 +31,13 @@ class SampleView(Component):
     """The browser's side of a `Picture`, which paints a `scene`."""
 
     scene = param.Dict({})
+    start = param.Number(None)  # where the page puts the slider; otherwise the scene says
+    is_waiting = param.Boolean()  # for the next sample of the scene's subject
     title = param.String()
     side = param.String()  # a CSS length
     follows_cursor = param.Boolean()  # in place of a slider of its own
     takes_guess = param.Boolean()
+    reports_moves = param.Boolean()
     is_random = param.Boolean(True)  # so that there can be a new sample
 
     _esm = SCRIPT
@@ -45,6 +51,11 @@ class Drawn:
     sample: Sample | None = None
     threshold: float | None = None
     note: str = ""
+
+    @cached_property
+    def lit_from(self) -> float:
+        """The density at which the sample first wraps its box; 0 if it never does."""
+        return (self.sample.wraps_from or 0.0) if self.sample and self.sample.box else 0.0
 
 
 def draw_box(model: Model, count: int, seed: int) -> Drawn:
@@ -84,6 +95,8 @@ class Picture:
     """A sample on a canvas, with its slider.
 
     `side` is its width in pixels in a window 720 pixels high, and grows with a taller one.
+    `on_move` gets the slider's value, in the unit shown, when the user lets go of it.
+    `drawn` is what is shown for the present subject, or None.
     """
 
     def __init__(
@@ -94,15 +107,19 @@ class Picture:
         *,
         follows_cursor: bool = False,
         on_guess: Callable[[float], None] | None = None,
+        on_move: Callable[[float], None] | None = None,
     ) -> None:
-        self._changed, self._on_guess, self.seed = changed, on_guess, 0
-        self._shown: tuple[Drawn | None, Unit] | None = None
+        self._changed, self._on_guess, self._on_move = changed, on_guess, on_move
+        self.seed = 0
+        self.drawn: Drawn | None = None
+        self._subject = ""
         self.view = SampleView(
             self._receive,
             title=title,
             side=f"max({side}px, {side / 7.2:.0f}vh)",
             follows_cursor=follows_cursor,
             takes_guess=on_guess is not None,
+            reports_moves=on_move is not None,
             sizing_mode="stretch_width",
             margin=(0, 10),
         )
@@ -121,31 +138,39 @@ class Picture:
 
         drawn = jobs.want("picture", (system.identity, count, seed), work).result
         self.show(drawn, unit, system.identity, start)
-        return drawn.threshold if drawn else None
+        return self.drawn.threshold if self.drawn else None
 
     def show(
         self, drawn: Drawn | None, unit: Unit, subject: Hashable, start: float | None = None
     ) -> None:
-        """Show a sample. The slider stays where it is as long as the `subject` and the unit do."""
-        if self._shown and self._shown[0] is drawn and self._shown[1] == unit:
+        """Show a sample, or None while it is being drawn.
+
+        The slider moves when the `subject`, the unit or the density `start` changes. Without a
+        `start`, it opens where a cluster wraps. While the next sample of the same subject is being
+        drawn, the one before stays, faded.
+        """
+        name = f"{subject} {unit}"
+        is_same, self._subject = name == self._subject, name
+        self.view.is_waiting = is_same and drawn is None
+        if start is not None or not is_same:
+            self.view.start = None if start is None else float(unit.from_density(start))
+        if is_same and (drawn is None or drawn is self.drawn):
             return
-        self._shown = drawn, unit
+        self.drawn = drawn
         if drawn is None or drawn.sample is None:
             self.view.scene = {"note": drawn.note} if drawn else {}
             return
-        density = 1.1 * (drawn.threshold or 0) if start is None else start
-        opening = {
-            "start": float(unit.from_density(min(density, drawn.sample.top))),
-            "subject": f"{subject} {unit}",
-        }
+        lit = max(1.1 * (drawn.threshold or 0), 1.02 * drawn.lit_from)
+        opening = {"opening": float(unit.from_density(min(lit, drawn.sample.top))), "subject": name}
         self.view.scene = as_scene(drawn.sample, unit) | opening
 
     def _receive(self, message: dict[str, object]) -> None:
-        guess = message.get("guess")
         if message.get("sample"):
             self.seed += 1
-        elif self._on_guess and isinstance(guess, int | float):
-            self._on_guess(guess)
+        for name, take in (("guess", self._on_guess), ("moved", self._on_move)):
+            value = message.get(name)
+            if take and isinstance(value, int | float) and 0 <= value < np.inf:
+                take(value)
         self._changed()
 
 

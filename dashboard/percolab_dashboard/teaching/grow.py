@@ -23,6 +23,7 @@ _BATCH = 200
 _MOST_PASSED_OVER = 100
 SCRIPT = source_of(
     "download.js",
+    "slider.js",
     "pictures/turning.js",
     *(f"teaching/{name}.js" for name in ("search", "picture", "graphs", "growth")),
 )

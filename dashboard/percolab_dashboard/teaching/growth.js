@@ -138,6 +138,7 @@ class GrowthView {
       this.find(`[name=${name}]`).onclick = () => (action(), this.writeAddress())
     }
     const slider = this.find("input")
+    safeForTouch(slider)
     slider.oninput = () => this.setDensity((slider.value / SLIDER_STEPS) * this.setup.top)
     slider.onchange = () => this.writeAddress()
     turnable(this.find(".picture"), (right, down) => this.turn(right, down))
