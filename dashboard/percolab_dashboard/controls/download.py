@@ -1,30 +1,44 @@
 """A button that saves a file."""
 
-import base64
 from collections.abc import Callable
 
-import panel as pn
-import panel_material_ui as pmui
+import param
 
 from percolab_dashboard.component import Component, source_of
+from percolab_dashboard.saves import PageState, Request, Saves, Writer
 
 
-class Saver(Component):
-    """An unseen widget that has the browser save each file that it is sent."""
+class DownloadButton(Component):
+    """It saves ``content()`` after the redraw that follows a click; None means "not there yet".
 
-    _esm = source_of("download.js", "controls/saver.js")
-
-
-def download_button(label: str, filename: str, content: Callable[[], bytes]) -> pn.Row:
-    """Return a button that saves ``content()`` on each click.
-
-    Panel's `FileDownload` saves when its data change, so it does not save the same file twice.
+    A file that states its own settings may be saved `even_if_stale`, that is, after refused input.
     """
-    saver = Saver(lambda _: None, width=0, height=0, margin=0)
-    button = pmui.Button(
-        label=label, icon="file_download", variant="outlined", size="small", margin=0
-    )
-    button.on_click(
-        lambda _: saver.send({"name": filename, "content": base64.b64encode(content()).decode()})
-    )
-    return pn.Row(button, saver, margin=10)
+
+    label = param.String()
+
+    _esm = source_of("download.js", "controls/saver.js", "controls/download.js")
+    _stylesheets = [source_of("widgets.css", "controls/saver.css")]  # noqa: RUF012
+
+    def __init__(
+        self,
+        saves: Saves,
+        label: str,
+        filename: str,
+        content: Callable[[], bytes | None],
+        even_if_stale: bool = False,
+    ) -> None:
+        def prepare(_: PageState, __: bool) -> Writer | None:
+            data = content()
+            return (lambda: data) if data else None
+
+        def receive(message: dict[str, object]) -> None:
+            request = Request(self, "file", filename, prepare, even_if_stale)
+            saves.ask(request if "save" in message else None)
+
+        super().__init__(receive, label=label, margin=10)
+
+
+def download_button(label: str, filename: str, content: Callable[[], bytes]) -> DownloadButton:
+    """A button that saves at once, whatever its page shows."""
+    saves: Saves = Saves(lambda: saves.serve(PageState("", False, False, False, False)))
+    return DownloadButton(saves, label, filename, content)

@@ -8,11 +8,15 @@ import panel as pn
 from markupsafe import Markup
 
 from percolab import InputError
+from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.more import Folds, More
+from percolab_dashboard.controls.shared import Display
 from percolab_dashboard.jobs import Jobs
 from percolab_dashboard.link import Link
 from percolab_dashboard.plots.chart import Chart
 from percolab_dashboard.plots.saving import Heading
+from percolab_dashboard.saves import PageState, Saves
+from percolab_dashboard.shortfalls import has_every_point, stopped_short
 from percolab_dashboard.text import Text, alerts, paragraph
 
 _WRAPS = {"flex-wrap": "wrap"}
@@ -55,6 +59,7 @@ class Page:
 
     def __init__(self, link: Link, visit: Visit) -> None:
         self.visit, self.changed, self.jobs = visit, visit.changed, Jobs(visit.progressed)
+        self.saves = Saves(visit.changed)
         self.controls: list[Control | pn.viewable.Viewable] = []
         self.beside_answer: list[pn.viewable.Viewable] = []
         self.messages: list[str] = []  # for `draw` to add to
@@ -85,13 +90,13 @@ class Page:
         return {"page": self.key} | {name: text for part in parts for name, text in part.items()}
 
     def notify(self, *notices: str) -> None:
-        """Show messages until the user next changes a control."""
+        """Show messages until the user next changes a control, or leaves the page."""
         self.notices = notices
         self._noticed_at: dict[str, str] | None = None
         self.changed()
 
     def chart(self, title: str, height: int = 300, grow: bool = False) -> Chart:
-        self._charts.append(Chart(Heading(title, self.settings), self.visit, height, grow))
+        self._charts.append(Chart(Heading(title, self.saves), self.visit, height, grow))
         return self._charts[-1]
 
     def has_refused_input(self) -> bool:
@@ -123,6 +128,8 @@ class Page:
         self._alerts.write(alerts([*self.notices, *self.messages, *errors]), grey)
         self._alerts.visible = bool(self._alerts.object)
         self._status.write(self._progress())
+        if self.saves:
+            self.saves.serve(self._state())
 
     def arrow(self, way: int) -> None:
         """The left (−1) or right (1) arrow key was pressed outside any control."""
@@ -131,9 +138,19 @@ class Page:
         """Whether a redraw would be outdated at once, and would only hold up what it waits for."""
         return False
 
+    def lacks_points(self) -> bool:
+        """Whether points are still to come. Those that are only rough do not count."""
+        return not all(map(has_every_point, self.jobs.unfinished))
+
     def status(self) -> str:
         """What to say beside the progress bar."""
         return "Sampling…"
+
+    def _state(self) -> PageState:
+        busy = bool(self.jobs.unfinished) or any(
+            getattr(chart, "outdated", False) for chart in self._charts
+        )
+        return PageState(self.settings(), self.stale, busy, self.awaits_more(), self.lacks_points())
 
     def _progress(self) -> Markup:
         jobs = self.jobs.all()
@@ -143,13 +160,15 @@ class Page:
                 '<div class="status" data-state="busy"><progress value="{:.3f}"></progress>{}</div>'
             )
             return Markup(shape).format(share, self.status())
-        note = ""
-        if not all(job.converged or job.error for job in jobs):
-            note = "Stopped short of the precision asked for; the errors shown are those reached."
+        states = [control.state for control in self.controls if isinstance(control, Form)]
+        rtol = next((state.rtol for state in states if isinstance(state, Display)), 0.0)
+        note = stopped_short(jobs, rtol)
         return Markup('<div class="status" data-state="done">{}</div>').format(note)
 
     def leave(self) -> None:
         self.jobs.cancel_all()
+        self.saves.cancel()
+        self.notices = ()
         for chart in self._charts:
             chart.put_away()
 

@@ -11,7 +11,7 @@ import panel as pn
 from percolab import FrameClusters, InputError, Snapshot, Spheres, SurfaceActivity, Wrapping
 from percolab.options import HALF_SPACE, Choice, Layers, Options, Real, RealList, Whole
 from percolab_dashboard import text
-from percolab_dashboard.controls.download import download_button
+from percolab_dashboard.controls.download import DownloadButton
 from percolab_dashboard.controls.fields import Line
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.upload import Upload
@@ -80,10 +80,11 @@ class SnapshotPage(Page):
         self._picture = Picture("One frame", 330, self.changed)
         self._picture.view.is_random = False
         self._sizes, self._about_clusters = self.chart("Cluster sizes"), Text()
-        self._download = download_button(
+        self._download = DownloadButton(
+            self.saves,
             "Each particle's cluster (CSV)",
             "percolab-clusters.csv",
-            lambda: self._clusters.to_csv() if self._clusters else b"",
+            lambda: self._clusters.to_csv() if self._clusters else None,
         )
         self._activity, self._roots = self.chart("Surface activity", 340), Text()
         shares = (1.4, 1)

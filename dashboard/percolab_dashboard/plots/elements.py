@@ -10,7 +10,6 @@ from dataclasses import dataclass
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend without a notebook's display hooks
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
 from percolab import Unit, with_error
@@ -21,7 +20,7 @@ Range = tuple[float, float]
 
 AXES = "Axes"  # the group of a figure's first layer
 GUIDE = "Guide"  # the group of lines that show where a page's controls stand
-SERIES, READING = "series", "reading"
+SERIES, READING, KIND, ERROR = "series", "reading", "kind", "stderr"
 CLEAR = "#00000000"
 _COLUMNS = ["dictionary"]  # arrays as they are; a frame for each layer would slow every redraw
 
@@ -53,7 +52,11 @@ class Point:
 
 @dataclass(frozen=True)
 class Axes:
-    """Makes the layers of one figure, and joins them. A range defaults to that of the data."""
+    """Makes the layers of one figure, and joins them. A range defaults to that of the data.
+
+    A layer's `kind` goes into its table. It need not be given if the label names it, as in
+    "root: bound".
+    """
 
     x: hv.Dimension
     y: hv.Dimension
@@ -73,6 +76,7 @@ class Axes:
         color: str = GREY,
         dash: str = "solid",
         legend: bool = True,
+        kind: str = "",
     ) -> Layers:
         """A `Curve`, on a `Spread` of one standard error if it has one."""
         columns = np.broadcast_arrays(*(np.array(part, float, ndmin=1) for part in (x, y, error)))
@@ -80,9 +84,7 @@ class Axes:
         x, y, error = np.nan_to_num(table[np.isfinite(table[:, :2]).all(axis=1)]).T
         if not len(x):
             return []
-        curve = hv.Curve(
-            (x, y, error), self.x, [self.y, _error_of(self.y)], label=label, datatype=_COLUMNS
-        )
+        curve = hv.Curve((x, y, error), self.x, [self.y, error_of(self.y)], **_named(label, kind))
         _styled(curve, color=color, line_dash=dash, line_width=2.2, show_legend=legend)
         if not error.any():
             return [curve]
@@ -101,6 +103,7 @@ class Axes:
         color: str = GREY,
         hollow: bool = False,
         legend: bool = True,
+        kind: str = "",
     ) -> Layers:
         """A `Scatter`, on its error bars."""
         shown = [point for point in points if _is_finite(point.x) and _is_finite(point.y)]
@@ -119,9 +122,9 @@ class Axes:
         )
 
         bars = self._bars(label, x, y, error, x_error, paint if isinstance(paint, str) else GREY)
-        values = [self.y, _error_of(self.y), _error_of(self.x), SERIES, READING]
+        values = [self.y, error_of(self.y), error_of(self.x), SERIES, READING]
         scatter = hv.Scatter(
-            (x, y, error, x_error, names, readings), self.x, values, label=label, datatype=_COLUMNS
+            (x, y, error, x_error, names, readings), self.x, values, **_named(label, kind)
         )
         _styled(
             scatter,
@@ -136,23 +139,37 @@ class Axes:
         return [*bars, scatter]
 
     def vertical(
-        self, label: str, x: float | None, *, color: str = GREY, dash: str = "dashed"
+        self,
+        label: str,
+        x: float | None,
+        error: float | None = None,
+        *,
+        color: str = GREY,
+        dash: str = "dashed",
+        legend: bool = True,
+        kind: str = "",
     ) -> Layers:
         """A line at a value that belongs to the figure, such as a published one."""
-        return (
-            []
-            if x is None
-            else [self._ruled(hv.VLines([x], self.x, label=label, datatype=_COLUMNS), color, dash)]
-        )
+        if x is None:
+            return []
+        lines = hv.VLines([x], self.x, **_named(label, kind, error))
+        return [self._ruled(lines, color, dash, legend)]
 
     def horizontal(
-        self, label: str, y: float | None, *, color: str = GREY, dash: str = "dashed"
+        self,
+        label: str,
+        y: float | None,
+        error: float | None = None,
+        *,
+        color: str = GREY,
+        dash: str = "dashed",
+        legend: bool = True,
+        kind: str = "",
     ) -> Layers:
-        return (
-            []
-            if y is None
-            else [self._ruled(hv.HLines([y], self.y, label=label, datatype=_COLUMNS), color, dash)]
-        )
+        if y is None:
+            return []
+        lines = hv.HLines([y], self.y, **_named(label, kind, error))
+        return [self._ruled(lines, color, dash, legend)]
 
     def guide(self, label: str, x: float) -> Layers:
         """A line where a page's control stands. Figures for a paper leave it out."""
@@ -179,10 +196,10 @@ class Axes:
         )
         return hv.Overlay([axes, *layers])
 
-    def _ruled(self, lines: hv.Element, color: str, dash: str) -> hv.Element:
+    def _ruled(self, lines: hv.Element, color: str, dash: str, legend: bool = True) -> hv.Element:
         style = {"line_color": color, "line_dash": dash, "line_width": 1.4}
         titles = {"xlabel": title_of(self.x), "ylabel": title_of(self.y)}  # or they become x and y
-        return _styled(lines, show_legend=bool(lines.label), **style, **titles)
+        return _styled(lines, show_legend=legend and bool(lines.label), **style, **titles)
 
     def _bars(
         self, label: str, x: NDArray, y: NDArray, error: NDArray, x_error: NDArray, color: str
@@ -203,6 +220,12 @@ class Axes:
         return np.minimum(error, 0.99 * y) if self.log_y else error
 
 
+def _named(label: str, kind: str, error: float | None = None) -> dict[str, object]:
+    """An element's keywords. Its constant dimensions hold what is true of all its points."""
+    constants = {KIND: str(kind)} | ({} if error is None else {ERROR: error})
+    return {"label": label, "cdims": constants, "datatype": _COLUMNS}
+
+
 def _crowded(ticks: Mapping[float, str]) -> bool:
     return len(ticks) * max(map(len, ticks.values()), default=0) > 45
 
@@ -212,7 +235,7 @@ def _styled(layer: hv.Element, **options: object) -> hv.Element:
     return layer.opts(backend="bokeh", apply_ranges=False, **options)
 
 
-def _error_of(axis: hv.Dimension) -> hv.Dimension:
+def error_of(axis: hv.Dimension) -> hv.Dimension:
     return dimension(f"{axis.name}_stderr", f"{axis.label} stderr", axis.unit)
 
 
@@ -224,7 +247,7 @@ def _extent(layers: Sequence[hv.Element], axis: hv.Dimension) -> list[float]:
     values: list[float] = []
     for layer in layers:
         if not isinstance(layer, hv.Spread | hv.Segments) and axis in layer.dimensions():
-            middle, error = layer.dimension_values(axis), _error_of(axis)
+            middle, error = layer.dimension_values(axis), error_of(axis)
             spread = layer.dimension_values(error) if error in layer.vdims else 0.0
             values += [(middle - spread).min(), middle.min(), (middle + spread).max()]
     return values
@@ -238,20 +261,3 @@ def _padded(values: Iterable[float], log: bool) -> Range:
     margin = 0.1 * (abs(high) if high and not log else 1.0) if flat else 0.06 * (high - low)
     low, high = float(low - margin), float(high + margin)
     return (math.exp(low), math.exp(high)) if log else (low, high)
-
-
-def to_frame(figure: hv.Overlay) -> pd.DataFrame:
-    """Every point of a figure's curves and markers, under the titles of its axes."""
-    layers = [layer for layer in figure if type(layer) in (hv.Curve, hv.Scatter)]
-    x, y = layers[0].kdims[0], layers[0].vdims[0]
-    titles = [title_of(x), title_of(y), f"{title_of(x)} stderr", f"{title_of(y)} stderr"]
-    rows: list[tuple[object, ...]] = []
-    for layer in layers:
-        columns = layer.columns()
-        names = columns.get(SERIES, [layer.label] * len(layer))
-        numbers = [
-            columns.get(axis.name, np.zeros(len(layer)))
-            for axis in (x, y, _error_of(x), _error_of(y))
-        ]
-        rows += zip(names, *numbers, strict=True)
-    return pd.DataFrame(rows, columns=[SERIES, *titles])

@@ -5,12 +5,7 @@ export function render({model, view}) {
   root.className = "head"
   root.innerHTML = '<h2></h2><div class="save"></div>'
   root.querySelector("h2").textContent = model.title
-  for (const suffix of model.suffixes) {
-    const button = root.lastChild.appendChild(document.createElement("button"))
-    button.textContent = suffix.toUpperCase()
-    button.onclick = () => model.send_msg({save: suffix})
-  }
-  model.on("msg:custom", ({name, content}) => download(new Blob([bytesOf(content)]), name))
+  root.lastChild.append(...model.suffixes.map((suffix) => saveButton(model, suffix.toUpperCase(), suffix)))
 
   const watcher = new IntersectionObserver((entries) => {
     if (entries.some((entry) => entry.isIntersecting)) model.send_msg({seen: true}), watcher.disconnect()

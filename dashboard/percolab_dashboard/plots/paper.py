@@ -13,7 +13,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 import percolab
-from percolab_dashboard.plots.elements import AXES, CLEAR, GUIDE, title_of
+from percolab_dashboard.plots.elements import AXES, CLEAR, GUIDE, Range, title_of
 
 FORMATS = ("pdf", "svg", "png")
 
@@ -79,8 +79,13 @@ def _translated(layer: hv.Element) -> dict[str, Any]:
     return options
 
 
-def render(figure: hv.Overlay, format: str, settings: str) -> bytes:
-    """A white figure in one of `FORMATS`, whose metadata hold the `settings` and our version."""
+def render(
+    figure: hv.Overlay, format: str, settings: str, zoom: tuple[Range, Range] | None = None
+) -> bytes:
+    """A white figure in one of `FORMATS`, whose metadata hold the `settings` and our version.
+
+    A `zoom` has the ranges of x and y, in place of the figure's own.
+    """
     maker = f"percolab {percolab.__version__}"
     metadata = {
         "pdf": {"Creator": maker, "Subject": settings},
@@ -95,6 +100,8 @@ def render(figure: hv.Overlay, format: str, settings: str) -> bytes:
         shown = shown.options({"HeatMap": {"colorbar": False}}, backend="matplotlib")
         plot = hv.renderer("matplotlib").get_plot(shown, fig=page, axis=axes)
         _add_colour_bars(page, axes, plot)
+        if zoom:
+            axes.set(xlim=zoom[0], ylim=zoom[1])
         _finish(axes, _legend_entries(plot))
         file = io.BytesIO()
         page.savefig(
@@ -128,18 +135,27 @@ def _set_log_ticks(axis: Axis) -> None:
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _legend_entries(plot: OverlayPlot) -> dict[str, Artist]:
-    """By label, in the order of the layers. HoloViews leaves rules out of its own legend."""
-    entries = {}
+def _legend_entries(plot: OverlayPlot) -> dict[str, tuple[Artist, ...]]:
+    """By label, in the order of the layers.
+
+    A file stands alone, so it also names the series that a page explains elsewhere. HoloViews
+    leaves those, and rules, out of its own legend.
+    """
+    entries: dict[str, tuple[Artist, ...]] = {}
+    asked = set()
     for part in plot.subplots.values():
-        label = part.hmap.last.label
-        artists = part.handles.get("annotations") or [part.handles.get("artist")]
-        if label and part.show_legend and artists[0] is not None:
-            entries[label] = artists[0]
-    return entries
+        layer = part.hmap.last
+        artist, *_ = part.handles.get("annotations") or [part.handles.get("artist")]
+        if layer.label and artist is not None and not isinstance(layer, hv.Spread | hv.Segments):
+            entries[layer.label] = (*entries.get(layer.label, ()), artist)
+            if part.show_legend:
+                asked.add(layer.label)
+    joining = {label.rpartition(", ")[0] for label in asked} - asked  # "k = 2" joins "k = 2, bound"
+    entries = {label: artists for label, artists in entries.items() if label not in joining}
+    return entries if asked or len(entries) > 1 else {}
 
 
-def _finish(axes: Axes, entries: dict[str, Artist]) -> None:
+def _finish(axes: Axes, entries: dict[str, tuple[Artist, ...]]) -> None:
     axes.set_aspect("auto")
     axes.spines[:].set_visible(True)
     axes.tick_params(which="both", direction="in", top=True, right=True)
