@@ -4,18 +4,24 @@ const NARROW = "(max-width: 759px)"
 const SILENCE_MILLISECONDS = 20000
 
 function followAddress(model) {
-  const pageOf = (query) => new URLSearchParams(query).get("page")
-  let shown = false
+  // Only a new page or step enters the history, or Back would walk through every change of a control.
+  const stepOf = (query) => ["page", "step"].map((name) => new URLSearchParams(query).get(name)).join()
+  let [visits, shown] = [0, false]
   const show = () => {
-    // Only a new page is a step in the history, or Back would walk through every change of a control.
-    const isNewPage = shown && pageOf(model.query) !== pageOf(location.search)
-    history[isNewPage ? "pushState" : "replaceState"](null, "", model.query)
+    const {query, title, visits: followed} = model.place
+    if (!query || followed !== visits) return // it was sent before the last Back or Forward
+    const isNewStep = shown && stepOf(query) !== stepOf(location.search)
+    history[isNewStep ? "pushState" : "replaceState"](null, "", query)
+    document.title = title
     shown = true
     window.dispatchEvent(new Event("percolab-address"))
   }
-  model.on("query", show)
-  if (model.query) show()
-  window.addEventListener("popstate", () => model.send_msg({visit: location.search}))
+  model.on("place", show)
+  show()
+  window.addEventListener("popstate", () => {
+    shown = false
+    model.send_msg({visit: location.search, visits: ++visits})
+  })
 }
 
 function followKeys(model) {
@@ -41,13 +47,15 @@ function followSize(model) {
 }
 
 // A connection may close, or just fall silent, as when a phone leaves the network.
+// The page then turns grey, but takes clicks: a scan can still be downloaded.
 function followConnection(model) {
   const cover = document.createElement("div")
-  cover.style.cssText = "position: fixed; inset: 0; z-index: 2000; background: #8889; backdrop-filter: grayscale(1)"
-  cover.innerHTML = `<p role="alert" style="max-width: 26em; margin: 90px auto; padding: 16px 20px; font-size: 16px;
-    line-height: 1.5; color: #111; background: #fff; border-left: 5px solid #d55e00">
-    <b>No connection to the server.</b> The numbers shown may not belong to the controls.<br>
-    <button style="margin-top: 8px; padding: 10px 18px; font: inherit">Reload</button></p>`
+  cover.style.cssText = `position: fixed; inset: 0; z-index: 2000; pointer-events: none; background: #8886;
+    backdrop-filter: grayscale(1)`
+  cover.innerHTML = `<p role="alert" style="display: flex; align-items: center; gap: 16px; min-height: 52px; margin: 0;
+    padding: 8px 20px; font-size: 16px; color: #111; background: #fff; border-bottom: 3px solid #d55e00; pointer-events: auto">
+    <span><b>No connection to the server.</b> The numbers shown may not belong to the controls.</span>
+    <button style="padding: 10px 18px; font: inherit">Reload</button></p>`
   cover.querySelector("button").onclick = () => location.reload()
   const show = () => document.body.append(cover)
 

@@ -1,7 +1,7 @@
 """The page's state in its address."""
 
 from collections.abc import Mapping, Sequence
-from urllib.parse import urlencode
+from urllib.parse import parse_qs, urlencode
 
 from percolab import InputError
 from percolab.options import Options, quoted
@@ -9,6 +9,14 @@ from percolab.options import Options, quoted
 _LONGEST_VALUE = 4000  # a longer one, such as a list of measurements, stays out of the address
 _TOO_LONG = "too-long-for-a-link"
 _NOT_OURS = ("theme", "bokeh-", "_", "utm_")
+
+# Names of pages that stand for the page "Threshold" with these values, unless the link has others.
+_SHORTCUTS = {
+    "lattice": {"model": "lattice", "mode": "origin"},
+    "long-range": {"model": "long-range", "orders": "1,2,4,8,16"},
+    "trees": {"model": "tree"},
+    "virial": {"panel": "virial"},
+}
 
 
 class Link:
@@ -20,13 +28,26 @@ class Link:
             for name, values in (arguments or {}).items()
             if not name.startswith(_NOT_OURS)
         }
+        if shortcut := _SHORTCUTS.get(self._texts.get("page", "")):
+            self._texts = shortcut | self._texts | {"page": "activity"}
         self._problems: list[str] = []
+
+    @classmethod
+    def from_query(cls, query: str) -> "Link":
+        texts = parse_qs(query.removeprefix("?"), keep_blank_values=True)
+        return cls({name: [values[-1].encode()] for name, values in texts.items()})
+
+    def leads_to(self, address: Mapping[str, str]) -> bool:
+        """Whether this link, as yet unread, is the one that a page with this address shows."""
+        return self._texts == _shortened(address)
 
     def choice(self, name: str, choices: Sequence[str]) -> str:
         """One of the choices: the link's if it names one, or else the first."""
         text = self._texts.pop(name, choices[0])
         if text not in choices:
-            self._problems.append(f"{name} must be one of {', '.join(choices)}, not {quoted(text)}")
+            self._problems.append(
+                f"{name} must be one of {', '.join(filter(None, choices))}, not {quoted(text)}"
+            )
         return text if text in choices else choices[0]
 
     def fill(self, options: Options, prefix: str = "") -> None:
@@ -49,5 +70,8 @@ class Link:
 
 
 def to_query(state: Mapping[str, str]) -> str:
-    short = {n: text if len(text) <= _LONGEST_VALUE else _TOO_LONG for n, text in state.items()}
-    return "?" + urlencode(short, safe=",:;")
+    return "?" + urlencode(_shortened(state), safe=",:;")
+
+
+def _shortened(state: Mapping[str, str]) -> dict[str, str]:
+    return {n: text if len(text) <= _LONGEST_VALUE else _TOO_LONG for n, text in state.items()}

@@ -5,6 +5,7 @@ from weakref import WeakSet
 
 _FIRST_SECONDS = 0.05  # before the first redraw after a change
 _SHORTEST_SECONDS, _LONGEST_SECONDS = 0.5, 2.5  # between the later ones
+PATIENCE = 0.5  # seconds for which a redraw may wait for results that are about to come
 _AFFORDABLE = 0.05  # redraws that take no more than this share of the time need not slow down
 
 _streaming: WeakSet["Pace"] = WeakSet()  # of the visitors whose results are still sharpening

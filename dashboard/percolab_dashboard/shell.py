@@ -1,7 +1,6 @@
 """The frame around the pages: the menus, the address, and the loop that redraws."""
 
 import time
-from urllib.parse import parse_qs
 
 import panel as pn
 import panel_material_ui as pmui
@@ -9,6 +8,7 @@ from markupsafe import Markup
 from panel.io.resources import LOCAL_DIST
 from panel.io.state import set_curdoc
 
+from percolab import available_models
 from percolab_dashboard import turns
 from percolab_dashboard.browser import Browser
 from percolab_dashboard.header import menus
@@ -27,6 +27,7 @@ from percolab_dashboard.warmup import start_warming
 
 _TICK_MILLISECONDS = 60
 _HEARTBEAT_SECONDS = 4.0
+_KEPT_PAGES = 2 * len(PAGES)
 _HELP = {"margin": "2px 4px 0 !important", "lineHeight": "1.25 !important", "letterSpacing": 0}
 _COMPONENTS = {"MuiFormHelperText": {"styleOverrides": {"root": _HELP}}}
 _THEME = {
@@ -50,8 +51,9 @@ class Shell:
         self._pace = Pace()
         self._narrow: bool | None = None  # as the browser reports it
         self._arranged_for: bool | None = None
-        self._wanted: tuple[str, Link] | None = self._link.choice("page", list(PAGES)), self._link
-        self._pages: dict[str, Page] = {}
+        self._wanted: str | Link | None = self._link  # a page's key, or a whole address
+        self._pages: list[Page] = []  # those that were open, the latest last
+        self._visits = 0  # steps back or forward in the browser's history
         self.page: Page | None = None
 
         self._menus = pn.Row(margin=0, align="center")
@@ -90,15 +92,14 @@ class Shell:
         if "narrow" in message:
             self._narrow, self._visit.touch = bool(message["narrow"]), bool(message.get("touch"))
         elif "visit" in message:
-            texts = parse_qs(str(message["visit"]).removeprefix("?"))
-            link = Link({name: [values[-1].encode()] for name, values in texts.items()})
-            self._wanted = link.choice("page", list(PAGES)), link
+            self._wanted = Link.from_query(str(message["visit"]))
+            self._visits = visits if isinstance(visits := message.get("visits"), int) else 0
         elif self.page and message.get("arrow") in (-1, 1):
             self.page.arrow(1 if message["arrow"] == 1 else -1)
         self._changed = True
 
     def _choose(self, key: str) -> None:
-        self._wanted, self._changed = (key, Link()), True
+        self._wanted, self._changed = key, True
 
     def _close_drawer(self) -> None:
         if self._narrow:
@@ -140,25 +141,36 @@ class Shell:
         started, after_change = time.monotonic(), self._changed
         self._changed = self._progressed = False
         before = self.page
-        if self._wanted:
-            self._open(*self._wanted)
+        wanted, self._wanted, visits = self._wanted, None, self._visits
+        if wanted:
+            self._open(wanted)
         assert self.page
         # Before its parts are sent: the browser can lose changes to what it is still laying out.
         self.page.refresh()
         if self.page is not before or self._narrow != self._arranged_for:
             self._arrange(self.page)
         theme = {"theme": "dark"} if self.view.dark_theme else {}
-        self._browser.query = to_query(self.page.address() | theme)
+        query = to_query(self.page.address() | theme)
+        self._browser.place = {"query": query, "title": _tab_title(self.page), "visits": visits}
         unfinished = bool(self.page.jobs.unfinished)
         self._pace.note_draw(started, time.monotonic(), after_change, unfinished)
 
-    def _open(self, key: str, link: Link) -> None:
-        """A page that was open before is as it was left."""
-        if self.page and self.page.key != key:
+    def _open(self, wanted: str | Link) -> None:
+        """A page that was open before is as it was left, with its files, unless the link differs."""
+        if isinstance(wanted, str):
+            known = [page for page in self._pages if page.key == wanted]
+            page = known[-1] if known else PAGES[wanted](Link(), self._visit)
+        elif known := [page for page in self._pages if wanted.leads_to(page.address())]:
+            page = known[-1]
+        else:
+            page = PAGES[wanted.choice("page", list(PAGES))](wanted, self._visit)
+        if self.page and self.page is not page:
             self.page.leave()
-        if key not in self._pages:
-            self._pages[key] = PAGES[key](link, self._visit)
-        self.page, self._wanted = self._pages[key], None
+        self.page = page
+        self._pages = [*(other for other in self._pages if other is not page), page]
+        if len(self._pages) > _KEPT_PAGES:  # the latest of each sort stays
+            keys = [other.key for other in self._pages]
+            del self._pages[next(n for n, key in enumerate(keys) if keys.count(key) > 1)]
 
     def _arrange(self, page: Page) -> None:
         if self._narrow != self._arranged_for:
@@ -184,6 +196,11 @@ class Shell:
         button = pmui.Button(label=label, variant="outlined", align="end", margin=(8, 10))
         button.on_click(lambda _: self.view.param.update(sidebar_open=opens))
         return button
+
+
+def _tab_title(page: Page) -> str:
+    model = available_models().get(page.address().get("model", ""))
+    return f"{page.title}{f': {model.title}' if model else ''} · percolab"
 
 
 def create_app() -> pmui.Page:

@@ -1,15 +1,15 @@
 """HTML for the pages. Every string is escaped unless it is wrapped as `Markup`."""
 
 from collections.abc import Iterable, Sequence
-from importlib.resources import files
 from typing import Any
 
 import panel as pn
 from markupsafe import Markup
 
 from percolab import Estimate, Published, Threshold, Unit, with_error
+from percolab_dashboard.component import source_of
 
-STYLE = files(__package__).joinpath("style.css").read_text(encoding="utf-8")
+STYLE = source_of("style.css", "outdated.css")
 
 _MEANINGS = {
     "exact": "The threshold itself",

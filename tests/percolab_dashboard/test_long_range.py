@@ -4,7 +4,7 @@ from types import SimpleNamespace
 import pytest
 
 from percolab import Kind, Root
-from percolab_dashboard.pages.long_range import doubling_roots
+from percolab_dashboard.pages.threshold.long_range import doubling_roots
 
 THRESHOLD, ERROR = 0.5, 0.001
 

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from percolab import Configuration, Tree
-from percolab_dashboard.pages.trees import _theta
+from percolab_dashboard.pages.threshold.trees import _theta
 
 
 @pytest.mark.parametrize(

@@ -11,6 +11,7 @@ from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pictures.picture import Picture
 from percolab_dashboard.plots.results import largest_cluster_figure, wrapping_figure
+from percolab_dashboard.strip import Strip
 from percolab_dashboard.text import Text
 
 _PICTURE_COUNT = 5000
@@ -24,6 +25,8 @@ class SimulationPage(Page):
         self.system = ModelForm(keys, link, self.changed)
         self.display = Form(Display(), link, self.changed)
         self.controls += [self.system, self.display]
+        self._strip = Strip()
+        self.beside_answer.append(self._strip)
         self._wrapping = self.chart("Wrapping probability", 450, grow=True)
         self._picture = Picture("One box", 385, self.changed)
         self._largest, self._table = self.chart("Largest cluster", 340), Text()
@@ -36,13 +39,14 @@ class SimulationPage(Page):
         model = self.system.model
         self.system.form.arrange(hide=model.curve_options)
         if isinstance(model.options().get("dimension"), Whole):
-            model.dimension = self.system.form.offer("dimension", _dimensions(model))
+            model.dimension = self._dimension_with_a_box(model)
         unit, reference = chosen_unit(self.display, model.units), published(model)
         self.display.arrange(show={"unit": len(model.units) > 1})
         result = self.jobs.simulate(model, self.display.state.rtol).result
 
         remarks = text.citation(reference, unit), model.description
         self.answer.write(text.headline(model.threshold_name, result, unit, *remarks))
+        self._strip.show(result, self.jobs.criteria(model).values(), reference, unit)
         self._picture.show_box(self.jobs, model, unit, _PICTURE_COUNT)
         self._wrapping.show(wrapping_figure, result, unit, reference, subject=model.identity)
         self._largest.show(largest_cluster_figure, result, unit, reference, subject=model.identity)
@@ -64,6 +68,18 @@ class SimulationPage(Page):
                 f"{shown.drift:.2g} from the finite size of the boxes."
             ),
         )
+
+    def _dimension_with_a_box(self, model: Model) -> int:
+        """A link may ask for another, which is then replaced in the address too."""
+        dimension = self.system.form.offer("dimension", _dimensions(model))
+        if dimension != model.dimension:
+            self.system.form.set(dimension=dimension)
+            self.notify(
+                *self.notices,
+                f"there is no box in {model.dimension} dimensions, so this shows {dimension}. "
+                "The page Threshold gives an estimate for any dimension",
+            )
+        return dimension
 
 
 def _dimensions(model: Model) -> dict[str, int]:

@@ -10,6 +10,7 @@ import panel as pn
 from bokeh.models import Plot
 
 from percolab_dashboard import turns
+from percolab_dashboard.component import source_of
 from percolab_dashboard.plots.elements import Range
 from percolab_dashboard.plots.saving import Heading
 from percolab_dashboard.plots.screen import Screen, screen_options
@@ -57,9 +58,12 @@ class Chart:
         self._pane = pn.pane.HoloViews(
             backend="bokeh", sizing_mode="stretch_width", linked_axes=False, margin=(0, 6)
         )
+        self._fading = pn.Column(
+            self._pane, sizing_mode="stretch_width", stylesheets=[source_of("outdated.css")]
+        )
         self.view = pn.Column(
             heading.view,
-            self._pane,
+            self._fading,
             sizing_mode="stretch_width",
             min_height=height + 30,
             css_classes=["chart", heading.name],
@@ -75,6 +79,15 @@ class Chart:
         self._pipe: hv.streams.Pipe | None = None
         self._plot: Plot | None = None
         self._pane.object = None
+
+    @property
+    def outdated(self) -> bool:
+        """Whether the figure is for the values before, and about to be replaced. It then fades."""
+        return bool(self._fading.css_classes)
+
+    @outdated.setter
+    def outdated(self, is_outdated: bool) -> None:
+        self._fading.css_classes = ["outdated"] if is_outdated else []
 
     @property
     def figure(self) -> hv.Overlay | None:

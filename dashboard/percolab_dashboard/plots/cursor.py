@@ -1,4 +1,4 @@
-"""A slider that moves a line across a chart and reads its curves, all in the browser."""
+"""A slider that moves a line across a chart of E[X_k] and reads its curves, all in the browser."""
 
 from collections.abc import Callable
 
@@ -19,8 +19,8 @@ class CursorSlider(Component):
     place = param.Number(0.0)
     marks = param.List([])  # the ids of the line and its label
 
-    _esm = source_of("plots/cursor.js")
-    _stylesheets = [source_of("widgets.css")]  # noqa: RUF012
+    _esm = source_of("slider.js", "plots/cursor.js")
+    _stylesheets = [source_of("widgets.css", "plots/cursor.css", "outdated.css")]  # noqa: RUF012
 
 
 class Cursor:
@@ -34,11 +34,11 @@ class Cursor:
         self._figure: hv.Overlay | None = None
         chart.on_layout.append(self._mark)
 
-    def show(self, place: float) -> None:
+    def show(self, place: float, symbol: str) -> None:
         """Follow the chart's figure. The slider moves only if `place` is new."""
         if self._chart.figure is not self._figure:
             self._figure = self._chart.figure
-            self.view.content = _content(self._figure)
+            self.view.content = _content(self._figure) | {"symbol": symbol}
         self.view.place = place
 
     def _let_go(self, message: dict[str, object]) -> None:
@@ -49,7 +49,7 @@ class Cursor:
     def _mark(self, plot: Plot) -> None:
         place, faint = self.view.place, {"line_color": GREY, "line_width": 6, "line_alpha": 0.3}
         line = Span(location=place, dimension="height", syncable=False, **faint)
-        label = Label(x=place, y=Node.frame.top, text="slider", syncable=False)
+        label = Label(x=place, y=Node.frame.top, text="", syncable=False)
         label.update(x_offset=-6, y_offset=-4, text_align="right", text_baseline="top")
         label.update(text_color=GREY, text_font_size="13px")
         plot.center += [line, label]
@@ -69,5 +69,4 @@ def _thinned(curve: hv.Curve, end: float) -> dict[str, object]:
     table = table[: np.searchsorted(table[:, 0], 1.05 * end) + 1]
     table = table[np.unique(np.linspace(0, len(table) - 1, _MOST_VERTICES).astype(int))]
     xs, ys, errors = (" ".join(f"{value:.6g}" for value in column) for column in table.T.tolist())
-    color = curve.opts.get("style", backend="bokeh").kwargs["color"]
-    return {"label": curve.label, "color": color, "xs": xs, "ys": ys, "errors": errors}
+    return {"order": curve.label.removeprefix("k = "), "xs": xs, "ys": ys, "errors": errors}

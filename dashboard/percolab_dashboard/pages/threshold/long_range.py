@@ -1,4 +1,4 @@
-"""The long-range line: the page of surface activity, with the bounds against σ and against k."""
+"""The long-range line: the bounds against σ and against k."""
 
 import math
 import threading
@@ -11,11 +11,10 @@ import numpy as np
 import panel as pn
 
 from percolab import LongRange, Model, Root, Threshold, published, published_table
-from percolab.options import Layers
 from percolab_dashboard import text
 from percolab_dashboard.jobs import SECONDS
-from percolab_dashboard.pages.activity import ActivityPage, Shown
 from percolab_dashboard.pages.page import side_by_side
+from percolab_dashboard.pages.threshold.panel import LowerPanel, Shown
 from percolab_dashboard.plots.elements import Axes, Point, dimension
 from percolab_dashboard.plots.results import ORDER
 from percolab_dashboard.plots.style import BLUE, GREEN, MARKERS, ORANGE, PINK, order_style
@@ -32,22 +31,17 @@ _CRITERIA = {
 BySigma = Mapping[float, Mapping[str, Threshold]]
 
 
-class LongRangePage(ActivityPage):
-    key, title = "long-range", "Long-range line"
-    first_layers = Layers(orders=(1, 2, 4, 8, 16))
+class LongRangePanel(LowerPanel):
+    @staticmethod
+    def suits(model: Model) -> bool:
+        return model.key == LongRange.key
 
-    def model_keys(self) -> list[str]:
-        return [LongRange.key]
-
-    def build_details(self) -> list[pn.viewable.Viewable]:
+    def build(self) -> list[pn.viewable.Viewable]:
         self._against = self.chart("Threshold versus σ", 380)
         self._gap, self._slope = self.chart("Gap to the threshold", 320), Text()
-        return [
-            side_by_side(self._against.view, [self._gap.view, self._slope]),
-            self.convergence.view,
-        ]
+        return [side_by_side(self._against.view, [self._gap.view, self._slope])]
 
-    def draw_details(self, shown: Shown) -> None:
+    def draw(self, shown: Shown) -> None:
         model, sigma = shown.model, shown.model.sigma
         criteria = self.jobs.want("against sigma", None, _criteria_by_sigma).result
         self._against.show(_sigma_figure, criteria or {}, sigma, shown.best)

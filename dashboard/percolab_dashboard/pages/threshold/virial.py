@@ -4,41 +4,41 @@ from functools import partial
 
 import panel as pn
 
-from percolab import Spheres, in_paper, published, virial
+from percolab import Model, Spheres, SurfaceActivity, in_paper, virial
 from percolab_dashboard import text
-from percolab_dashboard.controls.forms import Form
-from percolab_dashboard.controls.shared import Display, chosen_unit
 from percolab_dashboard.jobs import SECONDS
-from percolab_dashboard.link import Link
-from percolab_dashboard.pages.page import Page, side_by_side
+from percolab_dashboard.pages.page import side_by_side
+from percolab_dashboard.pages.threshold.panel import LowerPanel, Shown
+from percolab_dashboard.pages.threshold.spheres import are_plain_spheres
 from percolab_dashboard.plots.virial import virial_figure
 from percolab_dashboard.text import Text
 
 
-class VirialPage(Page):
-    key, title = "virial", "Virial series"
+class VirialPanel(LowerPanel):
+    @staticmethod
+    def suits(model: Model) -> bool:
+        return are_plain_spheres(model) and model.dimension == 3
 
-    def build(self, link: Link) -> list[pn.viewable.Viewable]:
-        self.display = Form(Display(), link, self.changed)
-        self.controls.append(self.display)
-        self._chart, self._table = (
-            self.chart("Inverse mean cluster size", 460, grow=True),
-            Text(),
-        )
-        return [side_by_side(self._chart.view, self._table, shares=(1.1, 1))]
+    def build(self) -> list[pn.viewable.Viewable]:
+        self._chart, self._table = self.chart("Inverse mean cluster size", 420), Text()
+        self._answer = Text(margin=(12, 10, 0, 10))
+        return [self._answer, side_by_side(self._chart.view, self._table, shares=(1.1, 1))]
 
-    def draw(self) -> None:
-        model, rtol, series = Spheres(), self.display.state.rtol, virial()
-        unit = chosen_unit(self.display, model.units)
-        columns = {
-            mode: self.jobs.want(
-                mode, rtol, partial(model.threshold, mode=mode, rtol=rtol, max_seconds=SECONDS)
-            ).result
-            for mode in model.modes
-        }
-        citation = text.citation(published(model), unit)
-        self.answer.write(
-            text.headline("Fourth virial root, for spheres", series.roots[-1], unit, citation)
+    def _areal_roots(self, mode: str, rtol: float) -> SurfaceActivity | None:
+        """They are sampled once the panel is in view."""
+        work = partial(Spheres().threshold, mode=mode, rtol=rtol, max_seconds=SECONDS)
+        return self.jobs.want(f"{mode} roots", rtol, work).result if self._chart.seen else None
+
+    def draw(self, shown: Shown) -> None:
+        model, unit, series = Spheres(), shown.unit, virial()
+        columns = {mode: self._areal_roots(mode, shown.rtol) for mode in model.modes}
+        self._answer.write(
+            text.heading("The virial series"),
+            text.paragraph(
+                "It expands the mean cluster size in the density, and puts the threshold where "
+                f"that diverges: to fourth order, at {unit.symbol} = "
+                f"{text.number(series.roots[-1], unit)}. The roots of E[Xₖ] come much closer."
+            ),
         )
         self._chart.show(virial_figure, unit)
 
@@ -65,7 +65,7 @@ class VirialPage(Page):
         )
         self._table.write(
             text.heading(f"Roots in {unit.symbol}"),
-            text.table(headings, ours, "roots"),
+            text.table(headings, ours, "virial"),
             text.paragraph(
                 f"The third order has no real root. Padé roots, also estimates: {zeros}."
             ),

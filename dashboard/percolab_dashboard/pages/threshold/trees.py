@@ -1,4 +1,4 @@
-"""Trees and random graphs: the page of surface activity, with Θ(p)."""
+"""Trees and random graphs: the probability Θ(p) that a cluster is infinite."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -7,33 +7,38 @@ import holoviews as hv
 import numpy as np
 import panel as pn
 
-from percolab import Model, Unit, available_models
+from percolab import Model, Unit
 from percolab_dashboard import text
-from percolab_dashboard.pages.activity import ActivityPage, Shown
 from percolab_dashboard.pages.page import side_by_side
+from percolab_dashboard.pages.threshold.panel import LowerPanel, Shown
 from percolab_dashboard.plots.elements import Axes, Point, dimension, in_unit
 from percolab_dashboard.plots.style import MARKERS, PINK
 from percolab_dashboard.text import Text
 
+_ABOUT = (
+    "Θ is the chance that a vertex lies in an infinite cluster, and Q the chance that its cluster "
+    "dies out. Θ leaves 0 at the threshold."
+)
 
-class TreePage(ActivityPage):
-    key, title = "trees", "Trees and random graphs"
 
-    def model_keys(self) -> list[str]:
-        return [key for key, model in available_models().items() if model.treelike]
+class TreePanel(LowerPanel):
+    @staticmethod
+    def suits(model: Model) -> bool:
+        return model.treelike
 
-    def build_details(self) -> list[pn.viewable.Viewable]:
+    def build(self) -> list[pn.viewable.Viewable]:
         self._theta, self._matrix = self.chart("Percolation probability"), Text()
-        return [side_by_side([self._theta.view, self._matrix], self.convergence.view)]
+        return [side_by_side(self._theta.view, self._matrix, shares=(1.1, 1))]
 
-    def draw_details(self, shown: Shown) -> None:
+    def draw(self, shown: Shown) -> None:
         model = shown.model
         job = self.jobs.want("theta", model.identity, partial(_theta, model))
         self._theta.show(_theta_figure, job.result, model.unit)
         matrix = getattr(shown.model, "branching_matrix", ())
         rows = ["(" + ", ".join(f"{entry:.3g}" for entry in row) + ")" for row in matrix]
         self._matrix.write(
-            text.paragraph(f"Rows of the branching matrix: {', '.join(rows)}" if rows else "")
+            text.paragraph(_ABOUT),
+            text.paragraph(f"Rows of the branching matrix: {', '.join(rows)}" if rows else ""),
         )
 
 

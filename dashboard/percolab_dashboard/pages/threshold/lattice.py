@@ -1,29 +1,25 @@
-"""Lattices: the page of surface activity, with the exact polynomials and a crystal's shells."""
+"""Lattices: the exact polynomials and a crystal's shells."""
 
 import panel as pn
 from markupsafe import Markup
 from numpy.polynomial import Polynomial
 
-from percolab import Lattice
-from percolab.options import ORIGIN, Layers
+from percolab import Lattice, Model
 from percolab_dashboard import text
-from percolab_dashboard.pages.activity import ActivityPage, Shown
-from percolab_dashboard.pages.page import side_by_side
+from percolab_dashboard.pages.threshold.panel import LowerPanel, Shown
 from percolab_dashboard.text import Text
 
 
-class LatticePage(ActivityPage):
-    key, title = "lattice", "Lattices"
-    first_layers = Layers(mode=ORIGIN)
+class LatticePanel(LowerPanel):
+    @staticmethod
+    def suits(model: Model) -> bool:
+        return model.key == Lattice.key
 
-    def model_keys(self) -> list[str]:
-        return [Lattice.key]
-
-    def build_details(self) -> list[pn.viewable.Viewable]:
+    def build(self) -> list[pn.viewable.Viewable]:
         self._formulas = Text()
-        return [side_by_side(self.convergence.view, self._formulas)]
+        return [self._formulas]
 
-    def draw_details(self, shown: Shown) -> None:
+    def draw(self, shown: Shown) -> None:
         lattice, roots = Lattice(**shown.model.values()), shown.curves.roots if shown.curves else ()
         orders = [root.order for root in roots if root.method == "enumeration"]
         shape = Markup("E[X<sub>{}</sub>] = {}")

@@ -1,0 +1,1 @@
+"""The page "Threshold": any model, with the lower panels that suit it."""
