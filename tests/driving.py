@@ -207,6 +207,7 @@ class Tab:
         """A chart's points by series, from its CSV."""
         data = self.download(self.chart(chart).get_by_role("button", name="CSV"))
         table = pd.read_csv(io.BytesIO(data))
+        table = table.dropna(subset=list(table)[1:3])  # lines of reference have one coordinate
         return {name: rows.iloc[:, [1, 2]].to_numpy() for name, rows in table.groupby("series")}
 
     def rows(self, table):

@@ -4,9 +4,11 @@ import logging
 import threading
 from collections import OrderedDict
 from collections.abc import Callable, Hashable
+from contextlib import suppress
 from typing import Any, Generic, TypeVar
 
-from percolab import Estimate, InputError, Model, Simulation, Threshold
+from percolab import Estimate, InputError, Kind, Model, Simulation, Threshold
+from percolab.options import ORIGIN
 
 T = TypeVar("T")
 E = TypeVar("E", bound=Estimate)
@@ -149,6 +151,21 @@ class Jobs:
         if self._criteria[0] != model.identity:
             self._criteria = model.identity, model.criteria()
         return self._criteria[1]
+
+    def bounds(self, model: Model) -> list[Threshold]:
+        """The cheap lower bounds: among the criteria, and the first two roots from the origin."""
+
+        def work(stop: threading.Event, **_: object) -> tuple[Threshold, ...]:
+            stop.wait(HEAD_START if model.needs_sampling else 0.0)
+            with suppress(InputError):  # the page's own computations say what is wrong
+                if model.branching(ORIGIN).root_kind(1) == Kind.BOUND:
+                    orders = range(1, min(2, model.max_order()) + 1)
+                    return model.threshold(orders, rtol=0.01, max_seconds=1.0, stop=stop).roots
+            return ()
+
+        roots = self.want("bounds", model.identity, work).result or ()
+        found = [*self.criteria(model).values(), *roots]
+        return [result for result in found if result.kind == Kind.BOUND]
 
     def end(self) -> None:
         """Cancel the jobs that this redraw has not asked for."""

@@ -156,7 +156,7 @@ class Shell:
         self._pace.note_draw(started, time.monotonic(), after_change, unfinished)
 
     def _open(self, wanted: str | Link) -> None:
-        """A page that was open before is as it was left, with its files, unless the link differs."""
+        """A page that was open before is as it was left, unless a link asks for other values."""
         if isinstance(wanted, str):
             known = [page for page in self._pages if page.key == wanted]
             page = known[-1] if known else PAGES[wanted](Link(), self._visit)

@@ -46,7 +46,7 @@ class SimulationPage(Page):
 
         remarks = text.citation(reference, unit), model.description
         self.answer.write(text.headline(model.threshold_name, result, unit, *remarks))
-        self._strip.show(result, self.jobs.criteria(model).values(), reference, unit)
+        self._strip.show(result, self.jobs.bounds(model), reference, unit)
         self._picture.show_box(self.jobs, model, unit, _PICTURE_COUNT)
         self._wrapping.show(wrapping_figure, result, unit, reference, subject=model.identity)
         self._largest.show(largest_cluster_figure, result, unit, reference, subject=model.identity)

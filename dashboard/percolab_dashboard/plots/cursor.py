@@ -49,8 +49,8 @@ class Cursor:
     def _mark(self, plot: Plot) -> None:
         place, faint = self.view.place, {"line_color": GREY, "line_width": 6, "line_alpha": 0.3}
         line = Span(location=place, dimension="height", syncable=False, **faint)
-        label = Label(x=place, y=Node.frame.top, text="", syncable=False)
-        label.update(x_offset=-6, y_offset=-4, text_align="right", text_baseline="top")
+        label = Label(x=place, y=Node.frame.bottom, text="", syncable=False)
+        label.update(x_offset=-6, y_offset=4, text_align="right", text_baseline="bottom")
         label.update(text_color=GREY, text_font_size="13px")
         plot.center += [line, label]
         self.view.marks = [line.id, label.id]

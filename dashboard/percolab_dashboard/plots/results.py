@@ -6,10 +6,12 @@ from collections.abc import Iterable, Mapping
 import holoviews as hv
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from percolab import (
     Curve,
     Estimate,
+    Kind,
     Published,
     Root,
     Simulation,
@@ -25,10 +27,16 @@ ORDER = dimension("order", "Order k")
 
 
 def curve_layers(
-    axes: Axes, label: str, curve: Curve, unit: Unit, color: str, dash: str = "solid"
+    axes: Axes,
+    label: str,
+    curve: Curve,
+    unit: Unit,
+    color: str,
+    dash: str = "solid",
+    kind: str = "",
 ) -> Layers:
     density = unit.from_density(curve.density)
-    return axes.line(label, density, curve.mean, curve.stderr, color=color, dash=dash)
+    return axes.line(label, density, curve.mean, curve.stderr, color=color, dash=dash, kind=kind)
 
 
 def threshold_points(results: Mapping[float, Threshold]) -> list[Point]:
@@ -61,7 +69,9 @@ def activity_figure(
     axes = Axes(in_unit("density", unit), ACTIVITY, x_range, y_range)
     layers: Layers = []
     for order, curve in result.curves.items():
-        layers += curve_layers(axes, f"k = {order}", curve, unit, *order_style(order))
+        layers += curve_layers(
+            axes, f"k = {order}", curve, unit, *order_style(order), _kind_of(curve.stderr)
+        )
     for kind, roots in _by_kind(map(unit.convert, result.roots)).items():
         points = [Point(root.value, 1.0, 0, root.stderr, *_name_and_color(root)) for root in roots]
         layers += axes.points(f"root: {kind}", points, marker=MARKERS[kind])
@@ -77,7 +87,7 @@ def activity_figure(
     ]
     return axes.figure(
         layers,
-        axes.points("crossing", crossings, marker="circle", hollow=True),
+        axes.points("crossing", crossings, marker="circle", hollow=True, kind=Kind.ESTIMATE),
         axes.horizontal("", 1.0, dash="dotted"),
         axes.vertical("published", published_value(reference, unit)),
     )
@@ -102,6 +112,11 @@ def _activity_ranges(
     return (0.0, float(unit.from_density(top))), (0.0, 1.45 * min(max(heights), 20))
 
 
+def _kind_of(stderr: ArrayLike) -> Kind:
+    """Return the kind of E[X_k] itself: a formula's, or a sample mean."""
+    return Kind.ESTIMATE if np.any(stderr) else Kind.EXACT
+
+
 def _by_kind(roots: Iterable[Root]) -> dict[str, list[Root]]:
     groups = defaultdict(list)
     for root in roots:
@@ -120,9 +135,10 @@ def values_figure(rows: pd.DataFrame, unit: Unit) -> hv.Overlay:
     for order, part in rows.sort_values("density").groupby("order"):
         label, (color, dash) = f"k = {order}", order_style(order)
         density = unit.from_density(part.density.to_numpy())
-        layers += axes.line(label, density, part.activity, color=color, dash=dash)
+        kind = _kind_of(part.stderr)
+        layers += axes.line(label, density, part.activity, color=color, dash=dash, kind=kind)
         points = map(Point, density, part.activity, part.stderr)
-        layers += axes.points(label, points, marker="circle", color=color, legend=False)
+        layers += axes.points(label, points, marker="circle", color=color, legend=False, kind=kind)
     return axes.figure(layers, axes.horizontal("", 1.0, dash="dotted"))
 
 
@@ -140,19 +156,37 @@ def convergence_figure(
         orders, values, errors = (
             [getattr(r, n) for r in roots] for n in ("order", "value", "stderr")
         )
-        layers += axes.line("roots", orders, values, errors, dash="dotted", legend=False)
+        layers += axes.line(
+            "roots",
+            orders,
+            values,
+            errors,
+            dash="dotted",
+            legend=False,
+            kind=", ".join(_by_kind(roots)),
+        )
         for kind, same in _by_kind(roots).items():
             points = [Point(r.order, r.value, r.stderr, 0, *_name_and_color(r)) for r in same]
             layers += axes.points(f"root: {kind}", points, marker=MARKERS[kind])
         crossings = {
             float(crossing.orders[1]): unit.convert(crossing) for crossing in result.crossings
         }
-        layers += axes.points("crossing", threshold_points(crossings), marker="circle", hollow=True)
+        layers += axes.points(
+            "crossing",
+            threshold_points(crossings),
+            marker="circle",
+            hollow=True,
+            kind=Kind.ESTIMATE,
+        )
     if estimate:
         shown = unit.convert(estimate)
         steps = [Point(step.size, step.value, step.stderr) for step in shown.steps]
-        layers += axes.points("scaled crossing", steps, marker="diamond", color=PINK)
-        layers += axes.horizontal("threshold", shown.value, color=PINK, dash="solid")
+        layers += axes.points(
+            "scaled crossing", steps, marker="diamond", color=PINK, kind=Kind.ESTIMATE
+        )
+        layers += axes.horizontal(
+            "threshold", shown.value, shown.stderr, color=PINK, dash="solid", kind=shown.kind
+        )
     return axes.figure(layers, axes.horizontal("published", published_value(reference, unit)))
 
 
@@ -166,7 +200,9 @@ def wrapping_figure(
     if result and result.critical_wrapping:
         shown = unit.convert(result)
         threshold = Point(shown.value, result.critical_wrapping, x_error=shown.stderr)
-        layers += axes.points("threshold", [threshold], marker=MARKERS["simulation"], color=PINK)
+        layers += axes.points(
+            "threshold", [threshold], marker=MARKERS["simulation"], color=PINK, kind=result.kind
+        )
         layers += axes.horizontal("critical value", result.critical_wrapping, dash="dotted")
     return axes.figure(layers, axes.vertical("published", published_value(reference, unit)))
 
@@ -198,5 +234,12 @@ def _box_layers(axes: Axes, result: Simulation | None, name: str, unit: Unit) ->
         density = unit.from_density(curve.density)
         part = density >= 0.98 * axes.x_range[0] if axes.x_range else slice(None)
         label = f"L = {box.size:.3g}"
-        layers += axes.line(label, density[part], curve.mean[part], curve.stderr[part], color=color)
+        layers += axes.line(
+            label,
+            density[part],
+            curve.mean[part],
+            curve.stderr[part],
+            color=color,
+            kind=Kind.SIMULATION,
+        )
     return layers

@@ -22,7 +22,12 @@ def virial_figure(unit: Unit, highest: int = 4, with_pade: bool = True) -> hv.Ov
         if root.order <= highest:
             label, (color, dash) = f"order {root.order}", order_style(root.order)
             layers += axes.line(
-                label, shown, series.series[root.order](density), color=color, dash=dash
+                label,
+                shown,
+                series.series[root.order](density),
+                color=color,
+                dash=dash,
+                kind="estimate",
             )
             zeros.append(Point(unit.convert(root).value, 0, name=f"Root, {label}", color=color))
     for zero, color in zip(series.pade if with_pade else (), PALETTE[4:], strict=False):
@@ -31,12 +36,17 @@ def virial_figure(unit: Unit, highest: int = 4, with_pade: bool = True) -> hv.Ov
             series.approximants[zero.degrees],
         )
         layers += axes.line(
-            label, shown, above(density) / below(density), color=color, dash="dashed"
+            label,
+            shown,
+            above(density) / below(density),
+            color=color,
+            dash="dashed",
+            kind="estimate",
         )
         zeros.append(Point(unit.convert(zero).value, 0, name=f"Root, {label}", color=color))
     return axes.figure(
         layers,
-        axes.points("roots", zeros, marker=MARKERS["estimate"], legend=False),
+        axes.points("roots", zeros, marker=MARKERS["estimate"], legend=False, kind="estimate"),
         axes.horizontal("", 0.0, dash="dotted"),
         axes.vertical("published", published_value(published(Spheres()), unit)),
     )

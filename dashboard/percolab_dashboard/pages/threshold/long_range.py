@@ -141,7 +141,7 @@ def _gap_figure(gaps: list[_Gap]) -> hv.Overlay:
     if len(gaps) >= _FITTED:
         line, orders = _fit(gaps)[0], [gap.order for gap in gaps[-_FITTED:]]
         fitted = np.exp(np.polyval(line, np.log(orders)))
-        layers += axes.line(f"slope {line[0]:.2f}", orders, fitted, dash="dashed")
+        layers += axes.line(f"slope {line[0]:.2f}", orders, fitted, dash="dashed", kind="estimate")
     return axes.figure(layers)
 
 

@@ -77,16 +77,18 @@ class ThresholdPage(Page):
             variant="text",
             size="small",
             margin=(0, 6),
+            align="center",
             sx={"textTransform": "none", "padding": "1px 4px", "fontSize": 14},
         )
         tour.on_click(lambda _: self.visit.open("tour"))
-        self._about = Text(margin=(0, 10), min_width=260)
+        self._about = Text(margin=(0, 10), min_width=260, align="center")
         self.curves = self.chart("Surface activity", 375, grow=True)
         self._density = Density(self.curves, self.system.model, link, self.changed)
         self._picture = Picture("One sample", 330, self.changed, follows_cursor=True)
         self.table, self.convergence = Text(), self.chart("Convergence with the order")
         self._beside_curves = pn.Column(self._picture.view, sizing_mode="stretch_width")
         self._beside_convergence = side_by_side(self.convergence.view, self.table, shares=(1.1, 1))
+        self._beside_convergence.margin = (10, 0)
         self._lower = pn.Column(sizing_mode="stretch_width")
         curves = [self.curves.view, self._density.view]
         return [
@@ -120,7 +122,8 @@ class ThresholdPage(Page):
         reference, roots = published(model), curves.roots if curves else ()
         remarks = text.citation(reference, unit), model.description
         self.answer.write(text.headline(model.threshold_name, best, unit, *remarks))
-        self._strip.show(best, [*criteria.values(), *roots], reference, unit)
+        others = [*criteria.values(), *roots] if mode == ORIGIN else self.jobs.bounds(model)
+        self._strip.show(best, others, reference, unit)
         self._show_picture(model, unit)
         self._density.follow(model)
         if not waits:

@@ -25,7 +25,7 @@ class LowerPanel:
 
     def __init__(self, page: Page) -> None:
         self.jobs, self.chart = page.jobs, page.chart
-        self.view = pn.Column(*self.build(), sizing_mode="stretch_width")
+        self.view = pn.Column(*self.build(), sizing_mode="stretch_width", margin=(0, 0, 10, 0))
 
     @staticmethod
     def suits(model: Model) -> bool:

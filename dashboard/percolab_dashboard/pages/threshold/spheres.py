@@ -54,7 +54,11 @@ def _dimensions_figure(heights: Heights, chosen: int) -> hv.Overlay:
     )
     layers = []
     for (mode, found), color in zip(heights.items(), (PINK, SKY), strict=False):
-        layers += axes.line(mode, list(found), np.array(list(found.values()), float), color=color)
+        layers += axes.line(
+            mode, list(found), np.array(list(found.values()), float), color=color, kind="exact"
+        )
         points = map(Point, found, found.values())
-        layers += axes.points(mode, points, marker="circle", color=color, hollow=True, legend=False)
+        layers += axes.points(
+            mode, points, marker="circle", color=color, hollow=True, legend=False, kind="exact"
+        )
     return axes.figure(layers, axes.horizontal("", 1.0, dash="dotted"), axes.guide("", chosen))

@@ -63,6 +63,6 @@ def _theta_figure(found: _Theta | None, unit: Unit) -> hv.Overlay:
         return axes.figure()
     threshold = [Point(found.threshold, 0)]
     return axes.figure(
-        axes.line("Θ(p) = 1 − Q", found.p, found.theta, color=PINK),
+        axes.line("Θ(p) = 1 − Q", found.p, found.theta, color=PINK, kind="exact"),
         axes.points("exact threshold", threshold, marker=MARKERS["exact"], color=PINK),
     )
