@@ -13,6 +13,8 @@ import percolab
 from percolab import InputError, Lattice, Network, Spheres, Sticks
 from percolab.cli import main
 from percolab_dashboard import figure, plot, save
+from percolab_dashboard.plots.elements import Axes, Point, dimension
+from percolab_dashboard.plots.points import to_frame
 
 
 @pytest.fixture(scope="module")
@@ -124,3 +126,29 @@ def test_plot_wraps_the_figure_and_other_things_are_refused(result):
     for model, wrong in ((Lattice(), 0.5), (Network([(1, 2)]), result)):
         with pytest.raises(InputError, match="a figure takes"):
             figure(model, wrong)
+
+
+@pytest.mark.slow
+def test_a_saved_figure_names_several_series_even_if_the_page_does_not(tmp_path):
+    axes = Axes(dimension("x", "Across"), dimension("y", "Up"))
+    one, two = (axes.line(name, [0, 1], [0, 1], legend=False) for name in ("one", "two"))
+    for layers, named in (([one, two], {"one", "two"}), ([one], set())):
+        save(axes.figure(*layers), tmp_path / "figure.svg")
+        assert texts_of(tmp_path / "figure.svg") & {"one", "two"} == named
+
+
+def test_a_table_has_the_lines_of_reference_and_the_kinds():
+    axes = Axes(dimension("x", "Across"), dimension("y", "Up"))
+    drawn = axes.figure(
+        axes.horizontal("threshold", 0.5, 0.01, kind="simulation"),
+        axes.vertical("published", 0.25),
+        axes.points("root: bound", [Point(1, 2, 0.1, name="Root")], marker="triangle"),
+        axes.horizontal("", 1.0),
+        axes.guide("yours", 0.3),
+    )
+    assert to_frame(drawn).to_csv(index=False).splitlines() == [
+        "series,Across,Up,Across stderr,Up stderr,kind",
+        "Root,1.0,2.0,0.0,0.1,bound",
+        "threshold,,0.5,,0.01,simulation",
+        "published,0.25,,,,published",
+    ]

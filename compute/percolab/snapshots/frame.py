@@ -40,11 +40,19 @@ def box_vectors(box: ArrayLike, dimension: int) -> Array:
     if vectors.shape != (dimension, dimension) or not (abs(vectors) <= LONGEST).all():
         raise InputError(
             f"for particles in {dimension}D the box must be {dimension} positive edges, or "
-            f"{dimension} vectors of {dimension} numbers, up to {LONGEST:g}, not {quoted(box)}"
+            f"{dimension} vectors of {dimension} numbers, up to {LONGEST:g}, not {_as_typed(box)}"
         )
     if abs(np.linalg.det(vectors)) <= 1e-9 * np.linalg.norm(vectors, axis=1).prod():
-        raise InputError(f"the box has no volume: its vectors are {quoted(vectors.tolist(), 100)}")
+        raise InputError(f"the box has no volume: its vectors are {_as_typed(vectors)}")
     return vectors
+
+
+def _as_typed(box: ArrayLike) -> str:
+    """Write a box as a user enters it: its numbers in turn."""
+    try:
+        return quoted(",".join(f"{x:g}" for x in np.ravel(np.array(box, float))), 100)
+    except (TypeError, ValueError):
+        return quoted(box)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)

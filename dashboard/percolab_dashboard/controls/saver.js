@@ -32,6 +32,8 @@ function saveButton(model, label, key) {
     // The server looks again at each reminder, even if no result has come meanwhile.
     if (waits) reminder = setInterval(() => model.send_msg({remind: true}), REMINDER_MILLISECONDS)
   }
+  // The press ends the typing, and the redraw may move the button away before the release.
+  button.onpointerdown = (event) => button.setPointerCapture(event.pointerId)
   button.onclick = () => {
     endTyping()
     wait(true)

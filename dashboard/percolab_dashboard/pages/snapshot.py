@@ -15,6 +15,7 @@ from percolab_dashboard.controls.download import DownloadButton
 from percolab_dashboard.controls.fields import Line
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.upload import Upload
+from percolab_dashboard.jobs import Job
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.activity_table import roots_table
 from percolab_dashboard.pages.page import Page, side_by_side
@@ -31,9 +32,8 @@ _EXAMPLES = {
 }
 _EXAMPLE_FRAMES, _EXAMPLE_COUNT = 10, 1500
 _UPLOADED = "your-file"
-_BEYOND = 1.3  # where the picture's slider ends, in thresholds
+_BEYOND = 1.3  # where the picture's slider ends, in opening distances
 _MOST_CONTACTS = 300_000
-_ROUNDED_UP = Context(prec=5, rounding=ROUND_CEILING)  # a crystal percolates from its spacing on
 
 
 class _Source(Options):
@@ -49,8 +49,8 @@ class _Reading(Options):
 
 
 class _Chosen(Options):
-    distance = Real(None, (1e-30, 1e30), doc="For the clusters; the threshold if empty")
-    frame = Whole(None, (1, 10**9), doc="For the clusters and the picture; the last if empty")
+    distance = Real(None, (1e-30, 1e30), doc="For the clusters; if empty, where they wrap")
+    frame = Whole(None, (1, 10**9), doc="For the clusters; the last if empty")
 
 
 class _Curves(Layers):
@@ -58,26 +58,26 @@ class _Curves(Layers):
 
 
 class SnapshotPage(Page):
-    key, title = "snapshot", "Your snapshot"
+    key, title = "snapshot", "Snapshot"
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
         self.source = Form(_Source(), link, self.changed)
-        self.reading = Form(_Reading(), link, self.changed)
+        self.reading = Form(_Reading(), link, self.changed, rarer=["frames"])
         self.chosen = Form(_Chosen(), link, self.changed)
         self.curves = Form(_Curves(mode=HALF_SPACE), link, self.changed)
         upload = Upload("Upload a snapshot", _MAX_UPLOAD, self._take, self.notify).view
         formats = text.paragraph(
-            f"XYZ, a LAMMPS dump or GSD, also gzipped, of up to {_MAX_UPLOAD / 1e6:g} MB. The "
-            "command percolab snapshot takes larger ones."
+            f"XYZ, a LAMMPS dump or GSD, also gzipped, of up to {_MAX_UPLOAD / 1e6:g} MB."
         )
         self.controls += [self.source, upload, Text(formats, margin=(0, 16))]
         self.controls += [self.reading, self.chosen, self.curves]
         self._file: tuple[str, bytes] | None = None
         self._clusters: FrameClusters | None = None
+        self._distance: float | None = None
         self._read = ""
 
         self._frames = self.chart("Wrapping by frame", 385, grow=True)
-        self._picture = Picture("One frame", 330, self.changed)
+        self._picture = Picture("One frame", 330, self.changed, on_move=self._move)
         self._picture.view.is_random = False
         self._sizes, self._about_clusters = self.chart("Cluster sizes"), Text()
         self._download = DownloadButton(
@@ -90,7 +90,7 @@ class SnapshotPage(Page):
         shares = (1.4, 1)
         return [
             side_by_side(self._frames.view, self._picture.view, shares=shares),
-            side_by_side(self._sizes.view, [self._about_clusters, self._download], shares=shares),
+            side_by_side(self._sizes.view, [self._download, self._about_clusters], shares=shares),
             side_by_side(self._activity.view, self._roots, shares=shares),
         ]
 
@@ -99,8 +99,8 @@ class SnapshotPage(Page):
         loading = self.jobs.want("snapshot", self._key, load, self._shared)
         snapshot, wrapping = loading.result, None
         if snapshot:
-            wrapping = self._want("wrapping", (), snapshot.threshold)
-        self._read = f"Read “{name}” as {snapshot.summary}" if snapshot else ""
+            wrapping = self._want("wrapping", (), snapshot.threshold).result
+        self._read = _account(name, snapshot, self._shared) if snapshot else ""
         self.answer.write(text.headline("Threshold", wrapping, Snapshot.unit, self._read))
         if loading.error:
             self.answer.write(text.paragraph(f"“{name}” gives no result.", "lead"))
@@ -113,11 +113,21 @@ class SnapshotPage(Page):
             self._draw_clusters(None, None)
             self._draw_activity(None)
 
-    def settings(self) -> str:
-        return f"{super().settings()}; {self._read}"
+    def lacks_points(self) -> bool:
+        """Frames come one by one, and the clusters only after the last."""
+        if self._clusters is None:
+            return bool(self.jobs.unfinished)
+        return super().lacks_points()
 
-    def _want(self, name: str, key: tuple[object, ...], work: Callable[..., T]) -> T | None:
-        return self.jobs.want(name, (self._key, *key), work, self._shared).result
+    def settings(self) -> str:
+        clusters = self._clusters
+        shown = (
+            f"; clusters of frame {clusters.frame} at r = {clusters.distance:g}" if clusters else ""
+        )
+        return f"{super().settings()}; {self._read}{shown}"
+
+    def _want(self, name: str, key: tuple[object, ...], work: Callable[..., T]) -> Job[T]:
+        return self.jobs.want(name, (self._key, *key), work, self._shared)
 
     def _loader(self) -> tuple[str, Callable[..., Snapshot]]:
         """The snapshot's name, and what loads it."""
@@ -139,25 +149,30 @@ class SnapshotPage(Page):
     def _find_clusters(
         self, snapshot: Snapshot, wrapping: Wrapping
     ) -> tuple[FrameClusters | None, Drawn | None]:
-        threshold = wrapping.value and float(_ROUNDED_UP.create_decimal(wrapping.value))
-        distance, frame = self.chosen.state.distance or threshold, self.chosen.state.frame
+        frame = self.chosen.state.frame
+        shown = next((f for f in reversed(wrapping.frames) if frame in (None, f.frame)), None)
+        first_wraps = min(filter(None, shown.wraps_at if shown else ()), default=0.0)
+        opening = _rounded_up(max(wrapping.value or 0.0, first_wraps), 5)
+        self._distance = distance = self.chosen.state.distance or opening or None
         if distance is None:
             return None, Drawn(note="Enter a distance to see the clusters.")
         clusters = self._want(
             "clusters", (distance, frame), lambda **_: snapshot.clusters(distance, frame)
         )
-        if clusters is None:
-            refused = any(job.error for job in self.jobs.all())
-            return None, Drawn(note="There is no picture.") if refused else None
-        top = max(_BEYOND * (threshold or 0), distance)
-        return clusters, self._want(
-            "picture", (top, frame), partial(_draw, snapshot, clusters, top)
-        )
+        if clusters.error or shown is None:
+            return None, Drawn(note="There is no picture.")
+        if shown.particles > MOST_DRAWN:
+            note = f"A frame of more than {MOST_DRAWN:,} particles is not drawn."
+            return clusters.result, Drawn(note=note)
+        # The slider keeps its range, and the picture its sample, while the distance lies within it.
+        top = max(_rounded_up(_BEYOND * opening, 3), distance)
+        picture = self._want("picture", (top, frame), partial(_draw, snapshot, frame, top))
+        return clusters.result, picture.result
 
     def _draw_clusters(self, clusters: FrameClusters | None, drawn: Drawn | None) -> None:
-        self._clusters, self._download.visible = clusters, clusters is not None
-        distance = clusters.distance if clusters else None
-        self._picture.show(drawn, Snapshot.unit, (id(self._file), self._read, distance), distance)
+        self._clusters = clusters
+        subject = id(self._file), self._read, self.chosen.state.frame
+        self._picture.show(drawn, Snapshot.unit, subject, self._distance)
         self._sizes.show(sizes_figure, clusters, subject=self._key)
         if clusters is None:
             self._about_clusters.write()
@@ -167,10 +182,14 @@ class SnapshotPage(Page):
             text.paragraph(text.sentence(clusters.summary), "clusters"),
         )
 
+    def _move(self, distance: float) -> None:
+        """The slider's left end, 0, stands for a distance at which nothing touches."""
+        self.chosen.set(distance=float(f"{distance:.4g}") or _Chosen.param.distance.bounds[0])
+
     def _find_activity(self, snapshot: Snapshot) -> SurfaceActivity | None:
         state = self.curves.state
         asked = state.orders, state.mode, state.layers
-        return self._want("activity", asked, partial(snapshot.surface_activity, *asked))
+        return self._want("activity", asked, partial(snapshot.surface_activity, *asked)).result
 
     def _draw_activity(self, result: SurfaceActivity | None) -> None:
         self._activity.show(distance_figure, result, subject=self._key)
@@ -200,11 +219,20 @@ def _example(name: str, **_: Any) -> Snapshot:
     )
 
 
-def _draw(snapshot: Snapshot, clusters: FrameClusters, top: float, **_: Any) -> Drawn:
-    if len(clusters.labels) > MOST_DRAWN:
-        return Drawn(note=f"A frame of more than {MOST_DRAWN:,} particles is not drawn.")
+def _account(name: str, snapshot: Snapshot, is_example: bool) -> str:
+    if is_example:  # it has no format to name
+        return f"An example of {name}, {snapshot.summary.partition(', ')[2]}"
+    return f"Read “{name}” as {snapshot.summary}"
+
+
+def _rounded_up(value: float, digits: int) -> float:
+    """A crystal percolates from its spacing on, and not a rounding error below it."""
+    return float(Context(prec=digits, rounding=ROUND_CEILING).create_decimal(value))
+
+
+def _draw(snapshot: Snapshot, frame: int | None, top: float, **_: Any) -> Drawn:
     try:
-        sample = snapshot.sample(top, clusters.frame)
+        sample = snapshot.sample(top, frame)
     except InputError as error:
         return Drawn(note=text.sentence(str(error)))
     if len(sample.contacts) > _MOST_CONTACTS:

@@ -3,12 +3,13 @@
 import holoviews as hv
 import numpy as np
 
-from percolab import FrameClusters, Snapshot, SurfaceActivity, Wrapping
+from percolab import FrameClusters, Kind, Snapshot, SurfaceActivity, Wrapping
 from percolab_dashboard.plots.elements import Axes, Layers, Point, dimension, in_unit
 from percolab_dashboard.plots.results import activity_figure
 from percolab_dashboard.plots.style import BLUE, GREEN, MARKERS, ORANGE, PINK
 
 _FEW_FRAMES, _MOST_MARKED = 12, 200
+_KIND = Kind.SIMULATION
 
 
 def frames_figure(result: Wrapping | None) -> hv.Overlay:
@@ -25,13 +26,18 @@ def frames_figure(result: Wrapping | None) -> hv.Overlay:
         )
         distances = [frame.wraps_at[axis] for frame in frames]
         if len(frames) > _MOST_MARKED:
-            layers += axes.line(label, numbers, np.array(distances, float), color=color)
+            layers += axes.line(label, numbers, np.array(distances, float), color=color, kind=_KIND)
         else:
             points = map(Point, numbers, distances)
             marker = (MARKERS["simulation"], "diamond", "circle")[axis]
-            layers += axes.points(label, points, marker=marker, color=color, hollow=True)
-    mean = result.value if result else None
-    return axes.figure(layers, axes.horizontal("threshold", mean, color=PINK, dash="solid"))
+            layers += axes.points(
+                label, points, marker=marker, color=color, hollow=True, kind=_KIND
+            )
+    if result:
+        layers += axes.horizontal(
+            "threshold", result.value, result.stderr, color=PINK, dash="solid", kind=_KIND
+        )
+    return axes.figure(layers)
 
 
 def distance_figure(result: SurfaceActivity | None) -> hv.Overlay:
@@ -54,4 +60,6 @@ def sizes_figure(clusters: FrameClusters | None) -> hv.Overlay:
     )
     rows = clusters.to_dict()["sizes"] if clusters else []
     points = [Point(row["size"], row["count"]) for row in rows]
-    return axes.figure(axes.points("clusters", points, marker="circle", color=BLUE, legend=False))
+    return axes.figure(
+        axes.points("clusters", points, marker="circle", color=BLUE, legend=False, kind=_KIND)
+    )
