@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from percolab import InputError, Model
-from percolab.options import Document, Option, Real, RealList, Whole, WholeList, quoted
+from percolab.options import Document, Flag, Option, Real, RealList, Whole, WholeList, quoted
 
 MAX_POINTS = 100_000
 
 
 def axis_names(model: Model) -> list[str]:
-    """List the options that can be varied. A list of degrees is varied as a single degree."""
+    """List the options that can be varied. Of the lists, only those of degrees can."""
     options = {name: model.option(name) for name in model.active_options()}
     return [
         name
@@ -27,11 +27,17 @@ def axis_values(option: Option, values: str | Iterable[Any]) -> tuple[Any, ...]:
     """Check an axis's values and drop repeats.
 
     Text may be a list ``2,5,11``, or a range ``1:100:20`` (start, end, count) or ``1:100:20:log``.
+    A value that is itself a list of degrees has slashes, as in ``2/3,2/4``.
     """
     if isinstance(values, str) and ":" in values:
         checked = [option.check(value) for value in _range(option, values)]
     elif isinstance(values, str):
-        checked = [option.parse(item) for item in re.split(r"[,;\s]+", values) if item]
+        items = [item for item in re.split(r"[,;\s]+", values) if item]
+        if isinstance(option, WholeList):
+            items = [item.replace("/", ",") for item in items]
+        elif isinstance(option, Flag):
+            items = [{"no": "false", "yes": "true"}.get(item.lower(), item) for item in items]
+        checked = [option.parse(item) for item in items]
     elif isinstance(values, Iterable):
         checked = [option.check(value) for value in islice(values, MAX_POINTS + 1)]
     else:
@@ -40,6 +46,12 @@ def axis_values(option: Option, values: str | Iterable[Any]) -> tuple[Any, ...]:
         raise InputError(f"there are no values for {option.name.replace('_', ' ')}")
     check_points(len(checked))
     return tuple(dict.fromkeys(checked))
+
+
+def axis_text(option: Option, values: Iterable[Any]) -> str:
+    """Write values as the list that `axis_values` reads."""
+    texts = map(option.to_text, values)
+    return ",".join(t.replace(",", "/") if isinstance(option, WholeList) else t for t in texts)
 
 
 def check_points(count: int) -> None:

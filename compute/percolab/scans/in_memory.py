@@ -11,13 +11,17 @@ from percolab import InputError, Model
 from percolab.files import Source
 from percolab.options import ORIGIN, Layers, Settings
 from percolab.scans.axes import axis_names
-from percolab.scans.plan import POINT_SECONDS, SCAN_RTOL, Plan, Row
+from percolab.scans.plan import POINT_SECONDS, SCAN_RTOL, Plan, Row, machine_failed
 from percolab.scans.recipes import as_command, as_python
 from percolab.scans.table import MAX_BYTES, Table, read_table
+
+_Place = tuple[int, int | None]  # a row's point and order
 
 _ROUGH_RTOL, _ROUGH_SECONDS = 0.03, 2.0  # for each point of the first pass, which is a preview
 # A rough row is saved as one that ran out of time, so `percolab scan` computes it again.
 _ROUGH = {"converged": False, "note": "rough", "max_seconds": _ROUGH_SECONDS}
+_WORST_TO_BEST = ("rough", "failed", "short", "precise")
+_keeping = threading.Lock()  # one thread may merge while another runs
 
 
 @dataclass(frozen=True)
@@ -99,6 +103,7 @@ class Scan:
         self._columns = plan.columns
         self._plan, self._ranges = plan, {}
         self._points: dict[int, list[Row]] = {}
+        self._added: dict[str, dict[_Place, object]] = {}  # the user's columns, by name
         self.model, self.axes, self.identity = plan.model, plan.axes, plan.identity
         self.quantity, self.orders, self.mode = plan.task.quantity, plan.task.orders, plan.task.mode
         self.rtol, self.seed = plan.task.rtol, plan.task.seed
@@ -117,19 +122,65 @@ class Scan:
         Returns
         -------
         Scan
-            The scan with its finished points; `run` computes the rest. If the file was computed
-            with another default cut-off for its crystal, the model states that cut-off.
+            The scan with its finished points, and any columns that were added to the file; `run`
+            computes the rest. If the file was computed with another default cut-off for its
+            crystal, the model states that cut-off.
         """
         table = read_table(source, max_bytes)
         if not table.rows:
             raise InputError("the scan has no finished points")
         scan, table = cls.__new__(cls), table.with_cutoff_stated()
-        scan._begin(plan := table.plan())  # noqa: SLF001
-        scan._columns = plan.columns_beside(table.columns)  # noqa: SLF001
+        scan._load(table)  # noqa: SLF001
+        return scan
+
+    def _load(self, table: Table) -> None:
+        self._begin(plan := table.plan())
+        plan.check_settings(table.rows)
+        self._columns = plan.columns_beside(table.columns)
+        ours = set(plan.columns)
+        self._added = {name: {} for name in table.columns if name not in ours}
         for row in table.whole_points(plan.task.rows).rows:
             point = plan.point_of(row)
-            scan._points.setdefault(point, []).append(row | {"point": point})  # noqa: SLF001
-        return scan
+            for name, cells in self._added.items():
+                if (cell := row.pop(name, None)) is not None:
+                    cells[point, row.get("order")] = cell
+            self._points.setdefault(point, []).append(row | {"point": point})
+
+    def merge(self, other: "Scan") -> Self:
+        """Take from another copy of this scan what this one lacks. It may be running meanwhile.
+
+        Each point keeps the better of its two results: a precise one, or else the one that had
+        more time. Points at which the other's machine failed are left to be computed again.
+        Columns that were added to a file are joined; where both fill a cell, `other` wins.
+
+        Parameters
+        ----------
+        other
+            A scan with the same `identity`, such as one from `read`. It is not changed.
+
+        Returns
+        -------
+        Scan
+            This scan.
+        """
+        if other.identity != self.identity:
+            raise InputError("a scan can only be merged with one that has the same settings")
+        points, added = dict(other._points), other._added  # noqa: SLF001
+        for side in (points, dict(self._points)):
+            if self._plan.has_former_cutoffs(rows[0] for rows in side.values()):
+                self._plan.refuse_former_cutoffs("the scan")
+        for point, rows in points.items():
+            if not machine_failed(rows[0]):
+                self._keep(point, rows)
+        self._added = self._added | {
+            name: self._added.get(name, {}) | cells for name, cells in added.items()
+        }
+        return self
+
+    def _keep(self, point: int, rows: list[Row]) -> None:
+        with _keeping:
+            if point not in self._points or _merit(rows) > _merit(self._points[point]):
+                self._points[point] = rows
 
     @staticmethod
     def variable_options(model: Model) -> list[str]:
@@ -181,10 +232,11 @@ class Scan:
             passes.insert(0, replace(self._plan, task=quick))
         for plan in passes:
             rough = plan is not self._plan
-            left = [point for point in range(len(self)) if self._needs(point, rough)]
+            # One at a time, since a merge may bring some of them.
+            left = (point for point in range(len(self)) if self._needs(point, rough))
             for point, results in plan.run(left, workers, stop or threading.Event()):
                 rows = self._plan.complete(point, results)
-                self._points[point] = [r | _ROUGH if rough and not r["error"] else r for r in rows]
+                self._keep(point, [r | _ROUGH if rough and not r["error"] else r for r in rows])
                 if progress:
                     progress(self)
         return self
@@ -223,7 +275,20 @@ class Scan:
 
     def _table(self) -> Table:
         points = dict(self._points)
-        return Table(self._columns, [row for point in sorted(points) for row in points[point]])
+        rows, added = [row for point in sorted(points) for row in points[point]], self._added
+        if rows and 0 not in points:  # the file must still tell the whole grid
+            rows[0] = rows[0] | {"grid": self._plan.grid}
+        if added:
+            rows = [
+                row | {n: cells.get((row["point"], row.get("order"))) for n, cells in added.items()}
+                for row in rows
+            ]
+        return Table([*self._columns, *added], rows)
+
+
+def _merit(rows: list[Row]) -> tuple[int, float]:
+    state = _state(rows)
+    return _WORST_TO_BEST.index(state), (rows[0].get("max_seconds") or 0) * (state == "short")
 
 
 def _state(rows: list[Row]) -> str:

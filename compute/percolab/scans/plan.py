@@ -3,6 +3,7 @@
 import hashlib
 import json
 import math
+import re
 import threading
 from collections.abc import Generator, Iterable, Mapping
 from dataclasses import dataclass
@@ -13,7 +14,7 @@ import numpy as np
 
 from percolab import InputError, Model, Threshold, __version__
 from percolab.options import QUANTITIES, Choice, Layers, Settings, named, quoted
-from percolab.scans.axes import axis_names, axis_values, check_points
+from percolab.scans.axes import axis_names, axis_text, axis_values, check_points
 from percolab.scans.cutoffs import WHOLE_SHELL, first_shells
 
 Row = dict[str, Any]
@@ -22,6 +23,9 @@ Finished = Generator[tuple[int, list[Row]], None, None]  # points, each with its
 FORMAT_VERSION = 1
 POINT_SECONDS = 600.0
 SCAN_RTOL = 2e-3
+RESULT_COLUMNS = ("value", "stderr", "kind", "unit", "converged", "note", "error", "method")
+SCAN_COLUMNS = ("vary", "grid", "scan", "percolab_version", "format_version")
+_SYSTEM_FAILURE = re.compile(r"failed: \w+Error\(")
 _LONGEST_CELL = 2000  # a longer value stands at point 0, and its digest at the others
 
 
@@ -65,6 +69,11 @@ class Task:
     def rows(self) -> int:
         """The number of rows that a point yields."""
         return len(self.orders) or 1
+
+
+def machine_failed(row: Row) -> bool:
+    """Tell whether a row's error is the machine's, and not a refusal, which would only recur."""
+    return bool(_SYSTEM_FAILURE.match(row.get("error") or ""))
 
 
 def _result_columns(result: Threshold) -> Row:
@@ -144,8 +153,20 @@ class Plan:
             raise InputError(f"point {row['point']} does not lie on the scan's grid") from None
         return int(np.ravel_multi_index(indices, [len(values) for values in self.axes.values()]))
 
+    def check_settings(self, rows: list[Row]) -> None:
+        """Refuse saved rows among which some were pasted from a scan with other settings."""
+        first = min(rows, key=lambda row: row["point"])
+        fixed = [name for name in self.model.options() if name not in self.axes]
+        for row in rows:
+            if row["scan"] in (self.identity, first["scan"]):
+                continue
+            for name in ("model", "quantity", "mode", "seed", "rtol", *fixed):
+                if row.get(name) != first.get(name):
+                    words = name.replace("_", " ")
+                    raise InputError(f"the file mixes scans that differ in their {words}")
+
     def axis_text(self, name: str) -> str:
-        return ",".join(map(self.model.option(name).to_text, self.axes[name]))
+        return axis_text(self.model.option(name), self.axes[name])
 
     @cached_property
     def grid(self) -> str:
@@ -158,8 +179,11 @@ class Plan:
         Options at their default are left out, so that a later version with more options still
         knows its scans.
         """
-        task = self.task
-        parts = [self.model.identity, self.grid, task.quantity, task.orders, task.mode]
+        task, grid = self.task, self.grid
+        lists = [value for axis in self.axes.values() for value in axis if isinstance(value, tuple)]
+        if len(set(map(len, lists))) == 1:  # format 1 digests lists of one length with commas
+            grid = grid.replace("/", ",")
+        parts = [self.model.identity, grid, task.quantity, task.orders, task.mode]
         digest = hashlib.sha256(json.dumps([*parts, task.rtol, task.seed]).encode())
         return f"scan-{digest.hexdigest()[:12]}{WHOLE_SHELL if self.former_cutoffs else ''}"
 
@@ -188,10 +212,8 @@ class Plan:
     def columns(self) -> list[str]:
         fixed = [name for name in self.model.options() if name not in self.axes]
         order, mode = (["order"], ["mode"]) if self.task.orders else ([], [])
-        result = ["value", "stderr", "kind", "unit", "converged", "note", "error", "method"]
         request = ["model", *fixed, "quantity", *mode, "seed", "rtol", "max_seconds"]
-        scan = ["vary", "grid", "scan", "percolab_version", "format_version"]
-        return ["point", *self.axes, *order, *result, *request, *scan]
+        return ["point", *self.axes, *order, *RESULT_COLUMNS, *request, *SCAN_COLUMNS]
 
     def columns_beside(self, saved: list[str]) -> list[str]:
         """Return `columns`, without the options at their default that a `saved` header lacks."""

@@ -4,7 +4,6 @@ import codecs
 import itertools
 import logging
 import os
-import re
 import shutil
 import threading
 from collections.abc import Callable, Iterator
@@ -16,11 +15,10 @@ from filelock import FileLock, Timeout
 from percolab import InputError
 from percolab.options import quoted
 from percolab.scans.cutoffs import WHOLE_SHELL
-from percolab.scans.plan import Plan, Row
+from percolab.scans.plan import Plan, Row, machine_failed
 from percolab.scans.table import Table, read_table, to_csv
 
 _RETRY_SECONDS = 0.5
-_SYSTEM_FAILURE = re.compile(r"failed: \w+Error\(")  # not a refusal, which would only recur
 
 
 class Store:
@@ -137,7 +135,7 @@ def _finished_points(plan: Plan, path: Path, name: str) -> Table:
 def _worth_repeating(row: Row, seconds: float) -> bool:
     """Tell whether the machine failed at a point, or it fell short in less time than it has now."""
     if row.get("error"):
-        return bool(_SYSTEM_FAILURE.match(row["error"]))
+        return machine_failed(row)
     return not row["converged"] and (row.get("max_seconds") or 0) < seconds
 
 

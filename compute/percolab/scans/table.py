@@ -13,7 +13,14 @@ from percolab import InputError, Kind, Model, available_models
 from percolab.files import Source, as_spreadsheet_text, read_text, to_number
 from percolab.options import Layers, Real, RealList, Settings, quoted
 from percolab.scans.cutoffs import WHOLE_SHELL
-from percolab.scans.plan import FORMAT_VERSION, Plan, Row
+from percolab.scans.plan import (
+    FORMAT_VERSION,
+    POINT_SECONDS,
+    RESULT_COLUMNS,
+    SCAN_COLUMNS,
+    Plan,
+    Row,
+)
 
 MAX_BYTES = 1_000_000_000
 
@@ -87,7 +94,10 @@ class Table:
         vary |= dict(part.split("=", 1) for part in str(first.get("grid")).split() if "=" in part)
         orders = {row["order"] for row in self.rows if row.get("order")}
         layers = Layers(orders=orders, mode=first.get("mode")) if orders else Layers()
-        settings = Settings(**{name: first.get(name) for name in ("rtol", "max_seconds", "seed")})
+        # A rough row states the short time of its preview, which is not the scan's.
+        times = (row.get("max_seconds") for row in self.rows if row.get("note") != "rough")
+        seconds = max(filter(None, times), default=POINT_SECONDS)
+        settings = Settings(max_seconds=seconds, **{n: first.get(n) for n in ("rtol", "seed")})
         return Plan.checked(model, vary, str(first.get("quantity")), layers, settings)
 
 
@@ -120,8 +130,12 @@ def read_table(source: Source, max_bytes: int = MAX_BYTES) -> Table:
 
 
 def _column_name(cell: str) -> str:
+    """Return a column of the format in lower case, and one that the user added as it is."""
     known = {*_REQUIRED, *_WHOLE, *_REAL}
-    return cell.lower() if cell.lower() in known or cell.isupper() else cell
+    if cell.isupper():
+        known |= {*RESULT_COLUMNS, *SCAN_COLUMNS, "quantity", "mode"}
+        known |= {name for model in available_models().values() for name in model.options()}
+    return cell.lower() if cell.lower() in known else cell
 
 
 def _typed(line: int, cells: dict[str, str]) -> Row:
