@@ -1,12 +1,19 @@
 import io
 import re
 import shlex
+import time
+from html import unescape
 
 import pandas as pd
+import pytest
 from playwright.sync_api import expect
 
-from percolab import read_scan
+from percolab import Lattice, Scan, available_models, read_scan
 from percolab.cli import main
+from percolab_dashboard.link import Link
+from percolab_dashboard.pages.page import Visit
+from percolab_dashboard.pages.scan.page import ScanPage
+from percolab_dashboard.text import Text
 
 
 def download(tab):
@@ -78,3 +85,65 @@ def test_a_bad_or_undone_edit_loses_no_points(tab):
     tab.enter("Values", "square,cube")
     expect(tab.alerts).to_contain_text("not 'cube'")
     expect(finished).to_be_visible()
+
+
+# It notes the labels that Bokeh paints, after it has dropped those that overlap.
+PAINTED = """
+const fill = CanvasRenderingContext2D.prototype.fillText
+window.painted = new Set()
+CanvasRenderingContext2D.prototype.fillText = function (text, ...place) {
+  window.painted.add(text)
+  return fill.call(this, text, ...place)
+}
+"""
+
+
+def test_names_and_lists_of_degrees_label_their_axes(new_tab):
+    def open_and_see(query, labels):
+        tab.open(f"page=scan&orders=1&{query}").settle()
+        tab.page.set_default_timeout(20_000)
+        tab.wait_until("labels => labels.every((label) => painted.has(label))", list(labels))
+
+    new_tab()  # the first tab is used again by the next test, so it gets no script
+    tab = new_tab()
+    tab.page.add_init_script(PAINTED)
+    open_and_see("model=lattice&x_varied=name&y_varied=occupy", Lattice.option("name").choices)
+    open_and_see("model=lattice&x_varied=directed", ["no", "yes"])
+    open_and_see("model=markov-tree", ["2/3", "2/8"])
+    expect(tab.page.locator("p.lead")).to_have_text("6 of 6 points at full precision: finished.")
+
+
+def page_at(**settings):
+    return ScanPage(Link({name: [text.encode()] for name, text in settings.items()}), Visit())
+
+
+def words_of(page):
+    return unescape("".join(text.object for part in page.main for text in part.select(Text)))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("key", available_models())
+def test_each_option_can_be_scanned_over_the_values_that_the_page_suggests(key):
+    for name in Scan.variable_options(available_models()[key]()):
+        page = page_at(model=key, x_varied=name, orders="1", rtol="0.1")
+        try:
+            page.refresh()
+            while page.jobs.unfinished:
+                time.sleep(0.05)
+                page.refresh()
+        finally:
+            page.leave()
+        assert re.search(r">(\d+) of \1 points at full precision: finished.<", words_of(page)), name
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [
+        ({"x_start": "2"}, "Aspect ratio ζ needs one number under From and one under To"),
+        ({"x_varied": "core", "x_start": "0", "x_end": "0.5"}, "spacing cannot reach 0"),
+    ],
+)
+def test_a_bad_range_is_explained_in_the_pages_words(settings, message):
+    page = page_at(**{"x_varied": "aspect_ratio", "x_spacing": "logarithmic"} | settings)
+    page.refresh()
+    assert message in words_of(page)

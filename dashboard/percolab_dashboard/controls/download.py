@@ -36,9 +36,3 @@ class DownloadButton(Component):
             saves.ask(request if "save" in message else None)
 
         super().__init__(receive, label=label, margin=10)
-
-
-def download_button(label: str, filename: str, content: Callable[[], bytes]) -> DownloadButton:
-    """A button that saves at once, whatever its page shows."""
-    saves: Saves = Saves(lambda: saves.serve(PageState("", False, False, False, False)))
-    return DownloadButton(saves, label, filename, content)

@@ -1,17 +1,21 @@
 """The figure of a scan: curves over one option, or a heat map over two."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import holoviews as hv
 import numpy as np
 import pandas as pd
+from bokeh.models import AllLabels, Plot
+from pandas.api.types import is_numeric_dtype
 
 from percolab import Model, with_error
-from percolab.options import Choice, Option, Whole, WholeList
+from percolab.options import Choice, Flag, Option, Whole, WholeList
 from percolab_dashboard.plots.elements import READING, Axes, Layers, Point, dimension, title_of
 from percolab_dashboard.plots.style import MARKERS, PINK, order_style
 
 _MOST_TICKS = 12
+_MOST_NAMES = 30  # that fit along a map, if they stand upright
 
 
 def scan_figure(
@@ -25,8 +29,14 @@ def scan_figure(
 
 
 def short(value: object) -> str:
-    value = value[0] if isinstance(value, tuple) else value
-    return value if isinstance(value, str) else f"{value:.4g}"
+    """An option's value, from a scan's axes or its table, as a label."""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, tuple):
+        return "/".join(map(short, value))
+    if isinstance(value, str):
+        return re.sub(r"(?<=\d) (?=\d)", "/", value)  # a file has spaces between degrees
+    return f"{value:.4g}"
 
 
 def highest_order(rows: pd.DataFrame) -> pd.DataFrame:
@@ -34,20 +44,21 @@ def highest_order(rows: pd.DataFrame) -> pd.DataFrame:
     return rows[rows.order == rows.order.max()] if "order" in rows else rows
 
 
-def _unit(rows: pd.DataFrame) -> str:
+def unit_of(rows: pd.DataFrame) -> str:
     units = set(rows.unit.dropna())
     return "ρd^D" if len(units) > 1 else "".join(units)  # only the dimension changes the unit
 
 
 def _curves(rows: pd.DataFrame, option: Option) -> hv.Overlay:
-    named = isinstance(option, Choice)
+    worded = len(rows) > 0 and not is_numeric_dtype(rows[option.name])
+    named = isinstance(option, Choice | Flag) or worded
     rows = rows.assign(x=rows.point if named else rows[option.name]).sort_values("x")
     values = rows.value[rows.value > 0]
-    ticks = dict(zip(rows.x.tolist(), rows[option.name].astype(str), strict=True))
+    ticks = dict(zip(rows.x.tolist(), map(short, rows[option.name]), strict=True))
     few_whole = isinstance(option, Whole | WholeList) and len(ticks) <= _MOST_TICKS
     axes = Axes(
         dimension(option.name, option.label),
-        dimension("threshold", "Threshold", _unit(rows)),
+        dimension("threshold", "Threshold", unit_of(rows)),
         log_x=getattr(option, "log", False),
         log_y=bool(len(values) and values.max() > 30 * values.min()),
         x_ticks=ticks if named or few_whole else None,
@@ -57,7 +68,9 @@ def _curves(rows: pd.DataFrame, option: Option) -> hv.Overlay:
         name = f"k = {order}" if order else "threshold"
         color, dash = order_style(order) if order else (PINK, "solid")
         if not named:  # nothing lies between two names
-            layers += axes.line(name, part.x, part.value, color=color, dash=dash, legend=False)
+            kinds = ", ".join(part.kind.dropna().unique())
+            look = {"color": color, "dash": dash, "legend": False}
+            layers += axes.line(name, part.x, part.value, kind=kinds, **look)
         for kind, same in part.groupby("kind"):
             points = map(Point, same.x, same.value, same.stderr)
             layers += axes.points(f"{name}, {kind}", points, marker=MARKERS[kind], color=color)
@@ -69,7 +82,7 @@ def _heat_map(rows: pd.DataFrame, options: list[Option], ticks: list[list[str]])
     rows = highest_order(rows)
     name = f"Root of order {rows.order.max()}" if "order" in rows and len(rows) else "Threshold"
     x, y = (dimension(option.name, option.label) for option in options)
-    threshold = dimension("threshold", name, _unit(rows))
+    threshold = dimension("threshold", name, unit_of(rows))
     xs, ys = map(_distinct, ticks)
     cells = pd.DataFrame(
         {x.name: np.repeat(xs, len(ys)), y.name: np.tile(ys, len(xs))}, dtype=object
@@ -91,10 +104,19 @@ def _heat_map(rows: pd.DataFrame, options: list[Option], ticks: list[list[str]])
         logz=True,
         xlabel=x.label,
         ylabel=y.label,
+        xrotation=90 if len(xs) <= _MOST_NAMES and len(xs) * max(map(len, xs)) > 24 else 0,
         show_legend=False,
         hover_tooltips=f"@{READING}",
     )
     return hv.Overlay([heat_map])
+
+
+def label_every_cell(plot: Plot) -> None:
+    """Have a map on a page label all rows and columns: a name cannot be guessed from the next."""
+    for axis, cells in ((plot.xaxis, plot.x_range.factors), (plot.yaxis, plot.y_range.factors)):
+        if len(cells) <= _MOST_NAMES:
+            axis.major_label_policy = AllLabels()
+            axis.major_label_text_font_size = "10px" if len(cells) > _MOST_TICKS else "12px"
 
 
 def _distinct(ticks: list[str]) -> list[str]:

@@ -1,9 +1,11 @@
 """The controls of one axis of a scan."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 
-from percolab import Model, Scan
-from percolab.options import Choice, Flag, Options, Real, Whole
+import panel as pn
+
+from percolab import InputError, MarkovTree, Model, Scan
+from percolab.options import Choice, Flag, Option, Options, Real, Whole, WholeList
 from percolab_dashboard.controls.fields import Line
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.link import Link
@@ -11,32 +13,46 @@ from percolab_dashboard.link import Link
 NONE = "none"
 MAX_COUNT = 2500
 _SPACINGS = {"linear": "", "logarithmic": ":log"}
+_RANGE = ("start", "end", "count")
+
+
+class _Count(Whole):
+    """A whole number that gets a box and no slider."""
+
+    __slots__ = ()
 
 
 class _Axis(Options):
-    spacing = Choice(("list", *_SPACINGS), doc="How the values are chosen")
-    listed = Line("", label="Values", doc="A list, such as 2,5,11")
-    start = Line("", label="From", doc="The first value")
-    end = Line("", label="To", doc="The last value")
-    count = Whole(8, (1, MAX_COUNT), log=True, label="Points", doc="How many values")
+    spacing = Choice(("list", *_SPACINGS), doc="")
+    listed = Line("", label="Values", doc="")
+    start = Line("", label="From", doc="")
+    end = Line("", label="To", doc="")
+    count = _Count(8, (1, MAX_COUNT), label="Points", doc="")
 
 
 class AxisForm:
-    """When the option changes, the values start from a range that suits it."""
+    """Each option of each model keeps its values, which start from a range that suits it."""
 
     def __init__(
         self, prefix: str, names: list[str], link: Link, changed: Callable[[], None]
     ) -> None:
         self._optional = prefix == "y"
         label = "Also vary" if self._optional else "Vary"
-        doc = (
-            "A second option makes a heat map" if self._optional else "The option along the x axis"
-        )
+        doc = "A second option makes a heat map" if self._optional else ""
         choice = Choice([NONE, *names], label=label, doc=doc, precedence=-1)
         state = type("Axis", (_Axis,), {"varied": choice})()
         self.form = Form(state, link, changed, f"{prefix}_")
-        self.view, self.address = self.form.view, self.form.address
-        self._name = state.varied if state.listed or state.start else None
+        self.address = self.form.address
+        self._linked = state.varied if state.listed or state.start else None
+        self._subject: tuple[str, str] | None = None  # the model and the option
+        self._left: dict[tuple[str, str], dict[str, object]] = {}
+
+        boxes = [self.form.view_of(name) for name in _RANGE]
+        for box in boxes:
+            box.param.update(margin=(0, 3), min_width=0, width=None)
+        self._range = pn.Row(*boxes, sizing_mode="stretch_width", margin=(10, 9, 4, 9))
+        fields = [self.form.view_of(name) for name in ("varied", "spacing", "listed")]
+        self.view = pn.Column(*fields, self._range, sizing_mode="stretch_width")
 
     @property
     def refused(self) -> bool:
@@ -48,46 +64,75 @@ class AxisForm:
         offered = {"nothing": NONE} if self._optional else {}
         offered |= {model.option(name).label: name for name in names}
         name, state = self.form.offer("varied", offered), self.form.state
-        if name not in (self._name, NONE):
-            self.form.set(varied=name, **_suggestion(model, name))
-        self._name = name
-        if (
-            state.spacing != "list"
-            and not (state.start and state.end)
-            and (listed := state.listed.replace(",", " ").split())
-        ):
-            self.form.set(start=listed[0], end=listed[-1])
-        hidden = ["start", "end", "count"] if state.spacing == "list" else ["listed"]
-        self.form.arrange(
-            ["spacing", "listed", "start", "end", "count"] if name == NONE else hidden
-        )
+        if (model.key, name) != self._subject:
+            self._turn_to(model, name)
         if name == NONE:
+            self._show()
             return {}
-        if state.spacing == "list":
+        option = model.option(name)
+        numeric = isinstance(option, Real) and not isinstance(model, MarkovTree)
+        if state.spacing == "list" or not isinstance(option, Real):
+            self._show("listed", *(["spacing"] if numeric else []))
             return {name: state.listed}
+        self._show("spacing", *_RANGE)
+        if not (state.start or state.end) and (listed := state.listed.replace(",", " ").split()):
+            self.form.set(start=listed[0], end=listed[-1])
+        if not (state.start.strip() and state.end.strip()) or ":" in state.start + state.end:
+            raise InputError(f"{option.label} needs one number under From and one under To")
+        ends = option.parse(state.start), option.parse(state.end)
+        if state.spacing == "logarithmic" and 0 in ends:
+            raise InputError(
+                "logarithmic spacing cannot reach 0; change From or To, or the spacing"
+            )
         return {name: f"{state.start}:{state.end}:{state.count}{_SPACINGS[state.spacing]}"}
 
-    def set(self, name: str = NONE, values: str = "") -> None:
-        self._name = name
-        self.form.set(varied=name, spacing="list", listed=values, start="", end="")
+    def set(self, model: Model, name: str = NONE, values: Iterable[object] = ()) -> None:
+        self._turn_to(model, name)
+        listed = "" if name == NONE else _listed(model.option(name), values)
+        self.form.set(varied=name, spacing="list", listed=listed, start="", end="")
+
+    def _turn_to(self, model: Model, name: str) -> None:
+        if self._subject:
+            values = self.form.state.values()
+            self._left[self._subject] = {key: values[key] for key in _Axis.options()}
+        linked, self._linked, self._subject = self._linked, None, (model.key, name)
+        if name not in (linked, NONE):
+            values = self._left.get(self._subject) or _suggestion(model, name)
+            self.form.set(varied=name, **values)
+
+    def _show(self, *names: str) -> None:
+        self.form.arrange(hide=_Axis.options().keys() - names)
+        for name in ("spacing", "listed"):
+            self.form.view_of(name).visible = name in names
+        self._range.visible = "start" in names
+
+
+def _listed(option: Option, values: Iterable[object]) -> str:
+    texts = map(option.to_text, values)
+    return ",".join(t.replace(",", "/") if isinstance(option, WholeList) else t for t in texts)
 
 
 def _suggestion(model: Model, name: str) -> dict[str, object]:
     option = model.option(name)
     if isinstance(option, Choice):
-        return {"spacing": "list", "listed": ",".join(option.choices)}
-    if isinstance(option, Flag):
-        return {"spacing": "list", "listed": "false,true"}
-    if name == "cutoff":
-        return {
-            "spacing": "list",
-            "listed": ",".join(f"{s.distance:g}" for s in model.neighbour_shells()[:4]),
-        }
-    if not isinstance(option, Real):
-        return {"spacing": "list", "listed": option.to_text(getattr(model, name))}
+        listed = ",".join(option.choices)
+    elif isinstance(option, Flag):
+        listed = "no,yes"
+    elif name == "cutoff":
+        listed = ",".join(f"{shell.distance:g}" for shell in model.neighbour_shells()[:4])
+    elif isinstance(model, MarkovTree):  # it needs as many degrees as its transitions have rows
+        listed = _listed(option, [(*model.degrees[:-1], last) for last in range(3, 9)])
+    elif isinstance(option, Real):
+        return _suggested_range(option)
+    else:
+        listed = option.to_text(getattr(model, name))
+    return {"spacing": "list", "listed": listed, "start": "", "end": ""}
+
+
+def _suggested_range(option: Real) -> dict[str, object]:
     low, high = option.bounds
     if type(option) is Real and not option.log:
-        high = low + 0.8 * min(high - low, 1)
+        high = round(low + 0.8 * min(high - low, 1), 2)
         spacing, count = "linear", 5
     else:
         high = min(high, 100 if option.log else 8)

@@ -7,21 +7,27 @@ import panel_material_ui as pmui
 from percolab import InputError, Scan, available_models, with_error
 from percolab.options import QUANTITIES, Choice, Layers, Options, Real, Settings, Whole
 from percolab_dashboard import text
-from percolab_dashboard.controls.download import download_button
 from percolab_dashboard.controls.forms import Form, ModelForm
 from percolab_dashboard.controls.upload import Upload
 from percolab_dashboard.jobs import SECONDS
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pages.scan.axis import MAX_COUNT, AxisForm
+from percolab_dashboard.pages.scan.keeper import MAX_FILE, Keeper
 from percolab_dashboard.pages.scan.run import ScanRun
-from percolab_dashboard.plots.scans import highest_order, scan_figure, short
+from percolab_dashboard.plots.scans import (
+    highest_order,
+    label_every_cell,
+    scan_figure,
+    short,
+    unit_of,
+)
 from percolab_dashboard.text import Text
 
-_MAX_UPLOAD = 20_000_000
 _TABLE_ROWS = 200
 _KEPT_RUNS = 12
 _LABELS = dict(zip(("roots", "estimate", "simulation"), QUANTITIES, strict=True))
+_AWAITED = "The download starts when the scan ends. Click again for the points so far."
 _SMALL = {"variant": "outlined", "size": "small", "margin": (2, 4, 2, 10)}
 
 
@@ -50,7 +56,7 @@ class ScanPage(Page):
         names = sorted({name for model in available_models().values() for name in model.options()})
         self.axes = [AxisForm(prefix, names, link, self.changed) for prefix in "xy"]
         self.layers = Form(Layers(orders=(1, 2)), link, self.changed)
-        self.sampling = Form(_Sampling(), link, self.changed)
+        self.sampling = Form(_Sampling(), link, self.changed, rarer=("rtol", "seed"))
         self.controls += [self.system, self.layers, self.sampling]
         # What is scanned comes before the model's many options.
         self.system.view.insert(
@@ -64,20 +70,20 @@ class ScanPage(Page):
 
         self._toggle = pmui.Button(label="Stop", width=100, **_SMALL)
         self._toggle.on_click(self._pause)
-        download = download_button("Download scan", "scan.csv", self._csv)
-        download.margin = _SMALL["margin"]
-        upload = Upload("Load a scan", _MAX_UPLOAD, self._load, self._refuse).view
+        self._keeper = Keeper(self.changed, self.notify)
+        upload = Upload("Load a scan", MAX_FILE, self._load, self._refuse).view
         upload.param.update(sizing_mode=None, width=150, margin=_SMALL["margin"])
         self._curves, self._map = (
             self.chart("Scan", 420, grow=True),
             self.chart("Scan map", 400, grow=True),
         )
+        self._map.on_layout.append(label_every_cell)
         self._table, self._recipe = Text(), Text()
         plots = [self._curves.view, self._map.view]
         return [
             pn.Row(
                 self._toggle,
-                download,
+                self._keeper.view,
                 upload,
                 sizing_mode="stretch_width",
                 styles={"flex-wrap": "wrap"},
@@ -91,6 +97,7 @@ class ScanPage(Page):
             asked = self._asked_scan()
         except InputError as error:
             if self._run is None:
+                self._keeper.serve_download(valid=False)
                 raise
             self.messages.append(f"{error}. The scan before goes on")
             asked, self.stale = self._run.scan, True
@@ -98,8 +105,11 @@ class ScanPage(Page):
         if not run.paused and not run.finished:
             self.jobs.want("scan", run, run.work, shared=False)
         # The scan goes on meanwhile. In this order, nothing lags behind the word "finished".
-        self.answer.write(text.paragraph(run.summary(), "lead"))
+        summary = text.paragraph(run.summary(), "lead")
         self._toggle.param.update(label="Continue" if run.paused else "Stop", disabled=run.finished)
+        self._keeper.follow(run)
+        self._keeper.serve_download(valid=not (self.stale or self.has_refused_input()))
+        self.answer.write(summary, text.paragraph(_AWAITED if self._keeper.awaited else ""))
         rows = run.scan.to_frame()
         self._plot(run.scan, rows)
         self._table.write(*_table(run.scan, rows))
@@ -118,13 +128,21 @@ class ScanPage(Page):
     def has_refused_input(self) -> bool:
         return super().has_refused_input() or any(axis.refused for axis in self.axes)
 
+    def lacks_points(self) -> bool:
+        return bool(self._run and not self._run.paused and self._run.scan.counts.waiting)
+
     def status(self) -> str:
         return self._run.status() if self._run else ""
 
+    def leave(self) -> None:
+        super().leave()
+        self._keeper.flush()
+
     def _open(self, run: ScanRun) -> ScanRun:
-        self._runs.pop(run.scan.identity, None)
-        self._runs = dict([*self._runs.items(), (run.scan.identity, run)][-_KEPT_RUNS:])
-        self._run = run
+        if run is not self._run:
+            self._runs.pop(run.scan.identity, None)
+            others = [(key, other) for key, other in self._runs.items() if not other.is_empty]
+            self._runs, self._run = dict([*others[-_KEPT_RUNS:], (run.scan.identity, run)]), run
         return run
 
     def _asked_scan(self) -> Scan:
@@ -152,24 +170,34 @@ class ScanPage(Page):
             self._run.paused = not self._run.paused
         self.changed()
 
-    def _csv(self) -> bytes:
-        return self._run.scan.to_csv() if self._run else b""
-
     def _load(self, name: str, data: bytes) -> None:
-        scan = _within_limit(Scan.read(data, max_bytes=_MAX_UPLOAD))
+        scan = _within_limit(Scan.read(data, max_bytes=MAX_FILE))
         self.system.set(scan.model)
         self.request.set(quantity=scan.quantity)
         self.sampling.set(rtol=scan.rtol, seed=scan.seed)
         if scan.orders:
             self.layers.set(orders=scan.orders, mode=scan.mode)
-        self.axes[1].set()
+        self.axes[1].set(scan.model)
         for axis, (varied, values) in zip(self.axes, scan.axes.items(), strict=False):
-            axis.set(varied, ",".join(map(scan.model.option(varied).to_text, values)))
-        self._open(ScanRun(scan, paused=True))
+            axis.set(scan.model, varied, values)
+        run = self._runs.get(scan.identity) or ScanRun(_without_points(scan), paused=True)
+        try:
+            run.scan.merge(scan)
+        except InputError:  # it can be looked at, and "Continue" says why it cannot go on
+            run = ScanRun(scan, paused=True)
+            run.can_merge = False
+        self._open(run)
         self.notify()
 
     def _refuse(self, message: str) -> None:
         self.notify(f"the file is not loaded: {message}")
+
+
+def _without_points(scan: Scan) -> Scan:
+    """The same scan, with this page's time for each point."""
+    layers = {"orders": scan.orders, "mode": scan.mode} if scan.orders else {}
+    sampling = {"rtol": scan.rtol, "seed": scan.seed, "max_seconds": SECONDS}
+    return Scan(scan.model, scan.axes, scan.quantity, **layers, **sampling)
 
 
 def _within_limit(scan: Scan) -> Scan:
@@ -184,10 +212,11 @@ def _table(scan: Scan, rows: pd.DataFrame) -> list[str]:
     lines = []
     for row in rows.head(_TABLE_ROWS).astype(object).where(rows.notna(), None).to_dict("records"):
         place = [*(short(row[name]) for name in scan.axes), str(row.get("order") or "")]
-        value = with_error(row["value"], row["stderr"])
+        value = "" if row["error"] else with_error(row["value"], row["stderr"])
         kind = text.kind_badge(row["kind"]) if row["kind"] else ""
         lines.append([*place, value, kind, text.wrapping(row["error"] or row["note"] or "")])
-    headings = [*(scan.model.option(name).label for name in scan.axes), "k", "Value", "Kind", ""]
+    labels = (scan.model.option(name).label for name in scan.axes)
+    headings = [*labels, "k", f"Threshold {unit_of(rows)}", "Kind", ""]
     parts: list[str] = [text.table(headings, lines, "scan")]
     if len(rows) > _TABLE_ROWS:
         more = f"The first {_TABLE_ROWS} of {len(rows):,} rows; the download has all."

@@ -11,7 +11,13 @@ from percolab import Scan
 class ScanRun:
     def __init__(self, scan: Scan, paused: bool = False) -> None:
         self.scan, self.paused = scan, paused
+        self.copies: list[str] = []  # the browser's files whose points the scan holds, by name
+        self.can_merge = True  # unless its file was computed with another default cut-off
         self._pace: dict[bool, list[float]] = {True: [], False: []}  # seconds a point, rough or not
+
+    @property
+    def is_empty(self) -> bool:
+        return self.scan.counts.waiting == len(self.scan)
 
     @property
     def finished(self) -> bool:
