@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from playwright.sync_api import expect
 
-from percolab import Lattice, Scan, available_models, read_scan
+from percolab import Lattice, Scan, Sticks, available_models, read_scan
 from percolab.cli import main
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Visit
@@ -42,24 +42,20 @@ def test_the_recipes_reproduce_the_download(tab, tmp_path, monkeypatch):
 
 
 def test_stop_save_load_and_continue_a_map(tab, new_tab):
-    tab.open(
-        "page=scan&model=sticks&orders=2&rtol=0.002&x_varied=length_spread&y_varied=nematic_order"
-    )
-    expect(tab.page.get_by_text("s left")).to_be_visible()
-    assert any(read_scan(download(tab)).converged.any() for _ in range(600))  # sooner than a redraw
+    tab.open("page=scan&model=sticks&orders=2&rtol=1e-5&x_varied=length_spread")  # for minutes
+    expect(tab.page.get_by_text("Refining")).to_be_visible()
+    assert read_scan(download(tab)).note.tolist() == ["rough"] * 5
     tab.press("Stop")
     expect(tab.page.locator("p.lead")).to_contain_text("stopped")
-    part = download(tab)
-    done = read_scan(part).query("converged")
-    assert 0 < len(done) < len(read_scan(part)) == 25
 
+    vary = {"length_spread": "0:0.8:3", "nematic_order": "0:0.8:3"}
+    lines = Scan(Sticks(), vary, orders=2, rtol=0.03).run().to_csv().splitlines(keepends=True)
+    done = read_scan(part := b"".join(lines[:5]))
     other = new_tab().open("page=scan&model=tree")
     other.upload("notes.csv", b"a,b\n1,2")
     expect(other.alerts).to_contain_text("not a percolab scan")
     other.upload("scan.csv", part)
-    expect(other.page.locator("p.lead")).to_contain_text(
-        f"{len(done)} of 25 points at full precision: stopped"
-    )
+    expect(other.page.locator("p.lead")).to_contain_text("4 of 9 points at full precision: stopped")
     other.press("Continue")
     expect(other.page.locator("p.lead")).to_contain_text("finished")
     whole = read_scan(download(other))

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable
 
 import panel as pn
 
-from percolab import InputError, MarkovTree, Model, Scan
+from percolab import InputError, Model, Scan
 from percolab.options import Choice, Flag, Option, Options, Real, Whole, WholeList
 from percolab_dashboard.controls.fields import Line
 from percolab_dashboard.controls.forms import Form
@@ -13,6 +13,7 @@ from percolab_dashboard.link import Link
 NONE = "none"
 MAX_COUNT = 2500
 _SPACINGS = {"linear": "", "logarithmic": ":log"}
+_MOST_DEGREES = 12  # that are written out for each point
 _RANGE = ("start", "end", "count")
 
 
@@ -70,7 +71,7 @@ class AxisForm:
             self._show()
             return {}
         option = model.option(name)
-        numeric = isinstance(option, Real) and not isinstance(model, MarkovTree)
+        numeric = isinstance(option, Real) and not _has_several_degrees(model, name)
         if state.spacing == "list" or not isinstance(option, Real):
             self._show("listed", *(["spacing"] if numeric else []))
             return {name: state.listed}
@@ -107,6 +108,12 @@ class AxisForm:
         self._range.visible = "start" in names
 
 
+def _has_several_degrees(model: Model, name: str) -> bool:
+    return (
+        isinstance(model.option(name), WholeList) and 1 < len(getattr(model, name)) <= _MOST_DEGREES
+    )
+
+
 def _listed(option: Option, values: Iterable[object]) -> str:
     texts = map(option.to_text, values)
     return ",".join(t.replace(",", "/") if isinstance(option, WholeList) else t for t in texts)
@@ -120,8 +127,8 @@ def _suggestion(model: Model, name: str) -> dict[str, object]:
         listed = "no,yes"
     elif name == "cutoff":
         listed = ",".join(f"{shell.distance:g}" for shell in model.neighbour_shells()[:4])
-    elif isinstance(model, MarkovTree):  # it needs as many degrees as its transitions have rows
-        listed = _listed(option, [(*model.degrees[:-1], last) for last in range(3, 9)])
+    elif _has_several_degrees(model, name):  # a Markov tree needs one for each row of transitions
+        listed = _listed(option, [(*getattr(model, name)[:-1], last) for last in range(3, 9)])
     elif isinstance(option, Real):
         return _suggested_range(option)
     else:
