@@ -5,8 +5,9 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from percolab import Lattice, Rods, Sticks
-from percolab_dashboard.pictures.picture import draw_box
+from percolab import Lattice, Platelets, Rods, Spheres, Sticks, published
+from percolab_dashboard.pictures.picture import Picture, draw_box
+from tests.driving import served
 
 CANVAS = "canvas[role=img]"
 SHOWN = """async (canvas) => {
@@ -25,6 +26,13 @@ globalThis.IntersectionObserver = class extends IntersectionObserver {
 }"""
 
 
+@pytest.fixture(scope="module")
+def unused_server():
+    """It has no samples in store from other tests."""
+    with served() as process:
+        yield process
+
+
 def orange_pixels(canvas):
     red, green, blue = np.array(Image.open(io.BytesIO(canvas.screenshot())).convert("RGB"), int).T
     return np.count_nonzero((red > green + 50) & (green > blue + 30))
@@ -40,7 +48,7 @@ def orange_pixels(canvas):
     ids=["2D", "3D", "lattice"],
 )
 def test_dragging_lights_the_cluster_that_the_library_says_wraps(query, model, count, slider, tab):
-    sample = draw_box(model, count, 0).sample
+    sample = draw_box(model, count, 0, early="page=" not in query).sample
     tab.open(query if "tour" in query else f"{query}&precision=1%25").settle().wait_for_charts()
     canvas, verdict, mouse = tab.page.locator(CANVAS), tab.page.locator(".verdict"), tab.page.mouse
     expect(verdict).to_contain_text("wraps")
@@ -69,6 +77,55 @@ def test_dragging_lights_the_cluster_that_the_library_says_wraps(query, model, c
     canvas.evaluate(SHOWN)
     if sample.positions.shape[1] == 3:
         assert canvas.screenshot() != before
+
+
+@pytest.mark.parametrize(
+    "query",
+    ["page=tour", "page=simulation&precision=1%25", "page=network&network=karate-club"],
+    ids=["tour", "simulation", "network"],
+)
+def test_a_new_sample_keeps_the_sliders_place(query, new_tab, unused_server):
+    tab = new_tab(unused_server.url).open(query).settle()
+    canvas, label = tab.page.locator(CANVAS), tab.page.locator(".density")
+    expect(label).to_contain_text("=")
+    tab.page.locator(".bar [type=range]").fill("252")
+    place, _ = canvas.evaluate(SHOWN)
+    for _ in range(3):
+        canvas.evaluate("canvas => void (canvas.before = String(canvas.shown.roots))")
+        tab.press("New sample")
+        tab.page.wait_for_function(
+            "canvas => canvas.before != String(canvas.shown.roots)", arg=canvas.element_handle()
+        )
+        assert canvas.evaluate(SHOWN)[0] == place
+
+
+def test_only_a_sample_of_the_same_system_stays_while_the_next_is_drawn():
+    model, picture = Lattice(), Picture("", 100, lambda: None)
+    drawn = draw_box(model, 100, 0)
+    picture.show(drawn, model.unit, "square", start=0.2)
+    scene = picture.view.scene
+    picture.show(None, model.unit, "square", start=0.4)
+    assert picture.view.scene is scene
+    assert (picture.drawn, picture.view.start, picture.view.is_waiting) == (drawn, 0.4, True)
+    picture.show(None, model.unit, "honeycomb")
+    assert (picture.drawn, picture.view.start, picture.view.scene) == (None, None, {})
+
+
+@pytest.mark.parametrize(
+    "model",
+    [Spheres(), Spheres(dimension=2), Sticks(), Platelets(), Lattice(name="cubic")],
+    ids=repr,
+)
+def test_the_first_sample_beside_the_curves_wraps_at_the_threshold(model):
+    sample = draw_box(model, 1500, 0, early=True).sample
+    assert sample.clusters(published(model).value).wraps.any()
+
+
+@pytest.mark.parametrize("query", ["page=filler", "page=simulation&model=lattice&precision=1%25"])
+def test_a_picture_with_its_own_slider_opens_lit(query, tab):
+    verdict = tab.open(query).page.locator(".verdict")
+    expect(verdict).to_contain_text("wraps")
+    assert "It percolates" in verdict.inner_text()
 
 
 def test_a_drag_outlasts_the_arrival_of_a_chart(tab):

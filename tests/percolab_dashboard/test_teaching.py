@@ -70,6 +70,26 @@ def test_play_step_and_samples(tab):
     assert tab.download(tab.page.get_by_role("button", name="PNG")).startswith(b"\x89PNG")
 
 
+def test_the_mean_of_one_sample_is_its_count_at_every_density(tab):
+    tab.open("page=grow&density=1.4711&sample=0").settle()
+    readout, counts = tab.page.locator(".readout"), set()
+
+    def check():
+        expect(readout).to_contain_text(re.compile(r"Mean of 1 sample: \d"))
+        count, _, mean = numbers(readout.inner_text())[:3]
+        assert mean == count
+        counts.add(count)
+
+    check()
+    for stop in range(81, 140, 6):
+        tab.page.locator("input[name=density]").fill(str(stop))
+        check()
+    for preset in ("Below", "At threshold", "Above"):
+        tab.press(preset)
+        check()
+    assert len(counts) > 5
+
+
 def test_dragging_2000_particles_needs_no_server(tab, new_tab):
     tab.open("page=grow&depth=16&density=2.6&sample=3").settle()
     tab.page.wait_for_timeout(1000)
@@ -140,8 +160,9 @@ def test_the_opening_takes_a_guess_and_answers_with_many_samples(tab):
     expect(tab.page.locator(".verdict")).to_contain_text("It percolates")
     tab.press("This is my guess")
     tab.wait_for_address("step=0&guess=0.7").settle()
-    guess, value, error = numbers(tab.page.locator(".reading-off:visible").inner_text())
-    assert (guess, value) == (0.7, pytest.approx(0.592746, abs=3 * error))
+    expect(tab.page.locator(".try:visible")).to_contain_text("You guessed 0.7.")
+    value, error = numbers(tab.page.locator(".reading-off:visible").inner_text())
+    assert value == pytest.approx(0.592746, abs=3 * error)
     curves = tab.plotted("many-samples")
     widths = [np.ptp(np.interp([0.1, 0.9], *curves[f"{n} × {n}"].T[::-1])) for n in (8, 32, 128)]
     assert widths[0] > 2 * widths[1] > 4 * widths[2]

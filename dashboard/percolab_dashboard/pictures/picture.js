@@ -29,6 +29,7 @@ class PictureView {
     this.find(".bar").hidden = model.follows_cursor
     this.find("[name=sample]").hidden = !model.is_random
     this.find("[name=guess]").hidden = !model.takes_guess
+    root.classList.toggle("takes-guess", model.takes_guess)
     this.listen()
     this.load()
   }

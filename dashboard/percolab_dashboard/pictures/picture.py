@@ -24,6 +24,7 @@ SCRIPT = source_of(
 
 _BEYOND, _HARD_BEYOND = 1.6, 1.2  # where the slider ends, in thresholds
 _PILOTS, _PILOT_COUNT = 5, 600
+_CANDIDATES, _CANDIDATE_PARTICLES = 8, 60_000  # the most to draw for a first sample
 MOST_DRAWN = 30_000
 
 
@@ -58,8 +59,12 @@ class Drawn:
         return (self.sample.wraps_from or 0.0) if self.sample and self.sample.box else 0.0
 
 
-def draw_box(model: Model, count: int, seed: int) -> Drawn:
-    """Draw a box that reaches well past the threshold, and past the first half-space root."""
+def draw_box(model: Model, count: int, seed: int, early: bool = False) -> Drawn:
+    """Draw a box that reaches well past the threshold, and past the first half-space root.
+
+    A page opens on seed 0, which must show a wrapping cluster. So that is the first of a few boxes
+    that wraps at all or, if it should wrap `early`, at the threshold, the one that wraps soonest.
+    """
     try:
         first_root = model.threshold(1, model.modes[0], rtol=0.05).roots[0].value
         first_root = first_root or min(1.0, model.max_density)
@@ -67,7 +72,12 @@ def draw_box(model: Model, count: int, seed: int) -> Drawn:
         top = 1.0 if model.max_density == 1 else max(_BEYOND * threshold, 2.4 * first_root)
         if getattr(model, "core", 0):  # it is in equilibrium at its maximum density alone
             top = min(_HARD_BEYOND * threshold, model.max_density)
-        return Drawn(model.sample_box(top, count, seed=seed), threshold)
+        boxes = [Drawn(model.sample_box(top, count, seed=seed), threshold)]
+        size = len(boxes[0].sample or ()) + 1
+        candidates = 1 if seed else min(_CANDIDATES, _CANDIDATE_PARTICLES // size)
+        while len(boxes) < candidates and (early or not boxes[-1].lit_from):
+            boxes.append(Drawn(model.sample_box(top, count, seed=2**33 + len(boxes)), threshold))
+        return min(boxes, key=lambda box: box.lit_from or np.inf)
     except InputError as error:
         return Drawn(note=sentence(str(error)))
 
@@ -134,9 +144,9 @@ class Picture:
         def work(stop: threading.Event, **_: object) -> Drawn:
             if beside_curves and seed == 0:
                 stop.wait(HEAD_START)
-            return draw_box(system, count, seed)
+            return draw_box(system, count, seed, early=beside_curves)
 
-        drawn = jobs.want("picture", (system.identity, count, seed), work).result
+        drawn = jobs.want("picture", (system.identity, count, seed, beside_curves), work).result
         self.show(drawn, unit, system.identity, start)
         return self.drawn.threshold if self.drawn else None
 

@@ -18,7 +18,8 @@ from percolab_dashboard.pages.page import Page
 from percolab_dashboard.plots.style import order_style
 from percolab_dashboard.teaching.systems import SYSTEMS, System, as_columns
 
-_CURVE_POINTS, _MEAN_POINTS = 81, 41
+_CURVE_POINTS, _SLIDER_STEPS = 81, 200
+_PRESETS = {"below": 0.7, "at": 1.0, "above": 1.3}  # in thresholds
 _BATCH = 200
 _MOST_PASSED_OVER = 100
 SCRIPT = source_of(
@@ -74,6 +75,16 @@ class Samples:
     def identity(self) -> str:
         return f"{self.model.identity} {self.mode} {self.depth}"
 
+    @property
+    def stops(self) -> list[float]:
+        """The densities of the slider."""
+        return np.linspace(0, self.system.top, _SLIDER_STEPS + 1).tolist()
+
+    @property
+    def presets(self) -> dict[str, float]:
+        system = self.system
+        return {name: min(n * system.threshold, system.top) for name, n in _PRESETS.items()}
+
     def draw(self, number: int) -> Sample:
         return self.model.sample(self.system.top, self.depth, self.mode, seed=number)
 
@@ -97,6 +108,8 @@ class Samples:
             "wall": wall,
             "threshold": system.threshold,
             "top": system.top,
+            "stops": self.stops,
+            "presets": self.presets,
             "symbol": self.model.unit.symbol,
             "label": self.model.unit.label,
             "colors": [order_style(order)[0] for order in range(1, self.depth + 1)],
@@ -106,8 +119,12 @@ class Samples:
         }
 
     def mean(self, stop: threading.Event, **_: object) -> Content:
-        """X_k averaged over the samples, by order and density."""
-        densities, orders = np.linspace(0, self.system.top, _MEAN_POINTS), range(1, self.depth + 1)
+        """X_k averaged over the samples, by order and density.
+
+        A count jumps, so it cannot be interpolated: these are all densities that the page can show.
+        """
+        densities = [*self.stops, *self.presets.values(), min(self.density or 0, self.system.top)]
+        orders = range(1, self.depth + 1)
         numbers = range(self.first, self.last + 1)
         for number in numbers:
             if stop.is_set():
@@ -118,6 +135,7 @@ class Samples:
         return {
             "identity": self.identity,
             "samples": len(numbers),
+            "densities": densities,
             "values": mean.round(4).tolist(),
         }
 
@@ -180,7 +198,7 @@ class GrowPage(Page):
             system, model, mode, depth, self._start.density, number, number or 0, number or 0
         )
         if self._samples is None or self._samples.identity != fresh.identity:
-            self._samples, self._start = fresh, _Start()
+            self._samples, self._start.sample = fresh, None
         return self._samples
 
     def _add_samples(self, message: dict[str, object]) -> None:

@@ -1,15 +1,15 @@
 // The view "Grow a cluster". Only a wish for more samples goes to the server.
 
-const SLIDER_STEPS = 200
 const BATCH = 200
+const STOPS_PER_DOT = 5
 const FRAME_MILLISECONDS = 700
 
 const LAYOUT = `
   <div class="bar">
     <button name="play">Play</button><button name="step">Step</button>
     <button name="sample">New sample</button><button name="many">Add ${BATCH} samples</button>
-    <label><span class="density"></span><input type="range" name="density" min="0" max="${SLIDER_STEPS}"></label>
-    <button name="below">Below</button><button name="at">At threshold</button><button name="above">Above</button>
+    <label><span class="density"></span><input type="range" name="density"></label>
+    <div class="bar"><button name="below">Below</button><button name="at">At threshold</button><button name="above">Above</button></div>
   </div>
   <div class="panels">
     <svg class="picture" viewBox="0 0 ${PICTURE} ${PICTURE}" role="img"></svg>
@@ -62,24 +62,33 @@ class GrowthView {
     return this.model[name].identity === this.setup.identity ? this.model[name] : {values: [], samples: 0}
   }
 
+  // The running mean of X_k at the present density; undefined until the server has sent it.
+  meanOf(order) {
+    const {values, densities = []} = this.current("mean")
+    const distances = densities.map((density) => Math.abs(density - this.view.density))
+    return values[order - 1]?.[distances.indexOf(Math.min(...distances))]
+  }
+
   draw() {
     const {setup, view} = this
     const growth = grow(this.scene, setup.depth, view.density)
     const {svg, shown} = drawPicture(setup, this.scene, growth, view)
     const [curves, mean] = [this.current("curves").values, this.current("mean")]
     const order = Math.max(view.order, 1)
-    const means = mean.values[order - 1]
+    const dots = mean.values[order - 1]?.slice(0, setup.stops.length).filter((_, i) => i % STOPS_PER_DOT === 0)
     this.counts = growth.counts
     this.find(".picture").innerHTML = svg
     this.find(".picture").dataset.shown = shown
     this.find(".counts").innerHTML = drawCounts(setup, growth.counts, curves, view)
-    this.find(".mean").innerHTML = drawMean(setup, means, curves[order - 1], {...view, order})
-    this.find("input").value = (view.density / setup.top) * SLIDER_STEPS
+    this.find(".mean").innerHTML = drawMean(setup, dots, curves[order - 1], {...view, order})
+    const [slider, steps] = [this.find("input"), setup.stops.length - 1]
+    Object.assign(slider, {max: steps, value: (view.density / setup.top) * steps, ariaLabel: setup.label})
     this.find(".density").textContent = `${setup.symbol} = ${view.density.toPrecision(3)}`
-    const at = (values) => (values ? valueAt(values, setup.top, view.density).toFixed(2) : "…")
+    const expected = curves[order - 1] && valueAt(curves[order - 1], setup.top, view.density)
+    const written = (value) => value?.toFixed(2) ?? "…"
     const samples = mean.samples > 1 ? `${mean.samples} samples` : "1 sample"
     this.find(".readout").innerHTML = view.order
-      ? `<b>X<sub>${order}</sub> = ${growth.counts[order]}</b> Mean of ${samples}: ${at(means)}. Expected: ${at(curves[order - 1])}.`
+      ? `<b>X<sub>${order}</sub> = ${growth.counts[order]}</b> Mean of ${samples}: ${written(this.meanOf(order))}. Expected: ${written(expected)}.`
       : "<b>X<sub>0</sub> = 1</b> The origin alone."
   }
 
@@ -121,15 +130,15 @@ class GrowthView {
   }
 
   listen() {
-    const preset = (factor) => () => this.setDensity(factor * this.setup.threshold)
+    const preset = (name) => () => this.setDensity(this.setup.presets[name])
     const actions = {
       play: () => (this.timer ? this.pause() : this.play()),
       step: () => (this.pause(), this.step()),
       sample: () => this.model.send_msg({more: "one"}),
       many: () => this.model.send_msg({more: "many"}),
-      below: preset(0.7),
-      at: preset(1),
-      above: preset(1.3),
+      below: preset("below"),
+      at: preset("at"),
+      above: preset("above"),
       svg: () => download(this.asSvg(), "percolab-growth.svg"),
       png: async () => download(await this.asPng(), "percolab-growth.png"),
       csv: () => download(this.asCsv(), "percolab-growth.csv"),
@@ -139,7 +148,7 @@ class GrowthView {
     }
     const slider = this.find("input")
     safeForTouch(slider)
-    slider.oninput = () => this.setDensity((slider.value / SLIDER_STEPS) * this.setup.top)
+    slider.oninput = () => this.setDensity(this.setup.stops[slider.value])
     slider.onchange = () => this.writeAddress()
     turnable(this.find(".picture"), (right, down) => this.turn(right, down))
   }
@@ -165,10 +174,9 @@ class GrowthView {
 
   asCsv() {
     const {density} = this.view
-    const {values, samples} = this.current("mean")
-    const mean = (order) => (order ? values[order - 1] && valueAt(values[order - 1], this.setup.top, density) : 1)
+    const {samples} = this.current("mean")
     const rows = this.counts.map((count, order) =>
-      [order, density, count, mean(order), samples, `"${location.search.slice(1)}"`, this.setup.version])
+      [order, density, count, order ? this.meanOf(order) : 1, samples, `"${location.search.slice(1)}"`, this.setup.version])
     return new Blob([["order,density,this_sample,running_mean,samples,settings,percolab_version", ...rows].join("\n")], {type: "text/csv"})
   }
 }

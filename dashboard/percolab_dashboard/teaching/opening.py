@@ -30,6 +30,8 @@ _WORDS = (
 _SUGGESTION = (
     "Try it. Drag p upwards. At which p would a huge grid start to percolate? Make your guess."
 )
+_GUESSED = "You guessed {:g}. Compare that with the plot of many samples, or guess again."
+_WAITING = "Once you have guessed, thousands of samples will answer here."
 
 
 class _Guess(Options):
@@ -40,11 +42,11 @@ class Opening:
     def __init__(self, page: Page, link: Link) -> None:
         self._page, self._state = page, _Guess()
         link.fill(self._state)
-        self._picture = Picture("One sample", 370, page.changed, on_guess=self._take)
-        words, self._reading = Text(text.paragraph(_WORDS, "lead")), Text()
-        self._chart = page.chart("Many samples", 320)
+        self._picture = Picture("One sample", 350, page.changed, on_guess=self._take)
+        self._words, self._reading = Text(), Text()
+        self._chart = page.chart("Many samples", 300)
         self.view = pn.Column(
-            words,
+            self._words,
             side_by_side(self._picture.view, [self._chart.view, self._reading]),
             sizing_mode="stretch_width",
         )
@@ -58,12 +60,14 @@ class Opening:
             jobs, _MODEL, _MODEL.unit, _SITES, start=0.3 if guess is None else guess
         )
         self._chart.view.visible = guess is not None
+        task = _SUGGESTION if guess is None else _GUESSED.format(guess)
+        self._words.write(text.paragraph(_WORDS, "lead"), text.paragraph(task, "try"))
         if guess is None:
-            self._reading.write(text.paragraph(_SUGGESTION, "try"))
+            self._reading.write(text.heading("Many samples"), text.paragraph(_WAITING, "note"))
             return
         result = jobs.want("many samples", None, partial(_MODEL.simulate, _SIZES, rtol=1e-3)).result
         self._chart.show(_many_samples_figure, result, guess)
-        self._reading.write(text.paragraph(_reading(result, guess), "lead reading-off"))
+        self._reading.write(text.paragraph(_reading(result), "lead reading-off"))
 
     def _take(self, guess: float) -> None:
         self._state.guess = round(min(max(guess, 0), 1), 3)
@@ -85,11 +89,11 @@ def _many_samples_figure(result: Simulation | None, guess: float) -> hv.Overlay:
     return axes.figure(layers, axes.vertical("your guess", guess, color=PINK, dash="solid"))
 
 
-def _reading(result: Simulation | None, guess: float) -> str:
+def _reading(result: Simulation | None) -> str:
     if not (result and result.value and len(result.boxes) == len(_SIZES)):
-        return f"You guessed {guess:g}. Thousands of samples are being filled…"
+        return "Thousands of samples are being filled…"
     return Markup(
-        "You guessed {:g}. A small grid wraps early or late by luck. The larger the grid, the "
+        "A small grid wraps early or late by luck. The larger the grid, the "
         "steeper the step, and a huge one jumps at the <b>threshold</b>, p = {} {}. The next "
         "steps show how to predict it."
-    ).format(guess, text.number(result, _MODEL.unit), text.kind_badge(result.kind))
+    ).format(text.number(result, _MODEL.unit), text.kind_badge(result.kind))

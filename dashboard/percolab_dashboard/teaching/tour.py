@@ -4,10 +4,13 @@ from functools import partial
 
 import panel as pn
 import panel_material_ui as pmui
+import param
 from markupsafe import Markup
+from panel.custom import JSComponent
 
 from percolab.options import Options, Whole
 from percolab_dashboard import text
+from percolab_dashboard.component import source_of
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page, side_by_side
@@ -16,6 +19,13 @@ from percolab_dashboard.teaching.steps import STEPS
 from percolab_dashboard.text import Text
 
 _CONTROLS = [type("Step", (Options,), {"value": step.control}) for step in STEPS]
+_WHERE_STEPS_SCROLL = "@media (min-width: 1000px) { :host { display: none !important; } }"
+
+
+class ToTop(JSComponent):
+    step = param.Integer()
+
+    _esm = source_of("teaching/to_top.js")
 
 
 class _Place(Options):
@@ -37,15 +47,14 @@ class TourPage(Page):
             {"label": title, "avatar": str(n or "?"), "step": n} for n, title in enumerate(titles)
         ]
         self._list = pmui.MenuList(items=items, sizing_mode="stretch_width", margin=0)
-        self._list.on_click(lambda item: self._go(item["step"]))
+        self._list.on_click(lambda item: self._choose(item["step"]))
         hint = Text(text.paragraph("The ← and → keys also move between steps."), margin=(0, 12))
-        self.controls += [self._list, hint]
+        self.controls += [self._list] if self.visit.touch else [self._list, hint]
 
-        self._back = pmui.Button(label="Back", variant="outlined", margin=(6, 4))
-        self._next = pmui.Button(label="Next", margin=(6, 10, 6, 4))
-        self._back.on_click(lambda _: self.arrow(-1))
-        self._next.on_click(lambda _: self.arrow(1))
-        self.beside_answer.append(pn.Row(self._back, self._next, margin=0))
+        self._turners = top, bottom = self._back_and_next(), self._back_and_next()
+        bottom.param.update(align="end", stylesheets=[_WHERE_STEPS_SCROLL])
+        self.beside_answer.append(top)
+        self._to_top = ToTop(width=0, height=0, margin=0)
 
         self._opening = opening.Opening(self, link)
         self._words, self._formula, self._drawing, self._reading = Text(), Text(), Text(), Text()
@@ -56,12 +65,20 @@ class TourPage(Page):
             [self._chart.view, self._reading],
             shares=(1, 1.15),
         )
-        return [self._opening.view, self._step]
+        return [self._opening.view, self._step, bottom, self._to_top]
+
+    def _back_and_next(self) -> pn.Row:
+        back = pmui.Button(label="Back", variant="outlined", margin=(6, 4, 6, 10))
+        forward = pmui.Button(label="Next", margin=(6, 10, 6, 4))
+        back.on_click(lambda _: self.arrow(-1))
+        forward.on_click(lambda _: self.arrow(1))
+        return pn.Row(back, forward, margin=0)
 
     def draw(self) -> None:
         number = self._place.step
-        self._list.active = number
-        self._back.disabled, self._next.disabled = number == 0, number == len(STEPS)
+        self._list.active = self._to_top.step = number
+        for back, forward in self._turners:
+            back.disabled, forward.disabled = number == 0, number == len(STEPS)
         self._opening.view.visible, self._step.visible = number == 0, number > 0
         title = f"{number}. {STEPS[number - 1].title}" if number else opening.TITLE
         self.answer.write(Markup('<b class="answer">{}</b>').format(title))
@@ -86,14 +103,18 @@ class TourPage(Page):
         self._reading.write(text.paragraph(reading, "lead reading-off"))
 
     def address(self) -> dict[str, str]:
-        own = self._form(Link()) if self._place.step else self._opening
-        return super().address() | {"step": str(self._place.step)} | own.address()
+        own = self._form(Link()).address() if self._place.step else {}
+        return super().address() | {"step": str(self._place.step)} | own | self._opening.address()
 
     def has_refused_input(self) -> bool:
         return bool(self._place.step) and self._form(Link()).refused
 
     def arrow(self, way: int) -> None:
         self._go(min(max(self._place.step + way, 0), len(STEPS)))
+
+    def _choose(self, step: int) -> None:
+        self._go(step)
+        self.visit.close_drawer()
 
     def _go(self, step: int) -> None:
         self._place.step = step
