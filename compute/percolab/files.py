@@ -6,7 +6,7 @@ readers take. `MAX_TABLE_BYTES` is the size of the largest table that they accep
 
 from percolab.readers.lists import Values, read_degrees, read_diameters, read_lengths
 from percolab.readers.measurements import Measurement, Measurements, read_measurements
-from percolab.readers.quantities import to_number
+from percolab.readers.quantities import to_nanometres, to_number
 from percolab.readers.tables import MAX_BYTES as MAX_TABLE_BYTES
 from percolab.readers.text import Source, as_spreadsheet_text, read_text
 
@@ -22,5 +22,6 @@ __all__ = [
     "read_lengths",
     "read_measurements",
     "read_text",
+    "to_nanometres",
     "to_number",
 ]

@@ -22,10 +22,10 @@ from tornado.websocket import WebSocketClosedError
 
 from percolab_dashboard.component import source_of
 
-# For a `pmui.Page`: its usual HTML, with the mend for the browser.
+# For a `pmui.Page`: its usual HTML, with the mends for the browser.
 TEMPLATE = (
     '{% extends "base.html" %}{% block resources %}{{ super() }}{% raw %}'
-    f"<script>{{\n{source_of('mends.js')}}}</script>"
+    f"<script>{{\n{source_of('mends.js', 'controls/paste.js')}}}</script>"
     "{% endraw %}{% endblock %}"
 )
 
@@ -74,6 +74,21 @@ def _is_about_an_open_tab(record: logging.LogRecord) -> bool:
     return not (has_no_session or isinstance(error, WebSocketClosedError))
 
 
+@cache
+def keep_query_at_root() -> None:
+    """Under `panel serve`, lead ``/?page=…`` to the app with its query, which Panel drops."""
+    with suppress(ImportError, AttributeError):
+        handler: Any = import_module("panel.io.server").RootHandler
+        redirect = handler.redirect
+
+        def redirect_with_query(self: Any, url: str, *arguments: Any, **keywords: Any) -> None:
+            if self.request.query and "?" not in url:
+                url += f"?{self.request.query}"
+            redirect(self, url, *arguments, **keywords)
+
+        handler.redirect = redirect_with_query
+
+
 def share_the_port() -> bool:
     """Let each process listen by itself, so that Linux deals the connections out evenly.
 
@@ -97,3 +112,17 @@ def on_empty_file(widget: pmui.FileInput, callback: Callable[[], None]) -> None:
     with suppress(AttributeError):
         flush = widget._flush_buffer
         widget._flush_buffer = lambda: flush() if getattr(widget, "_buffer", True) else callback()
+
+
+def on_failed_upload(widget: pmui.FileInput, callback: Callable[[str], None]) -> None:
+    """Call back with the browser's reason for not sending a file, on which the widget raises."""
+    with suppress(AttributeError):
+        handle = widget._handle_msg
+
+        def handle_errors_too(message: Any) -> None:
+            if isinstance(message, dict) and message.get("status") == "error":
+                callback(str(message.get("error")))
+            else:
+                handle(message)
+
+        widget._handle_msg = handle_errors_too

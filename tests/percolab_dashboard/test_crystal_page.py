@@ -10,7 +10,7 @@ from tests.percolab.scans.test_cutoffs import stored
 def test_a_menu_chooses_among_structures(tab):
     tab.open("page=lattice&orders=1&precision=1%25")
     root = tab.page.locator("table[data-name=roots] tbody tr").first
-    tab.enter("Your crystal", PHASES)
+    tab.enter("Your cell or crystal", PHASES)
     if not HAS_GEMMI:
         expect(tab.page.get_by_text("a CIF file needs the package gemmi")).to_be_visible()
         return
@@ -18,7 +18,7 @@ def test_a_menu_chooses_among_structures(tab):
     tab.choose("Structure", "2: Hot")
     expect(root).to_contain_text("0.125")
     expect(tab.page.get_by_text("read the block 'Hot'")).to_be_visible()
-    tab.enter("Your crystal", FCC)
+    tab.enter("Your cell or crystal", FCC)
     expect(root).to_contain_text("0.08333")
     expect(tab.page.get_by_role("combobox", name="Structure", exact=True)).to_have_count(0)
 

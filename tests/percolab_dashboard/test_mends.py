@@ -13,7 +13,7 @@ from tornado import netutil
 
 from percolab_dashboard import server as serving
 from percolab_dashboard.component import source_of
-from percolab_dashboard.panel_mends import keep_updates_flowing, on_empty_file
+from percolab_dashboard.panel_mends import keep_updates_flowing, on_empty_file, on_failed_upload
 
 
 @pytest.mark.parametrize("part", ["_dispatch_msgs", "_WRITE_MSGS", "_WRITE_BLOCK"])
@@ -31,8 +31,17 @@ def test_an_empty_file_is_reported():
     complain.assert_called_once()
 
 
+def test_a_failed_upload_is_reported():
+    widget, complain = pmui.FileInput(), Mock()
+    on_failed_upload(widget, complain)
+    widget._handle_msg({"status": "initializing"})
+    widget._handle_msg({"status": "error", "error": "too large"})
+    complain.assert_called_once_with("too large")
+
+
 def test_an_upload_with_other_parts_still_takes_files():
     flush, complain = Mock(), Mock()
+    on_failed_upload(SimpleNamespace(), complain)
     on_empty_file(SimpleNamespace(_flush=flush, _buffer=[]), complain)
     on_empty_file(widget := SimpleNamespace(_flush_buffer=flush, _chunks=[b"1"]), complain)
     widget._flush_buffer()

@@ -15,15 +15,15 @@ def first_root(tab):
 
 def test_a_cell_and_a_crystal(tab):
     tab.open("page=lattice&orders=1&precision=1%25")
-    tab.enter("Your cell", "from,to,x,y,z\nA,B,0,0,0\nA,B,1,0,0\nA,B,0,1,0")
+    tab.enter("Your cell or crystal", "from,to,x,y,z\nA,B,0,0,0\nA,B,1,0,0\nA,B,0,1,0")
     expect(tab.page.locator(".headline + p")).to_contain_text("falls into sheets")
     expect(first_root(tab)).to_contain_text("0.3333333")
     expect(tab.page.get_by_role("combobox", name="Lattice", exact=True)).to_have_count(0)
     tab.wait_for_address("cell=0+1+0+0+0;+0+1+1+0+0;")
 
-    tab.enter("Your cell", "")
+    tab.enter("Your cell or crystal", "")
     expect(first_root(tab)).to_contain_text("0.25")
-    tab.enter("Your crystal", ROCK_SALT)
+    tab.enter("Your cell or crystal", ROCK_SALT)
     expect(tab.alerts).to_contain_text("the crystal has Mg, O")
     tab.enter("Species", "O")
     expect(tab.page.locator("table[data-name=shells]")).to_contain_text("5.144")

@@ -8,6 +8,7 @@ from tests.driving import numbers
 def test_aspect_ratio(tab):
     tab.open("page=aspect-ratio&layers=ball&aspect_ratio=2&precision=1%25")
     tab.press("Simulate this aspect ratio")
+    tab.unfold()
     tab.upload("mine.csv", "Run 1\nζ;φ\n1;0,2896\n\n".encode("utf-16"))
     expect(tab.chart("threshold").locator(".bk-Legend")).to_contain_text("your measurements")
     expect(tab.chart("threshold").locator(".bk-Legend")).to_contain_text("simulated here")
@@ -48,6 +49,7 @@ def test_filler(tab):
     expect(tab.page.locator("table[data-name=filler]")).to_contain_text("0.3276831")
     tab.choose("Unit of length", "nm")
     tab.wait_for_address("length=1500&")
+    tab.unfold()
     tab.upload("tubes.csv", "Length (µm)\n0.5\n0.5".encode())
     expect(tab.page.locator("table[data-name=filler]")).to_contain_text("0.9507026")
     tab.press("Single-wall tubes")

@@ -23,7 +23,7 @@ def test_a_pasted_imagej_table_gives_the_threshold_of_its_lengths(tab):
     tab.wait_for_address("lengths=30+25+41")
 
 
-def test_my_filler_asks_for_the_counts_and_the_link_keeps_the_answer(tab, new_tab):
+def test_a_filler_asks_for_the_counts_and_the_link_keeps_the_answer(tab, new_tab):
     tab.open("page=filler")
     tab.enter("Measured lengths", "Length (um),Menge\n0.5,3\n1.5,1")
     expect(tab.alerts).to_contain_text("Column 'Menge' could say how often")
@@ -36,7 +36,7 @@ def test_my_filler_asks_for_the_counts_and_the_link_keeps_the_answer(tab, new_ta
 
 def test_measurements_in_percent_stand_beside_the_prediction(tab):
     tab.open("page=aspect-ratio&order=1&precision=1%25&unit=phi")
-    expect(tab.page.get_by_role("combobox", name="Unit of your measurements")).to_be_visible()
+    tab.unfold()
     tab.upload("mine.csv", (INPUTS / "measurements-vol-percent.csv").read_bytes())
     expect(tab.page.locator(".read")).to_contain_text("thresholds from 'Threshold'")
     series = tab.plotted("threshold")
@@ -59,10 +59,17 @@ def test_the_columns_of_a_network_can_be_chosen(tab):
     tab.choose("Second column of nodes", "3")
     tab.choose("First column of nodes", "2")
     expect(tab.answer).to_have_text("p = 0.4657313")
+    tab.choose("Network", "karate club")
+    expect(tab.page.locator(".headline + p")).to_contain_text("34 nodes")
+    tab.choose("Network", "your file")
+    expect(tab.page.locator(".headline + p")).to_contain_text("contacts.txt")
+    expect(tab.answer).to_have_text("p = 0.4657313")
     tab.upload("unclear.csv", b"alpha,beta,gamma\n1,2,3\n2,3,1\n3,1,1")
     expect(tab.alerts).to_contain_text("choose the two columns")
     tab.choose("First column of nodes", "1: alpha")
-    tab.page.locator("label[aria-label='unclear.csv']").hover()
-    expect(tab.page.get_by_role("tooltip")).to_be_visible()  # over the menu
     tab.choose("Second column of nodes", "2: beta")
     expect(tab.answer).to_have_text("p = 1")
+    tab.page.locator("label[aria-label='unclear.csv']").hover()
+    expect(tab.page.get_by_role("tooltip")).to_be_visible()  # over the menu
+    tab.choose("Network", "karate club")
+    expect(tab.page.locator(".headline + p")).to_contain_text("34 nodes")

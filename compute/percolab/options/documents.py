@@ -8,13 +8,15 @@ import os
 import re
 from typing import Any, ClassVar
 
-from percolab.errors import InputError
+from percolab.errors import InputError, Unclear
 from percolab.options.types import Option, number_text
 from percolab.readers.cells import read_bonds
 from percolab.readers.connections import checked_points, read_points, tabulate
-from percolab.readers.crystals import Crystal, from_atoms, read_crystal
+from percolab.readers.crystals import Crystal, from_atoms, is_crystal, read_crystal
 from percolab.readers.tables import MAX_BYTES
 from percolab.readers.text import read_text
+
+_HOW_TO_CHOOSE = "by its name or number, after the file's name, as in phases.cif@2"
 
 
 class _Rows(tuple[Any, ...]):
@@ -91,6 +93,10 @@ class Bonds(Document):
     allowed = "a file, or rows of from, to and 2 to 8 shifts"
 
     def read(self, text: str) -> tuple[Any, str]:
+        if is_crystal(text):  # some of its rows could pass for bonds
+            raise Unclear(
+                "a CIF or POSCAR file is no table of bonds; give it as the crystal", "crystal"
+            )
         bonds, summary = read_bonds(text)
         return _Rows(bonds), summary
 
@@ -112,13 +118,19 @@ class CrystalFile(Document):
         return _Line(crystal.text), crystal.summary
 
     def load(self, text: str) -> tuple[Any, str]:
-        return self.read(*self._text_and_block(text))
+        try:
+            return self.read(*self._text_and_block(text))
+        except Unclear as question:  # no flag answers it
+            raise InputError(f"{question} {_HOW_TO_CHOOSE}") from None
 
     def check(self, value: Any) -> Any:
         if isinstance(value, _Line) or not isinstance(value, str | os.PathLike):
             return super().check(value)
         text, block = self._text_and_block(value)
-        return _with_notes(read_crystal(text, block)) if text.strip() else self.parse(text)
+        try:
+            return _with_notes(read_crystal(text, block)) if text.strip() else self.parse(text)
+        except Unclear as question:
+            raise Unclear(f"{question} {_HOW_TO_CHOOSE}", "block", question.columns) from None
 
     def from_object(self, value: Any) -> Any:
         return _with_notes(from_atoms(value))

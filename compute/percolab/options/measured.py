@@ -1,6 +1,7 @@
 """Options whose values may come from a user's table."""
 
 from collections.abc import Sequence
+from typing import NoReturn
 
 from percolab.options.types import RealList, WholeList
 from percolab.readers.headings import ColumnName
@@ -33,6 +34,15 @@ class Measured(RealList):
         if self.allow_None and not text.strip():
             return None
         return self.check(self.read(text).values)
+
+    def refuse(self, value: object) -> NoReturn:
+        """Raise an `InputError` that quotes the first unfit number of `value`, if it is a list."""
+        for number in value if isinstance(value, tuple | list) else ():
+            try:
+                self.clean([number])
+            except (ValueError, TypeError, OverflowError):
+                super().refuse(number)
+        super().refuse(value)
 
 
 class MeasuredLengths(Measured):

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from percolab.errors import InputError, counted, quoted
+from percolab.readers.bins import at_middles, holds_bins, with_tight_ranges
 from percolab.readers.columns import Column, Table
 from percolab.readers.headings import (
     ERRORS,
@@ -17,7 +18,7 @@ from percolab.readers.headings import (
     vocabulary,
 )
 from percolab.readers.quantities import LENGTH_UNITS, NANOMETRES, Quantity, to_quantity, unit_named
-from percolab.readers.rows import guess_separator, is_comment
+from percolab.readers.rows import BLANKS, guess_separator, is_comment
 from percolab.readers.summaries import without_summaries
 from percolab.readers.tables import checked_text, split_table
 from percolab.readers.weights import MAX_VALUES, WEIGHTS, find_weights, repeated, weighs_by_size
@@ -83,6 +84,7 @@ class _Subject:
 
 # Beside a length, SEM means the microscope and not the standard error of the mean.
 _DERIVED = ERRORS - {"sem"} | WEIGHTS | vocabulary("/ per ratio log ln unit units cumulative")
+_NOT_BINS = OTHER_QUANTITIES - {"x", "in"} | LABELS - {"class", "group"}
 _LENGTH = _Subject(
     "length",
     vocabulary("length lengths len länge längen laenge lange longueur longitud lunghezza lengte"),
@@ -109,6 +111,8 @@ def read_lengths(
     text: str, column: ColumnName | None = None, weights: ColumnName | None = None
 ) -> Values:
     """Read measured lengths from a list, a table or a histogram.
+
+    A histogram's range, such as ``1-2``, counts as its middle.
 
     Parameters
     ----------
@@ -162,6 +166,8 @@ def _read(
     separator = guess_separator(text)
     if separator == "," and column is None and _one_column(text, subject.noun):
         separator = ";"
+    if separator == BLANKS and subject.units:
+        text = with_tight_ranges(text)
     table = split_table(text, separator, wanted, MAX_VALUES)
     labels = table.labels
     if column is None and _is_one_list(table, subject):
@@ -171,8 +177,15 @@ def _read(
     if len(table.lines) > MAX_VALUES:
         raise InputError(f"there are {len(table.lines):,} values; the limit is {MAX_VALUES:,}")
 
-    chosen = _find_values(table, subject) if column is None else table.find(column)
-    if weights is None:
+    bins = _find_bins(table, subject, column)
+    if bins:
+        table = at_middles(table, bins, subject.noun)
+        chosen = table.columns[bins.place]
+    else:
+        chosen = _find_values(table, subject) if column is None else table.find(column)
+    if weights is None and bins and len(table.columns) == 2 and not table.has_header:
+        counts: Column | None = table.columns[1 - bins.place]
+    elif weights is None:
         counts = find_weights(table, chosen, wanted, ask=column is None)
     else:
         counts = table.find_optional(weights)
@@ -196,6 +209,21 @@ def _read(
     parts = [f"{amount}{source}, {_statistics(values, unit)}", *table.notes]
     parts += table.ignored(chosen, counts)
     return Values(tuple(values), unit, "; ".join(parts), labels)
+
+
+def _find_bins(table: Table, subject: _Subject, column: ColumnName | None) -> Column | None:
+    """Find the column of values if it holds ranges. Any other that is headed so comes first."""
+    if not subject.units:  # the middle of a range is no degree
+        return None
+    if column is None:
+        named = [c for c in table.columns if c.heading.has(subject.words | subject.symbols)]
+        named = [c for c in named if not c.heading.has(_DERIVED)]
+        possible = named or [c for c in table.columns if not c.heading.has(_NOT_BINS)]
+    else:
+        named = possible = [table.find(column)]
+    if any(other.is_numeric for other in named):
+        return None
+    return table.the_one(list(filter(holds_bins, possible)), "column", f"{subject.noun}s")
 
 
 def _find_values(table: Table, subject: _Subject) -> Column:
@@ -246,6 +274,8 @@ def _as_one_column(table: Table) -> Table:
 
 def _in_one_unit(quantities: list[Quantity], table: Table) -> tuple[list[float], str]:
     unit = quantities[0].unit
+    if len(set(table.lines)) == 1 and not any(other.unit for other in quantities[:-1]):
+        return [quantity.value for quantity in quantities], quantities[-1].unit  # 1, 2, 3 µm
     values = []
     for line, quantity in zip(table.lines, quantities, strict=True):
         if quantity.unit == unit:

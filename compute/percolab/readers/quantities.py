@@ -108,6 +108,30 @@ def to_quantity(cell: str) -> Quantity | None:
     return None
 
 
+def to_nanometres(text: str) -> float | None:
+    """Read one length with its unit.
+
+    Parameters
+    ----------
+    text
+        A number and a unit, from Å to inches.
+
+    Returns
+    -------
+    float or None
+        The length in nanometres. None if there is no such unit, or if a comma could part thousands.
+
+    Examples
+    --------
+    >>> to_nanometres("1.5 µm"), to_nanometres("1.5"), to_nanometres("1,500 nm")
+    (1500.0, None, None)
+    """
+    found = to_quantity(text)
+    if not found or found.unit not in NANOMETRES or re.match(r"\s*[1-9]\d*,\d{3}(?![\d.,])", text):
+        return None
+    return found.value * NANOMETRES[found.unit]
+
+
 def _with_error(before: str, after: str) -> Quantity | None:
     value, error = to_quantity(before), to_quantity(after)
     if not before.strip():  # a column of errors, each with its sign

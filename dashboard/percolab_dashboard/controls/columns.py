@@ -61,9 +61,13 @@ class ColumnChoice:
     def hidden(self) -> list[str]:
         return [] if self._shown else list(self._options)
 
+    def hide(self) -> None:
+        """The choice stays, for when its table is shown again."""
+        self._shown = False
+
     def forget(self) -> None:
         self._form.state.param.update(dict.fromkeys(self._options, AUTOMATIC))
-        self._shown = False
+        self.hide()
 
     def offer(self, headings: Sequence[str], asked: bool = False) -> None:
         self._shown = asked or len(headings) > self._needed or any(self.chosen)

@@ -6,7 +6,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from percolab import InputError, Unclear
+from percolab import InputError
 from percolab.files import MAX_TABLE_BYTES, read_text
 from percolab.options import Measured, Options
 from percolab_dashboard.controls.columns import (
@@ -18,15 +18,18 @@ from percolab_dashboard.controls.columns import (
 from percolab_dashboard.controls.fields import Entry, Menu, select
 from percolab_dashboard.controls.upload import Upload
 
-_OWN_TABLE, _NO_BLOCK = "your table", "choose one"
+_OWN_TABLE = "your table"
 
 
 class TextBox(Entry):
-    """A box to paste into, and a button that fills it from a file."""
+    """A box to paste into, a button that fills it from a file, and one that empties it."""
 
     def _build(self) -> pn.viewable.Viewable:
         upload = Upload("Load a file", MAX_TABLE_BYTES, self._load, self._complain)
-        return pn.Column(super()._build(), upload.view, sizing_mode="stretch_width")
+        clear = pmui.Button(label="Clear", variant="text", size="small", margin=(4, 12, 4, 0))
+        clear.on_click(lambda _: self._fill(""))
+        buttons = pn.Row(upload.view, clear, sizing_mode="stretch_width")
+        return pn.Column(super()._build(), buttons, sizing_mode="stretch_width")
 
     def _new_box(self, **options: Any) -> pmui.TextAreaInput:
         return pmui.TextAreaInput(rows=2, max_length=MAX_TABLE_BYTES, **options)
@@ -35,7 +38,12 @@ class TextBox(Entry):
         return value if isinstance(value, str) else self.option.to_text(value).replace(",", " ")
 
     def _load(self, name: str, data: bytes) -> None:
-        self._box.value = read_text(data, MAX_TABLE_BYTES)
+        self._fill(read_text(data, MAX_TABLE_BYTES))
+
+    def _fill(self, text: str) -> None:
+        if text == self._box.value:  # entered again, it ends the refusal of another file
+            self._enter(text)
+        self._box.value = text
 
 
 class _ListColumns(Options):
@@ -81,49 +89,18 @@ class MeasuredList(TextBox):
 
 
 class DocumentBox(TextBox):
-    """A cell or a crystal. The help line says what was read.
-
-    A file with several structures gets a menu of them.
-    """
+    """A small file, such as a table of g(r). The help line says what was read."""
 
     _summary = ""
-    _asked = ""  # the text that the menu belongs to
-
-    def _build(self) -> pn.viewable.Viewable:
-        self._blocks = select("Structure", {_NO_BLOCK: ""}, "", "The file holds several")
-        self._blocks.visible = False
-        self._blocks.param.watch(self._choose_block, "value")
-        return pn.Column(super()._build(), self._blocks, sizing_mode="stretch_width")
-
-    def _display(self, value: Any) -> None:
-        super()._display(value)
-        self._blocks.visible, self._asked = False, ""
-
-    def _choose_block(self, _: object) -> None:
-        if self._asked:
-            self._enter(self._box.value)
 
     def _read(self, text: str) -> tuple[Any, str]:
-        if text == self._asked and self._blocks.value:
-            return self.option.read(text, self._blocks.value)
-        try:
-            return self.option.read(text)
-        except Unclear as question:
-            if question.keyword != "block":
-                raise
-            names = {f"{n}: {name[:60]}": str(n) for n, name in enumerate(question.columns, 1)}
-            self._asked = ""  # so that the menu's change is not taken for a choice
-            self._blocks.param.update(options={_NO_BLOCK: ""} | names, value="", visible=True)
-            self._asked = text
-            raise InputError(f"the file holds {len(names)} structures; choose one below") from None
+        return self.option.read(text)
 
     def _as_text(self, value: Any) -> str:
         text = self.option.to_text(value)
         return text if isinstance(value, str) else text.replace("; ", "\n") + "\n"
 
     def _parse(self, text: str) -> Any:
-        if text != self._asked:
-            self._blocks.visible, self._asked = False, ""
         value, summary = self._read(text) if text.strip() else (self.option.default, "")
         self._summary = summary and f"Read {summary}."
         return value

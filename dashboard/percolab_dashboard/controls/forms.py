@@ -8,6 +8,7 @@ import panel_material_ui as pmui
 
 from percolab import Model, available_models
 from percolab.options import Choice, Document, Flag, Layers, Measured, Options, Real, Whole
+from percolab_dashboard.controls.crystals import LATTICE_FILES, Cutoff, LatticeFile, Species
 from percolab_dashboard.controls.documents import (
     ChoiceOrDocument,
     DocumentBox,
@@ -28,15 +29,18 @@ _MODES = set(Layers.param.mode.choices)
 # The options that a first screen does without.
 RARER = frozenset(
     {"core", "tunnelling_distance", "length_spread", "diameter_spread", "nematic_order"}
-    | {"lengths", "diameters", "column", "weights", "directed", "cell", "crystal"}
-    | {"layers", "precision"}
+    | {"lengths", "diameters", "column", "weights", "directed"}
+    | {"cell", "crystal", "species", "cutoff", "layers", "precision"}
 )
+_OF_A_LATTICE = {"species": Species, "cutoff": Cutoff} | dict.fromkeys(LATTICE_FILES, LatticeFile)
 
 
 def field_for(state: Options, name: str, changed: Callable[[], None]) -> Field:
     option = state.option(name)
     kind: type[Field] = Entry
-    if isinstance(option, Choice) and set(option.choices) == _MODES:
+    if name in _OF_A_LATTICE and hasattr(state, "neighbour_shells"):
+        kind = _OF_A_LATTICE[name]
+    elif isinstance(option, Choice) and set(option.choices) == _MODES:
         kind = Toggle
     elif isinstance(state, Layers) and name == "orders":
         kind = OrderPicker
@@ -61,6 +65,7 @@ class Form(Generic[S]):
     """A control for each option of `state` that has an effect.
 
     Among a page's `controls`, it gives those of the `rarer` options to the sidebar's fold.
+    `kinds` has the controls that do not follow from their option's type.
     """
 
     def __init__(
@@ -70,8 +75,9 @@ class Form(Generic[S]):
         changed: Callable[[], None],
         prefix: str = "",
         rarer: Collection[str] = RARER,
+        kinds: Mapping[str, type[Field]] | None = None,
     ) -> None:
-        self._defaults, self._rarer = state.values(), rarer
+        self._defaults, self._rarer, self._kinds = state.values(), rarer, kinds or {}
         link.fill(state, prefix)
         self.state, self._prefix, self._changed = state, prefix, changed
         self._fields: dict[str, Field] = {}
@@ -86,6 +92,11 @@ class Form(Generic[S]):
         names = [name for name in self.state.active_options() if name not in hidden]
         if names != self._shown:
             self._shown = names
+            self._place_fields()
+
+    def fold_only(self, rarer: Collection[str]) -> None:
+        if rarer != self._rarer:
+            self._rarer = rarer
             self._place_fields()
 
     def fold(self) -> pn.Column:
@@ -103,7 +114,7 @@ class Form(Generic[S]):
 
     def offer(self, name: str, options: Mapping[str, V]) -> V:
         """Narrow a menu to these labels and values, and return the value in effect."""
-        menu = self._field(name)
+        menu = self.field(name)
         assert isinstance(menu, Menu)
         return menu.offer(options)
 
@@ -118,7 +129,7 @@ class Form(Generic[S]):
         return any(self._fields[name].refused for name in self._shown)
 
     def view_of(self, name: str) -> pn.viewable.Viewable:
-        return self._field(name).view
+        return self.field(name).view
 
     def shows(self, name: str) -> bool:
         return name in self._shown
@@ -134,13 +145,18 @@ class Form(Generic[S]):
 
     def _place_fields(self) -> None:
         folded = [name for name in self._shown if name in self._rarer and self._folded is not None]
-        self.view[:] = [self._field(name).view for name in self._shown if name not in folded]
+        self.view[:] = self._views(name for name in self._shown if name not in folded)
         if self._folded is not None:
-            self._folded[:] = [self._field(name).view for name in folded]
+            self._folded[:] = self._views(folded)
 
-    def _field(self, name: str) -> Field:
+    def _views(self, names: Iterable[str]) -> list[pn.viewable.Viewable]:
+        return [field.view for field in dict.fromkeys(map(self.field, names))]
+
+    def field(self, name: str) -> Field:
         if name not in self._fields:
-            self._fields[name] = field_for(self.state, name, self._changed)
+            field = self._kinds.get(name, field_for)(self.state, name, self._changed)
+            names = LATTICE_FILES if isinstance(field, LatticeFile) else [name]
+            self._fields |= dict.fromkeys(names, field)
         return self._fields[name]
 
 

@@ -1,12 +1,13 @@
 """A button that takes a file."""
 
+import re
 from collections.abc import Callable
 
 import panel_material_ui as pmui
 from param.parameterized import Event
 
 from percolab import InputError
-from percolab_dashboard.panel_mends import on_empty_file
+from percolab_dashboard.panel_mends import on_empty_file, on_failed_upload
 
 
 class Upload:
@@ -33,13 +34,23 @@ class Upload:
         )
         self.view.param.watch(self._receive, "value", onlychanged=False)
         on_empty_file(self.view, lambda: complain("the file is empty"))
+        on_failed_upload(self.view, self._explain)
+
+    def _explain(self, reason: str) -> None:
+        if large := re.fullmatch(r'File "(.*)" \(.*\) exceeds maximum .*', reason, re.DOTALL):
+            self._complain(self._too_large(large[1]))
+        else:
+            self._complain(f"the browser could not send the file: {reason[:200]}")
+
+    def _too_large(self, name: str) -> str:
+        return f"“{name[:80]}” is larger than the limit of {self._limit / 1e6:g} MB"
 
     def _receive(self, event: Event) -> None:
         if event.new is None:
             return
         try:
             if len(event.new) > self._limit:
-                raise InputError(f"the file holds more than the limit of {self._limit / 1e6:g} MB")
+                raise InputError(self._too_large(self.view.filename or ""))
             self._take(self.view.filename or "", event.new)
         except InputError as error:
             self._complain(str(error))

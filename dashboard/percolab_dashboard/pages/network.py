@@ -13,12 +13,13 @@ from percolab.options import Choice, Options
 from percolab_dashboard import text
 from percolab_dashboard.controls.columns import ColumnChoice, ColumnOption
 from percolab_dashboard.controls.forms import Form
-from percolab_dashboard.controls.upload import Upload
 from percolab_dashboard.jobs import SECONDS, Job
 from percolab_dashboard.link import Link
+from percolab_dashboard.pages.own_file import OwnFile
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pictures.picture import Drawn, Picture
 from percolab_dashboard.plots.networks import PROBABILITY, network_figure
+from percolab_dashboard.strip import Strip
 from percolab_dashboard.text import Text
 
 _MAX_UPLOAD = 50_000_000
@@ -34,6 +35,9 @@ _UPLOADED = "your-file"
 
 class _Source(Options):
     network = Choice((*_EXAMPLES, _UPLOADED), doc="An example from networkx, or your own file")
+
+
+class _Columns(Options):
     first_column = ColumnOption("First column of nodes")
     second_column = ColumnOption("Second column of nodes")
 
@@ -74,23 +78,25 @@ def _draw_network(network: Network, seed: int, **_: object) -> Drawn:
 
 
 class NetworkPage(Page):
-    key, title = "network", "Your network"
+    key, title = "network", "Network"
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
         self.source = Form(_Source(), link, self.changed)
-        self._columns = ColumnChoice(self.source, needed=2)
-        self.source.arrange(hide=self._columns.hidden)
-        upload = Upload("Upload a network", _MAX_UPLOAD, self._take, self.notify).view
-        formats = text.paragraph(
+        self.menus = Form(_Columns(), link, self.changed)
+        self._columns = ColumnChoice(self.menus, needed=2)
+        self.menus.arrange(hide=self._columns.hidden)
+        formats = (
             f"An edge list, CSV, GML, GraphML, Pajek or Matrix Market file, also gzipped, of up to "
             f"{_MAX_UPLOAD / 1e6:g} MB. The command percolab network takes larger ones."
         )
-        self.controls += [self.source, upload, Text(formats, margin=(0, 16))]
+        upload = OwnFile(self, "Upload a network", formats, _MAX_UPLOAD, self._take)
+        self.controls += [self.source, upload, self.menus]
         self._file: tuple[str, bytes] | None = None
         self._read = ""
         self._giant = self.chart("Largest cluster", 385, grow=True)
         self._others = self.chart("Susceptibility", 385, grow=True)
-        self._table = Text()
+        self._table, self._strip = Text(), Strip()
+        self.beside_answer.append(self._strip)
         self._picture = Picture("One sample", 340, self.changed)
         self._charts_row = side_by_side(self._giant.view, self._picture.view, self._others.view)
         return [self._charts_row, self._table]
@@ -103,8 +109,8 @@ class NetworkPage(Page):
         elif found and found.network.columns:
             self._columns.offer(found.network.columns)
         elif found:
-            self._columns.forget()
-        self.source.arrange(hide=self._columns.hidden)
+            self._columns.hide()
+        self.menus.arrange(hide=self._columns.hidden)
 
         bound, molloy_reed = (found.bound, found.molloy_reed) if found else (None, None)
         self._read = f"Read “{name}” as {found.network.summary}" if found else ""
@@ -114,6 +120,7 @@ class NetworkPage(Page):
         curves = found.curves if found else NetworkCurves()
         for chart, curve in ((self._giant, "largest_cluster"), (self._others, "susceptibility")):
             chart.show(network_figure, curve, curves, bound, molloy_reed, subject=name)
+        self._strip.show(curves.peak if found else None, filter(None, [bound]), None, PROBABILITY)
         undrawn = self._show_picture(job)
         results = {
             "Non-backtracking": bound,

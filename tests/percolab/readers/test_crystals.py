@@ -406,3 +406,29 @@ def test_the_named_cutoff_is_the_smallest_that_percolates(seed):
 def test_sheets_name_the_cutoff_that_joins_them():
     graphite = ase.build.graphene(vacuum=1.7)
     assert "the sheets join from a cut-off of 3.4 Å" in Lattice(crystal=graphite).description
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        FCC,
+        PHASES,
+        "data_cut\nloop_\n_symmetry_equiv_pos_site_id\n1 1 0 0\n1 1 0 1\n",
+        "Po\n1\n3 0 0\n0 3 0\n0 0 3\nPo\n1\nDirect\n0 0 0\n",
+        "Po\n1 1 1\n3 0 0\n0 3 0\n0 0 3\n1\nCartesian\n0 0 0\n",
+    ],
+)
+def test_a_crystal_is_never_read_as_a_cell(text, tmp_path, capsys):
+    with pytest.raises(Unclear, match="no table of bonds"):
+        Lattice(cell=text)
+    (path := tmp_path / "cell.txt").write_text(text)
+    assert main(["estimate", "lattice", "--cell", str(path)]) == 2
+    assert "give it as the crystal, with --crystal" in capsys.readouterr().err
+
+
+def test_only_a_file_s_name_takes_a_block(tmp_path, capsys):
+    with pytest.raises(Unclear, match=r"choose one$"):  # as on a page
+        Lattice.option("crystal").parse(PHASES)
+    (path := tmp_path / "two.cif").write_text(PHASES)
+    assert main(["estimate", "lattice", "--crystal", str(path)]) == 2
+    assert capsys.readouterr().err.endswith("as in phases.cif@2\n")

@@ -50,8 +50,7 @@ def read_cif(text: str, choice: str) -> Crystal:
         if all(_same_structure(first, read(block)) for block in blocks[1:]):
             return first.noting(f"read the first of {len(blocks)} blocks, which hold one structure")
     raise Unclear(
-        f"the CIF file holds {len(blocks)} structures ({some(names)}); choose one by its name or "
-        "number, after the file's name, as in phases.cif@2",
+        f"the CIF file holds {len(blocks)} structures ({some(names)}); choose one",
         "block",
         tuple(names),
     )

@@ -16,6 +16,14 @@ def is_poscar(text: str) -> bool:
     return len(lines) == 4 and all(words and is_number(words[0]) for words in lines)
 
 
+def is_surely_poscar(text: str) -> bool:
+    """Tell a POSCAR file from any table of numbers, by its scale and its three vectors."""
+    lines = text.split("\n", 5)
+    widths = [len(list(takewhile(is_number, _words(line)))) for line in lines[1:5]]
+    names_coordinates = re.search(r"(?im)^[ \t]*(direct|cartesian)\b", text)
+    return widths == [1, 3, 3, 3] or (is_poscar(text) and bool(names_coordinates))
+
+
 def read_poscar(text: str) -> Crystal:
     lines = text.split("\n")
 

@@ -18,7 +18,7 @@ _DATA_FILE_BOX = re.compile(r"^[-+.\de \t]+(ylo yhi|bvec)\b", re.MULTILINE)
 _OTHERS = {
     "atom types": "a LAMMPS data file; write a dump instead",
     "cryst1": "a PDB file",
-    "_cell_length_a": "a CIF file, which percolab reads as a lattice with --crystal",
+    "_cell_length_a": "a CIF file, which percolab reads as the crystal of a lattice",
     "<hoomd_xml": "HOOMD's old XML format",
 }
 

@@ -3,13 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import holoviews as hv
 import numpy as np
 from scipy.interpolate import PchipInterpolator
 
-from percolab import Kind, Rods, Threshold, Unit, simulated_rods
+from percolab import Filler, Kind, Rods, Threshold, Unit, simulated_rods
 from percolab_dashboard.plots.elements import Axes, Layers, Point, dimension, in_unit
 from percolab_dashboard.plots.results import threshold_points
 from percolab_dashboard.plots.style import GREY, MARKERS, PINK, RED
@@ -19,6 +19,11 @@ SIMULATED = "our simulation"
 
 _RATIOS = (1, 1.5, 2, 3, 5, 8, 13, 21, 36, 61, 101, 201, 500)
 _LAW_FROM = 11
+
+
+class Densities(NamedTuple):
+    filler_density: float
+    matrix_density: float
 
 
 @dataclass(frozen=True)
@@ -63,15 +68,19 @@ def of_mode(roots: Mapping[tuple[str, float], Threshold], mode: str) -> list[Poi
 
 
 @lru_cache(maxsize=1024)
-def units_at(ratio: float) -> dict[str, Unit]:
-    return Rods(aspect_ratio=ratio).units
+def units_at(ratio: float, densities: Densities | None = None) -> dict[str, Unit]:
+    """Those of the model; with the mass densities, also vol% and wt%."""
+    units = Rods(aspect_ratio=ratio).units
+    if densities is None:
+        return units
+    return units | Filler(diameter=1.0, length=ratio, **densities._asdict()).units
 
 
-def converted(key: str, point: Point) -> Point:
+def converted(key: str, point: Point, densities: Densities | None = None) -> Point:
     """From ρd³; each aspect ratio has its own conversion."""
     assert point.x is not None
     assert point.y is not None
-    unit = units_at(point.x)[key]
+    unit = units_at(point.x, densities)[key]
     return Point(point.x, unit.from_density(point.y), (point.error or 0) * unit.slope(point.y))
 
 
@@ -133,11 +142,12 @@ def overtaking(half_space: list[Point]) -> float | None:
 
 
 def threshold_figure(
-    traces: list[Trace], key: str, chosen: float, above: float | None
+    traces: list[Trace], key: str, densities: Densities, chosen: float, above: float | None
 ) -> hv.Overlay:
-    axes = Axes(RATIO, in_unit("density", units_at(chosen)[key]), log_x=True, log_y=key != "B")
+    unit = units_at(chosen, densities)[key]
+    axes = Axes(RATIO, in_unit("density", unit), log_x=True, log_y=key != "B")
     return axes.figure(
-        *(trace.layers(axes, partial(converted, key)) for trace in traces),
+        *(trace.layers(axes, partial(converted, key, densities=densities)) for trace in traces),
         axes.vertical("half-space passes it", above, color=RED),
         axes.guide("chosen ζ", chosen),
     )
@@ -147,7 +157,7 @@ def deviation_figure(traces: list[Trace], chosen: float, above: float | None) ->
     axes = Axes(RATIO, dimension("deviation", "Deviation in ρ, %"), log_x=True)
     return axes.figure(
         *(t.layers(axes, deviation, legend=False) for t in traces if t.label != SIMULATED),
-        axes.vertical("", above, color=RED),
+        axes.vertical("half-space passes it", above, color=RED, legend=False),
         axes.horizontal("", 0.0, dash="dotted"),
         axes.guide("", chosen),
     )

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from statistics import median
 
 from percolab import Filler, InputError, Rods, Threshold, Unit, with_error
 from percolab.files import Measurement, Measurements, read_measurements
@@ -11,19 +12,22 @@ from percolab_dashboard.controls.columns import ColumnChoice, ColumnOption, Tabl
 from percolab_dashboard.controls.fields import Pasted, like
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.link import Link
+from percolab_dashboard.pages.aspect_ratio.curves import Densities, units_at
 
 _PERCENT = ("vol%", "wt%")
 _TABLE_ROWS = 200
+# Rods percolate at B from 1 to 2.7. Far above that, a bare number was more likely a percentage.
+_IMPLAUSIBLE_CONTACTS = 15
 
 
 class _Entry(Options):
+    data = Pasted(
+        "", label="Your measurements", doc="Rows of aspect ratio, threshold, optional error"
+    )
     data_unit = Choice(
         ("phi", "eta", "rho", "B", *_PERCENT),
         label="Unit of your measurements",
         doc="For numbers that do not name their own",
-    )
-    data = Pasted(
-        "", label="Your measurements", doc="Rows of aspect ratio, threshold, optional error"
     )
     ratio_column = ColumnOption("Column of aspect ratios")
     threshold_column = ColumnOption("Column of thresholds")
@@ -52,9 +56,10 @@ class Point:
 
 class MeasuredRods:
     def __init__(self, link: Link, changed: Callable[[], None]) -> None:
-        self._form = Form(_Entry(), link, changed)
+        self._form = Form(_Entry(), link, changed, rarer=_Entry.options().keys())
         self._reader = TableReader(read_measurements, ColumnChoice(self._form, needed=2))
         self.view, self.address = self._form.view, self._form.address
+        self.fold, self.folded_values = self._form.fold, self._form.folded_values
         self.points: list[Point] = []
         self.summary = ""
 
@@ -62,30 +67,32 @@ class MeasuredRods:
     def refused(self) -> bool:
         return self._form.refused
 
-    def update(self) -> list[str]:
-        """Read the box. Returns what the user should be warned of."""
+    @property
+    def densities(self) -> Densities:
+        return Densities(self._form.state.filler_density, self._form.state.matrix_density)
+
+    def update(self, plots_weights: bool) -> list[str]:
+        """Read the box. Returns what the user should be warned of.
+
+        If the plot is in wt%, the densities stand under its unit and not under the box.
+        """
         key = self._form.offer("data_unit", {u.label: k for k, u in self._units(2.0).items()})
-        self.points, self.summary, warnings, by_weight = [], "", [], key == "wt%"
+        self.points, self.summary, warnings, by_weight = [], "", [], plots_weights or key == "wt%"
         try:
             if found := self._reader.read(self._form.state.data):
                 by_weight |= any(row.unit == "wt%" for row in found.points)
                 self.points = [self._point(row, key) for row in found.points]
-                self.summary, warnings = found.summary, self._doubts(found, key)
+                self.summary = found.summary + self._assumed(found, key)
+                warnings = self._doubts(found, key) or self._doubts_about_size(found, key)
         except InputError as error:
             warnings = [f"your measurements are not shown: {error}"]
-        densities = [] if by_weight else ["filler_density", "matrix_density"]
+        densities = () if by_weight else Densities._fields
+        self._form.fold_only(_Entry.options().keys() - (Densities._fields if plots_weights else ()))
         self._form.arrange(hide=[*self._reader.choice.hidden, *densities])
         return warnings
 
     def _units(self, ratio: float) -> dict[str, Unit]:
-        entry = self._form.state
-        filler = Filler(
-            diameter=1.0,
-            length=ratio,
-            filler_density=entry.filler_density,
-            matrix_density=entry.matrix_density,
-        )
-        return Rods(aspect_ratio=ratio).units | filler.units
+        return units_at(ratio, self.densities)
 
     def _point(self, row: Measurement, chosen: str) -> Point:
         key = row.unit if row.unit in _PERCENT else chosen
@@ -112,6 +119,25 @@ class MeasuredRods:
         return [
             f"your thresholds are read as {units[chosen].symbol}, but their heading suggests "
             f"{units[hint].symbol}: check the unit of your measurements"
+        ]
+
+    def _assumed(self, found: Measurements, chosen: str) -> str:
+        if all(row.unit for row in found.points):
+            return ""
+        return f"; thresholds that name no unit are read as {self._units(2.0)[chosen].symbol}"
+
+    def _doubts_about_size(self, found: Measurements, chosen: str) -> list[str]:
+        bare = [point for row, point in zip(found.points, self.points, strict=True) if not row.unit]
+        if chosen not in ("phi", "eta") or not bare:
+            return []
+        contacts = [units_at(p.aspect_ratio)["B"].from_density(p.density) for p in bare]
+        if median(contacts) < _IMPLAUSIBLE_CONTACTS:
+            return []
+        value = bare[0].value
+        return [
+            f"your thresholds name no unit and are read as fractions, so {value:g} is "
+            f"{100 * value:.4g}%, far above the prediction. If they are in vol% or wt%, choose "
+            "that as the unit of your measurements"
         ]
 
     def comparison(self, predicted: Mapping[float, Threshold]) -> list[str]:

@@ -6,12 +6,13 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
-from percolab import Rods, Spheres, Threshold, published
-from percolab.options import HALF_SPACE, ORIGIN, Options, Whole
+from percolab import Rods, Simulation, Spheres, Threshold, published
+from percolab.options import HALF_SPACE, ORIGIN, Choice, Options, Whole
 from percolab_dashboard import text
 from percolab_dashboard.controls.fields import WIDE
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.shared import Display, chosen_unit
+from percolab_dashboard.jobs import Job
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.aspect_ratio import curves
 from percolab_dashboard.pages.aspect_ratio.curves import Trace
@@ -26,10 +27,17 @@ from percolab_dashboard.text import Text
 _ESTIMATED = (1, 2, 5, 13, 36, 101)
 _LINES_TO = 10_000
 _ROUGH = ((0.01, 10.0),)  # one pass, to 1% or for 10 s a point
+_NOT_HERE = ("core", "length_spread", "nematic_order", "lengths")
 
 
 class _Theory(Options):
     order = Whole(2, (1, 256), log=True, label="Order k", doc="The order of both theory curves")
+
+
+class _Display(Display):
+    unit = Choice(
+        (*Display.param.unit.choices, "vol%", "wt%"), precedence=3, doc=Display.param.unit.doc
+    )
 
 
 class AspectRatioPage(Page):
@@ -37,16 +45,18 @@ class AspectRatioPage(Page):
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
         self.rods = Form(Rods(layers="graph"), link, self.changed)
-        self.rods.arrange(hide=["core", "length_spread", "nematic_order", "lengths"])
+        self.rods.arrange(hide=_NOT_HERE)
+        self._unsaid = _left_out(self.rods.state)
         self.theory = Form(_Theory(), link, self.changed)
-        self.display = Form(Display(unit="B", precision="0.3%"), link, self.changed)
+        self.display: Form[Display] = Form(_Display(unit="B", precision="0.3%"), link, self.changed)
         self.measured = MeasuredRods(link, self.changed)
         button = pmui.Button(
             label="Simulate this aspect ratio", variant="outlined", size="small", **WIDE
         )
         button.on_click(self._simulate)
-        self.controls += [self.rods, self.theory, self.display, button, self.measured]
+        self.controls += [self.rods, self.theory, self.display, self.measured, button]
         self._requested: float | None = None
+        self._simulation: Job[Simulation] | None = None
         self._added: dict[float, Threshold] = {}
         self._chart = self.chart("Threshold", 490, grow=True)
         self._deviation, self._notes = self.chart("Deviation from simulation", 300), Text()
@@ -58,13 +68,17 @@ class AspectRatioPage(Page):
 
     def draw(self) -> None:
         ratio, rtol = self.rods.state.aspect_ratio, self.display.state.rtol
-        model = Rods(aspect_ratio=ratio)
-        unit, key = chosen_unit(self.display, model.units), self.display.state.unit
-        key = key if key in model.units else "rho"
+        if self._unsaid:
+            self.notify(*self.notices, self._unsaid)
+            self._unsaid = ""
+        model, densities = Rods(aspect_ratio=ratio), self.measured.densities
+        units = curves.units_at(ratio, densities)
+        unit, key = chosen_unit(self.display, units), self.display.state.unit
+        key = key if key in units else "rho"
         estimate = self.jobs.estimate(model, rtol).result
         self.answer.write(text.headline(f"Threshold at ζ = {ratio:g}", estimate, unit))
 
-        measurements = self._measurements()
+        measurements = self._measurements(key)
         virial, origin, half_space = self._theory(rtol)
         estimates = self._estimates("estimates", _ESTIMATED)
         if estimate:
@@ -89,7 +103,7 @@ class AspectRatioPage(Page):
             measurements,
         ]
         above = curves.overtaking(half_space.points)
-        self._chart.show(curves.threshold_figure, traces, key, ratio, above)
+        self._chart.show(curves.threshold_figure, traces, key, densities, ratio, above)
         self._deviation.show(curves.deviation_figure, traces, ratio, above)
         self._notes.write(*map(text.paragraph, _notes(above)))
 
@@ -122,18 +136,23 @@ class AspectRatioPage(Page):
         return dict(filled.results) if filled else {}
 
     def _simulate(self, _: object) -> None:
-        self._requested = self.rods.state.aspect_ratio
+        self._requested, self._simulation = self.rods.state.aspect_ratio, None
         self.changed()
 
     def _simulated(self, rtol: float) -> list[Point]:
-        if self._requested is not None:
-            result = self.jobs.simulate(Rods(aspect_ratio=self._requested), rtol).result
-            if result and result.value:
-                self._added[self._requested] = result
+        """A simulation runs to its end, but what it has to say goes with its aspect ratio."""
+        if (ratio := self._requested) is not None:
+            job = self._simulation
+            if job and not job.running and ratio != self.rods.state.aspect_ratio:
+                self._requested = None
+            else:
+                job = self._simulation = self.jobs.simulate(Rods(aspect_ratio=ratio), rtol)
+            if job.result and job.result.value:
+                self._added[ratio] = job.result
         return threshold_points(self._added)
 
-    def _measurements(self) -> Trace:
-        self.messages += self.measured.update()
+    def _measurements(self, key: str) -> Trace:
+        self.messages += self.measured.update(plots_weights=key == "wt%")
         points = self.measured.points
         ratios = sorted({point.aspect_ratio for point in points})
         predicted = {z: found for z in ratios if (found := curves.simulated_threshold(z))}
@@ -142,6 +161,18 @@ class AspectRatioPage(Page):
         self._comparison.write(*self.measured.comparison(predicted))
         shown = [Point(point.aspect_ratio, point.density, point.density_error) for point in points]
         return Trace("your measurements", shown, RED, marker="diamond")
+
+
+def _left_out(rods: Rods) -> str:
+    """Name what a link has set, and this page cannot show."""
+    options = {name: rods.option(name) for name in _NOT_HERE}
+    names = [f"“{o.label}”" for name, o in options.items() if getattr(rods, name) != o.default]
+    if not names:
+        return ""
+    return (
+        f"Left out of the link: {', '.join(names)}. "
+        "This page is for penetrable, isotropic rods of one length."
+    )
 
 
 def _notes(above: float | None) -> list[str]:

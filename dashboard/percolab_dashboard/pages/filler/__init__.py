@@ -1,1 +1,1 @@
-"""The page "My filler"."""
+"""The page "Filler"."""

@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+import panel as pn
 from param.parameterized import Event
 
 from percolab import Filler, Rods, Spheres
-from percolab.files import Values
+from percolab.files import Values, to_nanometres
 from percolab.options import Choice, Options, Real
+from percolab_dashboard.controls import fields
 from percolab_dashboard.controls.columns import counts_column, values_column
 from percolab_dashboard.controls.fields import Pasted, like
 from percolab_dashboard.controls.forms import Form
@@ -65,6 +67,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
 
 _LONG = (1e-5, 1e8)
 _LONG_SIZES = ("length", "width")
+_SIZES = (*_LONG_SIZES, "diameter", "thickness", "tunnelling_distance")
 _IN_FILLER = {"width": "diameter", "diameter_spread": "length_spread"}
 # The browser converts what its boxes show. A value from the server could arrive while the user is
 # typing the next one, and overwrite it.
@@ -91,7 +94,9 @@ class Entry(Options):
     # Spheres have their own, so that a link's or a rod's spread of lengths leaves them equal.
     diameter_spread = like(Spheres, "diameter_spread")
     lengths = Pasted(
-        "", label="Measured lengths", doc="In that unit, unless a header names another"
+        "",
+        label="Measured lengths",
+        doc="A list or a histogram, in that unit or its own",
     )
     column = values_column()
     weights = counts_column()
@@ -125,6 +130,31 @@ class Entry(Options):
         return Filler(**{name: values[name] for name in Filler.options() if name in values})
 
 
+class _Size(fields.Entry):
+    """A box that also takes a length with a unit of its own, such as 1.5 µm."""
+
+    def _build(self) -> pn.viewable.Viewable:
+        self._reading = ""
+        return super()._build()
+
+    def _parse(self, text: str) -> Any:
+        self._reading, nanometres = "", to_nanometres(text)
+        if nanometres is None:
+            return super()._parse(text)
+        unit = self.state.long_unit if self.name in _LONG_SIZES else "nm"
+        number = f"{nanometres / NANOMETRES[unit]:.12g}"
+        self._reading = f"Read as {number} {unit}"
+        return super()._parse(number)
+
+    def _help(self) -> str:
+        return self._reading or self.option.doc
+
+    def follow_unit(self) -> None:
+        """The browser converts bare numbers; one with a unit is read again."""
+        if to_nanometres(self._box.value) is not None:
+            self._enter(self._box.value)
+
+
 def with_long_sizes_in(unit: str, values: dict[str, Any], before: str = "nm") -> dict[str, Any]:
     factor = NANOMETRES[before] / NANOMETRES[unit]
     return values | {n: float(f"{values[n] * factor:.12g}") for n in _LONG_SIZES if n in values}
@@ -134,14 +164,18 @@ def entry_form(link: Link, changed: Callable[[], None]) -> Form[Entry]:
     """Its sizes stay the same when the unit of length changes."""
     unit = link.choice("long_unit", list(NANOMETRES))
     values = Entry(**EXAMPLES["Nanotubes"], long_unit=unit).values()
-    form = Form(Entry(**with_long_sizes_in(unit, values)), link, changed)
+    kinds = dict.fromkeys(_SIZES, _Size)
+    form = Form(Entry(**with_long_sizes_in(unit, values)), link, changed, kinds=kinds)
     for name in _LONG_SIZES:
         form.view_of(name).css_classes = ["long-size"]
     form.view_of("long_unit").jscallback(value=_CONVERT)
 
-    def convert_hidden(event: Event) -> None:
+    def convert(event: Event) -> None:
         hidden = {name: getattr(form.state, name) for name in _LONG_SIZES if not form.shows(name)}
         form.set(**with_long_sizes_in(event.new, hidden, event.old))
+        for field in map(form.field, _LONG_SIZES):
+            assert isinstance(field, _Size)
+            field.follow_unit()
 
-    form.state.param.watch(convert_hidden, "long_unit")
+    form.state.param.watch(convert, "long_unit")
     return form

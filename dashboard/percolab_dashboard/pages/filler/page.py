@@ -1,4 +1,4 @@
-"""My filler: the threshold of a real filler, in laboratory units."""
+"""The threshold of a real filler, in laboratory units."""
 
 from functools import partial
 from typing import Any
@@ -19,6 +19,7 @@ from percolab_dashboard.pages.filler import gaps, hard, trends
 from percolab_dashboard.pages.filler.entry import EXAMPLES, entry_form, with_long_sizes_in
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pictures.picture import Drawn, Picture
+from percolab_dashboard.strip import Strip
 from percolab_dashboard.text import Text
 
 _PICTURE_COUNT = 2500
@@ -43,7 +44,7 @@ _RULES = {
 
 
 class FillerPage(Page):
-    key, title = "filler", "My filler"
+    key, title = "filler", "Filler"
 
     def build(self, link: Link) -> list[pn.viewable.Viewable]:
         self.entry = entry_form(link, self.changed)
@@ -51,6 +52,8 @@ class FillerPage(Page):
         self.display = Form(Display(precision="1%"), link, self.changed)
         self.display.arrange(hide=["unit"])
         self.controls += [self.entry, self.display]
+        self._strip = Strip()
+        self.beside_answer.append(self._strip)
         buttons = []
         for name, values in EXAMPLES.items():
             buttons.append(pmui.Button(label=name, variant="outlined", size="small", margin=4))
@@ -102,6 +105,7 @@ class FillerPage(Page):
         results: dict[str, Threshold | None] = {"Threshold": estimate}
         if not (job.error or by_theory):  # there the rule would pass for a more precise answer
             results |= {_RULES[name]: criteria[name] for name in _RULES if name in criteria}
+        self._strip.show(estimate, filter(None, results.values()), None, units[0])
         rows = [
             (name, *(text.number(r, unit) for unit in units), text.kind_badge(r.kind), r.method)
             for name, r in results.items()
@@ -121,6 +125,10 @@ class FillerPage(Page):
             self._picture.show(None, units[0], model.identity)
         gaps_done = self._draw_gaps(filler, units[0], estimate, answered=not job.running)
         self._draw_trends(filler, units[0], answered=gaps_done and not job.error)
+
+    def lacks_points(self) -> bool:
+        """The plots' jobs start one after another."""
+        return bool(self.jobs.unfinished)
 
     def _estimate(self, filler: Filler) -> Job[Estimate]:
         rtol = self.display.state.rtol

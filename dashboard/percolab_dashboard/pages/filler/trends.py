@@ -122,7 +122,10 @@ def figure(
     ):
         values = np.array([result.value for result in results[name].values()], float)
         errors = np.array([result.stderr for result in results[name].values()], float)
-        layers += axes.line(label, list(results[name]), values, errors, color=color, dash=dash)
+        kind = "bound" if name == BOUND else "estimate"
+        layers += axes.line(
+            label, list(results[name]), values, errors, color=color, dash=dash, kind=kind
+        )
     estimates = threshold_points(results[ESTIMATE])
     layers += axes.points("estimate", estimates, marker=MARKERS["estimate"], color=PINK)
     return axes.figure(layers, axes.guide("yours", place))
