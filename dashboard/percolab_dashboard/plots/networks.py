@@ -22,7 +22,11 @@ def network_figure(
     curve = getattr(curves, name)
     layers = curve_layers(axes, "simulation", curve, PROBABILITY, PINK) if curve else []
     if bound:
-        layers += axes.vertical("Non-backtracking: bound", bound.value, color=BLUE, dash="solid")
+        layers += axes.vertical(
+            "Non-backtracking: bound", bound.value, color=BLUE, dash="solid", kind=bound.kind
+        )
     if molloy_reed:
-        layers += axes.vertical("Molloy–Reed: estimate", molloy_reed.value, color=ORANGE)
+        layers += axes.vertical(
+            "Molloy–Reed: estimate", molloy_reed.value, color=ORANGE, kind=molloy_reed.kind
+        )
     return axes.figure(layers)

@@ -36,6 +36,7 @@ class Trace:
     dash: str = "solid"
     marker: str = ""
     hollow: bool = False
+    kind: str = ""
 
     def layers(self, axes: Axes, convert: Callable[[Point], Point], legend: bool = True) -> Layers:
         points = [convert(point) for point in self.points if point.y is not None]
@@ -47,9 +48,12 @@ class Trace:
                 color=self.color,
                 hollow=self.hollow,
                 legend=legend,
+                kind=self.kind,
             )
         x, y, error = np.array([(p.x, p.y, p.error) for p in points], float).reshape(-1, 3).T
-        return axes.line(self.label, x, y, error, color=self.color, dash=self.dash, legend=legend)
+        return axes.line(
+            self.label, x, y, error, color=self.color, dash=self.dash, legend=legend, kind=self.kind
+        )
 
 
 def root_points(
@@ -88,7 +92,7 @@ def converted(key: str, point: Point, densities: Densities | None = None) -> Poi
 def simulated() -> Trace:
     table = simulated_rods()
     points = list(map(Point, table.aspect_ratio, table.value, table.stderr))
-    return Trace(SIMULATED, points, marker=MARKERS["simulation"])
+    return Trace(SIMULATED, points, marker=MARKERS["simulation"], kind=Kind.SIMULATION)
 
 
 @lru_cache(maxsize=1024)
@@ -105,7 +109,7 @@ def by_law(ratio: float) -> Threshold:
 def law(longest: float) -> Trace:
     ratios = np.geomspace(_LAW_FROM, longest, 24).round(6).tolist()
     points = threshold_points({ratio: by_law(ratio) for ratio in ratios})
-    return Trace("law of slender rods: estimate", points, PINK, "dotted")
+    return Trace("law of slender rods: estimate", points, PINK, "dotted", kind=Kind.ESTIMATE)
 
 
 @cache

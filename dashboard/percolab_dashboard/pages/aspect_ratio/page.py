@@ -6,7 +6,7 @@ import numpy as np
 import panel as pn
 import panel_material_ui as pmui
 
-from percolab import Rods, Simulation, Spheres, Threshold, published
+from percolab import Kind, Rods, Simulation, Spheres, Threshold, published
 from percolab.options import HALF_SPACE, ORIGIN, Choice, Options, Whole
 from percolab_dashboard import text
 from percolab_dashboard.controls.fields import WIDE
@@ -98,8 +98,20 @@ class AspectRatioPage(Page):
                 marker="square_cross",
                 hollow=True,
             ),
-            Trace("estimate", threshold_points(estimates), PINK, marker=MARKERS["estimate"]),
-            Trace("simulated here", self._simulated(rtol), GREEN, marker=MARKERS["simulation"]),
+            Trace(
+                "estimate",
+                threshold_points(estimates),
+                PINK,
+                marker=MARKERS["estimate"],
+                kind=Kind.ESTIMATE,
+            ),
+            Trace(
+                "simulated here",
+                self._simulated(rtol),
+                GREEN,
+                marker=MARKERS["simulation"],
+                kind=Kind.SIMULATION,
+            ),
             measurements,
         ]
         above = curves.overtaking(half_space.points)
@@ -125,9 +137,15 @@ class AspectRatioPage(Page):
         origin, half_space = (curves.of_mode(filled.results, mode) for mode in (ORIGIN, HALF_SPACE))
         color = order_style(order)[0]
         return (
-            Trace("second virial: bound", virial, order_style(1)[0]),
-            Trace(f"k = {order}, {ORIGIN}: bound", origin, color),
-            Trace(f"k = {order}, {HALF_SPACE}: estimate", half_space, color, "dashed"),
+            Trace("second virial: bound", virial, order_style(1)[0], kind=Kind.BOUND),
+            Trace(f"k = {order}, {ORIGIN}: bound", origin, color, kind=Kind.BOUND),
+            Trace(
+                f"k = {order}, {HALF_SPACE}: estimate",
+                half_space,
+                color,
+                "dashed",
+                kind=Kind.ESTIMATE,
+            ),
         )
 
     def _estimates(self, name: str, ratios: tuple[float, ...]) -> dict[float, Threshold]:

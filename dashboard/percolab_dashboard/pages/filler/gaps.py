@@ -37,6 +37,6 @@ def figure(results: Mapping[float, Threshold], unit: Unit, own: float) -> hv.Ove
     loadings = np.array([point.x for point in points], float)
     return axes.figure(
         axes.line("estimate", loadings, sorted(results), color=PINK, dash="dotted", legend=False),
-        axes.points("estimate", points, marker=MARKERS["estimate"], color=PINK),
+        axes.points("estimate", points, marker=MARKERS["estimate"], color=PINK, kind="estimate"),
         axes.horizontal("your tunnelling distance", own),
     )

@@ -127,5 +127,7 @@ def figure(
             label, list(results[name]), values, errors, color=color, dash=dash, kind=kind
         )
     estimates = threshold_points(results[ESTIMATE])
-    layers += axes.points("estimate", estimates, marker=MARKERS["estimate"], color=PINK)
+    layers += axes.points(
+        "estimate", estimates, marker=MARKERS["estimate"], color=PINK, kind="estimate"
+    )
     return axes.figure(layers, axes.guide("yours", place))
