@@ -7,15 +7,23 @@ from percolab import SurfaceActivity, Threshold
 from percolab_dashboard.jobs import Job
 from percolab_dashboard.point_by_point import Filled
 
+_NOT_PLOTTED = ("picture", "bounds")  # names of jobs
 
-def has_every_point(job: Job[Any]) -> bool:
-    """Whether the rest of a job's work adds no point to a plot, and only sharpens them."""
-    result = job.result
-    if isinstance(job.key, tuple) and job.key[0] == "picture":
-        return True
-    if isinstance(result, SurfaceActivity):
-        return all(root.value is not None or root.converged for root in result.roots)
-    return isinstance(result, Threshold) and result.value is not None
+
+def may_lack_curves(job: Job[Any], shown: object) -> bool:
+    """Whether a running job, of which the result `shown` is drawn, has whole curves to add."""
+    if isinstance(shown, SurfaceActivity):
+        return not shown.curves or len(shown.curves) < len(shown.roots)
+    return isinstance(job.result, SurfaceActivity)
+
+
+def may_lack_points(job: Job[Any], shown: object) -> bool:
+    """Whether it has points to add to a plot, and will not only sharpen them."""
+    if isinstance(job.key, tuple) and job.key[0] in _NOT_PLOTTED:
+        return False
+    if isinstance(shown, SurfaceActivity):
+        return any(root.value is None and not root.converged for root in shown.roots)
+    return not isinstance(shown, Threshold) or shown.value is None
 
 
 def stopped_short(jobs: Iterable[Job[Any]], rtol: float) -> str:

@@ -16,7 +16,7 @@ from percolab_dashboard.link import Link
 from percolab_dashboard.plots.chart import Chart
 from percolab_dashboard.plots.saving import Heading
 from percolab_dashboard.saves import PageState, Saves
-from percolab_dashboard.shortfalls import has_every_point, stopped_short
+from percolab_dashboard.shortfalls import may_lack_curves, may_lack_points, stopped_short
 from percolab_dashboard.text import Text, alerts, paragraph
 
 _WRAPS = {"flex-wrap": "wrap"}
@@ -108,6 +108,8 @@ class Page:
 
     def refresh(self) -> None:
         self.messages, self.stale = [], False
+        # Jobs go on during a redraw, so it is sure to show only what they had at its start.
+        self._results_before = {job: job.result for job in self.jobs.all()}
         self.jobs.begin()
         try:
             self.draw()
@@ -140,17 +142,20 @@ class Page:
 
     def lacks_points(self) -> bool:
         """Whether points are still to come. Those that are only rough do not count."""
-        return not all(map(has_every_point, self.jobs.unfinished))
+        awaited = self.jobs.unfinished
+        return any(may_lack_points(job, self._results_before.get(job)) for job in awaited)
 
     def status(self) -> str:
         """What to say beside the progress bar."""
         return "Sampling…"
 
     def _state(self) -> PageState:
-        busy = bool(self.jobs.unfinished) or any(
-            getattr(chart, "outdated", False) for chart in self._charts
+        awaited = self.jobs.unfinished
+        busy = bool(awaited) or any(chart.outdated for chart in self._charts)
+        lacks_curves = self.awaits_more() or any(
+            may_lack_curves(job, self._results_before.get(job)) for job in awaited
         )
-        return PageState(self.settings(), self.stale, busy, self.awaits_more(), self.lacks_points())
+        return PageState(self.settings(), self.stale, busy, lacks_curves, self.lacks_points())
 
     def _progress(self) -> Markup:
         jobs = self.jobs.all()

@@ -1,6 +1,7 @@
 """The same elements as figures for a paper, through HoloViews' matplotlib backend."""
 
 import io
+import re
 import threading
 from typing import Any
 
@@ -20,6 +21,7 @@ FORMATS = ("pdf", "svg", "png")
 _INCHES = (4.8, 3.4)  # the axes with their labels; the legend comes beside them
 _DPI = 300
 _MOST_TICKS = 10
+_NUMBER = re.compile(r"[-+.e\d]+( \(\d+\))?$")
 _SHARED = ("xlabel", "ylabel", "xlim", "ylim", "logx", "logy", "logz", "xticks", "show_legend")
 _MARKERS = {
     "circle": "o",
@@ -162,10 +164,17 @@ def _finish(axes: Axes, entries: dict[str, tuple[Artist, ...]]) -> None:
     for axis, scale in ((axes.xaxis, axes.get_xscale()), (axes.yaxis, axes.get_yscale())):
         if isinstance(axis.get_major_locator(), ticker.FixedLocator):
             labels = axis.get_ticklabels()
-            every = -(-len(labels) // _MOST_TICKS)
+            are_numbers = all(_NUMBER.match(label.get_text()) for label in labels)
+            every = (
+                -(-len(labels) // _MOST_TICKS) if labels and are_numbers else 1
+            )  # no name can be guessed
             for number, label in enumerate(labels):
                 label.set_visible(number % every == 0)
-            if axis is axes.xaxis and sum(len(label.get_text()) for label in labels[::every]) > 40:
+            if len(labels[::every]) > _MOST_TICKS:
+                axis.set_tick_params(labelsize=7, labelrotation=90 if axis is axes.xaxis else 0)
+            elif (
+                axis is axes.xaxis and sum(len(label.get_text()) for label in labels[::every]) > 40
+            ):
                 axes.tick_params("x", labelrotation=40)
             axis.set_minor_locator(ticker.NullLocator())
         elif scale == "log":

@@ -26,6 +26,9 @@ class Shown(Protocol):
     view: pn.Column
 
     @property
+    def outdated(self) -> bool: ...
+
+    @property
     def figure(self) -> hv.Overlay | None: ...
 
     def zoom(self) -> tuple[Range, Range] | None: ...
@@ -63,11 +66,7 @@ class Heading:
 
 def _prepare(chart: Shown, suffix: str, page: PageState, has_waited: bool) -> Writer | None:
     figure = chart.figure
-    if (
-        page.lacks_curves
-        or (page.lacks_points and not has_waited)
-        or getattr(chart, "outdated", False)
-    ):
+    if page.lacks_curves or (page.lacks_points and not has_waited) or chart.outdated:
         return None
     if figure is None or not has_data(figure) or not chart.view.visible:
         return None
