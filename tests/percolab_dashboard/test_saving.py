@@ -80,8 +80,8 @@ def test_a_snapshots_clusters_follow_the_box_and_the_slider(tab):
 
 
 def test_the_status_names_what_stopped_short(tab):
-    tab.open("model=rods&aspect_ratio=150&core=0.95&orders=1").settle()
-    expect(tab.page.locator("[data-state]")).to_contain_text("asked for: the threshold by")
+    tab.open("page=filler&diameter=10&length=1500&tunnelling_distance=1").settle()
+    assert "asked for: the threshold by" in tab.page.locator("[data-state]").inner_text()
 
 
 def test_what_has_reached_the_precision_did_not_stop_short():
