@@ -4,7 +4,6 @@ import holoviews as hv
 
 from percolab import NetworkCurves, Threshold, Unit
 from percolab_dashboard.plots.elements import Axes, dimension, in_unit
-from percolab_dashboard.plots.results import curve_layers
 from percolab_dashboard.plots.style import BLUE, ORANGE, PINK
 
 PROBABILITY = Unit("p", "Probability")
@@ -19,14 +18,16 @@ def network_figure(
 ) -> hv.Overlay:
     """`name` is that of one of the curves."""
     axes = Axes(in_unit("density", PROBABILITY), dimension(name, _LABELS[name]), (0, 1.01))
-    curve = getattr(curves, name)
-    layers = curve_layers(axes, "simulation", curve, PROBABILITY, PINK) if curve else []
-    if bound:
-        layers += axes.vertical(
-            "Non-backtracking: bound", bound.value, color=BLUE, dash="solid", kind=bound.kind
-        )
-    if molloy_reed:
-        layers += axes.vertical(
-            "Molloy–Reed: estimate", molloy_reed.value, color=ORANGE, kind=molloy_reed.kind
-        )
+    legend, layers = name == "largest_cluster", []  # it serves both on the screen
+    if curve := getattr(curves, name):
+        points = curve.density, curve.mean, curve.stderr
+        layers += axes.line("simulation", *points, color=PINK, legend=legend, kind="simulation")
+    for label, result, color, dash in (
+        ("Non-backtracking: bound", bound, BLUE, "solid"),
+        ("Molloy–Reed: estimate", molloy_reed, ORANGE, "dashed"),
+    ):
+        if result:
+            layers += axes.vertical(
+                label, result.value, color=color, dash=dash, legend=legend, kind=result.kind
+            )
     return axes.figure(layers)

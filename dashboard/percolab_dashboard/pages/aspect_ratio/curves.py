@@ -152,7 +152,7 @@ def threshold_figure(
     axes = Axes(RATIO, in_unit("density", unit), log_x=True, log_y=key != "B")
     return axes.figure(
         *(trace.layers(axes, partial(converted, key, densities=densities)) for trace in traces),
-        axes.vertical("half-space passes it", above, color=RED),
+        axes.vertical("half-space passes it", above, color=RED, kind=Kind.ESTIMATE),
         axes.guide("chosen ζ", chosen),
     )
 
@@ -161,7 +161,7 @@ def deviation_figure(traces: list[Trace], chosen: float, above: float | None) ->
     axes = Axes(RATIO, dimension("deviation", "Deviation in ρ, %"), log_x=True)
     return axes.figure(
         *(t.layers(axes, deviation, legend=False) for t in traces if t.label != SIMULATED),
-        axes.vertical("half-space passes it", above, color=RED, legend=False),
+        axes.vertical("half-space passes it", above, color=RED, legend=False, kind=Kind.ESTIMATE),
         axes.horizontal("", 0.0, dash="dotted"),
         axes.guide("", chosen),
     )
