@@ -89,7 +89,7 @@ class Species(Entry):
     """It follows its option, which a new crystal may reset."""
 
     def _build(self) -> pn.viewable.Viewable:
-        self.state.param.watch(lambda _: self.show(), "crystal")
+        self.state.param.watch(lambda *_: self.show(), "crystal")
         return super()._build()
 
 
@@ -99,7 +99,7 @@ class Cutoff(Entry):
     def _build(self) -> pn.viewable.Viewable:
         self._menu = select("Bonds up to", {}, None, "A shell, and the bonds that a site then has")
         self._menu.param.watch(lambda event: self._take(event.new), "value")
-        self.state.param.watch(lambda _: self.show(), ["crystal", "species", "cutoff"])
+        self.state.param.watch(lambda *_: self.show(), ["crystal", "species", "cutoff"])
         return pn.Column(self._menu, super()._build(), sizing_mode="stretch_width")
 
     def _display(self, value: Any) -> None:
