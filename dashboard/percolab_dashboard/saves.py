@@ -45,7 +45,6 @@ class Request:
     button: str
     filename: str
     prepare: Callable[[PageState, bool], Writer | None]
-    even_if_stale: bool = False
     asked_at: float = field(default_factory=time.monotonic)
 
     def refuse(self, reason: str) -> None:
@@ -79,7 +78,7 @@ class Saves:
     def serve(self, page: PageState) -> None:
         for key, request in list(self._open.items()):
             has_waited = time.monotonic() - request.asked_at >= _PATIENCE_SECONDS
-            if page.stale and not request.even_if_stale:
+            if page.stale:
                 request.refuse(_STALE)
             elif write := request.prepare(page, has_waited):
                 pn.state.execute(partial(request.deliver, write))

@@ -9,10 +9,7 @@ from percolab_dashboard.saves import PageState, Request, Saves, Writer
 
 
 class DownloadButton(Component):
-    """It saves ``content()`` after the redraw that follows a click; None means "not there yet".
-
-    A file that states its own settings may be saved `even_if_stale`, that is, after refused input.
-    """
+    """It saves ``content()`` after the redraw that follows a click; None means not there yet."""
 
     label = param.String()
 
@@ -25,14 +22,13 @@ class DownloadButton(Component):
         label: str,
         filename: str,
         content: Callable[[], bytes | None],
-        even_if_stale: bool = False,
     ) -> None:
         def prepare(_: PageState, __: bool) -> Writer | None:
             data = content()
             return (lambda: data) if data else None
 
         def receive(message: dict[str, object]) -> None:
-            request = Request(self, "file", filename, prepare, even_if_stale)
+            request = Request(self, "file", filename, prepare)
             saves.ask(request if "save" in message else None)
 
         super().__init__(receive, label=label, margin=10)

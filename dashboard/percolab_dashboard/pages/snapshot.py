@@ -14,10 +14,10 @@ from percolab_dashboard import text
 from percolab_dashboard.controls.download import DownloadButton
 from percolab_dashboard.controls.fields import Line
 from percolab_dashboard.controls.forms import Form
-from percolab_dashboard.controls.upload import Upload
 from percolab_dashboard.jobs import Job
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.activity_table import roots_table
+from percolab_dashboard.pages.own_file import OwnFile
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pictures.picture import MOST_DRAWN, Drawn, Picture
 from percolab_dashboard.plots.snapshots import distance_figure, frames_figure, sizes_figure
@@ -65,11 +65,9 @@ class SnapshotPage(Page):
         self.reading = Form(_Reading(), link, self.changed, rarer=["frames"])
         self.chosen = Form(_Chosen(), link, self.changed)
         self.curves = Form(_Curves(mode=HALF_SPACE), link, self.changed)
-        upload = Upload("Upload a snapshot", _MAX_UPLOAD, self._take, self.notify).view
-        formats = text.paragraph(
-            f"XYZ, a LAMMPS dump or GSD, also gzipped, of up to {_MAX_UPLOAD / 1e6:g} MB."
-        )
-        self.controls += [self.source, upload, Text(formats, margin=(0, 16))]
+        formats = f"XYZ, a LAMMPS dump or GSD, also gzipped, of up to {_MAX_UPLOAD / 1e6:g} MB."
+        upload = OwnFile(self, "Upload a snapshot", formats, _MAX_UPLOAD, self._take)
+        self.controls += [self.source, upload]
         self.controls += [self.reading, self.chosen, self.curves]
         self._file: tuple[str, bytes] | None = None
         self._clusters: FrameClusters | None = None
