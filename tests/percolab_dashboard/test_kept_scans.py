@@ -128,8 +128,8 @@ def test_two_tabs_share_their_points_and_the_storage_is_bounded_and_checked(new_
     second.page.reload()
     expect(second.alerts).to_contain_text("copy of the scan is damaged")
     expect_marks(second, ["", "tab 1", "tab 2"])
-    second.wait_until(f"async () => (await ({WITH_FILES})('')).length <= 1000")
     names = [key[1] for key in second.page.evaluate(WITH_FILES, "")]
+    assert len(names) <= 1000
     assert "1099" in names
     assert not {"0", "99"} & set(names)
     second.page.evaluate(WITH_FILES, "files.clear()")

@@ -15,7 +15,7 @@ from percolab_dashboard.plots.elements import READING, Axes, Layers, Point, dime
 from percolab_dashboard.plots.style import MARKERS, PINK, order_style
 
 _MOST_TICKS = 12
-_MOST_NAMES = 30  # that fit along a map, if they stand upright
+_MOST_NAMES = 22  # that fit along a side of a map
 
 
 def scan_figure(
@@ -69,12 +69,16 @@ def _curves(rows: pd.DataFrame, option: Option) -> hv.Overlay:
         color, dash = order_style(order) if order else (PINK, "solid")
         if not named:  # nothing lies between two names
             kinds = ", ".join(part.kind.dropna().unique())
-            look = {"color": color, "dash": dash, "legend": False}
-            layers += axes.line(name, part.x, part.value, kind=kinds, **look)
+            layers += axes.line(
+                name, part.x, part.value, kind=kinds, color=color, dash=dash, legend=False
+            )
         for kind, same in part.groupby("kind"):
             points = map(Point, same.x, same.value, same.stderr)
             layers += axes.points(f"{name}, {kind}", points, marker=MARKERS[kind], color=color)
-    return axes.figure(layers)
+    figure = axes.figure(layers)
+    if named and len(ticks) > _MOST_TICKS:
+        figure.get(0).opts(backend="bokeh", xrotation=90)
+    return figure
 
 
 def _heat_map(rows: pd.DataFrame, options: list[Option], ticks: list[list[str]]) -> hv.Overlay:
@@ -95,6 +99,8 @@ def _heat_map(rows: pd.DataFrame, options: list[Option], ticks: list[list[str]])
         for across, up, value, error in cells.to_numpy()
     ]
     low, high = (found.value.min(), found.value.max()) if len(found) else (1.0, 1.0)
+    if isinstance(options[0], Choice) and len(xs) > _MOST_TICKS >= len(ys):
+        x, y, xs = y, x, ys  # many names are easier to read as rows, and fit a phone
     heat_map = hv.HeatMap(cells, [x, y], [threshold, "stderr", READING]).opts(
         backend="bokeh",
         cmap="viridis",
@@ -113,10 +119,10 @@ def _heat_map(rows: pd.DataFrame, options: list[Option], ticks: list[list[str]])
 
 def label_every_cell(plot: Plot) -> None:
     """Have a map on a page label all rows and columns: a name cannot be guessed from the next."""
-    for axis, cells in ((plot.xaxis, plot.x_range.factors), (plot.yaxis, plot.y_range.factors)):
-        if len(cells) <= _MOST_NAMES:
+    sides = (plot.xaxis, plot.x_range, _MOST_TICKS), (plot.yaxis, plot.y_range, _MOST_NAMES)
+    for axis, cells, most in sides:
+        if len(cells.factors) <= most:
             axis.major_label_policy = AllLabels()
-            axis.major_label_text_font_size = "10px" if len(cells) > _MOST_TICKS else "12px"
 
 
 def _distinct(ticks: list[str]) -> list[str]:

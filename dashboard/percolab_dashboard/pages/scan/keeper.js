@@ -27,7 +27,7 @@ async function withFiles(mode, work) {
       transaction.onabort = () => reject(transaction.error)
     })
     const files = transaction.objectStore("files")
-    const keys = resultOf(files.getAllKeys()).then((all) => all.sort((a, b) => b[2] - a[2]))
+    const keys = resultOf(files.getAllKeys()).then((all) => all.sort((a, b) => (+b[2] || 0) - (+a[2] || 0)))
     const [result] = await Promise.all([keys.then((newestFirst) => work(files, newestFirst)), ended])
     return result
   } finally {

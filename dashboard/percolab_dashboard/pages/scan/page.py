@@ -1,5 +1,7 @@
 """Scans over one or two options: a rough pass over the whole grid, then the precise one."""
 
+from typing import Any
+
 import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
@@ -195,9 +197,10 @@ class ScanPage(Page):
 
 def _without_points(scan: Scan) -> Scan:
     """The same scan, with this page's time for each point."""
-    layers = {"orders": scan.orders, "mode": scan.mode} if scan.orders else {}
-    sampling = {"rtol": scan.rtol, "seed": scan.seed, "max_seconds": SECONDS}
-    return Scan(scan.model, scan.axes, scan.quantity, **layers, **sampling)
+    options: dict[str, Any] = {"rtol": scan.rtol, "seed": scan.seed, "max_seconds": SECONDS}
+    if scan.orders:
+        options |= {"orders": scan.orders, "mode": scan.mode}
+    return Scan(scan.model, scan.axes, scan.quantity, **options)
 
 
 def _within_limit(scan: Scan) -> Scan:
