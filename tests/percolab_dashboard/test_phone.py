@@ -51,7 +51,7 @@ def test_every_page_is_reached_and_fits(tab):
     tab.open("page=trees")
     for page in reversed(PAGES.values()):
         tap(tab, "Pages")
-        tab.page.get_by_role("menuitem", name=page.title).tap()
+        tab.page.get_by_role("menuitem", name=page.title, exact=True).tap()
         expect(tab.page.locator("h1")).to_have_text(page.title)
         expect(tab.page.locator(".bk-Figure, .verdict, .picture").first).to_be_attached()
         assert tab.page.locator("main").evaluate(TOO_WIDE) == [], page.key

@@ -94,6 +94,6 @@ def _reading(result: Simulation | None) -> str:
         return "Thousands of samples are being filled…"
     return Markup(
         "A small grid wraps early or late by luck. The larger the grid, the "
-        "steeper the step, and a huge one jumps at the <b>threshold</b>, p = {} {}. The next "
-        "steps show how to predict it."
+        "steeper the step, and a huge one jumps at the <b>threshold</b>, p&nbsp;=&nbsp;{} {}. "
+        "The next steps show how to predict it."
     ).format(text.number(result, _MODEL.unit), text.kind_badge(result.kind))
