@@ -8,6 +8,7 @@ import psutil
 from playwright.sync_api import BrowserContext, expect
 
 from benchmarks.timing import report
+from percolab import with_error
 from percolab_dashboard.pages.filler.entry import EXAMPLES
 from percolab_dashboard.warmup import warm
 from tests.driving import Tab, chromium, numbers, served
@@ -44,7 +45,7 @@ def answer_seconds(tab: Tab, ratio: int) -> float:
     root = 2 / (4.188790205 + 6.283185307 * (ratio - 1) + 1.570796327 * (ratio - 1) ** 2)
     started = time.perf_counter()
     box.press("Enter")
-    tab.page.get_by_role("cell", name=f"{root:.7g}", exact=True).wait_for()
+    tab.page.get_by_role("cell", name=with_error(root, 0), exact=True).wait_for()
     return time.perf_counter() - started
 
 

@@ -13,9 +13,8 @@ PATIENCE = 40_000  # milliseconds
 
 
 def reopens(tab: Tab) -> bool:
-    tab.go("Lattices and networks", "Trees and random graphs")
-    expect(tab.answer).to_have_text("p = 0.5")
-    tab.go("Particles", "Surface activity")
+    tab.go("Learn", "Guided tour")
+    tab.wait_for_address("page=tour").go("Models", "Threshold")
     tab.wait_for_address("precision=1%")
     try:
         expect(tab.page.locator("[data-state=done]")).to_be_attached(timeout=PATIENCE)

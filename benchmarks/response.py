@@ -5,12 +5,10 @@
 With a commit, its dashboard is timed by turns with this one.
 """
 
-import io
 import os
 import statistics
 import subprocess
 import sys
-import tarfile
 import tempfile
 import time
 from collections.abc import Iterator
@@ -60,7 +58,10 @@ def seconds_to_all_roots(tab: Tab, ratio: float) -> float:
 def updates_in_a_drag(tab: Tab, label: str, share: float) -> float:
     """Per second, while the slider is dragged steadily to the right by a `share` of its length."""
     slider = tab.page.locator(".MuiSlider-root", has=tab.page.get_by_role("slider", name=label))
-    thumb, length = slider.locator(".MuiSlider-thumb").bounding_box(), slider.bounding_box()["width"]
+    thumb, length = (
+        slider.locator(".MuiSlider-thumb").bounding_box(),
+        slider.bounding_box()["width"],
+    )
     x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
     tab.page.evaluate(_COUNT_UPDATES)
     tab.page.mouse.move(x, y)
@@ -81,7 +82,7 @@ def serving(commit: str) -> Iterator[str]:
         options = {}
         if commit:
             archive = subprocess.check_output(["git", "archive", commit])
-            tarfile.open(fileobj=io.BytesIO(archive)).extractall(folder, filter="data")
+            subprocess.run(["tar", "-x", "-C", folder], input=archive, check=True)
             path = os.pathsep.join(f"{folder}/{part}" for part in ("compute", "dashboard"))
             options = {"cwd": folder, "env": os.environ | {"PYTHONPATH": path}}
         warm = "from percolab_dashboard.warmup import warm; warm()"

@@ -64,8 +64,8 @@ async def visit(url: str, staying: list[WebSocketClientConnection]) -> float:
             for browser in components(json.loads(text), "Browser") if "heartbeat" in text else ():
                 send_event("data_event", model={"id": browser}, data=as_map({"narrow": False}))
             send_event("document_ready")
-        elif "ChartHeading" in text:
-            in_view = components(json.loads(text), "ChartHeading")[0]
+        elif "HeadingView" in text:
+            in_view = components(json.loads(text), "HeadingView")[0]
             send_event("data_event", model={"id": in_view}, data=as_map({"seen": True}))
         if FOURTH_CURVE.search(text):
             staying.append(socket)

@@ -11,11 +11,14 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import pandas as pd
 from playwright.sync_api import expect, sync_playwright
 
 SERVE = [sys.executable, "-m", "percolab", "serve", "--no-browser"]
+_APP = Path(__file__).parents[1] / "dashboard" / "app.py"
+PANEL_SERVE = [sys.executable, "-m", "panel", "serve", str(_APP), "--address", "127.0.0.1"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 PIP_INSTALL = [*PIP, "install", "--no-compile", *OFFLINE]

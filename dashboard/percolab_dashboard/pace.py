@@ -1,11 +1,9 @@
-"""When a page is redrawn for new results. A change of a control never waits."""
+"""When a page is redrawn for new results. The first after a change come at once."""
 
 import threading
 from weakref import WeakSet
 
-_FIRST_SECONDS = 0.05  # before the first redraw after a change
-_SHORTEST_SECONDS, _LONGEST_SECONDS = 0.5, 2.5  # between the later ones
-PATIENCE = 0.5  # seconds for which a redraw may wait for results that are about to come
+_SHORTEST_SECONDS, _LONGEST_SECONDS = 0.5, 2.5  # between redraws, after the first
 _AFFORDABLE = 0.05  # redraws that take no more than this share of the time need not slow down
 
 _streaming: WeakSet["Pace"] = WeakSet()  # of the visitors whose results are still sharpening
@@ -31,20 +29,19 @@ class Pace:
             streaming = len(_streaming)
         self._drawn_at = end
         if after_change:
-            self._changed_at, self._pause, self._for_others = end, _FIRST_SECONDS, 0.0
+            self._changed_at, self._pause, self._for_others = end, 0.0, 0.0
         else:
             age, cost = end - self._changed_at, end - start
             self._pause = max(min(age, cost / _AFFORDABLE, _LONGEST_SECONDS), _SHORTEST_SECONDS)
             # However many watch their results sharpen, half the time stays free for the others.
             self._for_others = max(2 * streaming - 1, 0) * cost
 
-    def next_draw(self, ended: int, running: int, more_is_near: bool) -> float:
+    def next_draw(self, ended: int, running: int) -> float:
         """The earliest time for it, by how many jobs have `ended` since the last, and run still."""
         if not running:
             return self._drawn_at + self._for_others
         pause = min(self._pause, _SHORTEST_SECONDS) if ended else self._pause
-        patience = _SHORTEST_SECONDS if more_is_near else 0.0
-        return self._drawn_at + max(pause, self._for_others) + patience
+        return self._drawn_at + max(pause, self._for_others)
 
     def leave(self) -> None:
         with _lock:

@@ -37,7 +37,7 @@ _THEME = {
 
 
 class Shell:
-    """One visitor's dashboard. Controls and jobs only raise flags; a timer does the drawing.
+    """One visitor's dashboard. Controls and jobs only raise flags; the loop does the drawing.
 
     The page itself is built once the browser has connected. It then knows the screen, and of
     several processes only the one that holds the connection does the work.
@@ -47,7 +47,7 @@ class Shell:
         self._document, self._link = pn.state.curdoc, Link(pn.state.session_args)
         self._browser = Browser(self._receive, width=0, height=0, margin=0)
         self._visit = Visit(self._on_change, self._on_progress, self._choose, self._close_drawer)
-        self._changed = self._progressed = False
+        self._changed = self._progressed = self._is_woken = self._has_started = False
         self._pace = Pace()
         self._narrow: bool | None = None  # as the browser reports it
         self._arranged_for: bool | None = None
@@ -86,6 +86,8 @@ class Shell:
         self._document.on_session_destroyed(lambda _: self._leave())
 
     def _start(self) -> None:
+        self._has_started = True
+        self._wake()
         self._document.add_periodic_callback(self._tick, _TICK_MILLISECONDS)
 
     def _receive(self, message: dict[str, object]) -> None:
@@ -96,10 +98,11 @@ class Shell:
             self._visits = visits if isinstance(visits := message.get("visits"), int) else 0
         elif self.page and message.get("arrow") in (-1, 1):
             self.page.arrow(1 if message["arrow"] == 1 else -1)
-        self._changed = True
+        self._on_change()
 
     def _choose(self, key: str) -> None:
-        self._wanted, self._changed = key, True
+        self._wanted = key
+        self._on_change()
 
     def _close_drawer(self) -> None:
         if self._narrow:
@@ -107,21 +110,31 @@ class Shell:
 
     def _on_change(self) -> None:
         self._changed = True
+        self._wake()
 
     def _on_progress(self) -> None:
         self._progressed = True
+        self._wake()
+
+    def _wake(self) -> None:
+        """Look at the flags before the timer's next tick. Any thread may call this."""
+        if self._has_started and not self._is_woken:
+            self._is_woken = True
+            self._document.add_next_tick_callback(self._tick)
 
     def _leave(self) -> None:
+        self._has_started = False
         self._pace.leave()
         if self.page:
             self.page.jobs.cancel_all()
 
     def _tick(self) -> None:
+        self._is_woken = False
         if not self._document.session_context.session.connection_count:
             self._leave()  # Bokeh keeps a closed tab's session for half a minute
             return
         beat = int(time.monotonic() / _HEARTBEAT_SECONDS)
-        due = self._changed or (self._progressed and self._has_paused())
+        due = self._is_due()
         if self._narrow is not None and (due or beat != self._browser.heartbeat):
             with set_curdoc(self._document), pn.io.hold():
                 self._browser.heartbeat = beat
@@ -129,13 +142,16 @@ class Shell:
                     with turns.drawing:
                         self._draw()
 
-    def _has_paused(self) -> bool:
-        if self.page is None:
+    def _is_due(self) -> bool:
+        if self.page is None or self._wanted:
             return True
+        if self.page.awaits_more():  # even a change waits, or in a drag no result would ever come
+            return False
+        if self._changed or not self._progressed:
+            return self._changed
         awaited = self.page.jobs.unfinished
         running = sum(job.running for job in awaited)
-        due = self._pace.next_draw(len(awaited) - running, running, self.page.awaits_more())
-        return time.monotonic() >= due
+        return time.monotonic() >= self._pace.next_draw(len(awaited) - running, running)
 
     def _draw(self) -> None:
         started, after_change = time.monotonic(), self._changed
@@ -147,6 +163,7 @@ class Shell:
         assert self.page
         # Before its parts are sent: the browser can lose changes to what it is still laying out.
         self.page.refresh()
+        self._progressed |= self.page.awaits_more()  # draw again once its patience has ended
         if self.page is not before or self._narrow != self._arranged_for:
             self._arrange(self.page)
         theme = {"theme": "dark"} if self.view.dark_theme else {}

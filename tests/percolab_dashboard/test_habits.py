@@ -19,7 +19,7 @@ def own_window(playwright):
 
 
 @pytest.mark.slow
-def test_a_silent_or_lost_connection_covers_the_numbers(own_window):
+def test_a_silent_or_lost_connection_greys_the_numbers(own_window):
     with served() as server:
         tab = Tab(own_window, server.url)
         tab.page.clock.install()
@@ -33,8 +33,8 @@ def test_a_silent_or_lost_connection_covers_the_numbers(own_window):
         assert tab.problems == []
     expect(tab.page.get_by_text(LOST)).to_be_visible(timeout=15_000)  # sooner than by silence
     expect(tab.page.get_by_role("button", name="Reload")).to_be_visible()
-    with pytest.raises(Exception, match="intercepts pointer events"):
-        tab.page.get_by_role("textbox", name="Degrees").click(timeout=1000)
+    cover = tab.page.get_by_role("alert").locator("..")
+    expect(cover).to_have_css("backdrop-filter", "grayscale(1)")
     tab.page.close()
     # A chart may still have been fetching its styles when the server went.
     of_the_loss = re.compile("socket|net::ERR_(CONNECTION|EMPTY_RESPONSE|CONTENT_LENGTH)", re.I)
@@ -46,7 +46,6 @@ def test_refused_input_greys_the_result_before(tab):
     for label, refused, right in (
         ("Degrees", "two", "2,4"),
         ("Degrees", "2,3,4", "2,5"),
-        ("Orders k", "0", "2"),
     ):
         tab.enter(label, refused)
         expect(tab.page.locator(".stale")).to_have_css("opacity", "0.4")
@@ -54,18 +53,28 @@ def test_refused_input_greys_the_result_before(tab):
         expect(tab.page.get_by_text("is for the values before")).to_be_visible()
         tab.enter(label, right)
         expect(tab.page.locator(".stale")).to_have_count(0)
+    tab.toggle("Orders k", 1, 2, 3, 4)
+    expect(tab.page.get_by_text("Pick from 1 to 16 orders")).to_be_visible()
+    expect(tab.page.locator(".stale .answer")).to_have_count(1)
+    tab.toggle("Orders k", 2)
+    expect(tab.page.locator(".stale")).to_have_count(0)
 
 
-def test_back_and_forward_walk_through_the_pages(tab):
+def test_the_page_the_address_and_the_tab_stay_together_in_the_history(tab):
     tab.open("page=trees")
+    expect(tab.page).to_have_title("Threshold: Bethe or periodic tree · percolab")
     tab.enter("Degrees", "5")
-    tab.wait_for_address("degrees=5").go("Particles", "Virial series")
-    tab.wait_for_address("page=virial")
-    expect(tab.page.get_by_role("combobox", name="Unit")).to_have_text("Number density ρd³")
-    tab.page.go_back()
+    tab.wait_for_address("degrees=5").go("Learn", "Guided tour")
+    tab.wait_for_address("page=tour").go("Models", "Threshold")
+    tab.wait_for_address("degrees=5").enter("Degrees", "6")
+    tab.wait_for_address("degrees=6").page.evaluate("history.go(-2)")
     expect(tab.answer).to_have_text("p = 0.25")
+    expect(tab.page.get_by_role("textbox", name="Degrees")).to_have_value("5")
+    assert "degrees=5" in tab.page.url
     tab.page.go_forward()
-    expect(tab.page.locator("h1")).to_have_text("Virial series")
+    expect(tab.page).to_have_title("Guided tour · percolab")
+    tab.page.go_forward()
+    expect(tab.answer).to_have_text("p = 0.2")
 
 
 def test_my_filler_starts_plain_and_a_new_unit_overwrites_no_typing(tab, server):

@@ -3,7 +3,6 @@
 import re
 import time
 from html import unescape
-from urllib.parse import parse_qs
 
 import pytest
 
@@ -17,9 +16,12 @@ pytestmark = pytest.mark.slow
 
 def written(query):
     """Return the HTML of all texts on a page, once its jobs have ended."""
-    link = Link({name: [value.encode()] for name, [value] in parse_qs(query).items()})
+    link = Link.from_query(query)
     page, deadline = PAGES[link.choice("page", list(PAGES))](link, Visit()), time.monotonic() + 120
     try:
+        page.refresh()
+        for chart in page._charts:
+            chart.seen = True
         page.refresh()
         while page.jobs.unfinished:
             assert time.monotonic() < deadline
@@ -46,6 +48,6 @@ def rows(html, table):
 
 def test_virial():
     html = written("page=virial&precision=1%25")
-    assert rows(html, "roots")["2"] == ["0.3469535", "0.5490904", "0.2387324"]
-    assert (rows(html, "roots")["3"][2], rows(html, "paper")["4"][2]) == ("none", "0.3001")
+    assert rows(html, "virial")["2"] == ["0.3469535", "0.5490904", "0.2387324"]
+    assert (rows(html, "virial")["3"][2], rows(html, "paper")["4"][2]) == ("none", "0.3001")
     assert "B = 1.4239" in plain(written("page=virial&precision=1%25&unit=B"))

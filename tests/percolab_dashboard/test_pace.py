@@ -11,7 +11,7 @@ def streaming_since_zero(now, cost=0.2):
 
 
 def pause_of(pace, now, ended=0, running=1):
-    return pace.next_draw(ended, running, more_is_near=False) - now
+    return pace.next_draw(ended, running) - now
 
 
 @pytest.mark.parametrize(("now", "pause"), [(0.2, 0.5), (1.5, 1.5), (40, 2.5)])

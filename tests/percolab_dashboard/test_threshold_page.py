@@ -1,14 +1,14 @@
 import io
-import sys
-from pathlib import Path
+import re
 from xml.etree import ElementTree
 
 import pandas as pd
 import pytest
 from PIL import Image
 from playwright.sync_api import expect
+from scipy.special import zeta
 
-from tests.driving import numbers, served
+from tests.driving import numbers
 
 FIRST_PLOT = "[...Bokeh.documents[0].all_models].find(m => m.type == 'Figure' && m.height > 350)"
 
@@ -31,11 +31,12 @@ def test_controls_change_the_numbers_and_the_link_reproduces_them(tab, new_tab):
     tab.choose("Model", "Rods")
     tab.enter("Aspect ratio ζ", "21")
     tab.choose("Layers", "graph")
-    tab.enter("Orders k", "2, 1")
-    tab.choose("Mode", "origin")
+    tab.toggle("Orders k", 3, 4)
+    tab.toggle("Mode", "origin")
     tab.choose("Unit", "Contacts per particle B")
     tab.wait_for_address("unit=B").settle()
     rows = tab.rows("roots")
+    assert [name for name in rows if name.startswith("Root")] == ["Root 1", "Root 2"]
     assert rows["Root 1"][:2] == ["1", "bound"]
     assert numbers(rows["Root 2"][0])[0] == pytest.approx(1.1048, rel=0.03)
     assert new_tab().open(tab.page.url.split("?")[1]).settle().rows("roots") == rows
@@ -47,10 +48,15 @@ def test_controls_change_the_numbers_and_the_link_reproduces_them(tab, new_tab):
 def test_the_cursor_reads_the_curves_without_resampling(tab):
     tab.open("mode=origin&precision=1%25&density=0.3").settle()
     before, reading = tab.rows("roots"), tab.page.locator(".reading").first
-    expect(reading).to_have_text("k = 1: 1.257")
+    expect(reading).to_have_text("E[X1] = 1.257")
     tab.page.get_by_role("slider", name="Number density").press("End")
-    expect(reading).not_to_have_text("k = 1: 1.257")
+    expect(reading).not_to_have_text("E[X1] = 1.257")
     tab.wait_for_address("density=0.77")
+    tab.enter("Number density ρd³", "many")
+    expect(tab.page.get_by_role("alert")).to_contain_text("a number from 0 to 0.77")
+    tab.enter("Number density ρd³", "0,5")
+    expect(reading).to_have_text("E[X1] = 2.094")
+    tab.wait_for_address("density=0.5")
     assert tab.rows("roots") == before
 
 
@@ -101,21 +107,20 @@ def zoom(tab):
 def test_a_zoom_survives_an_update_but_no_change_of_subject(tab):
     tab.open("precision=1%25").settle()
     zoom(tab)
-    tab.enter("Orders k", "1,2,8")
-    tab.wait_for_address("orders=1,2,8").settle()
+    tab.toggle("Orders k", 8)
+    tab.wait_for_address("orders=1,2,3,4,8").settle()
     assert tab.page.evaluate(f"{FIRST_PLOT}.x_range.start") == 0.6
-    for control, choice in (("Mode", "origin"), ("Dimension", "2")):
+    for act, label, choice in ((tab.toggle, "Mode", "origin"), (tab.choose, "Dimension", "2")):
         zoom(tab)
-        tab.choose(control, choice)
+        act(label, choice)
         tab.wait_until(f"{FIRST_PLOT}.x_range.start == 0")
-        tab.wait_for_address(f"{control.lower()}={choice}").settle()
+        tab.wait_for_address(f"{label.lower()}={choice}").settle()
 
 
 def test_menus_lead_to_pages_and_the_theme_stays_in_the_link(tab):
     tab.open("precision=1%25&theme=dark")
-    tab.go("Lattices and networks", "Trees and random graphs")
-    expect(tab.answer).to_have_text("p = 0.5")
-    tab.go("Particles", "Surface activity")
+    tab.go("Your data", "Network")
+    tab.wait_for_address("page=network").go("Models", "Threshold")
     tab.wait_for_address("precision=1%").wait_for_address("theme=dark").settle()
     assert tab.rows("roots")["Root 1"][0] == "0.4774648"
 
@@ -147,11 +152,65 @@ def test_the_server_listens_on_loopback_only(server):
     assert {s.laddr.ip for s in sockets if s.status == "LISTEN"} == {"127.0.0.1"}
 
 
-def test_panel_serve_runs_it_too(new_tab):
-    app = Path(__file__).parents[2] / "dashboard" / "app.py"
-    command = [sys.executable, "-m", "panel", "serve", str(app), "--address", "127.0.0.1"]
-    with served(command) as process:
-        tab = new_tab(process.url.replace("127.0.0.1", "localhost")).open("page=trees", "app")
-        tab.enter("Degrees", "5")
-        expect(tab.answer).to_have_text("p = 0.25")
-        tab.page.close()
+def test_the_first_screen_is_calm_and_the_rarer_options_unfold_when_set(tab):
+    tab.open("model=rods&precision=0.1%25")
+    hard_core = tab.page.get_by_role("textbox", name="Core")
+    ratio = tab.page.get_by_role("textbox", name="Aspect ratio ζ").bounding_box()
+    slider = tab.page.get_by_role("slider", name="Aspect ratio ζ").bounding_box()
+    assert ratio["y"] < slider["y"] + slider["height"] / 2 < ratio["y"] + ratio["height"]
+    expect(hard_core).to_have_count(0)
+    expect(tab.page.locator(".verdict")).to_contain_text("It percolates")
+    expect(tab.page.locator(".reading").last).to_contain_text("E[X4] = ")
+    expect(tab.page.locator(".strip")).to_have_attribute("aria-label", re.compile("bounds, estim"))
+    tab.open("model=rods&length_spread=0.5&precision=0.1%25")
+    expect(hard_core).to_be_visible()
+
+
+def test_the_curves_follow_a_drag(tab):
+    tab.open("model=long-range&sigma=1.5&precision=1%25").settle()
+    thumb = tab.page.locator(".MuiSlider-thumb").bounding_box()
+    x, y = thumb["x"] + thumb["width"] / 2, thumb["y"] + thumb["height"] / 2
+    tab.page.mouse.move(x, y)
+    tab.page.mouse.down()
+    tab.page.mouse.move(x + 20, y, steps=4)
+    tab.wait_until("Number(new URLSearchParams(location.search).get('sigma')) > 1.65").settle()
+    sigma = float(tab.page.get_by_role("textbox", name="Exponent σ").input_value())
+    assert float(tab.rows("roots")["Root 1"][0]) == pytest.approx(1 / (2 * zeta(sigma)))
+    expect(tab.page.locator(".outdated")).to_have_count(0)
+    tab.page.mouse.up()
+
+
+def test_lattices(tab):
+    tab.open("page=lattice&precision=1%25")
+    expect(tab.page.get_by_text("= 12p2 − 4p4")).to_be_visible()
+    tab.choose("Lattice", "martini")
+    expect(tab.answer).to_have_text("p = 0.7071068")
+
+
+def test_long_range(tab):
+    tab.open("page=long-range&sigma=1.2&precision=1%25&orders=1,2").settle()
+    assert len(tab.plotted("threshold-versus")["published: Gori et al."]) == 20
+    tab.enter("Exponent σ", "1.8")
+    expect(tab.page.locator("table[data-name=roots]")).to_contain_text("0.3229287")
+    expect(tab.page.get_by_text("against the published threshold")).to_be_attached()
+    slope = tab.settle().page.get_by_text("Measured slope").inner_text()
+    assert -0.6 < numbers(slope)[2] < -0.15
+    for sigma, answer in (("1", "p = 0"), ("2", "p = 1")):
+        tab.enter("Exponent σ", sigma)
+        expect(tab.answer).to_have_text(answer)
+
+
+def test_trees(tab):
+    tab.open("page=trees&degrees=2,4")
+    expect(tab.answer).to_have_text("p = 0.5773503")
+    tab.choose("Model", "Markov tree")
+    tab.wait_for_address("transitions=").enter("Degrees", "2,3,4")
+    expect(tab.alerts.first).to_contain_text("3 rows of 3")
+    tab.choose("Model", "Configuration model")
+    tab.choose("Distribution", "poisson")
+    expect(tab.answer).to_have_text("p = 0.25")
+    assert tab.settle().plotted("percolation-probability")["Θ(p) = 1 − Q"][-1] == pytest.approx(
+        [1, 0.98017], abs=1e-5
+    )
+    tab.enter("Mean degree", "0.5")
+    expect(tab.answer).to_have_text("none")

@@ -8,10 +8,11 @@ import holoviews as hv
 import pandas as pd
 import panel as pn
 from bokeh.models import Plot
+from holoviews.plotting.bokeh import ElementPlot
 
 from percolab_dashboard import turns
-from percolab_dashboard.component import source_of
 from percolab_dashboard.plots.elements import Range
+from percolab_dashboard.plots.refill import look_of, refill
 from percolab_dashboard.plots.saving import Heading
 from percolab_dashboard.plots.screen import Screen, screen_options
 
@@ -49,6 +50,7 @@ class Chart:
 
     def __init__(self, heading: Heading, screen: Screen, height: int, grow: bool) -> None:
         self.table: pd.DataFrame | None = None  # for the CSV, in place of the figure's points
+        self.outdated = False  # its figure is for the values before, and about to be replaced
         self.on_layout: list[Callable[[Plot], None]] = []  # called with each new Bokeh plot
         self._screen, self._size = screen, (height, grow)
         self._source: _Source | None = None
@@ -58,12 +60,9 @@ class Chart:
         self._pane = pn.pane.HoloViews(
             backend="bokeh", sizing_mode="stretch_width", linked_axes=False, margin=(0, 6)
         )
-        self._fading = pn.Column(
-            self._pane, sizing_mode="stretch_width", stylesheets=[source_of("outdated.css")]
-        )
         self.view = pn.Column(
             heading.view,
-            self._fading,
+            self._pane,
             sizing_mode="stretch_width",
             min_height=height + 30,
             css_classes=["chart", heading.name],
@@ -77,17 +76,10 @@ class Chart:
         self._drawn_subject: Hashable = None
         self._layout: Hashable = None
         self._pipe: hv.streams.Pipe | None = None
-        self._plot: Plot | None = None
+        self._look: Hashable = None
+        self._is_refilled = False
+        self._plot: ElementPlot | None = None
         self._pane.object = None
-
-    @property
-    def outdated(self) -> bool:
-        """Whether the figure is for the values before, and about to be replaced. It then fades."""
-        return bool(self._fading.css_classes)
-
-    @outdated.setter
-    def outdated(self, is_outdated: bool) -> None:
-        self._fading.css_classes = ["outdated"] if is_outdated else []
 
     @property
     def figure(self) -> hv.Overlay | None:
@@ -117,6 +109,13 @@ class Chart:
         keeps_zoom = subject == self._drawn_subject and self.zoom() is not None
         self._drawn, self._drawn_subject = figure, subject
 
+        look_before, self._look = self._look, look_of(figure)
+        if self._plot is not None and self._look is not None and self._look == look_before:
+            self._is_refilled = True
+            refill(self._plot, figure, with_ranges=not keeps_zoom)
+            return
+
+        self._is_refilled = False
         first = first.options(backend="bokeh", framewise=not keeps_zoom)
         options = screen_options(self._screen, *self._size, self._note_plot)
         frame = hv.Overlay([first, *others]).opts(backend="bokeh", **options)
@@ -125,20 +124,23 @@ class Chart:
         if self._pipe is not None and layout == self._layout:
             self._pipe.send(frame)
         else:
+            self._plot = None
             self._layout, self._pipe = layout, hv.streams.Pipe(data=frame)
             self._pane.object = hv.DynamicMap(lambda data: data, streams=[self._pipe])
 
-    def _note_plot(self, plot: Plot) -> None:
+    def _note_plot(self, plot: ElementPlot) -> None:
+        if self._is_refilled:  # Panel has drawn the pane anew, from the last frame that was sent
+            refill(plot, self._drawn, with_ranges=True)
         if plot is not self._plot:
             self._plot = plot
             for callback in self.on_layout:
-                callback(plot)
+                callback(plot.state)
 
     def zoom(self) -> tuple[Range, Range] | None:
         """The ranges of x and y in view, if the user has zoomed or panned."""
-        if self._plot is None or not hasattr(self._plot.x_range, "reset_start"):
+        if self._plot is None or not hasattr(self._plot.state.x_range, "reset_start"):
             return None
-        x, y = self._plot.x_range, self._plot.y_range
+        x, y = self._plot.state.x_range, self._plot.state.y_range
         if all((r.start, r.end) == (r.reset_start, r.reset_end) for r in (x, y)):
             return None
         return (x.start, x.end), (y.start, y.end)

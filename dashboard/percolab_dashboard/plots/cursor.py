@@ -20,7 +20,7 @@ class CursorSlider(Component):
     marks = param.List([])  # the ids of the line and its label
 
     _esm = source_of("slider.js", "plots/cursor.js")
-    _stylesheets = [source_of("widgets.css", "plots/cursor.css", "outdated.css")]  # noqa: RUF012
+    _stylesheets = [source_of("widgets.css", "plots/cursor.css")]  # noqa: RUF012
 
 
 class Cursor:

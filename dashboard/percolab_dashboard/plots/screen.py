@@ -68,9 +68,9 @@ class Screen(Protocol):
 
 
 def screen_options(
-    screen: Screen, height: int, grow: bool, drawn: Callable[[Plot], None]
+    screen: Screen, height: int, grow: bool, drawn: Callable[[ElementPlot], None]
 ) -> dict[str, object]:
-    """Options for an overlay. `drawn` gets the Bokeh plot after each frame."""
+    """Options for an overlay. `drawn` gets HoloViews' plot after each frame."""
     return {
         "responsive": True,
         "height": height,
@@ -90,7 +90,7 @@ def _finish(
     touch: bool,
     height: int,
     grow: bool,
-    drawn: Callable[[Plot], None],
+    drawn: Callable[[ElementPlot], None],
     plot: ElementPlot,
     overlay: hv.Overlay,
 ) -> None:
@@ -116,7 +116,7 @@ def _finish(
         ordered = sorted(legend.items, key=lambda item: _place(item, labels))
         if ordered != list(legend.items):
             legend.items = ordered
-    drawn(figure)
+    drawn(plot)
 
 
 def _put_legend_below(figure: Plot) -> None:

@@ -1,9 +1,5 @@
 """Any model's threshold: the curves E[X_k], and all that follows from them."""
 
-import time
-from dataclasses import dataclass, replace
-from functools import partial
-
 import panel as pn
 import panel_material_ui as pmui
 
@@ -11,13 +7,14 @@ from percolab import Estimate, Model, SurfaceActivity, Threshold, Unit, availabl
 from percolab.options import HALF_SPACE, ORIGIN, Layers
 from percolab_dashboard import text
 from percolab_dashboard.browser import Anchor
+from percolab_dashboard.component import source_of
 from percolab_dashboard.controls.forms import Form, ModelForm
 from percolab_dashboard.controls.shared import Display, chosen_unit
-from percolab_dashboard.jobs import SECONDS, Job
+from percolab_dashboard.jobs import Job
 from percolab_dashboard.link import Link
-from percolab_dashboard.pace import PATIENCE
 from percolab_dashboard.pages.activity_table import roots_table
 from percolab_dashboard.pages.page import Page, side_by_side
+from percolab_dashboard.pages.threshold.curves import Curves, ask_for_curves
 from percolab_dashboard.pages.threshold.density import Density
 from percolab_dashboard.pages.threshold.lattice import LatticePanel
 from percolab_dashboard.pages.threshold.long_range import LongRangePanel
@@ -31,31 +28,8 @@ from percolab_dashboard.strip import Strip
 from percolab_dashboard.text import Text
 
 _PANELS = (LatticePanel, LongRangePanel, TreePanel, VirialPanel, DimensionsPanel)
-_MAX_ACTIVITY = {ORIGIN: 5.0, HALF_SPACE: 2.2}  # carries the curves past the threshold
 _PICTURE_COUNT = 1500
 _ABOUT = "Each curve counts a cluster's new members at step k; at the threshold its growth"
-
-
-@dataclass(frozen=True)
-class _Curves:
-    """The job that samples the curves, and what it was asked."""
-
-    model: Model
-    mode: str
-    orders: tuple[int, ...]
-    unit: Unit
-    job: Job[SurfaceActivity]
-    asked_at: float
-
-    @property
-    def is_whole(self) -> bool:
-        result = self.job.result
-        return not self.job.running or bool(result and len(result.curves) == len(self.orders))
-
-    @property
-    def is_near(self) -> bool:
-        """Whether it is worth waiting for all the curves, which then need one redraw only."""
-        return not self.is_whole and time.monotonic() < self.asked_at + PATIENCE
 
 
 class ThresholdPage(Page):
@@ -66,7 +40,8 @@ class ThresholdPage(Page):
         self.layers = Form(Layers(mode=HALF_SPACE), link, self.changed)
         self.display = Form(Display(), link, self.changed)
         self.controls += [self.system, self.layers, self.display]
-        self._asked: _Curves | None = None
+        self._asked: Curves | None = None
+        self._drawn_job: Job[SurfaceActivity] | None = None  # the last whose curves were all shown
         self._panels: dict[type[LowerPanel], LowerPanel] = {}
         self._scrolls_to_virial = link.choice("panel", ["", "virial"]) == "virial"
 
@@ -87,13 +62,17 @@ class ThresholdPage(Page):
         self._picture = Picture("One sample", 330, self.changed, follows_cursor=True)
         self.table, self.convergence = Text(), self.chart("Convergence with the order")
         self._beside_curves = pn.Column(self._picture.view, sizing_mode="stretch_width")
-        self._beside_convergence = side_by_side(self.convergence.view, self.table, shares=(1.1, 1))
+        self._convergence_cell = pn.Column(self.convergence.view, sizing_mode="stretch_width")
+        self._beside_convergence = side_by_side(self._convergence_cell, self.table, shares=(1.1, 1))
         self._beside_convergence.margin = (10, 0)
         self._lower = pn.Column(sizing_mode="stretch_width")
         curves = [self.curves.view, self._density.view]
+        self._first_screen = side_by_side(curves, self._beside_curves, shares=(1.6, 1))
+        for part in (self._first_screen, self._convergence_cell, self._lower):
+            part.stylesheets = [source_of("outdated.css")]
         return [
             pn.Row(self._about, tour, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}),
-            side_by_side(curves, self._beside_curves, shares=(1.6, 1)),
+            self._first_screen,
             self._beside_convergence,
             self._lower,
         ]
@@ -113,44 +92,32 @@ class ThresholdPage(Page):
         self.layers.arrange(show={"mode": len(model.modes) > 1})
         self.display.arrange(show={"unit": len(model.units) > 1, "precision": model.needs_sampling})
 
-        before = self._asked
-        asked = self._asked = self._ask_for_curves(model, mode, unit, rtol)
-        estimate, criteria = self.jobs.estimate(model, rtol).result, self.jobs.criteria(model)
-        waits = before is not None and asked.is_near
-        curves, best = None if waits else asked.job.result, criteria.get("exact", estimate)
-
-        reference, roots = published(model), curves.roots if curves else ()
-        remarks = text.citation(reference, unit), model.description
-        self.answer.write(text.headline(model.threshold_name, best, unit, *remarks))
-        others = [*criteria.values(), *roots] if mode == ORIGIN else self.jobs.bounds(model)
-        self._strip.show(best, others, reference, unit)
-        self._show_picture(model, unit)
+        before, orders = self._asked, self._feasible_orders(model, mode)
+        asked = self._asked = ask_for_curves(self.jobs, model, mode, orders, unit, rtol, before)
+        estimate = self.jobs.estimate(model, rtol).result
         self._density.follow(model)
-        if not waits:
-            self._show_curves(asked, curves)
-            self._show_roots(asked, curves, estimate, criteria)
-        elif before and before.job is not asked.job and before.is_whole and before.job.result:
-            # In a drag, each value's curves arrive when the slider has already moved on.
-            self._show_curves(before, before.job.result)
-        self.curves.outdated = self.convergence.outdated = waits
-        for part in (self.table, self._density.view):
-            part.css_classes = ["outdated"] if waits else []
-        self._show_panels(Shown(model, mode, unit, rtol, curves, best))
 
-    def _ask_for_curves(self, model: Model, mode: str, unit: Unit, rtol: float) -> _Curves:
-        orders = self._feasible_orders(model, mode)
-        work = partial(
-            model.threshold,
-            orders,
-            mode,
-            max_activity=_MAX_ACTIVITY[mode],
-            rtol=rtol,
-            max_seconds=SECONDS,
-        )
-        job = self.jobs.want("curves", (model.identity, rtol, orders, mode), work)
-        if self._asked and self._asked.job is job:
-            return replace(self._asked, unit=unit)
-        return _Curves(model, mode, orders, unit, job, time.monotonic())
+        # Each redraw costs as much as the first rough curves. So they get one, and get it first.
+        if before and asked.is_near:
+            # In a drag, each value's curves arrive when the slider has already moved on.
+            is_dragged = bool(before.job.result) and before.job not in (asked.job, self._drawn_job)
+            if is_dragged:
+                self._show_first_screen(before, None, [])
+                self._picture.show(None, before.unit, before.model.identity)
+            self._fade(first_screen=not is_dragged, further_down=True)
+            return
+        is_first = asked.is_whole and asked.job is not self._drawn_job
+        rest_can_wait = bool(before and is_first and self.jobs.unfinished and model.needs_sampling)
+        self._show_picture(model, unit)
+        bounds = self.jobs.bounds(model) if mode != ORIGIN else []
+        best = self._show_first_screen(asked, estimate, bounds)
+        if not rest_can_wait:
+            curves, subject = asked.job.result, (model.identity, mode)
+            self.convergence.show(
+                convergence_figure, curves, estimate, unit, published(model), subject=subject
+            )
+            self._show_panels(Shown(model, mode, unit, rtol, curves, best))
+        self._fade(first_screen=False, further_down=rest_can_wait)
 
     def _feasible_orders(self, model: Model, mode: str) -> tuple[int, ...]:
         """The chosen orders that can finish."""
@@ -161,35 +128,42 @@ class ThresholdPage(Page):
             self.messages.append(f"orders must be from 1 to {highest} for this system")
         return tuple(order for order in orders if order <= highest) or (1,)
 
-    def _show_curves(self, asked: _Curves, curves: SurfaceActivity | None) -> None:
-        model, drawn = asked.model, self._picture.drawn
+    def _show_first_screen(
+        self, asked: Curves, estimate: Estimate | None, bounds: list[Threshold]
+    ) -> Threshold | None:
+        """Show the headline, the curves and their roots. Returns the headline's result."""
+        self._drawn_job = asked.job if asked.is_whole else None
+        model, unit, curves, drawn = asked.model, asked.unit, asked.job.result, self._picture.drawn
+        criteria, reference = self.jobs.criteria(model), published(model)
+        best = criteria.get("exact", estimate)
+        remarks = text.citation(reference, unit), model.description
+        self.answer.write(text.headline(model.threshold_name, best, unit, *remarks))
+        others = bounds or [*criteria.values(), *(curves.roots if curves else ())]
+        self._strip.show(best, others, reference, unit)
         self.curves.show(
             activity_figure,
             curves,
-            asked.unit,
-            published(model),
+            unit,
+            reference,
             model.max_density,
             None,
             drawn and drawn.threshold,
             subject=(model.identity, asked.mode),
         )
-        self._density.show(curves, drawn, asked.unit)
-
-    def _show_roots(
-        self,
-        asked: _Curves,
-        curves: SurfaceActivity | None,
-        estimate: Estimate | None,
-        criteria: dict[str, Threshold],
-    ) -> None:
-        model, mode, unit = asked.model, asked.mode, asked.unit
+        self._density.show(curves, drawn, unit)
         if "exact" in criteria and estimate and estimate.steps:
             criteria = {"estimate": estimate} | criteria
-        self.table.write(*roots_table(model, mode, curves, criteria, unit))
-        subject = model.identity, mode
-        self.convergence.show(
-            convergence_figure, curves, estimate, unit, published(model), subject=subject
-        )
+        self.table.write(*roots_table(model, asked.mode, curves, criteria, unit))
+        return best
+
+    def _fade(self, first_screen: bool, further_down: bool) -> None:
+        """Mark what is still for the values before."""
+        for part in (self.answer, self._strip, self._first_screen, self.table):
+            part.css_classes = ["outdated"] if first_screen else []
+        for part in (self._convergence_cell, self._lower):
+            part.css_classes = ["outdated"] if further_down else []
+        for chart in self._charts:
+            chart.outdated = further_down
 
     def _show_picture(self, model: Model, unit: Unit) -> None:
         """Without a box, the table takes the picture's place."""

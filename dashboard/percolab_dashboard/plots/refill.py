@@ -1,0 +1,58 @@
+"""New numbers for a plot whose layers stay as they are.
+
+Most redraws are of this sort. HoloViews would go through every option of every glyph again, which
+takes several times as long as handing the numbers to Bokeh.
+"""
+
+from collections.abc import Hashable
+
+import holoviews as hv
+from bokeh.models import Plot
+from holoviews.plotting.bokeh import ElementPlot
+
+from percolab_dashboard.plots.elements import SERIES
+
+_RANGES = {"xlim": "x_range", "ylim": "y_range"}
+
+
+def look_of(figure: hv.Overlay) -> Hashable | None:
+    """All of a figure but its numbers and ranges; None if it cannot be refilled."""
+    names = [_name_of(layer) for layer in figure]
+    if len(set(names)) < len(names) or isinstance(figure.get(0), hv.HeatMap):
+        return None
+    looks = []
+    for layer in figure:
+        options = layer.opts.get(backend="bokeh", defaults=False).kwargs
+        style = repr({name: value for name, value in options.items() if name not in _RANGES})
+        # Markers take their colours from these names.
+        series = tuple(layer.dimension_values(SERIES)) if SERIES in layer.vdims else ()
+        looks.append((style, series, *(axis.name for axis in layer.dimensions())))
+    return tuple(zip(names, looks, strict=True))
+
+
+def refill(plot: ElementPlot, figure: hv.Overlay, with_ranges: bool) -> None:
+    """Show a figure in a `plot` that HoloViews has drawn for another with the same look."""
+    parts = {_name_of(p.current_frame): p for p in plot.subplots.values() if _is_shown(p)}
+    axes, *layers = figure
+    for layer in layers:
+        part = parts[_name_of(layer)]
+        columns, *_ = part.get_data(layer, {}, {})
+        part.handles["source"].data.update(columns)
+    if with_ranges:
+        _set_ranges(plot.state, axes)
+
+
+def _set_ranges(plot: Plot, axes: hv.Element) -> None:
+    options = axes.opts.get("plot", backend="bokeh").kwargs
+    for option, name in _RANGES.items():
+        start, end = options[option]
+        getattr(plot, name).update(start=start, end=end, reset_start=start, reset_end=end)
+
+
+def _name_of(layer: hv.Element) -> tuple[type, str, str]:
+    return type(layer), layer.group, layer.label
+
+
+def _is_shown(part: ElementPlot) -> bool:
+    """HoloViews keeps the parts of earlier frames, hidden."""
+    return part.current_frame is not None and part.handles["glyph_renderer"].visible
