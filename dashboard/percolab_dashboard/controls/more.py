@@ -25,12 +25,10 @@ class More:
     def __init__(self, forms: list[Folds]) -> None:
         self._forms = forms
         self._set: set[str] = set()
-        self._button = pmui.Button(
-            variant="text", sizing_mode="stretch_width", margin=(6, 8, 0, 8), sx=_PLAIN
-        )
-        self._button.on_click(lambda _: self._show(not self._content.visible))
         self._content = pn.Column(*(form.fold() for form in forms), sizing_mode="stretch_width")
-        self.view = pn.Column(self._button, self._content, sizing_mode="stretch_width")
+        # Two buttons, since a click may arrive just after the controls have unfolded by themselves.
+        self._more, self._fewer = self._button("▸ More", True), self._button("▾ Fewer", False)
+        self.view = pn.Column(self._more, self._fewer, self._content, sizing_mode="stretch_width")
         self._show(False)
 
     def refresh(self) -> None:
@@ -40,6 +38,12 @@ class More:
         if self._set - before:
             self._show(True)
 
+    def _button(self, word: str, unfolds: bool) -> pmui.Button:
+        look = {"variant": "text", "sizing_mode": "stretch_width", "margin": (6, 8, 0, 8)}
+        button = pmui.Button(label=f"{word} options", sx=_PLAIN, **look)
+        button.on_click(lambda _: self._show(unfolds))
+        return button
+
     def _show(self, unfolded: bool) -> None:
-        self._content.visible = unfolded
-        self._button.label = "▾ Fewer options" if unfolded else "▸ More options"
+        self._content.visible = self._fewer.visible = unfolded
+        self._more.visible = not unfolded
