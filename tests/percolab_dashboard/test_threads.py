@@ -98,7 +98,7 @@ def test_the_count_of_streaming_visitors_survives_their_coming_and_going():
 
     paces = all_at_once(come_and_go)
     paces[0].note_draw(0.0, 1.0, after_change=False, unfinished=True)
-    period = paces[0].next_draw(ended=1, running=0, more_is_near=False)
+    period = paces[0].next_draw(ended=1, running=0)
     for pace in paces:
         pace.leave()
     assert period == pytest.approx(2 * VISITORS)
