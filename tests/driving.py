@@ -173,7 +173,7 @@ class Tab:
 
     def go(self, group, title):
         self.press(group)
-        self.page.get_by_role("menuitem", name=title).click()
+        self.page.get_by_role("menuitem", name=title, exact=True).click()
         expect(self.page.locator("h1")).to_have_text(title)
 
     def upload(self, name, data):
