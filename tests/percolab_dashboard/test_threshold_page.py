@@ -154,7 +154,7 @@ def test_the_server_listens_on_loopback_only(server):
 
 def test_the_first_screen_is_calm_and_the_rarer_options_unfold_when_set(tab):
     tab.open("model=rods&precision=0.1%25")
-    hard_core = tab.page.get_by_role("textbox", name="Core")
+    hard_core = tab.page.get_by_role("textbox", name="Hard core")
     ratio = tab.page.get_by_role("textbox", name="Aspect ratio ζ").bounding_box()
     slider = tab.page.get_by_role("slider", name="Aspect ratio ζ").bounding_box()
     assert ratio["y"] < slider["y"] + slider["height"] / 2 < ratio["y"] + ratio["height"]

@@ -37,9 +37,9 @@ class SimulationPage(Page):
 
     def draw(self) -> None:
         model = self.system.model
-        self.system.form.arrange(hide=model.curve_options)
         if isinstance(model.options().get("dimension"), Whole):
             model.dimension = self._dimension_with_a_box(model)
+        self.system.form.arrange(hide=model.curve_options)
         unit, reference = chosen_unit(self.display, model.units), published(model)
         self.display.arrange(show={"unit": len(model.units) > 1})
         result = self.jobs.simulate(model, self.display.state.rtol).result
