@@ -150,7 +150,7 @@ def test_the_first_screen_holds_curves_slider_and_picture(tab):
         tab.page.locator(s).bounding_box() for s in (".percolab-surface-activity", CANVAS)
     )
     assert curves["width"] > 1.5 * picture["width"]
-    tab.wait_until("[...Bokeh.documents[0].all_models].some(m => m.text == 'slider')")
+    tab.wait_until("[...Bokeh.documents[0].all_models].some(m => /^ρd³ = /.test(m.text))")
 
     tab.choose("Model", "Triangle cactus")  # it has no box
     expect(tab.page.locator("table[data-name=roots]")).to_be_in_viewport()
