@@ -9,7 +9,7 @@ from markupsafe import Markup
 from percolab import Estimate, Published, Threshold, Unit, with_error
 from percolab_dashboard.component import source_of
 
-STYLE = source_of("style.css", "outdated.css")
+STYLE = source_of("style.css")
 
 _MEANINGS = {
     "exact": "The threshold itself",

@@ -176,7 +176,7 @@ def test_the_curves_follow_a_drag(tab):
     tab.wait_until("Number(new URLSearchParams(location.search).get('sigma')) > 1.65").settle()
     sigma = float(tab.page.get_by_role("textbox", name="Exponent σ").input_value())
     assert float(tab.rows("roots")["Root 1"][0]) == pytest.approx(1 / (2 * zeta(sigma)))
-    expect(tab.page.locator(".outdated")).to_have_count(0)
+    expect(tab.chart("convergence-with-the-order")).to_have_css("opacity", "1")
     tab.page.mouse.up()
 
 

@@ -113,6 +113,7 @@ class Menu(Field):
         if self._menu.options != options or self._menu.value != value:
             self._showing = True
             self._menu.param.update(options=dict(options), value=value)
+            self._menu.param.trigger("value")  # the browser knows it by its label, which may be new
             self._showing = False
         return value
 

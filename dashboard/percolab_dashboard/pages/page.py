@@ -72,7 +72,7 @@ class Page:
         self.sidebar = [c.view if isinstance(c, Control) else c for c in self.controls]
         self._more = More([control for control in self.controls if isinstance(control, Folds)])
         self.sidebar.append(self._more.view)
-        top = pn.Row(self.answer, *self.beside_answer, sizing_mode="stretch_width", styles=_WRAPS)
+        top = wrapping_row(self.answer, *self.beside_answer)
         self._results = pn.Column(
             top, self._status, *content, sizing_mode="stretch_width", stylesheets=[_STALE]
         )
@@ -176,6 +176,11 @@ class Page:
         self.notices = ()
         for chart in self._charts:
             chart.put_away()
+
+
+def wrapping_row(*parts: pn.viewable.Viewable) -> pn.Row:
+    """Without a least width of its own, Panel would make it as wide as all its parts together."""
+    return pn.Row(*parts, sizing_mode="stretch_width", min_width=240, styles=_WRAPS)
 
 
 def side_by_side(

@@ -7,13 +7,12 @@ from percolab import Estimate, Model, SurfaceActivity, Threshold, Unit, availabl
 from percolab.options import HALF_SPACE, ORIGIN, Layers
 from percolab_dashboard import text
 from percolab_dashboard.browser import Anchor
-from percolab_dashboard.component import source_of
 from percolab_dashboard.controls.forms import Form, ModelForm
 from percolab_dashboard.controls.shared import Display, chosen_unit
 from percolab_dashboard.jobs import Job
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.activity_table import roots_table
-from percolab_dashboard.pages.page import Page, side_by_side
+from percolab_dashboard.pages.page import Page, side_by_side, wrapping_row
 from percolab_dashboard.pages.threshold.curves import Curves, ask_for_curves
 from percolab_dashboard.pages.threshold.density import Density
 from percolab_dashboard.pages.threshold.lattice import LatticePanel
@@ -29,6 +28,9 @@ from percolab_dashboard.text import Text
 
 _PANELS = (LatticePanel, LongRangePanel, TreePanel, VirialPanel, DimensionsPanel)
 _PICTURE_COUNT = 1500
+# Styles, since a change of CSS classes makes Bokeh lay out and paint every plot again.
+_FADED = {"opacity": "0.5", "transition": "opacity 0.1s 0.3s"}
+_CLEAR = {"opacity": "1", "transition": "none"}
 _ABOUT = "Each curve counts a cluster's new members at step k; at the threshold its growth"
 
 
@@ -62,16 +64,13 @@ class ThresholdPage(Page):
         self._picture = Picture("One sample", 330, self.changed, follows_cursor=True)
         self.table, self.convergence = Text(), self.chart("Convergence with the order")
         self._beside_curves = pn.Column(self._picture.view, sizing_mode="stretch_width")
-        self._convergence_cell = pn.Column(self.convergence.view, sizing_mode="stretch_width")
-        self._beside_convergence = side_by_side(self._convergence_cell, self.table, shares=(1.1, 1))
+        self._beside_convergence = side_by_side(self.convergence.view, self.table, shares=(1.1, 1))
         self._beside_convergence.margin = (10, 0)
         self._lower = pn.Column(sizing_mode="stretch_width")
         curves = [self.curves.view, self._density.view]
         self._first_screen = side_by_side(curves, self._beside_curves, shares=(1.6, 1))
-        for part in (self._first_screen, self._convergence_cell, self._lower):
-            part.stylesheets = [source_of("outdated.css")]
         return [
-            pn.Row(self._about, tour, sizing_mode="stretch_width", styles={"flex-wrap": "wrap"}),
+            wrapping_row(self._about, tour),
             self._first_screen,
             self._beside_convergence,
             self._lower,
@@ -159,9 +158,9 @@ class ThresholdPage(Page):
     def _fade(self, first_screen: bool, further_down: bool) -> None:
         """Mark what is still for the values before."""
         for part in (self.answer, self._strip, self._first_screen, self.table):
-            part.css_classes = ["outdated"] if first_screen else []
-        for part in (self._convergence_cell, self._lower):
-            part.css_classes = ["outdated"] if further_down else []
+            part.styles = part.styles | (_FADED if first_screen else _CLEAR)
+        for part in (self.convergence.view, self._lower):
+            part.styles = part.styles | (_FADED if further_down else _CLEAR)
         for chart in self._charts:
             chart.outdated = further_down
 
