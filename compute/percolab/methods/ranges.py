@@ -103,6 +103,8 @@ class RangeFinder:
         orders = (order // 2, order) if order > 1 else (order,)
         sampler = self._branching._pilot(orders, Grid(0.0, top, _PILOT_STEPS))
         stream = self._run.stream(sampler, _PILOT_GROUPS)
+        # A rough run would spend most of its time here. It can better afford to miss the range.
+        precision = max(_PILOT_ERROR, 2 * self._run.rtol)
         while True:
             self._run.advance({stream: 4.0})
             curve = stream.curve(len(orders) - 1)
@@ -112,7 +114,7 @@ class RangeFinder:
             clusters = stream.samples * sampler.worth
             believed = clusters >= _PILOT_SAMPLES * math.sqrt(order) or mean > 10
             too_low = self._goal.shortfall(mean + 3 * error, halfway[-1]) > 1
-            if believed and (too_low or error <= _PILOT_ERROR * mean):
+            if believed and (too_low or error <= precision * mean):
                 return curve, halfway
 
 

@@ -12,7 +12,8 @@ from percolab_dashboard.jobs import SECONDS, Job, Jobs
 
 _MAX_ACTIVITY = {ORIGIN: 5.0, HALF_SPACE: 2.2}  # carries the curves past the threshold
 _PATIENCE = 0.5  # seconds for which the page waits to draw all the curves at once
-_DRAWING_SECONDS = 0.15  # for which sampling then rests, and leaves the cores to the redraw
+_PREVIEW_RTOL, _PREVIEW_SECONDS = 0.1, 0.3
+_DRAWING_SECONDS = 0.15  # for which sampling rests after a preview, so that it is drawn
 
 
 @dataclass(frozen=True)
@@ -62,21 +63,21 @@ def _sample(
     progress: Callable[[SurfaceActivity], None],
     stop: threading.Event,
 ) -> SurfaceActivity:
-    has_rested = False
+    """A quick preview comes first. The run itself reports once it has as many curves."""
+    threshold = partial(model.threshold, orders, mode, max_activity=_MAX_ACTIVITY[mode], stop=stop)
+    shown = 0
 
     def report(result: SurfaceActivity) -> None:
-        nonlocal has_rested
-        progress(result)
-        if len(result.curves) == len(orders) and result.progress < 1 and not has_rested:
-            has_rested = True
-            stop.wait(_DRAWING_SECONDS)
+        nonlocal shown
+        if len(result.curves) >= shown:
+            shown = len(result.curves)
+            progress(result)
 
-    return model.threshold(
-        orders,
-        mode,
-        max_activity=_MAX_ACTIVITY[mode],
-        rtol=rtol,
-        max_seconds=SECONDS,
-        progress=report,
-        stop=stop,
-    )
+    if model.needs_sampling:
+        threshold(
+            rtol=_PREVIEW_RTOL,
+            max_seconds=_PREVIEW_SECONDS,
+            progress=lambda rough: report(replace(rough, progress=0.0)),
+        )
+        stop.wait(_DRAWING_SECONDS if shown == len(orders) else 0.0)
+    return threshold(rtol=rtol, max_seconds=SECONDS, progress=report)

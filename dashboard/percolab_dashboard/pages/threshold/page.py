@@ -28,9 +28,6 @@ from percolab_dashboard.text import Text
 
 _PANELS = (LatticePanel, LongRangePanel, TreePanel, VirialPanel, DimensionsPanel)
 _PICTURE_COUNT = 1500
-# Styles, since a change of CSS classes makes Bokeh lay out and paint every plot again.
-_FADED = {"opacity": "0.5", "transition": "opacity 0.1s 0.3s"}
-_CLEAR = {"opacity": "1", "transition": "none"}
 _ABOUT = "Each curve counts a cluster's new members at step k; at the threshold its growth"
 
 
@@ -68,10 +65,9 @@ class ThresholdPage(Page):
         self._beside_convergence.margin = (10, 0)
         self._lower = pn.Column(sizing_mode="stretch_width")
         curves = [self.curves.view, self._density.view]
-        self._first_screen = side_by_side(curves, self._beside_curves, shares=(1.6, 1))
         return [
             wrapping_row(self._about, tour),
-            self._first_screen,
+            side_by_side(curves, self._beside_curves, shares=(1.6, 1)),
             self._beside_convergence,
             self._lower,
         ]
@@ -99,11 +95,11 @@ class ThresholdPage(Page):
         # Each redraw costs as much as the first rough curves. So they get one, and get it first.
         if before and asked.is_near:
             # In a drag, each value's curves arrive when the slider has already moved on.
-            is_dragged = bool(before.job.result) and before.job not in (asked.job, self._drawn_job)
-            if is_dragged:
+            if before.job.result and before.job not in (asked.job, self._drawn_job):
                 self._show_first_screen(before, None, [])
                 self._picture.show(None, before.unit, before.model.identity)
-            self._fade(first_screen=not is_dragged, further_down=True)
+                self._fade_further_down(True)
+            self._mark_outdated(True)
             return
         is_first = asked.is_whole and asked.job is not self._drawn_job
         rest_can_wait = bool(before and is_first and self.jobs.unfinished and model.needs_sampling)
@@ -116,7 +112,8 @@ class ThresholdPage(Page):
                 convergence_figure, curves, estimate, unit, published(model), subject=subject
             )
             self._show_panels(Shown(model, mode, unit, rtol, curves, best))
-        self._fade(first_screen=False, further_down=rest_can_wait)
+        self._fade_further_down(rest_can_wait)
+        self._mark_outdated(rest_can_wait)
 
     def _feasible_orders(self, model: Model, mode: str) -> tuple[int, ...]:
         """The chosen orders that can finish."""
@@ -155,14 +152,14 @@ class ThresholdPage(Page):
         self.table.write(*roots_table(model, asked.mode, curves, criteria, unit))
         return best
 
-    def _fade(self, first_screen: bool, further_down: bool) -> None:
-        """Mark what is still for the values before."""
-        for part in (self.answer, self._strip, self._first_screen, self.table):
-            part.styles = part.styles | (_FADED if first_screen else _CLEAR)
+    def _fade_further_down(self, is_faded: bool) -> None:
+        """By a style, since a new CSS class makes Bokeh lay out and paint every plot again."""
         for part in (self.convergence.view, self._lower):
-            part.styles = part.styles | (_FADED if further_down else _CLEAR)
+            part.styles = {"opacity": "0.4" if is_faded else "1"}
+
+    def _mark_outdated(self, are_outdated: bool) -> None:
         for chart in self._charts:
-            chart.outdated = further_down
+            chart.outdated = are_outdated
 
     def _show_picture(self, model: Model, unit: Unit) -> None:
         """Without a box, the table takes the picture's place."""
