@@ -49,9 +49,11 @@ def seconds_to_all_roots(tab: Tab, ratio: float) -> float:
     box.fill(str(ratio))
     first = Rods(aspect_ratio=ratio).threshold(1, "half-space").roots[0].value
     tab.page.evaluate(_AWAIT_ROOTS, first)
+    time.sleep(0.3)  # as a hand would
     box.press("Enter")
     seconds = tab.page.evaluate("answered")
-    tab.settle()
+    tab.settle().wait_for_charts()
+    time.sleep(0.5)  # for the last redraw, before the other version's turn
     return seconds
 
 

@@ -22,6 +22,7 @@ _HELP_UNDER_BOTH = {"& .MuiFormHelperText-root": {"width": "254px"}}
 # A finger moves the thumb alone, so that a scroll which starts on the track stays a scroll.
 _SLIDER = {
     "touchAction": "pan-y",
+    "& .MuiSlider-thumb, & .MuiSlider-track": {"transition": "none"},
     "@media (pointer: coarse)": {
         "pointerEvents": "none",
         "& .MuiSlider-thumb": {"pointerEvents": "auto"},
@@ -179,20 +180,29 @@ class Slider(Entry):
         )
         self._slider.param.watch(self._slide, "value")
         super()._build()
+        # Panel holds a changed value back for 50 ms, but passes the Enter key on at once.
+        self._box.param.watch(lambda _: self._enter(self._box.value_input), "enter_pressed")
         self._box.param.update(sizing_mode=None, width=_BOX_WIDTH, margin=0, sx=_HELP_UNDER_BOTH)
         return pn.Row(self._box, self._slider, **WIDE)
 
     def _display(self, value: Any) -> None:
         super()._display(value)
+        self._move_thumb(value)
+
+    def _move_thumb(self, value: float) -> None:
+        was_showing, self._showing = self._showing, True
         self._slider.value = int(np.abs(np.array(self._stops) - value).argmin())
+        self._showing = was_showing
 
     def _slide(self, event: Event) -> None:
-        self._take(self._stops[event.new])
+        if not self._showing:
+            self._take(self._stops[event.new])
+            self.show()
 
     def _take(self, value: Any) -> None:
         if not self._showing:
             super()._take(value)
-            self.show()
+            self._move_thumb(value)
 
 
 def _stops(option: Real) -> list[float]:

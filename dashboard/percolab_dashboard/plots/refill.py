@@ -24,8 +24,8 @@ def look_of(figure: hv.Overlay) -> Hashable | None:
     for layer in figure:
         options = layer.opts.get(backend="bokeh", defaults=False).kwargs
         style = repr({name: value for name, value in options.items() if name not in _RANGES})
-        # Markers take their colours from these names.
-        series = tuple(layer.dimension_values(SERIES)) if SERIES in layer.vdims else ()
+        is_coloured_by_name = any(isinstance(value, hv.dim) for value in options.values())
+        series = tuple(layer.dimension_values(SERIES)) if is_coloured_by_name else ()
         looks.append((style, series, *(axis.name for axis in layer.dimensions())))
     return tuple(zip(names, looks, strict=True))
 

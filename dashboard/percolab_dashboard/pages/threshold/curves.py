@@ -13,7 +13,7 @@ from percolab_dashboard.jobs import SECONDS, Job, Jobs
 _MAX_ACTIVITY = {ORIGIN: 5.0, HALF_SPACE: 2.2}  # carries the curves past the threshold
 _PATIENCE = 0.5  # seconds for which the page waits to draw all the curves at once
 _PREVIEW_RTOL, _PREVIEW_SECONDS = 0.1, 0.3
-_DRAWING_SECONDS = 0.15  # for which sampling rests after a preview, so that it is drawn
+_DRAWING_SECONDS = 0.15  # for which sampling then rests, and leaves the cores to the redraw
 
 
 @dataclass(frozen=True)
@@ -65,13 +65,15 @@ def _sample(
 ) -> SurfaceActivity:
     """A quick preview comes first. The run itself reports once it has as many curves."""
     threshold = partial(model.threshold, orders, mode, max_activity=_MAX_ACTIVITY[mode], stop=stop)
-    shown = 0
+    shown = SurfaceActivity(curves={}, roots=(), crossings=(), progress=0.0)
 
     def report(result: SurfaceActivity) -> None:
         nonlocal shown
-        if len(result.curves) >= shown:
-            shown = len(result.curves)
-            progress(result)
+        if len(result.curves) >= len(shown.curves):
+            is_first_whole = len(shown.curves) < len(result.curves) == len(orders)
+            progress(shown := result)
+            if is_first_whole and model.needs_sampling:
+                stop.wait(_DRAWING_SECONDS)
 
     if model.needs_sampling:
         threshold(
@@ -79,5 +81,5 @@ def _sample(
             max_seconds=_PREVIEW_SECONDS,
             progress=lambda rough: report(replace(rough, progress=0.0)),
         )
-        stop.wait(_DRAWING_SECONDS if shown == len(orders) else 0.0)
-    return threshold(rtol=rtol, max_seconds=SECONDS, progress=report)
+    result = threshold(rtol=rtol, max_seconds=SECONDS, progress=report)
+    return shown if stop.is_set() else result  # in a drag, it is drawn after it has been stopped
