@@ -4,14 +4,14 @@ NEWEST := 3.15
 BIN := $(VENV)/bin
 BROWSERS := chromium-headless-shell chromium chromium-browser google-chrome
 
-.PHONY: run test quick lint browser kernels bench validate validate-tables validate-uneven test-newest
+.PHONY: run test quick lint browser firefox kernels bench validate validate-tables validate-uneven validate-firefox test-newest
 
 run: $(VENV)/run.ready
 	$(BIN)/percolab serve $(ARGS)
 
 test: $(VENV)/test.ready
 	$(MAKE) --jobs 3 lint browser kernels
-	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not tables" $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not tables and not firefox" $(ARGS)
 
 quick: $(VENV)/test.ready
 	$(BIN)/ruff check .
@@ -20,13 +20,17 @@ quick: $(VENV)/test.ready
 validate:
 	$(MAKE) validate-tables
 	$(MAKE) validate-uneven
+	$(MAKE) validate-firefox
 	$(MAKE) test-newest
 
-validate-tables: $(VENV)/test.ready kernels
+validate-tables: $(VENV)/test.ready browser kernels
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m tables $(ARGS)
 
 validate-uneven: $(VENV)/test.ready
 	$(BIN)/python -m validation.uneven
+
+validate-firefox: $(VENV)/firefox.ready firefox kernels
+	$(BIN)/pytest -m firefox tests/percolab_dashboard $(ARGS)
 
 # Each run first takes the newest libraries that pyproject.toml allows.
 test-newest: | .venv-$(NEWEST)/pyvenv.cfg
@@ -69,6 +73,14 @@ browser: $(VENV)/test.ready
 		apt-get install -y -qq chromium-headless-shell || apt-get install -y -qq chromium; \
 	else \
 		$(BIN)/playwright install chromium; \
+	fi
+
+firefox:
+	@command -v firefox-esr >/dev/null || command -v firefox >/dev/null && exit 0; \
+	if [ "$$(id -u)" = 0 ] && grep -qs '^ID=debian' /etc/os-release; then \
+		export DEBIAN_FRONTEND=noninteractive; apt-get update -qq; apt-get install -y -qq firefox-esr; \
+	else \
+		echo "Found no firefox on PATH. Install it first." >&2; exit 1; \
 	fi
 
 $(BIN)/python:

@@ -98,7 +98,7 @@ def time_fillers(browser: BrowserContext, url: str) -> None:
         headline = time.perf_counter() - started
         tab.settle()
         figure = f"{headline:.1f} s, plots {time.perf_counter() - started:.1f} s"
-        report(f"My filler: {name}", figure, "3 s, plots 15 s")
+        report(f"Filler: {name}", figure, "3 s, plots 15 s")
     tab.page.close()
 
 
