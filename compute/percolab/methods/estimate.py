@@ -37,6 +37,10 @@ _ORDERS_TO_TRY = 3
 class Scaling:
     """What `estimate` samples: a branching process, and how its E[X_k] grows at the threshold.
 
+    The defaults are for a system of which nothing is known. They take E[X_k] to grow no faster
+    than k, the crossings to converge a little more slowly than 1/k, and start at the first order
+    whose quarter lies beyond the origin's own neighbours.
+
     Attributes
     ----------
     branching

@@ -27,13 +27,18 @@ from percolab.sample import Sample
 
 # 2D: Pinson's exact value, as given by Newman and Ziff. 3D: known from simulation.
 CRITICAL_WRAPPING = {2: 0.521058290, 3: 0.2578}
-_DECAY = 0.3  # the share of the finite-size error that is left when the edge doubles
+# The share of the finite-size error that is taken to be left when the edge doubles, as for an
+# error ∝ L^(−7/4). It is a first guess: a slower decay is noticed, and widens the error.
+_DECAY = 0.3
 # If clusters may be longer one way, the critical probability is not the one above. The error then
 # shrinks only as the width of the transition does, by 2^(−1/ν).
 SLOW_DECAY = {2: 0.6, 3: 0.46}
 
 MAX_PARTICLES = 2_500_000
 _PILOT_GROUPS = 16
+# The factors by which the pilot raises its density, from one below the threshold. A box costs in
+# proportion to its density, so these trade the number of tries against the last one's overshoot.
+_DENSITY_STEP_FIRST, _DENSITY_STEP = 1.5, 1.4
 _NEARLY_SURE = 0.97  # the curves of a box should end where it wraps with about this probability
 # At the threshold, Σ s² over the sizes s of all clusters but the largest, its *rivals*, is this
 # share of the largest one's squared mean size. It was measured on the square, triangular, cubic,
@@ -178,13 +183,14 @@ def _growing_boxes(
     prediction stands if the box wraps there with the critical probability plus 0.3, as `_doubt`
     needs. The boxes end at one that stays below the critical probability up to the largest density.
     """
-    top = 1.5 * boxes.start
+    top = _DENSITY_STEP_FIRST * boxes.start
     stream = _sample_until_wrapping(run, boxes, sizes[0], top, _NEARLY_SURE, _PILOT_GROUPS)
     critical = CRITICAL_WRAPPING[boxes.dimension]
     for before, size in pairwise((sizes[0], *sizes)):
         wrapping = stream.curve(WRAPPING)
         middle, end = _density_at(wrapping, critical), _density_at(wrapping, _NEARLY_SURE)
         # The transition narrows as L^(−1/ν). The plane's 1/ν = 3/4 leaves room to spare in space.
+        # The last per cent is for the noise in `middle`.
         top = 1.01 * (middle + (end - middle) * (before / size) ** 0.75)
         stream = _sample_until_wrapping(run, boxes, size, top, critical + 0.3, groups)
         if stream.curve(WRAPPING).mean[-1] <= critical:
@@ -205,7 +211,7 @@ def _sample_until_wrapping(
             run.advance({stream: 4.0})  # so few samples do not yet show where the curve ends
         if stream.curve(WRAPPING).mean[-1] >= probability or top == boxes.limit:
             return stream
-        top *= 1.4
+        top *= _DENSITY_STEP
 
 
 def _density_at(wrapping: Curve, probability: float) -> float:
