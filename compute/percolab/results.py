@@ -54,15 +54,20 @@ def with_error(value: float | None, stderr: float | None) -> str:
     -------
     str
         The error to two significant digits, and the value to the same decimal place. A value
-        without an error gets seven digits.
+        without an error gets seven digits. Below 0.001 either has a power of ten.
 
     Examples
     --------
     >>> with_error(0.611483, 0.000104), with_error(1 / 3, 0.0), with_error(None, None)
     ('0.61148 ± 0.00010', '0.3333333', 'none')
+    >>> with_error(6.906e-5, 2e-7), with_error(6.241574e-5, 0.0), with_error(5e-4, None)
+    ('(6.906 ± 0.020)e-5', '6.241574e-5', '5e-4')
     """
     if value is None:
         return "none"
+    if not stderr and 0 < abs(value) < 1e-3:
+        digits, exponent = f"{value:.6e}".split("e")
+        return f"{float(digits):.7g}e{int(exponent)}"
     if not stderr:
         return f"{value:.7g}"
     decimals = max(1 - math.floor(math.log10(float(f"{stderr:.1e}"))), 0)
