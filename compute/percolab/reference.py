@@ -129,7 +129,7 @@ def _key(model: Model) -> tuple[str, str] | None:
         case Cuboids() if model.aligned or len(set(model.edges)) == 1:
             bodies = "squares" if len(model.edges) == 2 else "cubes"
             return model.key, f"{bodies}, {'aligned' if model.aligned else 'rotated'}"
-        case Lattice() if not (model.cell or model.crystal):
+        case Lattice(site_probability=1, bond_probability=1) if not (model.cell or model.crystal):
             return model.key, f"{'directed ' if model.directed else ''}{model.name} {model.occupy}"
         case LongRange():
             return model.key, f"sigma={model.sigma:.7g}"

@@ -1,4 +1,4 @@
-"""Grow the origin's cluster on a lattice, by bond or by site."""
+"""Grow the origin's cluster on a lattice, by bond, by site or by both."""
 
 from typing import NamedTuple
 
@@ -19,6 +19,7 @@ from percolab.kernels.cluster import (
 from percolab.kernels.grid import Grid, level_of
 from percolab.kernels.jit import as_int, inline, kernel
 from percolab.kernels.rng import Rng, uniform
+from percolab.kernels.sweep import fixed_mark
 
 ABSENT = 2**16 - 1  # the distance of a site behind the wall, or out of reach
 _CLOSED = 2**32 - 1
@@ -128,7 +129,14 @@ def _note(visits: Visits, in_block: bool, slot: np.uint64, site: int, content: i
 
 @inline
 def _grow(
-    patch: Patch, in_block: bool, by_site: bool, depth: int, grid: Grid, visits: Visits, rng: Rng
+    patch: Patch,
+    in_block: bool,
+    by_site: bool,
+    fixed: float | None,
+    depth: int,
+    grid: Grid,
+    visits: Visits,
+    rng: Rng,
 ) -> bool:
     """Grow one cluster breadth first, up to the layer `depth`. False if it won't fit.
 
@@ -153,9 +161,11 @@ def _grow(
         for way in range(np.uint64(patch.degrees[kind])):
             # A closed bond spares the look at its other end.
             mark = 0.0 if by_site else uniform(rng)
+            if fixed is not None and by_site:
+                mark = fixed_mark(fixed, rng)
             if mark >= grid.top:
                 continue
-            there = here + patch.steps[kind, way]
+            bond_mark, there = mark, here + patch.steps[kind, way]
             slot = _slot(visits, in_block, there)
             node, shell = as_int(visits.node_at[slot]) - 1, layer
             if node < 0:
@@ -164,6 +174,8 @@ def _grow(
                     continue
                 if by_site:
                     mark = uniform(rng)
+                elif fixed is not None:
+                    mark = fixed_mark(fixed, rng)
                 if mark >= grid.top:
                     _note(visits, in_block, slot, there, as_int(_CLOSED))
                     continue
@@ -183,9 +195,15 @@ def _grow(
                     level,
                 )
                 _note(visits, in_block, slot, there, node + 1)
-            add_arc(cluster, parent, node, appears[np.uint64(node)] if by_site else level)
+            if fixed is None:
+                onward = appears[np.uint64(node)] if by_site else level
+                back = appears[at] if by_site else level
+            else:
+                level = level_of(grid, bond_mark)
+                onward, back = max(appears[np.uint64(node)], level), max(appears[at], level)
+            add_arc(cluster, parent, node, onward)
             if not patch.directed:
-                add_arc(cluster, node, parent, appears[at] if by_site else level)
+                add_arc(cluster, node, parent, back)
     return True
 
 
@@ -193,6 +211,7 @@ def _grow(
 def grow_on_lattice(
     patch: Patch,
     by_site: bool,
+    fixed: float | None,
     orders: NDArray[np.int64],
     grid: Grid,
     visits: Visits,
@@ -209,6 +228,9 @@ def grow_on_lattice(
         The lattice and its layers.
     by_site : bool
         Whether the sites carry the marks, or the bonds. The origin is always open.
+    fixed : float or None
+        The probability of the others; see `fixed_mark`. With None they all exist, and the compiler
+        leaves out the questions about them.
     orders : array of shape (orders,)
         The values of k, ascending.
     visits : Visits
@@ -227,9 +249,9 @@ def grow_on_lattice(
     for _ in range(samples):
         # The compiler makes a copy of the loop for each case, without the questions in it.
         if len(visits.site_at):
-            fits = _grow(patch, False, by_site, orders[-1], grid, visits, rng)
+            fits = _grow(patch, False, by_site, fixed, orders[-1], grid, visits, rng)
         else:
-            fits = _grow(patch, True, by_site, orders[-1], grid, visits, rng)
+            fits = _grow(patch, True, by_site, fixed, orders[-1], grid, visits, rng)
         if not fits:
             return FULL
         if stop[0]:

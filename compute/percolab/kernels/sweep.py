@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from percolab.kernels.grid import Grid, level_of
-from percolab.kernels.jit import inline, kernel
+from percolab.kernels.jit import as_int, inline, kernel
 from percolab.kernels.lanes import prefetch
 from percolab.kernels.rng import Rng, uniform
 
@@ -264,6 +264,64 @@ def sweep_graph(
                 sweep.levels[link] = _random_level(grid, rng)
         join_links(sweep, nodes, len(links), axes, sums)
     return samples * (nodes + len(links)) // 8  # a link costs an eighth of a grown particle
+
+
+@kernel
+def sweep_sites_and_bonds(
+    sweep: Sweep,
+    appears: NDArray[np.uint32],
+    by_site: bool,
+    fixed: float,
+    axes: int,
+    grid: Grid,
+    samples: int,
+    rng: Rng,
+    stop: NDArray[np.bool_],
+    sums: NDArray[np.float64],
+) -> int:
+    """Do what `sweep_graph` does, where both the sites and the bonds are random.
+
+    The sites are swept if `by_site`, and else the bonds; the others exist with the probability
+    `fixed`. `appears` has the shape (nodes,). Absent sites count as no clusters.
+    """
+    links, nodes, arrivals = sweep.links, len(appears), sweep.ends
+    for _ in range(samples):
+        if stop[0]:
+            break
+        for node in range(nodes):
+            appears[node] = _level(grid, uniform(rng) if by_site else fixed_mark(fixed, rng))
+        for link in range(len(links)):
+            own = _level(grid, fixed_mark(fixed, rng) if by_site else uniform(rng))
+            sweep.levels[link] = max(own, appears[links[link, 0]], appears[links[link, 1]])
+        join_links(sweep, nodes, len(links), axes, sums)
+
+        # Each absent site was counted as a cluster of one, and as the largest if all are absent.
+        for level in range(len(arrivals)):
+            arrivals[level] = 0
+        for node in range(nodes):
+            arrivals[appears[node]] += 1
+        absent = nodes
+        for level in range(sums.shape[1]):
+            absent -= as_int(arrivals[level])
+            sums[LARGEST, level] -= absent == nodes
+            sums[SUSCEPTIBILITY, level] -= min(absent, nodes - 1)
+    return samples * (nodes + len(links)) // 8
+
+
+@inline
+def fixed_mark(probability: float, rng: Rng) -> float:
+    """Draw the mark of a site or bond that is not swept: 0 with this probability, else above 1.
+
+    So beyond p = 1, where all that is swept is open, its probability grows as p · `probability`.
+    """
+    chance = uniform(rng)
+    return 0.0 if chance < probability else chance / max(probability, 1e-300)
+
+
+@inline
+def _level(grid: Grid, mark: float) -> int:
+    """Return the level of a mark of any size; one past the last if it is beyond the grid."""
+    return level_of(grid, min(mark, grid.top)) + (mark >= grid.top)
 
 
 @inline

@@ -292,7 +292,7 @@ class Model(Options):
             simulation can answer, that is the result, and the kind says so.
         """
         run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
-        if answer := self.trivial_threshold() or self.exact_threshold():
+        if answer := self.trivial_threshold() or self._ruled_out() or self.exact_threshold():
             return run.follow(iter([Estimate(**vars(answer))]), progress)
         sampled = partial(self._sampled_estimates, run)
         theory = self.approximate_threshold()
@@ -329,7 +329,7 @@ class Model(Options):
             The threshold extrapolated to an infinite box, and the curves of each box.
         """
         run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
-        if answer := self.trivial_threshold():
+        if answer := self.trivial_threshold() or self._ruled_out():
             return run.follow(iter([Simulation(**vars(answer))]), progress)
         results = refine_simulation(run, self.boxes(), sizes)
         return run.follow(self._within_bounds(results), progress)
@@ -399,6 +399,10 @@ class Model(Options):
         if scaling.check:
             return refine_with_check(run, results, self.boxes(), scaling.check, self._best_bound())
         return results
+
+    def _ruled_out(self) -> Threshold | None:
+        """Return a proof that nothing percolates, for a system that still has curves."""
+        return None
 
     def _defines(self, hook: str) -> bool:
         return getattr(type(self), hook) is not getattr(Model, hook)

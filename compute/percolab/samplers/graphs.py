@@ -13,10 +13,11 @@ from percolab.kernels.line import Sites, grow_on_line, new_bonds
 from percolab.kernels.rng import Rng
 from percolab.methods.sampling import Sampler
 from percolab.samplers.clusters import cluster_sampler
+from percolab.samplers.occupation import Occupation
 
 
 def lattice_sampler(
-    patch: Patch, by_site: bool, orders: tuple[int, ...], grid: Grid, blur: bool = False
+    patch: Patch, occupation: Occupation, orders: tuple[int, ...], grid: Grid, blur: bool = False
 ) -> Sampler:
     """Sample E[X_k] on a lattice, by growing the origin's cluster.
 
@@ -24,8 +25,8 @@ def lattice_sampler(
     ----------
     patch : Patch
         The lattice around the origin.
-    by_site : bool
-        Whether the sites are open with probability p, or else the bonds.
+    occupation : Occupation
+        What is open with probability p, and how much exists of the rest.
     orders : tuple of int
         Ascending.
     grid : Grid
@@ -39,11 +40,13 @@ def lattice_sampler(
     Sampler
         Its sums have one row for each order.
     """
+    by_site, fixed = occupation.by_site, occupation.fixed if occupation.fixed < 1 else None
+    sites_close = by_site or fixed is not None
 
     def new_visits(capacity: int) -> Visits:
         kind, appears = np.zeros((2, capacity), np.uint32)
         # Closed sites are remembered too, but not the ends of closed bonds.
-        seen = capacity * (int(np.clip(patch.degrees.max(), 4, 16)) if by_site else 1)
+        seen = capacity * (int(np.clip(patch.degrees.max(), 4, 16)) if sites_close else 1)
         slots = len(patch.distance) if patch.is_block else 2 ** (2 * seen - 1).bit_length()
         return Visits(
             cluster=new_cluster(capacity),
@@ -60,7 +63,7 @@ def lattice_sampler(
     ) -> int:
         if blur:
             wanted = _blurred(wanted, np.random.default_rng(rng))
-        return grow_on_lattice(patch, by_site, wanted, grid, visits, samples, rng, *rest)
+        return grow_on_lattice(patch, by_site, fixed, wanted, grid, visits, samples, rng, *rest)
 
     return cluster_sampler(grow, orders, grid, new_visits)
 

@@ -15,7 +15,7 @@ from percolab.kernels.rng import Rng
 from percolab.methods.sampling import Batch, Sampler, Stop
 from percolab.methods.simulate import Boxes
 from percolab.sample import Sample
-from percolab.samplers.boxes import graph_sampler
+from percolab.samplers.occupation import Occupation
 from percolab.samplers.samples import open_at_random
 from percolab.structure.contacts import as_links
 
@@ -94,7 +94,7 @@ def lattice_boxes(
         draw,
         is_random=takes_rng or differs_each_time(),
         dimension=dimension,
-        by_site=by_site,
+        occupation=Occupation(by_site),
         site_density=site_density,
         start=start,
     )
@@ -106,7 +106,7 @@ def graph_boxes(
     *,
     is_random: bool,
     dimension: int,
-    by_site: bool,
+    occupation: Occupation,
     site_density: float,
     start: float,
 ) -> Boxes:
@@ -120,14 +120,14 @@ def graph_boxes(
         return _links(draw(size, np.random.default_rng(0)))
 
     def sampler(size: float, grid: Grid) -> Sampler:
-        fixed = graph_sampler(*first_graph(size), by_site, dimension, grid)
+        fixed = occupation.sweeps(*first_graph(size), dimension, grid)
 
         def fresh_graphs(samples: int, rng: Rng, stop: Stop) -> Batch:
             generator, (sums, work) = np.random.default_rng(rng), fixed.batch(0, rng, stop)
             for _ in range(samples):
                 if stop[0]:
                     break
-                one = graph_sampler(*_links(draw(size, generator)), by_site, dimension, grid)
+                one = occupation.sweeps(*_links(draw(size, generator)), dimension, grid)
                 sums += one.batch(1, rng, stop)[0]
                 work += _BUILDING * one.sites
             return sums, work
@@ -138,8 +138,10 @@ def graph_boxes(
         graph = draw((count / site_density) ** (1 / dimension), rng)
         if graph.positions is None or graph.edges is None:
             raise InputError("this model's box has no positions to draw")
-        sample = open_at_random(graph.positions, graph.bonds, by_site, top, rng, graph.shifts)
-        return replace(sample, box=graph.edges, vectors=graph.vectors)
+        sample = open_at_random(
+            graph.positions, graph.bonds, occupation.by_site, top, rng, graph.shifts
+        )
+        return replace(occupation.diluted(sample, rng), box=graph.edges, vectors=graph.vectors)
 
     return Boxes(
         sample=sample,
@@ -149,7 +151,7 @@ def graph_boxes(
         smallest=_SMALLEST,
         unit="bond lengths",
         start=start,
-        limit=1.0,
+        limit=occupation.limit,
     )
 
 

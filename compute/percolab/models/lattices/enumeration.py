@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from percolab.models.lattices.cells import UnitCell, reversed_bonds
 from percolab.models.lattices.patches import neighbourhood
+from percolab.samplers.occupation import Occupation
 
 Bonds = list[tuple[int, int]]
 
@@ -58,19 +59,19 @@ def _mean(values: NDArray, elements: int) -> Polynomial:
 
 @lru_cache(maxsize=512)
 def activity_polynomial(
-    cell: UnitCell, by_site: bool, half_space: bool, order: int
+    cell: UnitCell, occupation: Occupation, half_space: bool, order: int
 ) -> Polynomial | None:
     """Compute E[X_k] exactly, by enumerating the bonds or sites within k − 1 bonds of the origin.
 
     The last layer needs no enumeration. A site in it with n ≥ 1 neighbours in the origin's cluster
-    is reached with probability 1 − (1 − p)ⁿ in bond percolation, and p in site percolation.
+    is reached with probability s [1 − (1 − b)ⁿ], if sites exist with s and bonds with b.
 
     Parameters
     ----------
     cell
         The lattice.
-    by_site
-        Whether the sites are random, and not the bonds. The origin is then open.
+    occupation
+        Which of s and b is p, and the value of the other. The origin exists.
     half_space
         Whether to keep only the sites on and before the wall.
     order
@@ -82,31 +83,38 @@ def activity_polynomial(
         E[X_k] in p, or None if there are too many configurations.
     """
     if order > _HIGHEST_ORDER or (
-        order > 1 and activity_polynomial(cell, by_site, half_space, order - 1) is None
+        order > 1 and activity_polynomial(cell, occupation, half_space, order - 1) is None
     ):
         return None
     around = neighbourhood(cell, order, half_space)
     inside = int((around.distances < order).sum())
     bonds: Bonds = [(a, b) for a, b in around.bonds.tolist() if b < inside]
-    elements = inside - 1 if by_site else len(bonds)
+    by_site, fixed = occupation
+    swept, others = (inside - 1, len(bonds)) if by_site else (len(bonds), inside - 1)
+    elements = swept + (others if fixed < 1 else 0)
     if elements > _MOST_ELEMENTS:
         return None
     contacts: dict[int, int] = {}  # by outside site: one bit for each neighbour inside
     for site, other in around.bonds[around.bonds[:, 1] >= inside].tolist():
         contacts[other] = contacts.get(other, 0) | 1 << site
 
-    is_open = _bits(elements)
-    if by_site:
-        occupied = [np.ones(1 << elements, bool), *is_open]
-        is_open = [occupied[a] & occupied[b] for a, b in bonds]
+    # The low bits of a configuration are what is swept, and any others have the fixed probability.
+    bits, always = _bits(elements), np.ones(1 << elements, bool)
+    of_swept, of_others = bits[:swept], bits[swept:] or [always] * others
+    of_sites, of_bonds = (of_swept, of_others) if by_site else (of_others, of_swept)
+    exists = [always, *of_sites]
+    is_open = [own & exists[a] & exists[b] for (a, b), own in zip(bonds, of_bonds, strict=True)]
+    present = np.bitwise_count(np.arange(1 << elements - swept))
+    weights = fixed**present * (1 - fixed) ** (elements - swept - present)
     cluster = _clusters(bonds, is_open, 0, cell.directed)
     reached: defaultdict[int, NDArray] = defaultdict(lambda: np.zeros(len(cluster), np.int64))
     for mask, sites in Counter(contacts.values()).items():
         ways = np.bitwise_count(cluster & mask)
         for count in range(1, mask.bit_count() + 1):
             reached[count] += sites * (ways == count)
+    s, b = (_P, fixed) if by_site else (fixed, _P)
     terms = (
-        _mean(sites, elements) * (_P if by_site else 1 - _Q**count)
+        _mean(weights @ sites.reshape(len(weights), -1), swept) * s * (1 - (1 - b) ** count)
         for count, sites in reached.items()
     )
     return sum(terms, 0 * _P).trim()

@@ -1,5 +1,6 @@
 """The lattice model."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, lru_cache
 from importlib.resources import files
@@ -10,9 +11,10 @@ from numpy.polynomial import Polynomial
 
 from percolab.errors import InputError, counted
 from percolab.methods.branching import Branching
+from percolab.methods.end_of_line import up_to_one
 from percolab.methods.estimate import Scaling
 from percolab.methods.simulate import MAX_PARTICLES, SLOW_DECAY, Boxes
-from percolab.models.base import Model
+from percolab.models.base import E, Model
 from percolab.models.lattices import crystals
 from percolab.models.lattices.cells import UnitCell
 from percolab.models.lattices.enumeration import (
@@ -31,6 +33,7 @@ from percolab.options.documents import Bonds, CrystalFile
 from percolab.readers.cells import Bond, read_bonds
 from percolab.results import Kind, Threshold, joined, without_error
 from percolab.sample import Sample
+from percolab.samplers.occupation import Occupation
 from percolab.samplers.periodic import graph_boxes
 from percolab.samplers.samples import open_at_random
 from percolab.units import Unit
@@ -44,6 +47,7 @@ NAMES = (
 )
 _EVEN_SHELLS = {*NAMES[:5], "cubic", "bcc", "fcc", "diamond"}  # alike for every order 2ⁿ
 _ANISOTROPIC = {"3.3.3.4.4"}
+_BOUND = "non-backtracking matrix of the cell"
 _MOST_BONDS = 15_000_000  # in a box
 _SITES_IN_CHECK = 300_000  # in the largest box of the rough simulation
 
@@ -59,6 +63,9 @@ class Lattice(Model):
         A built-in lattice. It counts only if there is neither a cell nor a crystal.
     occupy
         "bond" or "site": what is open with probability p.
+    site_probability, bond_probability
+        The fixed probability of whichever `occupy` does not sweep; the other must stay at 1. The
+        origin always exists.
     directed
         Whether each bond leads only from its first site to its second.
     cell
@@ -71,6 +78,8 @@ class Lattice(Model):
     --------
     >>> Lattice(name="square", occupy="bond").polynomial(2).coef
     array([ 0.,  0., 12.,  0., -4.])
+    >>> Lattice(name="square", site_probability=0.5).polynomial(1).coef
+    array([0., 2.])
     >>> Lattice(cell=[(0, 0, 1, 0, 0), (0, 0, 0, 1, 0)]).description
     'the graph falls into sheets; 1 site in a cell, with a coordination of 4 in 2D'
     """
@@ -79,6 +88,12 @@ class Lattice(Model):
     caption = "Bonds or sites are open with probability p"
     name = param.String("square")
     occupy = Choice(("bond", "site"), doc="What is open with probability p")
+    site_probability = Real(
+        1.0, (0, 1), precedence=0.2, doc="That a site exists, while the bonds are swept"
+    )
+    bond_probability = Real(
+        1.0, (0, 1), precedence=0.2, doc="That a bond exists, while the sites are swept"
+    )
     directed = Flag(precedence=0.5, doc="Each bond leads one way only")
     cell = Bonds(
         None, precedence=1, label="Your cell", doc="Rows of from, to and the cell's shifts"
@@ -94,12 +109,15 @@ class Lattice(Model):
     )
 
     def active_options(self) -> list[str]:
+        # An option that is set by mistake is shown, so that it can be undone.
+        occupy = ["occupy", f"{self._fixed_kind}_probability"]
+        occupy += [f"{self.occupy}_probability"] if self._fixes_what_it_sweeps else []
         if self.crystal and not self.cell:
-            mistaken = ["directed"] if self.directed else []  # shown, so that it can be undone
-            return ["occupy", *mistaken, "crystal", "species", "cutoff"]
+            mistaken = ["directed"] if self.directed else []
+            return [*occupy, *mistaken, "crystal", "species", "cutoff"]
         if self.cell:
-            return ["occupy", "directed", "cell", *(["crystal"] if self.crystal else [])]
-        return ["name", "occupy", "directed", "cell", "crystal"]
+            return [*occupy, "directed", "cell", *(["crystal"] if self.crystal else [])]
+        return ["name", *occupy, "directed", "cell", "crystal"]
 
     @property
     def modes(self) -> tuple[str, ...]:  # type: ignore[override]
@@ -152,7 +170,7 @@ class Lattice(Model):
         Parameters
         ----------
         order
-            k. Only the orders with at most 18 bonds or sites to enumerate have a polynomial.
+            k. Only the orders with at most 18 random bonds and sites have a polynomial.
         mode
             "origin" or "half-space".
         """
@@ -164,21 +182,24 @@ class Lattice(Model):
         return exact.formula.copy()
 
     def criteria(self) -> dict[str, Threshold]:
-        found = {}
-        if self._built_in in THREE_TERMINAL_CELLS and self.occupy == "bond" and not self.directed:
+        found, fixed = {}, self._occupation.fixed
+        plain_bonds = self.occupy == "bond" and fixed == 1 and not self.directed
+        if self._built_in in THREE_TERMINAL_CELLS and plain_bonds:
             value = three_terminal_threshold(THREE_TERMINAL_CELLS[self.name])
             found["exact"] = without_error(value, Kind.EXACT, "three-terminal criterion")
-        if self._structure().cell and not (self._built_in and is_uniform(self._cell())):
-            value = non_backtracking_bound(self._cell())
-            method = "non-backtracking matrix of the cell"
-            found["non_backtracking"] = without_error(value, Kind.BOUND, method)
+        if self._structure().cell:
+            value = non_backtracking_bound(self._cell()) * self._occupation.limit  # s·b·λ = 1
+            note = never.note if (never := self._ruled_out()) else ""
+            found["non_backtracking"] = without_error(min(value, 1.0), Kind.BOUND, _BOUND, note)
         return found
 
     def trivial_threshold(self) -> Threshold | None:
         structure = self._structure()
         if structure.cell:
             return None
-        if structure.dimension:
+        if structure.dimension and self._occupation.fixed < 1:
+            value, note = None, f"the graph falls into chains, which absent {self._fixed_kind}s cut"
+        elif structure.dimension:
             value, note = 1.0, "the graph falls into chains, which percolate only at p = 1"
         else:
             value, note = None, "the graph falls into finite clusters, which cannot percolate"
@@ -187,14 +208,16 @@ class Lattice(Model):
         return without_error(value, Kind.EXACT, "geometry", note)
 
     def branching(self, mode: str) -> Branching:
-        return around_origin(self._cell(), self.occupy == "site", mode == HALF_SPACE)
+        return around_origin(self._cell(), self._occupation, mode == HALF_SPACE)
 
     def scaling(self) -> Scaling:
-        cell, by_site = without_dead_ends(self._cell()), self.occupy == "site"
+        cell, occupation = without_dead_ends(self._cell()), self._occupation
         if self._is_even():
-            scaling = even_scaling(cell, by_site, blur=self._built_in not in _EVEN_SHELLS)
+            scaling = even_scaling(cell, occupation, blur=self._built_in not in _EVEN_SHELLS)
         else:
-            scaling = uneven_scaling(cell, by_site)
+            scaling = uneven_scaling(cell, occupation)
+        # Like the boxes, it goes on past p = 1; see `percolab.methods.end_of_line`.
+        scaling = replace(scaling, branching=replace(scaling.branching, limit=occupation.limit))
         if self._built_in or not self.can_simulate:
             return scaling
         return replace(scaling, check=self.boxes()._small(_SITES_IN_CHECK))
@@ -208,9 +231,9 @@ class Lattice(Model):
             lambda size, rng: periodic_box(cell, size),
             is_random=False,
             dimension=cell.dimension,
-            by_site=self.occupy == "site",
+            occupation=self._occupation,
             site_density=cell.site_density,
-            start=1 / cell.degrees.max(),
+            start=self._occupation.limit / cell.degrees.max(),
         )
         if self._built_in and self.name not in _ANISOTROPIC:
             return boxes
@@ -228,6 +251,7 @@ class Lattice(Model):
             raise InputError("a sample needs undirected bonds in 2 or 3 dimensions")
         sites, by_site = sites_to_draw(cell, order, mode == HALF_SPACE), self.occupy == "site"
         sample = open_at_random(sites.positions.copy(), sites.bonds, by_site, top, rng)
+        sample = self._occupation.diluted(sample, rng, origin=True)
         return replace(sample, shells=sites.distances.copy())
 
     def default_rtol(self) -> float:
@@ -238,6 +262,36 @@ class Lattice(Model):
             return 4e-3
         return 3e-3 if cell and cell.dimension > 3 else 1.5e-3
 
+    def _ruled_out(self) -> Threshold | None:
+        if (fixed := self._occupation.fixed) == 1:
+            return None
+        if fixed >= (least := non_backtracking_bound(self._cell())):
+            return None
+        needed = f"a {self._fixed_kind} probability of at least {least:.4g}"
+        note = f"nothing percolates even at p = 1: that takes {needed}"
+        return without_error(None, Kind.EXACT, _BOUND, note)
+
+    def _within_bounds(self, results: Iterator[E]) -> Iterator[E]:
+        results, fixed = super()._within_bounds(results), self._occupation.fixed
+        return results if fixed == 1 else up_to_one(results, fixed, self._fixed_kind)
+
+    def _best_bound(self) -> float:
+        # In many dimensions the first steps scatter around the bound 1/(z − 1), and all are shown.
+        is_plain = self._built_in and self._occupation.fixed == 1 and is_uniform(self._cell())
+        return 0.0 if is_plain else super()._best_bound()
+
+    @property
+    def _fixed_kind(self) -> str:
+        return "bond" if self.occupy == "site" else "site"
+
+    @property
+    def _fixes_what_it_sweeps(self) -> bool:
+        return bool(getattr(self, f"{self.occupy}_probability") < 1)
+
+    @property
+    def _occupation(self) -> Occupation:
+        return Occupation(self.occupy == "site", getattr(self, f"{self._fixed_kind}_probability"))
+
     def _is_even(self) -> bool:
         return bool(self._built_in) or is_even(without_dead_ends(self._cell()))
 
@@ -246,6 +300,11 @@ class Lattice(Model):
         return None if self.cell or self.crystal else self.name
 
     def _structure(self) -> Structure:
+        if self._fixes_what_it_sweeps:
+            raise InputError(
+                f"the {self.occupy} probability cannot be fixed while {self.occupy}s are swept; "
+                f"leave it at 1, or set occupy to {self._fixed_kind}"
+            )
         if self.cell and self.crystal:
             raise InputError("give either a cell or a crystal, not both")
         if self.crystal and self.directed:

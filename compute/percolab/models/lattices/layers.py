@@ -15,6 +15,7 @@ from percolab.models.lattices.patches import highest_order, patch, unbounded_pat
 from percolab.models.lattices.symmetry import is_uniform
 from percolab.results import Kind
 from percolab.samplers.graphs import lattice_sampler
+from percolab.samplers.occupation import Occupation
 
 _EXPONENT_AT_MOST = {2: 0.35, 3: 0.35, 4: 0.3, 5: 0.15}  # θ for directed bonds, or above 3D
 # θ with graph layers, from the square and cubic lattices at their thresholds and orders up to 128.
@@ -29,21 +30,23 @@ def is_even(cell: UnitCell) -> bool:
     return is_uniform(cell) and cell.bonds_across <= _SIMPLE_CELL
 
 
-def around_origin(cell: UnitCell, by_site: bool, half_space: bool, blur: bool = False) -> Branching:
+def around_origin(
+    cell: UnitCell, occupation: Occupation, half_space: bool, blur: bool = False
+) -> Branching:
     """Count the sites k bonds from the cell's first site. For `blur`, see `lattice_sampler`."""
 
     def exact(order: int) -> Exact | None:
-        polynomial = activity_polynomial(cell, by_site, half_space, order)
+        polynomial = activity_polynomial(cell, occupation, half_space, order)
         return None if polynomial is None else Exact(polynomial, "enumeration")
 
     def sampler(orders: tuple[int, ...], grid: Grid) -> Sampler:
-        return lattice_sampler(patch(cell, orders[-1], half_space), by_site, orders, grid, blur)
+        return lattice_sampler(patch(cell, orders[-1], half_space), occupation, orders, grid, blur)
 
     return Branching(
         exact=exact,
         sampler=sampler,
         root_kind=lambda _: Kind.ESTIMATE if half_space or not is_uniform(cell) else Kind.BOUND,
-        start=1 / cell.degrees.max(),
+        start=min(occupation.limit / cell.degrees.max(), 1.0),
         limit=1.0,
         max_order=highest_order(cell),
     )
@@ -59,33 +62,33 @@ class _NoisyScaling(Scaling):
         return doubling_orders(run, capped)
 
 
-def even_scaling(cell: UnitCell, by_site: bool, blur: bool) -> Scaling:
+def even_scaling(cell: UnitCell, occupation: Occupation, blur: bool) -> Scaling:
     """Scale the layers around the first site. For `blur`, see `lattice_sampler`."""
     if cell.dimension > 3 or cell.directed:
         # No exponent is at hand, and where balls soon hold too much, layers count open bonds.
-        branching = around_origin(cell, by_site, half_space=False)
+        branching = around_origin(cell, occupation, half_space=False)
         if branching.max_order < 256:
-            sampler = partial(lattice_sampler, unbounded_patch(cell), by_site)
+            sampler = partial(lattice_sampler, unbounded_patch(cell), occupation)
             branching = replace(branching, sampler=sampler, max_order=2048)
         above = _EXPONENT_AT_MOST.get(cell.dimension, 0.05)
         return _NoisyScaling(branching=branching, exponent=above, known=False, decay=0.45)
 
-    branching = around_origin(cell, by_site, half_space=True, blur=blur)
+    branching = around_origin(cell, occupation, half_space=True, blur=blur)
     first_order = 8 if branching.max_order >= 32 else 4
     if blur and cell.dimension == 2:
         first_order *= 2
     return surface_scaling(branching, cell.dimension, first_order)
 
 
-def uneven_scaling(cell: UnitCell, by_site: bool) -> Scaling:
+def uneven_scaling(cell: UnitCell, occupation: Occupation) -> Scaling:
     """Scale graph layers around origins on all sites, for a cell with structure of its own.
 
     Such layers follow the cluster wherever it spreads most easily, and need neither a wall nor a
     shape. The lowest order crosses the cell once, so that what it sees is no longer local.
     """
     branching = Branching(
-        sampler=partial(lattice_sampler, unbounded_patch(cell, averaged=True), by_site),
-        start=non_backtracking_bound(cell),
+        sampler=partial(lattice_sampler, unbounded_patch(cell, averaged=True), occupation),
+        start=non_backtracking_bound(cell) * occupation.limit,
         limit=1.0,
         max_order=_HIGHEST_ORDER,
     )

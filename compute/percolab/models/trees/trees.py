@@ -8,9 +8,10 @@ import scipy
 from percolab.curves import Array
 from percolab.errors import InputError
 from percolab.models.trees.treelike import Treelike, any_of
-from percolab.options import HALF_SPACE, Matrix, Whole, WholeList
+from percolab.options import HALF_SPACE, Matrix, Real, Whole, WholeList
 from percolab.results import Kind
 from percolab.sample import Sample
+from percolab.samplers.occupation import Occupation
 from percolab.samplers.samples import open_at_random, tree_layout
 
 
@@ -72,12 +73,15 @@ class Tree(_ByDegree):
     """Bond percolation on a tree whose degrees repeat from layer to layer.
 
     For a period of n degrees the threshold is [Π (z − 1)]^(−1/n). One degree gives the Bethe
-    lattice, with the threshold 1/(z − 1).
+    lattice, with the threshold 1/(z − 1). If a vertex exists only with probability s, a branch is
+    open with s·p, and the threshold is divided by s.
 
     Parameters
     ----------
     degrees
         The degrees z of one period, from the origin outwards.
+    site_probability
+        The probability s that a vertex exists. The origin always does.
 
     Examples
     --------
@@ -90,6 +94,28 @@ class Tree(_ByDegree):
     degrees = WholeList(
         (3,), (2, 1000), most=12, doc="Degrees from the origin outwards, repeated: 3, or 2,4"
     )
+    site_probability = Real(
+        1.0, (0, 1), precedence=0.2, doc="That a site exists, while the bonds are swept"
+    )
+
+    def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
+        sample = super().neighbourhood(top, order, mode, rng)
+        return Occupation(False, self.site_probability).diluted(sample, rng, origin=True)
+
+    def _critical(self) -> float:
+        return super()._critical() / self.site_probability if self.site_probability else math.inf
+
+    def _activity(self, p: Array, order: int, rooted: bool) -> Array:
+        return super()._activity(self.site_probability * p, order, rooted)
+
+    def _offspring(self, p: Array, survival: Array) -> tuple[Array, Array]:
+        return super()._offspring(self.site_probability * p, survival)
+
+    def _origin_survives(self, survival: Array) -> Array:
+        # A critical process dies out, unless it is a chain with nothing random in it.
+        return super()._origin_survives(survival) * (
+            self.site_probability == 1 or self._critical() < 1
+        )
 
     def _transitions(self) -> Array:
         return np.roll(np.eye(len(self.degrees)), 1, axis=1)
