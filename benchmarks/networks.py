@@ -1,6 +1,6 @@
-"""The non-backtracking bound against SciPy's `eigs`, and how reading and solving scale."""
+"""The non-backtracking bound against SciPy's `eigs`, how it scales, and the cost of a ranking."""
 
-from benchmarks.timing import report, seconds  # isort: skip
+from benchmarks.timing import by_turns, report, seconds  # isort: skip
 
 import tempfile
 from functools import partial
@@ -35,6 +35,20 @@ def against_eigs(degree: int) -> None:
     )
 
 
+def ranking(name: str, weights: np.ndarray, degree: int) -> None:
+    """Time 100 removals, with their two comparisons. Degrees are in proportion to the weights."""
+    shape = 2, degree * NODES // 2
+    ends = np.random.default_rng(0).choice(NODES, shape, p=weights / weights.sum())
+    network = Network(sp.coo_array((np.ones(ends.shape[1]), ends), (NODES, NODES)))
+    assert network.vaccination(1).converged
+    ten, removals = by_turns(
+        [lambda: [network.non_backtracking() for _ in range(10)], lambda: network.vaccination(100)],
+        1,
+    )
+    figure = f"{10 * removals / ten:.0f} bounds ({removals:.1f} s)"
+    report(f"100 removals from 10⁵ nodes, {name}", figure, "at most 100")
+
+
 def read_and_solve(edges: int) -> float:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "edges.txt"
@@ -45,6 +59,8 @@ def read_and_solve(edges: int) -> float:
 def main() -> None:
     for degree in (3, 10):
         against_eigs(degree)
+        ranking(f"mean degree {degree}", np.ones(NODES), degree)
+    ranking("scale-free", np.arange(1, NODES + 1) ** -0.6, 6)
     small, large = read_and_solve(10**5), read_and_solve(10**6)
     report(
         "Reading and solving 10⁶ edges against 10⁵",

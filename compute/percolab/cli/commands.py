@@ -9,11 +9,9 @@ from typing import Any, TypeVar
 
 import percolab
 from percolab import Estimate, InputError, Model, SurfaceActivity, Threshold, with_error
-from percolab.cli.options import given, model_of, two_columns
+from percolab.cli.options import given, model_of
 from percolab.cli.output import (
-    HEADINGS,
     activity_rows,
-    describe,
     print_json,
     print_results,
     print_table,
@@ -27,7 +25,7 @@ R = TypeVar("R", SurfaceActivity, Estimate)
 _PORT = named("port", Whole(5006, (0, 65535)))
 _PROCESSES = named("processes", Whole(None, (1, 64)))
 _SIZES = named("sizes", RealList(None, (0, 1e6), most=8))
-_DENSITY = named("density", RealList(None, (0, 1e9), most=1000))
+_DENSITY = named("density", RealList(None, (0, 1e300), most=1000))
 
 
 def serve(arguments: Namespace) -> None:
@@ -110,28 +108,6 @@ def virial(arguments: Namespace) -> None:
         return
     rows: dict[str, Threshold] = {f"order {root.order}": root for root in series.roots}
     print_results(model, rows | {"Padé [{}/{}]".format(*p.degrees): p for p in series.pade})
-
-
-def network(arguments: Namespace) -> None:
-    settings = given(arguments, Settings)
-    columns = None if arguments.columns is None else two_columns(arguments.columns)
-    graph = percolab.Network.read(arguments.file, columns=columns)
-    if not arguments.json:
-        print(f"Read {graph.summary}\n", flush=True)
-    bound = graph.non_backtracking(max_seconds=settings.get("max_seconds"))
-    simulated = {}
-    if arguments.simulate or arguments.plot:
-        with progress_bar() as show:
-            swept = graph.simulate(progress=lambda result: show(result.progress), **settings)
-        simulated["peak"] = swept.peak
-        save_figure(graph, swept, arguments)
-    if arguments.json:
-        print_json(graph.to_dict() | {key: result.to_dict() for key, result in simulated.items()})
-        return
-    results = bound, graph.molloy_reed(), *simulated.values()
-    print_table(
-        [("p", *HEADINGS), *((with_error(r.value, r.stderr), *describe(r)) for r in results)]
-    )
 
 
 def scan(arguments: Namespace) -> None:

@@ -3,13 +3,13 @@
 import argparse
 
 from percolab import available_models
-from percolab.cli import commands, snapshots
+from percolab.cli import commands, networks, snapshots
 from percolab.cli.options import flag
 from percolab.options import QUANTITIES, Flag, Layers, Option, Options, Settings
 
 
 def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
-    module = snapshots if command == "snapshot" else commands
+    module = {"network": networks, "snapshot": snapshots}.get(command, commands)
     parser.set_defaults(run=getattr(module, command))
     if command != "serve":
         parser.add_argument("--json", action="store_true", help="print one JSON object")
@@ -62,6 +62,14 @@ def _add_network(network: argparse.ArgumentParser) -> None:
     network.add_argument(
         "--simulate", action="store_true", help="also find the susceptibility peak"
     )
+    network.add_argument("--site-probability", metavar="S", help="that a node exists; default: 1")
+    network.add_argument(
+        "--transmission",
+        metavar="T",
+        help="the probability that an infection crosses an edge: gives the share to vaccinate",
+    )
+    network.add_argument("--remove", metavar="N", help="rank the N nodes to vaccinate first")
+    network.add_argument("--out", metavar="FILE", help="write that ranking as CSV")
     _add_options(network, Settings)
 
 

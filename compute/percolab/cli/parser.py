@@ -12,7 +12,7 @@ COMMANDS = {
     "simulate": "The threshold by direct simulation in periodic boxes.",
     "curves": "E[X_k] at given densities, and Θ(p) for trees.",
     "virial": "Roots of the virial series for spheres, and of its Padé approximants.",
-    "network": "The non-backtracking bound and the Molloy–Reed estimate of a network.",
+    "network": "A network's non-backtracking bound, Molloy–Reed estimate, and whom to vaccinate.",
     "snapshot": "The distance at which the particles of your own simulation percolate.",
     "scan": "Vary one or two options; the same command continues a scan that was cut short.",
 }

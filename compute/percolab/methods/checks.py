@@ -26,6 +26,13 @@ _ROUGH_GROUPS = 16  # each size takes at least one box for each group
 _DOUBT, _DISAGREEMENT = 2.0, 2.5
 
 
+class BetheBound(Threshold):
+    """The bound 1/(z − 1) of a plain lattice, to which sampled results are not held.
+
+    In many dimensions the threshold lies so close to it that sound steps scatter to both sides.
+    """
+
+
 def refine_with_check(
     run: Run, crossings: Iterator[Estimate], boxes: Boxes, small: Boxes, lowest: float
 ) -> Iterator[Estimate]:

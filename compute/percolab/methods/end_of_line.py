@@ -22,10 +22,10 @@ E = TypeVar("E", bound=Estimate)
 _UNDECIDED, _SETTLED = 2.5, 5.0
 
 
-def up_to_one(results: Iterator[E], fixed: float, name: str) -> Iterator[E]:
+def up_to_one(results: Iterator[E], name: str, fixed: float) -> Iterator[E]:
     """Pass on the results of a sweep past p = 1, with no value, step or curve beyond it.
 
-    `fixed` is the probability of what is not swept, and `name` says which: "site" or "bond".
+    `name` says what is not swept, "site" or "bond", and `fixed` is its probability.
     """
     for result in results:
         settled = len(result.steps) >= 3 and _errors_past_one(result) > _SETTLED

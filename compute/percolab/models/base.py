@@ -14,7 +14,8 @@ from percolab.curves import Array
 from percolab.errors import InputError, TooLarge, quoted
 from percolab.methods.activity import refine_activity, without_curves
 from percolab.methods.branching import Branching
-from percolab.methods.checks import refine_from_theory, refine_with_check, within_bounds
+from percolab.methods.checks import BetheBound, refine_from_theory, refine_with_check, within_bounds
+from percolab.methods.end_of_line import up_to_one
 from percolab.methods.estimate import Scaling
 from percolab.methods.sampling import Run
 from percolab.methods.simulate import Boxes, refine_simulation
@@ -31,7 +32,7 @@ T = TypeVar("T", bound=Threshold)
 E = TypeVar("E", bound=Estimate)
 
 _MAX_ACTIVITY = 100
-_TOP = named("density", Real(None, (1e-300, 1e9)))
+_TOP = named("density", Real(None, (1e-300, 1e300)))
 _COUNT = named("count", Whole(None, (10, MAX_SAMPLE)))
 _ORDER = named("order", Whole(None, (1, MAX_ORDER)))
 
@@ -292,7 +293,7 @@ class Model(Options):
             simulation can answer, that is the result, and the kind says so.
         """
         run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
-        if answer := self.trivial_threshold() or self._ruled_out() or self.exact_threshold():
+        if answer := self.trivial_threshold() or self.exact_threshold():
             return run.follow(iter([Estimate(**vars(answer))]), progress)
         sampled = partial(self._sampled_estimates, run)
         theory = self.approximate_threshold()
@@ -329,9 +330,12 @@ class Model(Options):
             The threshold extrapolated to an infinite box, and the curves of each box.
         """
         run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
-        if answer := self.trivial_threshold() or self._ruled_out():
+        if answer := self.trivial_threshold():
             return run.follow(iter([Simulation(**vars(answer))]), progress)
-        results = refine_simulation(run, self.boxes(), sizes)
+        boxes = self.boxes()
+        if (never := self.exact_threshold()) and never.value is None:
+            return run.follow(iter([Simulation(**vars(never))]), progress)
+        results = refine_simulation(run, boxes, sizes)
         return run.follow(self._within_bounds(results), progress)
 
     def percolation_probability(self, p: ArrayLike) -> Array:
@@ -400,19 +404,17 @@ class Model(Options):
             return refine_with_check(run, results, self.boxes(), scaling.check, self._best_bound())
         return results
 
-    def _ruled_out(self) -> Threshold | None:
-        """Return a proof that nothing percolates, for a system that still has curves."""
-        return None
-
     def _defines(self, hook: str) -> bool:
         return getattr(type(self), hook) is not getattr(Model, hook)
 
     def _within_bounds(self, results: Iterator[E]) -> Iterator[E]:
-        return within_bounds(results, self._best_bound(), self.unit.symbol, self.note)
+        results = within_bounds(results, self._best_bound(), self.unit.symbol, self.note)
+        return up_to_one(results, *fixed) if (fixed := self.fixed_probability()) else results
 
     def _best_bound(self) -> float:
         bounds = [each for each in self.criteria().values() if each.kind == Kind.BOUND]
-        return max((bound.value or 0.0 for bound in bounds), default=0.0)
+        binding = [bound for bound in bounds if not isinstance(bound, BetheBound)]
+        return max((bound.value or 0.0 for bound in binding), default=0.0)
 
     def _density_limit(self) -> tuple[float, str]:
         """Return the largest density, and words for what lies beyond it."""
@@ -473,6 +475,14 @@ class Model(Options):
         """Return a theory's threshold with its error, if there is one.
 
         `estimate` gives it until sampling has a smaller error, and where sampling is refused.
+        """
+        return None
+
+    def fixed_probability(self) -> tuple[str, float] | None:
+        """Return what is not swept, such as ``("site", 0.8)``, if its probability is below 1.
+
+        `scaling` and `boxes` must then go on past p = 1, by multiplying that probability by p.
+        A threshold found there is reported as none.
         """
         return None
 

@@ -15,7 +15,8 @@ M(p) proves p* > p. Only the lower end of the bracket is a bound on the threshol
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from itertools import count
 
 import numpy as np
@@ -26,11 +27,15 @@ from scipy.sparse import csr_array
 
 from percolab.curves import Array
 from percolab.kernels.core import list_chains, peel, sum_by_length
+from percolab.results import Kind, Threshold, without_error
 
 Operator = Callable[[Array], Array]
 
 _TOLERANCE = 1e-9  # the upper end has settled once a cycle lowers it by less than this share
 _CHECKED = 1e-6  # the bound is then proven this share below it, where M is safely definite
+# From the vector of a nearly equal graph, a first cycle that gains less than this share is enough:
+# it leaves an error of about the square. The proof is the same.
+_NEARLY_SETTLED = 1e-4
 _BASIS = 30  # Lanczos vectors between restarts
 # A proof of the lower end is costly, so one is tried after this many cycles, and then whenever
 # their number has doubled.
@@ -39,35 +44,92 @@ _FIRST_PROOF = 4
 
 @dataclass
 class Bracket:
-    """An interval from `lower` to `upper` that holds p*. The two are equal once p* has settled."""
+    """An interval from `lower` to `upper` that holds p*. The two are equal once p* has settled.
+
+    `vector` is the best x so far, with an entry for each node that is 0 but at the junctions. It is
+    None if there are no junctions, or no time was left to look for one.
+    """
 
     lower: float
     upper: float
+    vector: Array | None = None
+
+
+class Core:
+    """The 2-core of a graph, from which nodes can be removed one by one.
+
+    Attributes
+    ----------
+    starts, neighbours
+        The whole graph, in compressed rows.
+    degree : array of shape (nodes,)
+        Each node's degree in the 2-core; 0 outside it.
+    """
+
+    def __init__(self, adjacency: csr_array) -> None:
+        self.starts = adjacency.indptr.astype(np.int32, copy=False)
+        self.neighbours = adjacency.indices.astype(np.int32, copy=False)
+        self.degree = np.diff(self.starts)
+        peel(self.starts, self.neighbours, self.degree)
+
+    def around(self, node: int) -> NDArray[np.int32]:
+        """Return a node's neighbours in the whole graph."""
+        return self.neighbours[self.starts[node] : self.starts[node + 1]]
+
+    def without(self, node: int) -> "Core":
+        """Return the 2-core that is left when a node is removed; this one if it lies outside."""
+        if not self.degree[node]:
+            return self
+        rest, near = copy(self), self.around(node)
+        rest.degree = self.degree.copy()
+        rest.degree[near] -= rest.degree[near] > 0
+        rest.degree[node] = 0
+        peel(self.starts, self.neighbours, rest.degree)
+        return rest
 
 
 class _Stopped(Exception):
     """The caller has had enough, so the bracket stands as it is."""
 
 
-def bracket_threshold(adjacency: csr_array, enough: Callable[[Bracket], bool]) -> Bracket | None:
+def as_bound(bracket: Bracket | None, site_probability: float) -> Threshold:
+    """Turn a bracket of 1/λ into the bound 1/(sλ), where nodes exist with probability s."""
+    method = "non-backtracking matrix"
+    if bracket is None:
+        return without_error(None, Kind.BOUND, method, "the network has no loop")
+    if bracket.lower > site_probability * (1 + 1e-12):
+        needed = f"a site probability of at least {bracket.lower:.4g}"
+        note = f"nothing percolates even at p = 1: that takes {needed}"
+        return without_error(None, Kind.BOUND, method, note)
+    bound = without_error(min(bracket.lower / site_probability, 1.0), Kind.BOUND, method)
+    if bracket.lower < bracket.upper:
+        highest = bracket.upper / site_probability
+        note = f"proven so far; more time would raise it to {highest:.7g} at most"
+        return replace(bound, converged=False, note=note)
+    return bound
+
+
+def bracket_threshold(
+    core: Core, enough: Callable[[Bracket], bool], before: Bracket | None = None
+) -> Bracket | None:
     """Bracket p*, the inverse of the largest non-backtracking eigenvalue.
 
     Parameters
     ----------
-    adjacency
-        The symmetric adjacency matrix of a simple graph.
+    core
+        The 2-core of a simple graph.
     enough
         Called with the bracket so far before each product with M. If it returns True, the search
         ends with that bracket.
+    before
+        The bracket from before some nodes were removed, to start from.
 
     Returns
     -------
     Bracket or None
         None for a forest, which has λ = 0. If the 2-core holds only separate rings, p* = 1.
     """
-    starts, neighbours = adjacency.indptr.astype(np.int32), adjacency.indices.astype(np.int32)
-    degree = np.diff(starts)
-    peel(starts, neighbours, degree)
+    starts, neighbours, degree = core.starts, core.neighbours, core.degree
     if degree.max(initial=0) <= 2:
         return Bracket(1.0, 1.0) if degree.any() else None
     # A walk has at most z_max − 1 ways to go on, so λ ≤ z_max − 1.
@@ -80,27 +142,28 @@ def bracket_threshold(adjacency: csr_array, enough: Callable[[Bracket], bool]) -
     rows = np.empty((len(neighbours), 3), np.int32)
     paths = _Paths(rows[: list_chains(starts, neighbours, degree, rows)], degree, check)
     try:
-        _narrow(bracket, paths)
+        _narrow(bracket, paths, before)
     except _Stopped:
         bracket.lower = min(bracket.lower, bracket.upper)
     return bracket
 
 
-def _narrow(bracket: Bracket, paths: "_Paths") -> None:
+def _narrow(bracket: Bracket, paths: "_Paths", earlier: Bracket | None) -> None:
     """Narrow the bracket in place, until its ends meet.
 
     Each cycle improves x towards the lowest eigenvector of M(upper), and lowers `upper` to the
     zero of x·M(p)x. Now and then a trial p just below `upper` is tested. If M is positive definite
     there, the trial becomes `lower`; if not, the test yields a better x.
     """
-    vector = np.ones(len(paths.starts) - 1)
-    bracket.upper = paths.zero(vector, bracket.upper)
+    vector, tolerance = _first_vector(bracket, paths, earlier)
+    bracket.vector = np.zeros(len(paths.junctions))
     next_proof = _FIRST_PROOF
     for cycle in count(1):
         vector = _lowest_vector(paths.operator(bracket.upper), vector)
         before, bracket.upper = bracket.upper, paths.zero(vector, bracket.upper)
         step = before / bracket.upper - 1
-        settled = step <= _TOLERANCE
+        settled, tolerance = step <= tolerance, _TOLERANCE
+        bracket.vector[paths.junctions] = vector
         if not settled and cycle < next_proof:
             continue
         next_proof = 2 * cycle
@@ -116,6 +179,24 @@ def _narrow(bracket: Bracket, paths: "_Paths") -> None:
         if settled:
             bracket.lower = bracket.upper
             return
+
+
+def _first_vector(
+    bracket: Bracket, paths: "_Paths", earlier: Bracket | None
+) -> tuple[Array, float]:
+    """Lower the upper end by a first x. Return x, and the step at which one cycle will do."""
+    if earlier and earlier.vector is not None:
+        bracket.lower = max(bracket.lower, earlier.lower)  # removing nodes never lowers p*
+        vector = np.abs(earlier.vector[paths.junctions])
+        # The form of an uneven x turns positive again towards p = 1, so look just above p*.
+        for rise in (0.01, 0.1, 0.5):
+            below = earlier.upper + rise * (bracket.upper - earlier.upper)
+            if (zero := paths.zero(vector, below)) < below:
+                bracket.upper = zero
+                return vector, _NEARLY_SETTLED
+    vector = np.ones(len(paths.starts) - 1)
+    bracket.upper = paths.zero(vector, bracket.upper)
+    return vector, _TOLERANCE
 
 
 def _dot(a: Array, b: Array) -> float:
@@ -139,7 +220,7 @@ class _Paths:
     def __init__(
         self, rows: NDArray[np.int32], degree: NDArray[np.int32], check: Callable[[], None]
     ) -> None:
-        junctions = degree > 2
+        self.junctions = junctions = degree > 2
         number = (np.cumsum(junctions) - 1).astype(np.int32)
         self.rows, self._check = rows, check
         rows[:, :2] = number[rows[:, :2]]

@@ -35,11 +35,13 @@ for model in (
     p.Soft(dimension=2, connection=[(0, 1), (0.5, 0.2), (0.5, 0.6), (1, 0)]),
     p.Lattice(name="diamond", occupy="site"),
     p.Lattice(name="hypercubic-4", occupy="site", directed=True),
+    p.Lattice(name="hypercubic-4", site_probability=0.5),
     p.LongRange(),
 ):
     assert model.threshold([3, 4], model.modes[-1], rtol=0.05).converged
 assert rods.simulate([5, 6], rtol=0.2).value
 assert p.Lattice(name="kagome").simulate([8, 12], rtol=0.2).value
+assert p.Lattice(site_probability=0.8).simulate([8, 12], rtol=0.2).value
 for model in (p.Sticks(length_spread=1), p.Platelets(), p.Cuboids(), p.Ellipsoids(axes=(1, 2))):
     assert model.sample_box(3 / model.excluded_volume, 200).clusters(1 / model.excluded_volume)
 assert p.Spheres(core=0.8).sample_box(1.2, 200)
@@ -47,6 +49,7 @@ assert p.Tree().sample(1.0, 3).surface_activity(0.5, 2) >= 0
 
 network = p.Network(nx.gnm_random_graph(300, 330, 1))
 assert network.non_backtracking().value
+assert network.vaccination(20).converged
 assert network.simulate(rtol=0.2).peak.value
 
 # A tilted box with an open axis, whose particles lie outside it, on its faces and on each other.

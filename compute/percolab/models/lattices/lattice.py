@@ -1,6 +1,5 @@
 """The lattice model."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from functools import cache, lru_cache
 from importlib.resources import files
@@ -11,10 +10,10 @@ from numpy.polynomial import Polynomial
 
 from percolab.errors import InputError, counted
 from percolab.methods.branching import Branching
-from percolab.methods.end_of_line import up_to_one
+from percolab.methods.checks import BetheBound
 from percolab.methods.estimate import Scaling
 from percolab.methods.simulate import MAX_PARTICLES, SLOW_DECAY, Boxes
-from percolab.models.base import E, Model
+from percolab.models.base import Model
 from percolab.models.lattices import crystals
 from percolab.models.lattices.cells import UnitCell
 from percolab.models.lattices.enumeration import (
@@ -189,8 +188,10 @@ class Lattice(Model):
             found["exact"] = without_error(value, Kind.EXACT, "three-terminal criterion")
         if self._structure().cell:
             value = non_backtracking_bound(self._cell()) * self._occupation.limit  # s·b·λ = 1
-            note = never.note if (never := self._ruled_out()) else ""
-            found["non_backtracking"] = without_error(min(value, 1.0), Kind.BOUND, _BOUND, note)
+            note = never.note if (never := self.exact_threshold()) else ""
+            bound = without_error(min(value, 1.0), Kind.BOUND, _BOUND, note)
+            is_plain = self._built_in and fixed == 1 and is_uniform(self._cell())
+            found["non_backtracking"] = BetheBound(**vars(bound)) if is_plain else bound
         return found
 
     def trivial_threshold(self) -> Threshold | None:
@@ -262,8 +263,9 @@ class Lattice(Model):
             return 4e-3
         return 3e-3 if cell and cell.dimension > 3 else 1.5e-3
 
-    def _ruled_out(self) -> Threshold | None:
-        if (fixed := self._occupation.fixed) == 1:
+    def exact_threshold(self) -> Threshold | None:
+        """Return the answer that nothing percolates, where the bound proves it."""
+        if (fixed := self._occupation.fixed) == 1 or not self._structure().cell:
             return None
         if fixed >= (least := non_backtracking_bound(self._cell())):
             return None
@@ -271,14 +273,8 @@ class Lattice(Model):
         note = f"nothing percolates even at p = 1: that takes {needed}"
         return without_error(None, Kind.EXACT, _BOUND, note)
 
-    def _within_bounds(self, results: Iterator[E]) -> Iterator[E]:
-        results, fixed = super()._within_bounds(results), self._occupation.fixed
-        return results if fixed == 1 else up_to_one(results, fixed, self._fixed_kind)
-
-    def _best_bound(self) -> float:
-        # In many dimensions the first steps scatter around the bound 1/(z − 1), and all are shown.
-        is_plain = self._built_in and self._occupation.fixed == 1 and is_uniform(self._cell())
-        return 0.0 if is_plain else super()._best_bound()
+    def fixed_probability(self) -> tuple[str, float] | None:
+        return (self._fixed_kind, self._occupation.fixed) if self._occupation.fixed < 1 else None
 
     @property
     def _fixed_kind(self) -> str:

@@ -26,8 +26,9 @@ def read_edge_list(text: str, columns: Sequence[ColumnName] | None) -> RawGraph:
     layout = find_layout(text, columns)
     ends, labels, comments = _read_pairs(text, layout)
     notes = list(layout.notes)
+    codes, words = _meanings(labels)
     if labels:
-        ends = np.where(ends < 0, np.array(_meanings(labels))[np.maximum(~ends, 0)], ends)
+        ends = np.where(ends < 0, np.array(codes)[np.maximum(~ends, 0)], ends)
     pairs = ends.reshape(-1, 2)
     if not labels and not layout.two_mode and _starts_with_sizes(pairs):
         nodes, edges = pairs[0]
@@ -38,15 +39,19 @@ def read_edge_list(text: str, columns: Sequence[ColumnName] | None) -> RawGraph:
             pairs = pairs[1:]
         else:
             notes.append("kept the first row as an edge; if it gives the sizes, put # before it")
-    numbered, nodes = _number_nodes(pairs, layout.two_mode, notes)
+    numbered, names, first_mode = _number_nodes(pairs, layout.two_mode, notes)
+    if words:
+        names = np.array([code if code >= 0 else words[~code] for code in names.tolist()], object)
     if comments:
         notes.append(f"skipped {counted(comments, 'comment line')}")
     return RawGraph(
         pairs=numbered,
-        nodes=nodes,
+        nodes=len(names),
         format=f"edge list with {SEPARATOR_NAMES[layout.separator]}",
         notes=tuple(notes),
         columns=layout.headings,
+        names=names,
+        first_mode=first_mode,
     )
 
 
@@ -95,24 +100,27 @@ def _starts_with_sizes(pairs: Ends) -> bool:
     return bool(pairs[1:].max() - min(int(pairs[1:].min()), 1) + 1 == pairs[0, 0])
 
 
-def _number_nodes(pairs: Ends, two_mode: bool, notes: list[str]) -> tuple[NDArray[np.int32], int]:
+def _number_nodes(
+    pairs: Ends, two_mode: bool, notes: list[str]
+) -> tuple[NDArray[np.int32], Ends, int]:
+    """Return the pairs numbered from 0, each node's code, and `RawGraph.first_mode`."""
     if not two_mode:
         codes, distinct = pd.factorize(pairs.ravel())
-        return codes.astype(np.int32).reshape(-1, 2), len(distinct)
+        return codes.astype(np.int32).reshape(-1, 2), distinct, 0
     (left, first), (right, second) = map(pd.factorize, pairs.T)
     notes.append(two_modes_note(len(first), len(second)))
-    return np.column_stack([left, len(first) + right]).astype(np.int32), len(first) + len(second)
+    numbered = np.column_stack([left, len(first) + right]).astype(np.int32)
+    return numbered, np.append(first, second), len(first) if np.isin(first, second).any() else 0
 
 
-def _meanings(labels: list[str]) -> list[int]:
-    """Return, for each label, a code that its other spellings share."""
+def _meanings(labels: list[str]) -> tuple[list[int], list[str]]:
+    """Return, for each label, a code that its other spellings share; and word i, coded ~i."""
     known: dict[str, int] = {}
-    return [
-        int(name)
-        if isinstance(name, int) or _is_plain(name)
-        else ~known.setdefault(name, len(known))
-        for name in identities(_without_remarks(labels))
+    codes = [
+        int(name) if _is_plain(name) else ~known.setdefault(name, len(known))
+        for name in map(str, identities(_without_remarks(labels)))
     ]
+    return codes, list(known)
 
 
 def _is_plain(label: str) -> bool:

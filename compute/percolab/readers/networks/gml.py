@@ -1,5 +1,6 @@
 """GML: nested lists of keys and values. Of these, only nodes and edges are looked at."""
 
+import html
 import re
 from collections.abc import Iterator
 from dataclasses import dataclass, field
@@ -23,6 +24,7 @@ def read_gml(text: str) -> RawGraph:
     check_markup(text, "GML")
     graph, graphs, declared = GraphBuilder(), 0, set()
     first_use: dict[str, int] = {}
+    labels: dict[int, str] = {}
     for item in _lists(text):
         if item.path == ("graph",):
             graphs += 1
@@ -31,7 +33,7 @@ def read_gml(text: str) -> RawGraph:
             if (node := _node(item, "id", text)) in declared:
                 raise _refusal(f"a second node has the id {quoted(node)}", text, item.start)
             declared.add(node)
-            graph.add_node(node)
+            labels[graph.add_node(node)] = html.unescape(item.values.get("label", ""))
         elif graphs == 0 and item.path == ("graph", "edge"):
             ends = _node(item, "source", text), _node(item, "target", text)
             graph.add_edge(*ends)
@@ -40,7 +42,7 @@ def read_gml(text: str) -> RawGraph:
     for node, start in first_use.items():
         if node not in declared:
             raise _refusal(f"an edge leads to the unknown node {quoted(node)}", text, start)
-    return graph.build("GML", first_of(graphs, "graph"))
+    return graph.build("GML", first_of(graphs, "graph"), [labels[n] for n in sorted(labels)])
 
 
 def _lists(text: str) -> Iterator[_List]:

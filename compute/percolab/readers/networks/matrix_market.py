@@ -2,6 +2,7 @@
 
 import io
 import re
+from dataclasses import replace
 
 import scipy.io
 
@@ -26,7 +27,9 @@ def read_matrix_market(text: str) -> RawGraph:
         raise InputError(
             f"the Matrix Market file is damaged, or its size line is wrong: {quoted(error, 160)}"
         ) from None
-    return (from_matrix if rows == columns else from_two_modes)(matrix, "Matrix Market")
+    if rows != columns:
+        return from_two_modes(matrix, "Matrix Market")
+    return replace(from_matrix(matrix, "Matrix Market"), names=range(1, rows + 1))
 
 
 def _check_size_line(body: str, numbers: int) -> None:

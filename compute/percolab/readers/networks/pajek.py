@@ -8,7 +8,13 @@ from array import array
 import numpy as np
 
 from percolab.errors import InputError, quoted
-from percolab.readers.networks.raw_graph import RawGraph, check_size, first_of, two_modes_note
+from percolab.readers.networks.raw_graph import (
+    RawGraph,
+    check_size,
+    first_of,
+    labels_or,
+    two_modes_note,
+)
 from percolab.readers.quantities import to_number
 from percolab.readers.rows import BLANKS, rows_of
 
@@ -37,6 +43,7 @@ class _Network:
         self._section, self._nodes, self._first_mode = "", 0, 0
         self._ends = array("i")  # as written
         self._matrix: list[tuple[int, int]] = []  # counted from 0
+        self._labels: dict[str, str] = {}  # by a vertex's number
         self._entries_left = 0
         self._lowest, self._highest = 1, 0
         self._directed = self._weighted = False
@@ -62,8 +69,10 @@ class _Network:
     def read(self, cells: list[str], line: int) -> None:
         if len(cells) > 1 and cells[0].endswith(":"):  # the number of a relation
             cells = cells[1:]
-        if self._section == "vertices" and cells[0] == "0":
-            self._vertex("0", line)
+        if self._section == "vertices":
+            self._labels[cells[0]] = cells[1] if len(cells) > 1 else ""
+            if cells[0] == "0":
+                self._vertex("0", line)
         elif self._section == "matrix":
             self._read_entries(cells, line)
         elif self._section in ("edges", "arcs"):
@@ -114,6 +123,8 @@ class _Network:
             notes.append(two_modes_note(*self._shape))
         if self._lowest == 0:
             notes.append("counted the vertices from 0")
+        numbers = range(self._lowest, self._lowest + self._nodes)
+        labels = [self._labels.get(str(number), "") for number in numbers[: len(self._labels)]]
         return RawGraph(
             pairs=pairs,
             nodes=self._nodes,
@@ -121,6 +132,7 @@ class _Network:
             weighted=self._weighted,
             directed=self._directed or (bool(one_way) and not self._first_mode),
             notes=tuple(notes),
+            names=labels_or(labels, numbers),
         )
 
 

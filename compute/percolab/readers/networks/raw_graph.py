@@ -26,10 +26,22 @@ class RawGraph:
     directed: bool = False
     notes: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()  # the headings of an edge list, empty where it has none
+    names: Sequence[object] | NDArray | None = None  # by default the nodes' numbers
+    first_mode: int = 0  # the nodes of the first of two sets, if both sets use the same names
 
     def __post_init__(self) -> None:
         if not self.nodes:
             raise InputError("the network has no nodes")
+
+    def name(self, node: int) -> str:
+        """Return what the file or the caller calls a node."""
+        name = str(node if self.names is None else self.names[node])
+        return f"{name} (set {1 + (node >= self.first_mode)})" if self.first_mode else name
+
+
+def labels_or(labels: Sequence[str], otherwise: Sequence[object]) -> Sequence[object]:
+    """Name the nodes by their labels, if each has one of its own."""
+    return labels if len(set(labels) - {""}) == len(otherwise) else otherwise
 
 
 def check_size(nodes: int, edges: int) -> None:
@@ -70,7 +82,7 @@ class GraphBuilder:
     def add_edge(self, source: Hashable, target: Hashable) -> None:
         self._ends.extend((self.add_node(source), self.add_node(target)))
 
-    def build(self, format: str, notes: Sequence[str] = ()) -> RawGraph:
+    def build(self, format: str, notes: Sequence[str] = (), labels: Sequence[str] = ()) -> RawGraph:
         check_size(len(self._numbers), len(self._ends) // 2)
         return RawGraph(
             pairs=np.array(self._ends, np.int32).reshape(-1, 2),
@@ -79,6 +91,7 @@ class GraphBuilder:
             weighted=self.weighted,
             directed=self.directed,
             notes=tuple(notes),
+            names=labels_or(labels, list(self._numbers)),
         )
 
 
@@ -112,6 +125,7 @@ def from_networkx(graph: nx.Graph) -> RawGraph:
         format="networkx graph",
         weighted=bool(keys & {"weight", "value"}),
         directed=graph.is_directed(),
+        names=list(number),
     )
 
 
@@ -147,4 +161,6 @@ def from_two_modes(matrix: Any, format: str) -> RawGraph:
         format=format,
         weighted=bool(np.any(entries.data[present] != 1)),
         notes=(two_modes_note(rows, columns),),
+        names=np.append(np.arange(rows), np.arange(columns)) + 1,
+        first_mode=int(rows),
     )
