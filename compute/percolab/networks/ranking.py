@@ -1,16 +1,14 @@
-"""Orders in which to remove a network's nodes."""
+"""A network that loses its nodes one by one, and the rules that choose the next."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from percolab.networks.non_backtracking import Bracket, Core, bracket_threshold
 
 Enough = Callable[[Bracket | None], bool]  # tells whether to stop
 
 _SMALL = 5000  # edges of the 2-core, up to which a bound takes milliseconds
-_TRIED = 4  # the most promising nodes of a small graph, each of which is really taken out
 _SCORED = 256  # the nodes with the largest x, whose scores are worked out
 
 
@@ -18,59 +16,49 @@ def is_small(core: Core) -> bool:
     return bool(core.degree.sum() <= 2 * _SMALL)
 
 
-def by_degree(core: Core) -> Iterator[int]:
-    """Yield all nodes, each time the one with the most edges to those that remain."""
-    degree = np.diff(core.starts)
-    for _ in range(len(degree)):
-        yield (node := int(degree.argmax()))
-        _strike(degree, core, node)
+class Remainder:
+    """What remains of a graph, given as its `core` with the `bracket` of that."""
+
+    def __init__(self, core: Core, bracket: Bracket | None, enough: Enough) -> None:
+        self._core = self._solved = core
+        self._bracket, self._enough = bracket, enough
+        self._degree = np.diff(core.starts)  # in the whole remainder; negative once removed
+
+    def remove(self, node: int) -> int:
+        """Take a node out, and return it."""
+        self._core = self._core.without(node)
+        self._degree[self._core.around(node)] -= 1
+        self._degree[node] = -1
+        return node
+
+    def bracket(self) -> Bracket | None:
+        """Bracket 1/λ. In a large graph the search starts from the last eigenvector."""
+        if self._core is not self._solved:
+            before = None if is_small(self._core) else self._bracket
+            self._bracket = bracket_threshold(self._core, self._enough, before)
+            self._solved = self._core
+        return self._bracket
+
+    def hub(self) -> int:
+        """Return the node with the most edges."""
+        return int(self._degree.argmax())
+
+    def most_central(self) -> int:
+        """Return the node whose removal lowers λ most; or the `hub`, once no loop is left."""
+        bracket = self.bracket()
+        return self.hub() if bracket is None else _most_central(self._core, bracket)
 
 
-def _strike(degree: NDArray[np.int32], core: Core, node: int) -> None:
-    """Update the degrees in the whole graph for a removed node. Those of removed ones are < 0."""
-    degree[core.around(node)] -= 1
-    degree[node] = -1
+def _most_central(core: Core, bracket: Bracket) -> int:
+    """Find the node whose removal lowers λ most, to first order.
 
-
-def by_eigenvector(
-    core: Core, bracket: Bracket | None, enough: Enough
-) -> Iterator[tuple[int, Bracket | None]]:
-    """Yield all nodes in greedy order, each with the bracket of the graph that remains.
-
-    First order in the eigenvector is accurate in a large graph. In a small one, the best few nodes
-    by it are tried, and so is the one with the most edges. Once no loop is left, degree decides.
-    """
-    degree = np.diff(core.starts)
-    for _ in range(len(degree)):
-        if bracket is None:
-            node = int(degree.argmax())
-        else:
-            nodes, before = _most_promising(core, bracket)[:_TRIED], None
-            if is_small(core):
-                nodes.append(int(core.degree.argmax()))
-            else:
-                nodes, before = nodes[:1], bracket
-            cores = {node: core.without(node) for node in nodes}
-            tried = {node: bracket_threshold(rest, enough, before) for node, rest in cores.items()}
-            # Where another part of the graph sets the bound, all tie, and the first is taken.
-            heights = {node: each.lower if each else np.inf for node, each in tried.items()}
-            highest = max(heights.values()) * (1 - 1e-7)
-            node = next(node for node, height in heights.items() if height >= highest)
-            core, bracket = cores[node], tried[node]
-        _strike(degree, core, node)
-        yield node, bracket
-
-
-def _most_promising(core: Core, bracket: Bracket) -> list[int]:
-    """List nodes by how much their removal lowers λ to first order, the most first.
-
-    That is in proportion to the weight of the walks through the node, (Σ m)² − Σ m², where the m
-    are the non-backtracking eigenvector's entries on the edges into it. From a junction j to i,
-    m = p (x_j − p x_i) / (1 − p²), and Σ m = x_i. The edges from chains are taken to share
-    the rest equally. A node on a chain never beats the junction at its end.
+    The fall is in proportion to the weight of the walks through the node, (Σ m)² − Σ m², where the
+    m are the non-backtracking eigenvector's entries on the edges into it. From a junction j to i, m
+    = p (x_j − p x_i) / (1 − p²), and Σ m = x_i. The edges from chains are taken to share the rest
+    equally. A node on a chain never beats the junction at its end.
     """
     if bracket.vector is None or not bracket.vector.any():  # only rings are left
-        return [int(core.degree.argmax())]
+        return int(core.degree.argmax())
     x, p = np.abs(bracket.vector), bracket.upper
     nodes = np.argpartition(-x, min(_SCORED, len(x) - 1))[:_SCORED]
     nodes = np.sort(nodes[x[nodes] > 0])
@@ -81,4 +69,4 @@ def _most_promising(core: Core, bracket: Bracket) -> list[int]:
     m = np.where(core.degree[near] > 2, p * (x[near] - p * x[nodes][row]) / (1 - p * p), 0.0)
     chains = np.maximum(np.bincount(row, core.degree[near] == 2), 1)
     squares = np.bincount(row, m * m) + (x[nodes] - np.bincount(row, m)) ** 2 / chains
-    return nodes[np.argsort(squares - x[nodes] ** 2, kind="stable")].tolist()
+    return int(nodes[np.argmax(x[nodes] ** 2 - squares)])

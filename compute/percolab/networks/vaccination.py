@@ -14,8 +14,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from percolab.networks.non_backtracking import Bracket, Core, as_bound, bracket_threshold
-from percolab.networks.ranking import Enough, by_degree, by_eigenvector, is_small
+from percolab.networks.non_backtracking import Bracket, Core, as_bound
+from percolab.networks.ranking import Enough, Remainder, is_small
 from percolab.readers.text import as_spreadsheet_text
 from percolab.results import Threshold, joined
 
@@ -168,55 +168,32 @@ def vaccinate(
     step that is cut short is dropped whole, so that each bound is that of the remaining graph.
     """
 
-    def removal(done: int, node: int, bracket: Bracket | None) -> Removal:
-        return Removal(done, name(node), as_bound(bracket, result.site_probability))
+    def removal(done: int, node: int, rest: Remainder) -> Removal:
+        return Removal(done, name(node), as_bound(rest.bracket(), result.site_probability))
 
     yield result
-    small = is_small(core)
-    times = count if small else _COMPARED
+    times = count if is_small(core) else _COMPARED
     compared = {math.ceil(count * (time + 1) / times) for time in range(times)}
-    rivals = {
-        "by_degree": _Rival(core, first, by_degree(core)),
-        "at_random": _Rival(core, first, iter(rng.permutation(len(core.degree)).tolist())),
-    }
-    ranked = by_eigenvector(core, first, enough)
-    for done in range(1, count + 1):
-        found = {"removals": next(ranked)}
-        for order, rival in rivals.items():
-            node = rival.remove_next()
-            if done in compared:
-                found[order] = node, rival.bracket(enough)
+    ranked, without_hubs, thinned = (Remainder(core, first, enough) for _ in range(3))
+    for done, drawn in enumerate(rng.permutation(len(core.degree))[:count].tolist(), 1):
+        latest = removal(done, ranked.remove(ranked.most_central()), ranked)
+        result = replace(result, removals=(*result.removals, latest), progress=done / (count + 1))
+        hub, _ = without_hubs.remove(without_hubs.hub()), thinned.remove(drawn)
+        if done in compared:
+            result = replace(
+                result,
+                by_degree=(*result.by_degree, removal(done, hub, without_hubs)),
+                at_random=(*result.at_random, removal(done, drawn, thinned)),
+            )
         if enough(None):
             return
-        longer: dict[str, Any] = {}
-        for order, (node, bracket) in found.items():
-            longer[order] = (*getattr(result, order), removal(done, node, bracket))
-        result = replace(result, progress=min(done / count, 0.99), **longer)
         yield result
 
     if count and _height(result.by_degree[-1]) > _height(result.removals[-1]) * (1 + 1e-6):
-        rival = _Rival(core, first, by_degree(core))
-        steps = (removal(n + 1, rival.remove_next(), rival.bracket(enough)) for n in range(count))
+        rest = Remainder(core, first, enough)
+        steps = (removal(done, rest.remove(rest.hub()), rest) for done in range(1, count + 1))
         removals = tuple(takewhile(lambda _: not enough(None), steps))
         if len(removals) < count:
             return
         result = replace(result, removals=removals, greedy=False)
     yield replace(result, progress=1.0)
-
-
-class _Rival:
-    """A graph that loses its nodes in a given order, and whose bound is found only on demand."""
-
-    def __init__(self, core: Core, bracket: Bracket | None, nodes: Iterator[int]) -> None:
-        self._core = self._solved = core
-        self._bracket, self._nodes = bracket, nodes
-
-    def remove_next(self) -> int:
-        self._core = self._core.without(node := next(self._nodes))
-        return node
-
-    def bracket(self, enough: Enough) -> Bracket | None:
-        if self._core is not self._solved:
-            before = None if is_small(self._core) else self._bracket
-            self._solved, self._bracket = self._core, bracket_threshold(self._core, enough, before)
-        return self._bracket
