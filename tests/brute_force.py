@@ -4,7 +4,7 @@ from itertools import count
 
 import networkx as nx
 import numpy as np
-from scipy.optimize import lsq_linear
+from scipy.optimize import lsq_linear, minimize_scalar
 from scipy.spatial.distance import cdist
 
 
@@ -30,15 +30,27 @@ def segment_distances(centres, axes, halves, i, j):
     return np.min(options, axis=0)
 
 
-def disks_overlap(p, m, q, n):
-    """How far the second unit disk's chord in the first one's plane reaches into the first.
+def segment_to_disk(p, u, g, q, n, radius):
+    """By Brent's search along the segment, for a point's distance from its projection."""
+
+    def at(t):
+        point = p + t * u - q
+        flat = point - (point @ n) * n
+        return np.linalg.norm(point - flat * radius / max(np.linalg.norm(flat), radius))
+
+    inner = minimize_scalar(at, bounds=(-g, g), method="bounded", options={"xatol": 1e-9 * g})
+    return float(min(inner.fun, at(-g), at(g)))
+
+
+def disks_overlap(p, m, q, n, radius=1.0):
+    """How far the second disk's chord in the first one's plane reaches into the first, a unit disk.
 
     Negative where they do not meet. The rim is walked in small steps.
     """
     a = np.cross(n, np.eye(3)[np.abs(n).argmin()])
     a /= np.linalg.norm(a)
     angles = np.linspace(0, 2 * np.pi, 2001)[:, None] + 0.1234
-    rim = q - p + np.cos(angles) * a + np.sin(angles) * np.cross(n, a)
+    rim = q - p + radius * (np.cos(angles) * a + np.sin(angles) * np.cross(n, a))
     heights = rim @ m
     cuts = np.flatnonzero(heights[:-1] * heights[1:] < 0)
     if len(cuts) != 2:

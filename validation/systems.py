@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from typing import Any
 
 import numpy as np
 
-from percolab import Lattice, Model, Rods, Soft, Spheres, Sticks, published
+from percolab import Lattice, Mixture, Model, Rods, Soft, Spheres, Sticks, published
 from validation import cells
 
 
@@ -64,6 +65,17 @@ def _directed(rng: np.random.Generator) -> System:
     return System(model, model.replace(cell=turned), simulated)
 
 
+def _site_bond(rng: np.random.Generator) -> System:
+    """Keep only a share of what is not swept, from a fifth of the way up from its threshold."""
+    draw = (cells.small, cells.long, cells.layered, cells.decorated)[rng.integers(4)]
+    bonds, swept = draw(rng, _dimension(rng)), _occupy(rng)
+    fixed = "site" if swept == "bond" else "bond"
+    end = Lattice(cell=bonds, occupy=fixed).simulate(rtol=0.03, workers=1).value or 1.0
+    share = round(end + (1 - end) * rng.uniform(0.2, 0.95), 3)
+    model = Lattice(cell=bonds, occupy=swept, **{f"{fixed}_probability": share})
+    return System(model, model.replace(cell=cells.disguised(rng, bonds)), model)
+
+
 def _sizes(rng: np.random.Generator, power: int) -> np.ndarray:
     """Draw a broad distribution, or a few particles that hold 3% to 70% of the volume."""
     if rng.random() < 0.25:
@@ -104,6 +116,36 @@ def _connection(rng: np.random.Generator) -> System:
     return System(model, model.replace(connection=rows * (5, 1)), model, scale=5.0**-dimension)
 
 
+def _species(rng: np.random.Generator, length: float) -> dict[str, Any]:
+    shape = str(rng.choice(["rods", "spheres", "platelets"]))
+    ratio = np.exp(rng.uniform(np.log(2), np.log(60))) if shape == "rods" else 1.0
+    return {"shape": shape, "diameter": length / ratio, "length": length}
+
+
+def _blend(a: dict[str, Any], b: dict[str, Any], share: float, unit: float = 1.0) -> Mixture:
+    options = {
+        f"{name}_{species}": value if name == "shape" else unit * value
+        for species, each in (("a", a), ("b", b))
+        for name, value in each.items()
+    }
+    return Mixture(share=share, **options)
+
+
+def _mixture(rng: np.random.Generator) -> System:
+    """Draw lengths up to a hundredfold apart, with the large species as rare as 1 in 3000.
+
+    By their own mean contacts, the small ones do from 1% to 95% of the work, as far as a cube
+    around a large particle then holds no more than about 3000 of them.
+    """
+    length = np.exp(rng.uniform(np.log(1.5), np.log(100)))
+    small, large = _species(rng, 1.0), _species(rng, length)
+    own = [_blend(small, large, share).excluded_volume for share in (0, 1)]
+    work = min(rng.uniform(0.01, 0.95), 1500 * own[0] / length**3, 1500 * own[0] / own[1])
+    share = 1 / (1 + work / (1 - work) * own[1] / own[0])
+    model = _blend(small, large, share)
+    return System(model, _blend(large, small, 1 - share, 37.0), model, scale=37.0**-3)
+
+
 KINDS: dict[str, Callable[[np.random.Generator], System]] = {
     "long": partial(_cell, cells.long),
     "layered": partial(_cell, cells.layered),
@@ -113,10 +155,16 @@ KINDS: dict[str, Callable[[np.random.Generator], System]] = {
     "diameters": _diameters,
     "lengths": _lengths,
     "connection": _connection,
+    "mixture": _mixture,
+    "site-bond": _site_bond,
 }
+# Eight kinds take turns over the first 200 numbers, and the others after that, so that a new kind
+# leaves those 200 systems as they are.
+_FIRST_KINDS, _FIRST_NUMBERS = 8, 200
 
 
-def draw_system(number: int) -> tuple[str, System]:
-    """Return the kind and the system with this number. The kinds take turns."""
-    kind = list(KINDS)[number % len(KINDS)]
+def draw_system(number: int, kind: str | None = None) -> tuple[str, System]:
+    """Return the kind and the system with this number. Kinds take turns, unless one is named."""
+    kinds = list(KINDS)[:_FIRST_KINDS] if number < _FIRST_NUMBERS else list(KINDS)[_FIRST_KINDS:]
+    kind = kind or kinds[number % len(kinds)]
     return kind, KINDS[kind](np.random.default_rng(number))

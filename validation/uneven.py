@@ -1,4 +1,4 @@
-"""Compare `estimate`, `simulate` and the bounds on random uneven systems: --systems 200."""
+"""Compare `estimate`, `simulate` and the bounds on random uneven systems: --systems 250."""
 
 import argparse
 import math
@@ -6,9 +6,10 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
+from functools import partial
 
 from percolab import InputError, Kind, with_error
-from validation.systems import draw_system
+from validation.systems import KINDS, draw_system
 
 
 @dataclass(frozen=True)
@@ -25,9 +26,11 @@ class Outcome:
         return max(map(abs, self.misses.values()), default=0.0)
 
 
-def compare(number: int, rtol: float = 0.005, seconds: float = 30.0) -> Outcome:
+def compare(
+    number: int, rtol: float = 0.005, seconds: float = 30.0, kind: str | None = None
+) -> Outcome:
     """Estimate one system, estimate it rewritten, and simulate it, with independent seeds."""
-    (kind, system), started = draw_system(number), time.perf_counter()
+    (kind, system), started = draw_system(number, kind), time.perf_counter()
     settings = {"max_seconds": seconds, "workers": 1}
     estimate = system.model.estimate(rtol=rtol, seed=1, **settings)
     rewritten = system.rewritten.estimate(rtol=2 * rtol, seed=2, **settings)
@@ -77,12 +80,15 @@ def verdicts(outcomes: list[Outcome]) -> dict[str, bool]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--systems", type=int, default=200)
+    parser.add_argument("--systems", type=int, default=250)
     parser.add_argument("--first", type=int, default=0, help="the number of the first system")
+    parser.add_argument("--kind", choices=KINDS, help="draw only systems of this kind")
+    parser.add_argument("--rtol", type=float, default=0.005)
     options = parser.parse_args()
+    numbers = range(options.first, options.first + options.systems)
     outcomes = []
     with ProcessPoolExecutor() as pool:
-        for outcome in pool.map(compare, range(options.first, options.first + options.systems)):
+        for outcome in pool.map(partial(compare, rtol=options.rtol, kind=options.kind), numbers):
             print(outcome.line, flush=True)
             outcomes.append(outcome)
     found = verdicts(outcomes)

@@ -10,6 +10,7 @@ from .models import ErdosRenyi as ErdosRenyi
 from .models import Lattice as Lattice
 from .models import LongRange as LongRange
 from .models import MarkovTree as MarkovTree
+from .models import Mixture as Mixture
 from .models import Model as Model
 from .models import Platelets as Platelets
 from .models import Rods as Rods
@@ -19,6 +20,8 @@ from .models import Sticks as Sticks
 from .models import Tree as Tree
 from .networks.network import Network as Network
 from .networks.network import NetworkCurves as NetworkCurves
+from .networks.vaccination import Removal as Removal
+from .networks.vaccination import Vaccination as Vaccination
 from .reference import Published as Published
 from .reference import in_paper as in_paper
 from .reference import published as published

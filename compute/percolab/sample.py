@@ -11,7 +11,7 @@ from percolab.curves import Array
 from percolab.errors import InputError
 from percolab.kernels.cluster import new_cluster, tally_contacts
 from percolab.options import Layers
-from percolab.structure.bodies import Bodies, Body
+from percolab.structure.bodies import KIND_NAMES, Bodies, Body, kind_indices
 from percolab.structure.box import PeriodicBox
 from percolab.structure.clusters import Clusters
 from percolab.structure.contacts import Contacts, as_links
@@ -32,8 +32,8 @@ class Sample:
     ----------
     top : float
         The maximum density.
-    body : {"sphere", "rod", "disk", "ellipsoid", "cuboid", "node", "site"}
-        What stands at each position.
+    body : {"sphere", "rod", "disk", "ellipsoid", "cuboid", "node", "site", "mixed"}
+        What stands at each position. For "mixed", see `kinds`.
     positions : array of shape (particles, dimension)
         The centres.
     appears : array of shape (particles,)
@@ -46,7 +46,8 @@ class Sample:
         Of a sphere or a rod; 0 for other bodies.
     axes : array of shape (particles, dimension) or (particles, dimension, dimension), or None
         For a rod, the vector from its centre to the end of its axis. For a disk, its normal times
-        its radius. For an ellipsoid or a cuboid, one row for each semi-axis.
+        its radius. For an ellipsoid or a cuboid, one row for each semi-axis. Zero for a sphere in a
+        mixture.
     shells : array of shape (particles,) or None
         With ball layers, a particle lies inside the ball for the orders above its shell.
     layer : tuple of float or None
@@ -59,7 +60,7 @@ class Sample:
     vectors : array of shape (dimension, dimension) or None
         The vectors of the box as rows. None means that it is upright.
     diameters : array of shape (particles,) or None
-        Each sphere's diameter, if they differ.
+        Each sphere's diameter, if they differ. In a mixture, each sphere's or rod's; 0 for a disk.
     core : float
         The diameter of the hard core; 0 if there is none.
     distances : array of shape (contacts,) or None
@@ -69,6 +70,10 @@ class Sample:
         across an open axis counts, and a cluster must *span* it: reach the planes through the
         lowest and the highest particle, to within half a contact. In a snapshot that is half the
         contact distance, and otherwise half the longest distance between two centres in contact.
+    kinds : array of shape (particles,) or None
+        In a mixture, the body of each particle: "sphere", "rod" or "disk".
+    species : array of shape (particles,) or None
+        In a mixture, 0 for species a and 1 for species b.
     """
 
     top: float
@@ -88,6 +93,8 @@ class Sample:
     core: float = 0.0
     distances: Array | None = None
     periodic: tuple[bool, ...] | None = None
+    kinds: NDArray[np.str_] | None = None
+    species: NDArray[np.uint8] | None = None
 
     def __post_init__(self) -> None:
         if self.periodic is not None and len(self.periodic) != len(self.box or ()):
@@ -150,7 +157,10 @@ class Sample:
 
     def _bodies(self) -> Bodies:
         diameters = self.diameter if self.diameters is None else self.diameters
-        return Bodies.of_kind(self.body, self.positions, diameters, self.axes)
+        bodies = Bodies.of_kind(self.body, self.positions, diameters, self.axes)
+        if self.kinds is None:
+            return bodies
+        return replace(bodies, kinds=kind_indices(self.kinds), species=self.species)
 
     def _graph(self) -> Contacts:
         """Return the contacts in their box, with its faces if an axis is open."""
@@ -174,7 +184,8 @@ class Sample:
         return replace(graph, faces=faces).up_to(self.top)
 
     def __repr__(self) -> str:
-        return f"<Sample of {len(self):,} {self.body}s and {len(self.contacts):,} contacts>"
+        noun = self.body if self.kinds is None else "particle"
+        return f"<Sample of {len(self):,} {noun}s and {len(self.contacts):,} contacts>"
 
 
 def sample_of(bodies: Bodies, contacts: Contacts, diameter: float, **fields: Any) -> Sample:
@@ -183,12 +194,15 @@ def sample_of(bodies: Bodies, contacts: Contacts, diameter: float, **fields: Any
     `diameter` is the usual one; if any body has another, the sample lists them all. `fields` are
     those that neither tells: at least `top`, `body` and `appears`.
     """
-    box = contacts.box
+    box, is_mixed = contacts.box, bodies.species is not None
+    is_even = not is_mixed and (bodies.diameters == diameter).all()
     return Sample(
         positions=bodies.positions,
         axes=bodies.axes,
         diameter=diameter,
-        diameters=None if (bodies.diameters == diameter).all() else bodies.diameters,
+        diameters=None if is_even else bodies.diameters,
+        kinds=KIND_NAMES[bodies.kinds] if is_mixed else None,
+        species=bodies.species,
         contacts=contacts.pairs,
         contact_appears=contacts.opens_at,
         distances=contacts.distances,

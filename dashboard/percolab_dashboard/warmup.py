@@ -31,7 +31,8 @@ def warm() -> None:
     for model in (percolab.Spheres(dimension=4), percolab.LongRange()):
         model.estimate(max_seconds=0.01, workers=1)
     percolab.Spheres(dimension=4).threshold(3, max_seconds=0.01, workers=1)
-    for other in (percolab.Ellipsoids(), percolab.Soft(), percolab.Spheres(diameters=[1, 2])):
+    unequal = percolab.Spheres(diameters=[1, 2])
+    for other in (percolab.Mixture(), percolab.Ellipsoids(), percolab.Soft(), unequal):
         other.estimate(max_seconds=0.01, workers=1)
         other.simulate(max_seconds=0.01, workers=1)
     for hard in (percolab.Spheres(core=0.5), percolab.Rods(core=0.5)):

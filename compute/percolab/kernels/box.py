@@ -18,6 +18,7 @@ from percolab.kernels.cells import (
     listed_indices,
     next_block,
     particle_at,
+    particle_in_row,
     particles_in,
     tag_at,
     write_row,
@@ -53,6 +54,8 @@ class Box(NamedTuple):
         The numbers of particles and of links in the last sample.
     with_origin : bool
         Whether particle 0 is an extra one, at the origin and present at every density.
+    origin : array of shape (1, fields)
+        That particle. It is empty if the origin is drawn like any other.
     kept : array of shape (particles, fields)
         Receives the particles. It is empty unless the caller wants them.
     latest : array of shape (particles,)
@@ -68,6 +71,7 @@ class Box(NamedTuple):
     image: NDArray[np.int32]
     used: NDArray[np.int64]
     with_origin: bool
+    origin: NDArray[np.float64]
     kept: NDArray[np.float64]
     latest: NDArray[np.int64]
 
@@ -200,6 +204,8 @@ def _fill(box: Box, shape: Shape, grid: Grid, rng: Rng, stop: NDArray) -> tuple[
             if box.with_origin and nodes == 0:
                 x, y, z, box.appears[0] = 0.0, 0.0, 0.0, 0
             particle = moved(shape.draw(rng), x, y, z)
+            if nodes < len(box.origin):
+                particle = particle_in_row(box.origin, shape, nodes)
             if len(box.kept):
                 write_row(box.kept, nodes, particle)
             count = insert(box, shape, particle, nodes, count)

@@ -165,9 +165,8 @@ def _grow(
             while lanes:
                 child = proposed(proposals, shape, lowest_bit(lanes))
                 lanes &= lanes - 1
-                before_wall = (
-                    child[0] + wall.by_extent * shape.half_extent(child)[0] >= wall.position
-                )
+                extent = shape.half_extent(child)[0] - shape.padding(child)
+                before_wall = child[0] + wall.by_extent * extent >= wall.position
                 if before_wall and not _adopt(scratch, shape, child, parent, grid, rng):
                     return False
         parent += 1

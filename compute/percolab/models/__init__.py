@@ -2,6 +2,7 @@
 
 from percolab.models.base import Model
 from percolab.models.continuum.convex import Cuboids, Ellipsoids
+from percolab.models.continuum.mixture import Mixture
 from percolab.models.continuum.platelets import Platelets
 from percolab.models.continuum.rods import Rods
 from percolab.models.continuum.soft import Soft
@@ -19,6 +20,7 @@ BUILT_IN: tuple[type[Model], ...] = (
     Platelets,
     Ellipsoids,
     Cuboids,
+    Mixture,
     Soft,
     Lattice,
     LongRange,

@@ -64,7 +64,8 @@ def new_box(geometry: Geometry, size: float, grid: Grid, room: int = 1) -> Box:
     mean = grid.top * math.prod(edges)
     nodes = room * math.ceil(mean + 10 * math.sqrt(mean) + 50)
     cells = periodic_cells(geometry, edges, grid.top, geometry.box_cell, nodes // 2, room)
-    return box_around(cells, edges, nodes, 4 * nodes, grid)
+    box = box_around(cells, edges, nodes, 4 * nodes, grid)
+    return box._replace(latest=np.zeros(nodes, np.int64)) if geometry.has_two_scales else box
 
 
 def periodic_cells(
@@ -96,6 +97,7 @@ def box_around(cells: Cells, edges: tuple[float, ...], nodes: int, links: int, g
         image=np.empty(len(cells.older) * WIDTH, np.int32),
         used=np.zeros(2, np.int64),
         with_origin=False,
+        origin=np.empty((0, 0)),
         kept=np.empty((0, 0)),
         latest=np.empty(0, np.int64),
     )

@@ -64,6 +64,8 @@ class Geometry:
         Whether even that box holds very many particles.
     box_cell : int
         The particles centred in one cell of a box. Long ones reach into many other cells.
+    has_two_scales : bool
+        Whether a layer may hold very many small particles, which all touch one large one.
     """
 
     shape: Shape
@@ -79,6 +81,7 @@ class Geometry:
     smallest_box: int = 3
     costly_box: bool = False
     box_cell: int = 32
+    has_two_scales: bool = False
 
     @property
     def dimension(self) -> int:
@@ -94,6 +97,20 @@ class Geometry:
     def round_shape(self) -> RoundShape:
         """The shape of spheres or rods, which can also measure the distance of two skeletons."""
         return cast(RoundShape, self.shape)
+
+    @property
+    def origin_shape(self) -> Shape:
+        """The shape whose `draw` gives the origin of a cluster."""
+        return self.shape
+
+    @property
+    def has_extended_skeletons(self) -> bool:
+        """Whether any particle's skeleton is more than its centre."""
+        return self.kind.has_extended_skeleton
+
+    def origin_rows(self, rng: np.random.Generator) -> Array:
+        """Draw the origin of a sample, as one row; or no row, if it is like any particle."""
+        return np.empty((0, self.fields))
 
     def bodies(self, rows: Array) -> Bodies:
         """Read particles from the kernels' rows, of shape (particles, fields).
@@ -116,7 +133,11 @@ class Geometry:
         return density * volume * layers**self.dimension
 
     def cell_edges(self, density: float, particles: float, least: float) -> Vector:
-        """Return the edges of a cell for so many particles, at least `least` layers wide."""
+        """Return the edges of a cell for so many particles.
+
+        It is at least `least` layers wide, unless the particles have two scales.
+        """
+        least = 0.0 if self.has_two_scales else least
         layers = (particles / (density * math.prod(self.thickness))) ** (1 / self.dimension)
         x, y, z = (*(max(layers, least) * edge for edge in self.thickness), 1.0)[:3]
         return x, y, z
@@ -161,7 +182,7 @@ def growth_sampler(
     Sampler
         Its sums have one row for each order.
     """
-    shape, wall = geometry.shape, 0.0 if half_space else -math.inf
+    shape, wall = geometry.origin_shape, 0.0 if half_space else -math.inf
     cells_for = partial(_repeating_cells, geometry, orders[-1], grid.top)
 
     def new_scratch(capacity: int) -> Scratch:
@@ -182,7 +203,7 @@ def growth_sampler(
         )
 
     if not ball_layers:
-        by_skeleton = Wall(wall, geometry.kind.has_extended_skeleton)
+        by_skeleton = Wall(wall, geometry.has_extended_skeletons)
         by_contacts = partial(grow_particles, shape, by_skeleton)
         return cluster_sampler(by_contacts, orders, grid, new_scratch)
     per_layer = np.zeros(MOST_FIELDS)

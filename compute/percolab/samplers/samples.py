@@ -127,11 +127,12 @@ def filled_box(
 ) -> Sample:
     """Draw one box of penetrable particles, with marks uniform up to `top`; see `Fill`."""
     grid, state, room = Grid(0.0, top, LEVELS), _state(rng), 1
+    origin = geometry.origin_rows(rng) if with_origin else np.empty((0, 0))
     sums = np.zeros((3, LEVELS + 1))
     while True:
         box = new_box(geometry, size, grid, room)
         kept = np.empty((len(box.appears), geometry.fields))
-        box = box._replace(with_origin=with_origin, kept=kept)
+        box = box._replace(with_origin=with_origin, origin=origin, kept=kept)
         if sweep_box(geometry.shape, box, grid, 1, state.copy(), _NO_STOP, sums) != FULL:
             break
         room *= 2

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from percolab.curves import Array
 
-Body = Literal["sphere", "rod", "disk", "ellipsoid", "cuboid", "node", "site"]
+Body = Literal["sphere", "rod", "disk", "ellipsoid", "cuboid", "node", "site", "mixed"]
 
 
 @dataclass(frozen=True)
@@ -54,8 +54,15 @@ KINDS = (
     BodyKind("cuboid", has_corners=True),
     BodyKind("node"),
     BodyKind("site"),
+    BodyKind("mixed"),  # of a whole sample, whose particles each have their own kind
 )
 KIND_NAMED = {kind.name: kind for kind in KINDS}
+KIND_NAMES = np.array(list(KIND_NAMED))
+
+
+def kind_indices(names: ArrayLike) -> NDArray[np.uint8]:
+    """Return the index into `KINDS` of each name."""
+    return (np.asarray(names)[..., None] == KIND_NAMES).argmax(axis=-1).astype(np.uint8)
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,19 +81,22 @@ class Bodies:
         For a rod, the vector from its centre to the end of its axis. For a disk, its normal times
         its radius. For an ellipsoid or a cuboid, one row for each semi-axis. None if no body has
         an orientation.
+    species : array of shape (particles,) or None
+        In a mixture, 0 for species a and 1 for species b.
     """
 
     kinds: NDArray[np.uint8]
     positions: Array
     diameters: Array
     axes: Array | None = None
+    species: NDArray[np.uint8] | None = None
 
     @classmethod
     def of_kind(
         cls, body: Body, positions: Array, diameters: ArrayLike = 0.0, axes: Array | None = None
     ) -> Self:
         """Make bodies of one kind, with one diameter for all or one for each."""
-        kinds = np.full(len(positions), KINDS.index(KIND_NAMED[body]), np.uint8)
+        kinds = np.full(len(positions), kind_indices(body), np.uint8)
         return cls(kinds, positions, np.broadcast_to(diameters, len(positions)), axes)
 
     def __len__(self) -> int:
@@ -94,8 +104,8 @@ class Bodies:
 
     def take(self, chosen: NDArray[np.bool_]) -> "Bodies":
         """Return the bodies that a mask of shape (particles,) chooses."""
-        axes = None if self.axes is None else self.axes[chosen]
-        return Bodies(self.kinds[chosen], self.positions[chosen], self.diameters[chosen], axes)
+        arrays = {name: array for name, array in vars(self).items() if array is not None}
+        return Bodies(**{name: array[chosen] for name, array in arrays.items()})
 
     def skeleton_depths(self) -> Array:
         """Return how far each skeleton extends from its centre along x, the normal of a wall.

@@ -30,6 +30,7 @@ rods = p.Rods(aspect_ratio=8, length_spread=1, nematic_order=0.5)
 for model in (
     rods,
     rods.replace(layers="graph"),
+    p.Mixture(shape_b="platelets", diameter_b=10),
     p.Spheres(dimension=5),
     p.Spheres(diameters=[1, 1, 3]),
     p.Soft(dimension=2, connection=[(0, 1), (0.5, 0.2), (0.5, 0.6), (1, 0)]),
@@ -44,6 +45,10 @@ assert p.Lattice(name="kagome").simulate([8, 12], rtol=0.2).value
 assert p.Lattice(site_probability=0.8).simulate([8, 12], rtol=0.2).value
 for model in (p.Sticks(length_spread=1), p.Platelets(), p.Cuboids(), p.Ellipsoids(axes=(1, 2))):
     assert model.sample_box(3 / model.excluded_volume, 200).clusters(1 / model.excluded_volume)
+for shape in ("rods", "spheres", "platelets"):  # a few large particles, in many cells each
+    lopsided = p.Mixture(shape_a="spheres", shape_b=shape, diameter_b=12, share=1e-3)
+    assert lopsided.sample_box(0.3, 2000)
+    assert lopsided.sample(0.3, 1)
 assert p.Spheres(core=0.8).sample_box(1.2, 200)
 assert p.Tree().sample(1.0, 3).surface_activity(0.5, 2) >= 0
 

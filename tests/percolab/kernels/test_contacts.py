@@ -6,10 +6,10 @@ import pytest
 from hypothesis import assume, given
 from hypothesis import strategies as st
 
-from percolab import Platelets, Rods, Sticks
+from percolab import Mixture, Platelets, Rods, Sticks
 from percolab.kernels.cells import file_particle, new_cells, particle_at, particles_in
 from percolab.kernels.shapes.rods import squared_axis_distance
-from tests.brute_force import disks_overlap, segment_distance
+from tests.brute_force import disks_overlap, segment_distance, segment_to_disk
 
 ROD, STICK, PLATELET = (model()._geometry().shape for model in (Rods, Sticks, Platelets))
 X, Y, Z = np.eye(3)
@@ -23,12 +23,12 @@ def _compiled(shape, cells, first, second):
     return near == 1 and shape.touch(first, particle_at(cells, shape, slot)), sure
 
 
-def particle(centre, axis, size):
-    return tuple(map(float, (*centre, *axis, size)))
+def particle(centre, axis, *rest):
+    return tuple(map(float, (*centre, *axis, *rest)))
 
 
 def touch(shape, first, second):
-    cells = new_cells((1.0, 1.0, 1.0), (1, 1, 1), 7, 2)
+    cells = new_cells((1.0, 1.0, 1.0), (1, 1, 1), len(particle(*first)), 2)
     touches, sure = _compiled(shape, cells, particle(*first), particle(*second))
     assert touches or not sure
     return touches
@@ -85,6 +85,62 @@ def test_platelets_against_a_walk_around_the_rim(normals, gap):
     assume(abs(overlap) > 1e-3)
     first, second = (0 * X, normals[0], 1), (gap, normals[1], 1)
     assert touch(PLATELET, first, second) == touch(PLATELET, second, first) == (overlap > 0)
+
+
+def two_species(a, b, unit):
+    """Return the kernels' shape for two of (shape, diameter, length)."""
+    options = {}
+    for name, (shape, diameter, length) in zip("ab", (a, b), strict=True):
+        sizes = {f"diameter_{name}": diameter * unit, f"length_{name}": length * unit}
+        options |= {f"shape_{name}": shape, **sizes}
+    return Mixture(**options)._geometry().shape
+
+
+def touch_in_mixture(a, b, u, gap, v, unit):
+    shape = two_species(a, b, unit)
+    first, second = (0 * X, u, shape.sizes[0], 0), (gap * unit, v, shape.sizes[1], 1)
+    assert touch(shape, first, second) == touch(shape, second, first)
+    return touch(shape, first, second)
+
+
+length_units = st.sampled_from([1.0, 1e-9, 1e6])
+sizes = st.floats(-2, 2).map(lambda power: 10**power)
+half_axes = st.one_of(st.just(0.0), st.floats(0.01, 3), st.floats(3, 40))
+
+
+@pytest.mark.slow
+@given(axis_pairs(), half_axes, half_axes, sizes, shares, shares, vectors(1.2), length_units)
+def test_unequal_rods_and_spheres_against_least_squares(axes, g, h, width, s, t, offset, unit):
+    (u, v), contact = axes, (1 + width) / 2
+    gap = s * g * u + t * h * v + contact * offset
+    distance = segment_distance(0 * X, u, g, gap, v, h) / contact
+    assume(abs(distance - 1) > 2e-3)
+    a, b = ("rods", 1, 1 + 2 * g), ("rods", width, width + 2 * h)
+    assert touch_in_mixture(a, b, u, gap, v, unit) == (distance < 1)
+
+
+@pytest.mark.slow
+@given(axis_pairs(), units(), half_axes, sizes, shares, st.booleans(), vectors(1.2), length_units)
+def test_rods_and_spheres_at_platelets_against_a_search(axes, out, g, r, s, at_rim, offset, unit):
+    (u, normal), across = axes, np.cross(axes[1], out)
+    assume(across @ across > 1e-4)
+    on_disk = r * across / (np.linalg.norm(across) if at_rim else 1)
+    gap = s * g * u + on_disk + offset / 2
+    distance = 2 * segment_to_disk(0 * X, u, g, gap, normal, r)
+    assume(abs(distance - 1) > 2e-3)
+    a, b = ("rods", 1, 1 + 2 * g), ("platelets", 2 * r, 1)
+    assert touch_in_mixture(a, b, u, gap, normal, unit) == (distance < 1)
+
+
+@pytest.mark.slow
+@given(axis_pairs(), units(), st.floats(-2, 0), shares, vectors(1.2), length_units)
+def test_unequal_platelets_against_a_walk_around_the_rim(normals, out, power, s, offset, unit):
+    (m, n), r = normals, 10**power
+    gap = s * np.cross(m, out) + r * offset
+    overlap = disks_overlap(0 * X, m, gap, n, r)
+    assume(abs(overlap) > 1e-3 * r)
+    a, b = ("platelets", 2, 1), ("platelets", 2 * r, 1)
+    assert touch_in_mixture(a, b, m, gap, n, unit) == (overlap > 0)
 
 
 @pytest.mark.parametrize(

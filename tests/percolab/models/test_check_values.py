@@ -12,7 +12,7 @@ import pandas as pd
 import pytest
 
 import percolab
-from percolab import Cuboids, Lattice, LongRange, Platelets, Sticks, published
+from percolab import Cuboids, Lattice, LongRange, Mixture, Platelets, Sticks, published
 
 pytestmark = pytest.mark.slow
 
@@ -31,6 +31,10 @@ def model_of(row):
         return Lattice(name=name, occupy=occupy, directed=bool(directed))
     if kind is Cuboids:
         return Cuboids(edges=[1] * (2 if "squares" in text else 3), aligned="aligned" in text)
+    if kind is Mixture:
+        d, length, shape, size, share = re.split(r"x| \+ |; share | ", text.removeprefix("rods "))
+        numbers = {"diameter_a": d, "length_a": length, "diameter_b": size, "share": share}
+        return Mixture(shape_b=shape, **{name: float(each) for name, each in numbers.items()})
     names = {"D": "dimension", "zeta": "aspect_ratio"}
     given = {names.get(key, key): value for key, value in re.findall(r"(\w+)=([^=]+)(?: |$)", text)}
     given["layers"] = row.get("layers") or "ball"
@@ -114,6 +118,15 @@ def test_mixed_sizes_and_connections(row):
     """`python -m benchmarks.accuracy` takes both routes, and more precisely."""
     result = model_of(row).estimate(rtol=0.006)
     assert result.value == pytest.approx(row["value"], abs=3 * result.stderr)
+
+
+@over_table(thresholds(lambda row: row["model"] == "mixture"), system)
+def test_mixtures_by_both_routes(row):
+    model = model_of(row)
+    estimate = model.estimate(rtol=0.004)
+    assert (estimate.kind, estimate.check.agrees) == ("estimate", True)
+    for result in (estimate, model.simulate(rtol=0.004)):
+        assert result.value == pytest.approx(row["value"], rel=0.015)
 
 
 def test_the_shipped_rod_table_is_precise_and_wide():

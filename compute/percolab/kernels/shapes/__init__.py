@@ -72,7 +72,10 @@ class Shape(Protocol):
         """Return whether two particles that have passed `may_touch` are in contact."""
 
     def half_extent(self, particle: Particle) -> Vector:
-        """Return half the edges of the bounding box of the particle's skeleton."""
+        """Return half the edges of the bounding box of the skeleton, widened by `padding`."""
+
+    def padding(self, particle: Particle) -> float:
+        """Return the radius of a round particle if radii differ, so that no `contact` fits all."""
 
     def half_axis(self, particle: Particle) -> Vector:
         """Return the vector from the centre to one end of a rod or stick; for others, zero."""

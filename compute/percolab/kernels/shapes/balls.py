@@ -86,6 +86,9 @@ class Balls(NamedTuple):
     def half_axis(self, particle: Particle) -> Vector:
         return 0.0, 0.0, 0.0
 
+    def padding(self, particle: Particle) -> float:
+        return particle[3]
+
     def excess_length(self, particle: Particle) -> float:
         return 2 * particle[3] - 1.0
 

@@ -233,6 +233,9 @@ class Convex(NamedTuple):
     def half_axis(self, particle: Particle) -> Vector:
         return 0.0, 0.0, 0.0
 
+    def padding(self, particle: Particle) -> float:
+        return 0.0
+
     def excess_length(self, particle: Particle) -> float:
         return 0.0
 

@@ -104,6 +104,9 @@ class Node(NamedTuple):
     def half_axis(self, particle: Particle) -> Vector:
         return 0.0, 0.0, 0.0
 
+    def padding(self, particle: Particle) -> float:
+        return 0.0
+
     def excess_length(self, particle: Particle) -> float:
         return 0.0
 

@@ -15,7 +15,7 @@ from percolab.kernels.vectors import Vector, across, cross, dot, minus, step
 
 
 @inline
-def _intersect(first: Particle, second: Particle) -> bool:
+def disks_intersect(first: Particle, second: Particle) -> bool:
     """Return whether two disks intersect.
 
     Their planes meet in a line, on which each disk must have a chord, and the chords must overlap.
@@ -30,6 +30,13 @@ def _intersect(first: Particle, second: Particle) -> bool:
     if min(first_chord, second_chord) < 0.0 or dot(gap, gap) > (r + s) ** 2:
         return False
     return abs(dot(gap, line)) <= math.sqrt(first_chord) + math.sqrt(second_chord)
+
+
+@inline
+def disk_half_extent(particle: Particle) -> Vector:
+    """Implement `Shape.half_extent` for a particle whose skeleton is a disk."""
+    _, (x, y, z), r = parts(particle)
+    return r * math.sqrt(y * y + z * z), r * math.sqrt(x * x + z * z), r * math.sqrt(x * x + y * y)
 
 
 @with_methods
@@ -65,7 +72,7 @@ class Platelet(NamedTuple):
         beside = step(centre, 2.0, across(normal, *in_disk(rng)))
         position = step(beside, signed(rng) * self.alignment.largest_sine, normal)
         child = (*position, *draw_direction(self.alignment, rng), 1.0)
-        return _intersect(parent, child), child
+        return disks_intersect(parent, child), child
 
     def may_touch(self, particle: Particle, others: Particle) -> int:
         """Test that the centres are in reach and each plane cuts the other disk.
@@ -82,18 +89,16 @@ class Platelet(NamedTuple):
         return 0
 
     def touch(self, particle: Particle, other: Particle) -> bool:
-        return _intersect(particle, other)
+        return disks_intersect(particle, other)
 
     def half_extent(self, particle: Particle) -> Vector:
-        _, (x, y, z), r = parts(particle)
-        return (
-            r * math.sqrt(y * y + z * z),
-            r * math.sqrt(x * x + z * z),
-            r * math.sqrt(x * x + y * y),
-        )
+        return disk_half_extent(particle)
 
     def half_axis(self, particle: Particle) -> Vector:
         return 0.0, 0.0, 0.0
+
+    def padding(self, particle: Particle) -> float:
+        return 0.0
 
     def excess_length(self, particle: Particle) -> float:
         return 0.0

@@ -12,7 +12,7 @@ from percolab.kernels.shapes import Block, Particle, one_by_one
 from percolab.kernels.shapes.mixture import Alignment, LengthTable, draw_direction, draw_length
 from percolab.kernels.vectors import Vector, across, cross, dot, minus, step
 
-_BALL = 4.0 * math.pi / 3.0
+BALL = 4.0 * math.pi / 3.0
 _TIE = 1e-12  # parallel rods have no nearer edge: either is as likely
 
 
@@ -39,6 +39,51 @@ def squared_axis_distance(first: Particle, second: Particle) -> float:
     s = _clamp(dot(step(gap, t, v), u) / dot(u, u), g)
     closest = step(step(gap, t, v), -s, u)
     return dot(closest, closest)
+
+
+@inline
+def place_beside(
+    parent: Particle,
+    v: Vector,
+    h: float,
+    contact: float,
+    volumes: Vector,
+    pick: float,
+    largest_sine: float,
+    rng: Rng,
+) -> tuple[bool, Vector]:
+    """Try a centre for an axis of direction v and half length h, within `contact` of the parent's.
+
+    Those centres fill a parallelogram, thickened by `contact`. That body is a slab, a cylinder
+    along either axis (split between opposite edges) and a ball (split between the corners). Pick
+    one by its volume, then a point in it. The slab is accepted in proportion to sinγ.
+
+    Parameters
+    ----------
+    volumes : Vector
+        The running sum of the volumes of the slab at the `largest_sine`, the neighbour's cylinder
+        and the parent's.
+    pick : float
+        Uniform up to the last of them plus the volume of the ball.
+    """
+    (centre, u, g), (slab, other_edges, own_edges) = parts(parent), volumes
+    s, t = signed(rng), signed(rng)
+    if pick < slab:
+        normal = cross(u, v)
+        sine = math.sqrt(dot(normal, normal))
+        if pick * largest_sine >= slab * sine:
+            return False, centre
+        offset = step((0.0, 0.0, 0.0), signed(rng) / sine, normal)
+    elif pick < other_edges:
+        offset = across(v, *in_disk(rng))
+        s = math.copysign(1.0, dot(offset, u) + _TIE * s)
+    elif pick < own_edges:
+        offset = across(u, *in_disk(rng))
+        t = math.copysign(1.0, dot(offset, v) + _TIE * t)
+    else:
+        offset = in_ball(rng)
+        s, t = math.copysign(1.0, dot(offset, u)), math.copysign(1.0, dot(offset, v))
+    return True, step(step(step(centre, s * g, u), t * h, v), contact, offset)
 
 
 @inline
@@ -85,44 +130,28 @@ class Rod(NamedTuple):
 
     def envelope(self, parent: Particle) -> float:
         own, mean = 2 * parent[6], self.lengths.mean
-        return 2 * own * mean * self.alignment.largest_sine + math.pi * (own + mean) + _BALL
+        return 2 * own * mean * self.alignment.largest_sine + math.pi * (own + mean) + BALL
 
     def propose(self, parent: Particle, tries: int, out: Block, rng: Rng) -> int:
         return one_by_one(self, parent, tries, out, rng)
 
     def propose_one(self, parent: Particle, rng: Rng) -> tuple[bool, Particle]:
-        """Try a neighbour. The centres that touch the parent fill a parallelogram, thickened by 1.
+        """Try a neighbour by `place_beside`.
 
-        That body is a slab, a cylinder along either axis (split between opposite edges) and a ball
-        (split between the corners). Pick one by its volume, then a point in it. The slab and the
-        neighbour's cylinder grow with its length, which is then drawn with that weight. The slab is
-        accepted in proportion to sinγ.
+        The slab and the neighbour's cylinder grow with its length, which is then drawn with that
+        weight.
         """
-        centre, u, g = parts(parent)
-        slab = 4 * g * self.lengths.mean * self.alignment.largest_sine
+        g, largest_sine = parent[6], self.alignment.largest_sine
+        slab = 4 * g * self.lengths.mean * largest_sine
         other_edges = slab + math.pi * self.lengths.mean
         own_edges = other_edges + math.pi * 2 * g
-        pick = uniform(rng) * (own_edges + _BALL)
+        pick = uniform(rng) * (own_edges + BALL)
 
         v = draw_direction(self.alignment, rng)
         h = draw_length(self.lengths, pick < other_edges, rng) / 2
-        s, t = signed(rng), signed(rng)
-        if pick < slab:
-            normal = cross(u, v)
-            sine = math.sqrt(dot(normal, normal))
-            if pick * self.alignment.largest_sine >= slab * sine:
-                return False, parent
-            offset = step((0.0, 0.0, 0.0), signed(rng) / sine, normal)
-        elif pick < other_edges:
-            offset = across(v, *in_disk(rng))
-            s = math.copysign(1.0, dot(offset, u) + _TIE * s)
-        elif pick < own_edges:
-            offset = across(u, *in_disk(rng))
-            t = math.copysign(1.0, dot(offset, v) + _TIE * t)
-        else:
-            offset = in_ball(rng)
-            s, t = math.copysign(1.0, dot(offset, u)), math.copysign(1.0, dot(offset, v))
-        return True, (*step(step(step(centre, s * g, u), t * h, v), 1.0, offset), *v, h)
+        volumes = slab, other_edges, own_edges
+        accepted, centre = place_beside(parent, v, h, 1.0, volumes, pick, largest_sine, rng)
+        return accepted, (*centre, *v, h)
 
     def may_touch(self, particle: Particle, others: Particle) -> int:
         """Test that the centres are in reach and the infinite lines pass within 1.
@@ -147,6 +176,9 @@ class Rod(NamedTuple):
 
     def half_axis(self, particle: Particle) -> Vector:
         return step((0.0, 0.0, 0.0), particle[6], particle[3:6])
+
+    def padding(self, particle: Particle) -> float:
+        return 0.0
 
     def excess_length(self, particle: Particle) -> float:
         return 2 * particle[6] - self.lengths.mean

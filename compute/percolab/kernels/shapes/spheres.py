@@ -56,6 +56,9 @@ class Sphere(NamedTuple):
     def half_axis(self, particle: Particle) -> Vector:
         return 0.0, 0.0, 0.0
 
+    def padding(self, particle: Particle) -> float:
+        return 0.0
+
     def excess_length(self, particle: Particle) -> float:
         return 0.0
 
@@ -126,6 +129,9 @@ class Hypersphere(NamedTuple):
 
     def half_axis(self, particle: Particle) -> Vector:
         return 0.0, 0.0, 0.0
+
+    def padding(self, particle: Particle) -> float:
+        return 0.0
 
     def excess_length(self, particle: Particle) -> float:
         return 0.0

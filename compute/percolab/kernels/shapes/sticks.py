@@ -95,6 +95,9 @@ class Stick(NamedTuple):
     def half_axis(self, particle: Particle) -> Vector:
         return step((0.0, 0.0, 0.0), particle[6], particle[3:6])
 
+    def padding(self, particle: Particle) -> float:
+        return 0.0
+
     def excess_length(self, particle: Particle) -> float:
         return 2 * particle[6] - self.lengths.mean
 
