@@ -3,11 +3,11 @@
 import math
 import warnings
 from collections.abc import Iterable
-from dataclasses import dataclass
 from typing import Any, TypeVar
 
 import numpy as np
 
+from percolab.blend import Ingredient, loading_units, mixture_of
 from percolab.errors import InputError
 from percolab.models import Platelets, Rods, Spheres, Sticks
 from percolab.models.continuum.oriented import Oriented, Slender
@@ -15,7 +15,7 @@ from percolab.models.continuum.particles import Particles
 from percolab.options import Choice, Options, Real
 from percolab.readers.weights import MAX_VALUES
 from percolab.results import Threshold
-from percolab.units import Numbers, Unit, pick_unit
+from percolab.units import Percent, Unit, pick_unit
 
 T = TypeVar("T", bound=Threshold)
 
@@ -27,34 +27,18 @@ _OPTIONS_OF = {  # besides the shape, the diameter and the filler's density
     "platelets": "thickness nematic_order matrix_density",
     "spheres": "length_spread tunnelling_distance matrix_density",
 }
-
-
-@dataclass(frozen=True)
-class _Percent(Unit):
-    """The filler's share of the composite in per cent, 100 h v / (1 + (h − 1) v).
-
-    The volume fraction v is 1 − exp(−scale · x) for particles that `overlap`, and scale · x for
-    hard ones. With h = `heavier`, the filler's mass density over the matrix's, the share is by
-    weight; with h = 1 it is by volume.
-    """
-
-    overlap: bool = True
-    heavier: float = 1.0
-
-    @property
-    def _volume(self) -> Unit:
-        return Unit("", "", self.scale, saturates=self.overlap)
-
-    def from_density(self, density: Numbers) -> Numbers:
-        volume = self._volume.from_density(density)
-        return 100 * self.heavier * volume / (1 + (self.heavier - 1) * volume)
-
-    def to_density(self, value: Numbers) -> Numbers:
-        return self._volume.to_density(value / (value + self.heavier * (100 - value)))
-
-    def slope(self, density: Numbers) -> Numbers:
-        weight = 1 + (self.heavier - 1) * self._volume.from_density(density)
-        return 100 * self.heavier * self._volume.slope(density) / weight**2
+_SECOND_OPTIONS_OF = {
+    "none": "",
+    "rods": "second_diameter second_length second_density second_share",
+    "platelets": "second_diameter second_thickness second_density second_share",
+    "spheres": "second_diameter second_density second_share",
+}
+_NOT_IN_A_BLEND = {
+    "tunnelling_distance": "are penetrable, so they take no tunnelling distance",
+    "nematic_order": "are isotropic, so they take no nematic order",
+    "length_spread": "have one size each, so they take no spread",
+    "lengths": "have one size each, so they take no measured lengths",
+}
 
 
 class Filler(Options):
@@ -84,6 +68,13 @@ class Filler(Options):
         Measured lengths, which replace `length` and `length_spread`.
     filler_density, matrix_density
         The mass densities, in g/cm³.
+    second_shape
+        "none"; or "rods", "platelets" or "spheres" for a second filler in bulk. Both fillers must
+        then be penetrable and isotropic, with one size each.
+    second_diameter, second_length, second_thickness, second_density
+        As for the first filler.
+    second_share
+        The second filler's share of the weight of both, from 0 to 1.
 
     Examples
     --------
@@ -92,6 +83,10 @@ class Filler(Options):
     Rods(aspect_ratio=150.0, core=0.0, length_spread=0.0, nematic_order=0.0, layers='ball')
     >>> round(tubes.convert(tubes.model.criteria()["mean_matrix"], "vol%").value, 3)
     0.328
+    >>> blend = tubes.replace(second_shape="spheres", second_diameter=40, second_share=0.75)
+    >>> bound = blend.model.criteria()["mean_matrix"]
+    >>> [round(blend.convert(bound, unit).value, 2) for unit in ("wt%_first", "wt%_second")]
+    [0.5, 1.5]
     """
 
     shape = Choice(
@@ -114,6 +109,12 @@ class Filler(Options):
     )
     filler_density = Real(2.0, (0.01, 25), doc="In g/cm³")
     matrix_density = Real(1.2, (0.001, 25), doc="In g/cm³")
+    second_shape = Choice(_SECOND_OPTIONS_OF, doc="Of a second filler, if there is one")
+    second_diameter = Real(40.0, _SIZES, doc="Of its rods, platelets or spheres")
+    second_length = Real(1500.0, _SIZES, doc="Of its rods, from tip to tip")
+    second_thickness = Real(1.0, _SIZES, doc="Of its platelets")
+    second_density = Real(1.8, (0.01, 25), doc="In g/cm³")
+    second_share = Real(0.5, (0, 1), doc="Its share of the weight of both fillers")
 
     _built = False
 
@@ -133,20 +134,29 @@ class Filler(Options):
         """Return the options that affect this shape.
 
         Measured lengths replace the length and its spread, and hard spheres are all of one size.
+        A second filler adds its own options, and rules out those that a `Mixture` lacks.
         """
         active = {"shape", "diameter", "filler_density", *_OPTIONS_OF[self.shape].split()}
+        if self.second_shape != "none":
+            active |= set(_SECOND_OPTIONS_OF[self.second_shape].split())
+            active -= _NOT_IN_A_BLEND.keys()
+        if self.shape != "film":
+            active.add("second_shape")
         if self.lengths and "lengths" in active:
             active -= {"length", "length_spread"}
         if self.shape == "spheres" and self.tunnelling_distance:
-            active.remove("length_spread")
+            active.discard("length_spread")
         return [name for name in self.options() if name in active]
 
     def _warn_of_idle(self, names: Iterable[str]) -> None:
-        accounted = [*self.active_options(), "tunnelling_distance"]  # `model` refuses an idle one
+        refused = ["tunnelling_distance"] if self.second_shape == "none" else _NOT_IN_A_BLEND
+        accounted = [*self.active_options(), "second_shape", *refused]  # `model` raises for those
         for name in names:
             if name in accounted or not getattr(self, name):
                 continue
-            if name not in _OPTIONS_OF[self.shape].split():
+            if name.startswith("second_"):
+                reason = f"for the second shape {self.second_shape!r}"
+            elif name not in _OPTIONS_OF[self.shape].split():
                 reason = f"for the shape {self.shape!r}"
             elif self.shape == "spheres":
                 reason = "for hard spheres, which are all of one size"
@@ -158,6 +168,8 @@ class Filler(Options):
     def model(self) -> Particles:
         """The model that stands for the filler: `Rods`, `Sticks`, `Platelets` or `Spheres`.
 
+        For two fillers it is a `Mixture` in nanometres, whose species b is the second filler.
+
         With a tunnelling distance δ, particles of diameter D have the contact distance D + δ, so
         their `core` is D / (D + δ). Rods of length L have the aspect ratio (L + δ) / (D + δ).
 
@@ -166,6 +178,8 @@ class Filler(Options):
         InputError
             If no model fits, as for a platelet that is too thick to count as a disk.
         """
+        if self.second_shape != "none":
+            return mixture_of(*self._ingredients())
         if self.tunnelling_distance and not self.can_be_hard:
             raise InputError(
                 f"the shape {self.shape!r} has no hard version, so it takes no tunnelling "
@@ -199,6 +213,25 @@ class Filler(Options):
             aspect_ratio=ratio, core=self._core(), nematic_order=self.nematic_order, **spread
         )
 
+    def _ingredients(self) -> tuple[Ingredient, Ingredient]:
+        """Return the two fillers, or refuse a pair for which there is no model."""
+        if self.shape == "film":
+            raise InputError("a film takes no second filler; rods, platelets and spheres do")
+        for name, reason in _NOT_IN_A_BLEND.items():
+            if getattr(self, name):
+                raise InputError(f"two fillers together {reason}")
+        sizes = self.diameter, self.length, self.thickness
+        first = Ingredient(self.shape, *sizes, self.filler_density, 1 - self.second_share)
+        sizes = self.second_diameter, self.second_length, self.second_thickness
+        second = Ingredient(self.second_shape, *sizes, self.second_density, self.second_share)
+        for which, each in (("", first), ("second ", second)):
+            diameter = f"{which}diameter", each.diameter
+            if each.shape == "rods":
+                self._check_ratio(f"{which}length", each.length, *diameter, 1)
+            elif each.shape == "platelets":
+                self._check_ratio(*diameter, f"{which}thickness", each.thickness, _THIN)
+        return first, second
+
     def _spheres(self) -> Spheres:
         if self.tunnelling_distance:
             return Spheres(core=self._core())
@@ -211,8 +244,8 @@ class Filler(Options):
 
     @property
     def can_be_hard(self) -> bool:
-        """Whether this shape takes a tunnelling distance, as rods and spheres do."""
-        return self.shape in ("rods", "spheres")
+        """Whether this shape takes a tunnelling distance, as rods and spheres do if alone."""
+        return self.shape in ("rods", "spheres") and self.second_shape == "none"
 
     def _core(self) -> float:
         gap = self.tunnelling_distance
@@ -227,7 +260,12 @@ class Filler(Options):
         vol% is the covered fraction 1 − exp(−η) of penetrable particles, or the packing of hard
         cores. For a volume fraction v and mass densities f and m of filler and matrix, the weight
         fraction is f v / (f v + m (1 − v)).
+
+        With a second filler these are the totals. "vol%_first", "wt%_first", "vol%_second" and
+        "wt%_second" are each filler's own share of the composite, and add up to them.
         """
+        if self.second_shape != "none":
+            return loading_units(*self._ingredients(), self.matrix_density)
         if self.shape == "film":
             per_um2 = (1000 / self.mean_length) ** 2
             # 1 nm³ per µm² of a solid of 1 g/cm³ weighs 1e-6 mg/m².
@@ -243,8 +281,8 @@ class Filler(Options):
             volume = 2 * math.pi * self.thickness / self.diameter
         heavier = self.filler_density / self.matrix_density
         return {
-            "vol%": _Percent("vol%", "Volume fraction", volume, overlap=penetrable),
-            "wt%": _Percent("wt%", "Weight fraction", volume, overlap=penetrable, heavier=heavier),
+            "vol%": Percent("vol%", "Volume fraction", volume, overlap=penetrable),
+            "wt%": Percent("wt%", "Weight fraction", volume, overlap=penetrable, heavier=heavier),
         }
 
     def convert(self, threshold: T, unit: str) -> T:

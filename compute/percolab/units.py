@@ -84,6 +84,35 @@ class Unit:
         return Step(step.size, float(value), float(step.stderr * slope))
 
 
+@dataclass(frozen=True)
+class Percent(Unit):
+    """The filler's share of the composite in per cent, 100 h v / (1 + (h − 1) v).
+
+    The volume fraction v is 1 − exp(−scale · x) for particles that `overlap`, and scale · x for
+    hard ones. With h = `heavier`, the filler's mass density over the matrix's, the share is by
+    weight; with h = 1 it is by volume. One filler of two has a `part` of that share.
+    """
+
+    overlap: bool = True
+    heavier: float = 1.0
+    part: float = 1.0
+
+    @property
+    def _volume(self) -> Unit:
+        return Unit("", "", self.scale, saturates=self.overlap)
+
+    def from_density(self, density: Numbers) -> Numbers:
+        volume = self._volume.from_density(density)
+        return 100 * self.part * self.heavier * volume / (1 + (self.heavier - 1) * volume)
+
+    def to_density(self, value: Numbers) -> Numbers:
+        return self._volume.to_density(value / (value + self.heavier * (100 * self.part - value)))
+
+    def slope(self, density: Numbers) -> Numbers:
+        weight = 1 + (self.heavier - 1) * self._volume.from_density(density)
+        return 100 * self.part * self.heavier * self._volume.slope(density) / weight**2
+
+
 def pick_unit(units: dict[str, Unit], key: str) -> Unit:
     if key not in units:
         raise InputError(f"unit must be one of {', '.join(units)}, not {quoted(key)}")

@@ -18,7 +18,13 @@ OTHER_VALUES = {
     "lengths": [400, 900],
     "filler_density": 3,
     "matrix_density": 0.9,
+    "second_diameter": 70,
+    "second_length": 900,
+    "second_thickness": 3,
+    "second_density": 2.5,
+    "second_share": 0.2,
 }
+NOT_FOR_TWO = {"length_spread", "nematic_order", "lengths"}
 FILLERS = [
     *({"shape": shape} for shape in Filler.option("shape").choices),
     {"shape": "rods", "tunnelling_distance": 2},
@@ -66,3 +72,71 @@ def test_the_spread_of_spheres_is_that_of_their_diameters():
     assert Filler(shape="spheres").model.identity == Spheres().identity
     with pytest.raises(InputError, match=r"spread of spheres must be at most 1, not 1\.5"):
         _ = beads.replace(length_spread=1.5).model
+
+
+@pytest.mark.parametrize("second", ["rods", "platelets", "spheres"])
+@pytest.mark.parametrize("name", sorted(OTHER_VALUES.keys() - NOT_FOR_TWO))
+def test_the_same_holds_with_a_second_filler(second, name):
+    options = {"second_shape": second}
+    test_an_option_is_active_and_silent_just_if_it_changes_the_outcome(options, name)
+
+
+def test_two_fillers_are_weighed_as_in_the_laboratory():
+    """Weigh the particles of a box, at a loading so low that they hardly overlap."""
+    flakes = {"second_shape": "platelets", "second_diameter": 200, "second_thickness": 4}
+    blend = Filler(length=300, **flakes, second_density=3, second_share=0.7)
+    box = blend.model.sample_box(density := 1e-8, 40_000)
+    counts, space = np.bincount(box.species), np.prod(box.box)
+    volumes = counts * [np.pi * 25 * 290 + np.pi / 6 * 1000, np.pi * 100**2 * 4]
+    masses = volumes * [2, 3]
+    weight = masses.sum() + 1.2 * (space - volumes.sum())
+    for unit, parts in (("vol%", 100 * volumes / space), ("wt%", 100 * masses / weight)):
+        keys = f"{unit}_first", f"{unit}_second", unit
+        ours = [blend.units[key].from_density(density) for key in keys]
+        assert ours == pytest.approx([*parts, parts.sum()], rel=0.03)
+
+
+def test_the_loadings_of_two_fillers_add_up_and_convert_back():
+    units, density = Filler(second_shape="spheres", second_share=0.9).units, 8e-6
+    loading = {key: unit.from_density(density) for key, unit in units.items()}
+    assert loading["wt%_second"] == pytest.approx(0.9 * loading["wt%"])
+    assert loading["vol%_first"] + loading["vol%_second"] == pytest.approx(loading["vol%"])
+    for key, unit in units.items():
+        assert unit.to_density(loading[key]) == pytest.approx(density)
+        rise = unit.from_density(1.000001 * density) - loading[key]
+        assert unit.slope(density) == pytest.approx(rise / (1e-6 * density), rel=1e-4)
+
+
+@pytest.mark.parametrize("unit", ["vol%", "wt%"])
+def test_a_blend_ends_at_each_filler_alone(unit):
+    def bound(filler, key):
+        return filler.convert(filler.model.criteria()["mean_matrix"], key).value
+
+    blend = Filler(second_shape="platelets", second_diameter=900, second_thickness=3)
+    flakes = Filler(shape="platelets", diameter=900, thickness=3, filler_density=1.8)
+    for share, alone, own, other in (
+        (0, Filler(), "first", "second"),
+        (1, flakes, "second", "first"),
+    ):
+        end = blend.replace(second_share=share)
+        found = [bound(end, key) for key in (unit, f"{unit}_{own}", f"{unit}_{other}")]
+        assert found == pytest.approx([bound(alone, unit)] * 2 + [0])
+
+
+@pytest.mark.parametrize(
+    ("options", "cause"),
+    [
+        ({"tunnelling_distance": 2}, "no tunnelling distance"),
+        ({"nematic_order": 0.5}, "no nematic order"),
+        ({"length_spread": 0.5}, "no spread"),
+        ({"lengths": [400, 900]}, "no measured lengths"),
+        ({"shape": "film"}, "film takes no second filler"),
+        ({"second_shape": "rods", "second_length": 20}, "second length must be at least 1 times"),
+        ({"second_shape": "platelets", "second_thickness": 20}, "10 times the second thickness"),
+    ],
+)
+def test_a_pair_without_a_model_is_refused(options, cause):
+    blend = Filler(**{"second_shape": "spheres"} | options)
+    for member in ("model", "units"):
+        with pytest.raises(InputError, match=cause):
+            getattr(blend, member)
