@@ -111,7 +111,8 @@ class Boxes:
         if self.largest < self.smallest:
             raise InputError(
                 f"the smallest box for these particles, {self.smallest:g} {self.unit}, would hold "
-                f"more than the limit of {self.most:,}; use estimate instead"
+                f"more than the limit of {self.most:,}; "
+                "the estimate from surface activity still works"
             )
         if wanted is None:
             first = math.ceil((self.fewest / self.population) ** (1 / self.dimension))

@@ -53,8 +53,8 @@ def _most_central(core: Core, bracket: Bracket) -> int:
     """Find the node whose removal lowers λ most, to first order.
 
     The fall is in proportion to the weight of the walks through the node, (Σ m)² − Σ m², where the
-    m are the non-backtracking eigenvector's entries on the edges into it. From a junction j to i, m
-    = p (x_j − p x_i) / (1 − p²), and Σ m = x_i. The edges from chains are taken to share the rest
+    m are the non-backtracking eigenvector's entries on the edges into it. From a junction j to i,
+    m = p (x_j − p x_i) / (1 − p²), and Σ m = x_i. The edges from chains are taken to share the rest
     equally. A node on a chain never beats the junction at its end.
     """
     if bracket.vector is None or not bracket.vector.any():  # only rings are left

@@ -23,6 +23,7 @@ FORMAT_VERSION = 1
 POINT_SECONDS = 600.0
 SCAN_RTOL = 2e-3
 _LONGEST_CELL = 2000  # a longer value stands at point 0, and its digest at the others
+_ONLY_IF_SET = {"site_probability", "bond_probability"}  # format 1 began without these columns
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -186,7 +187,8 @@ class Plan:
 
     @property
     def columns(self) -> list[str]:
-        fixed = [name for name in self.model.options() if name not in self.axes]
+        unlisted = {*self.axes, *(_ONLY_IF_SET - set(self.model.changes()))}
+        fixed = [name for name in self.model.options() if name not in unlisted]
         order, mode = (["order"], ["mode"]) if self.task.orders else ([], [])
         result = ["value", "stderr", "kind", "unit", "converged", "note", "error", "method"]
         request = ["model", *fixed, "quantity", *mode, "seed", "rtol", "max_seconds"]

@@ -8,7 +8,7 @@ import networkx as nx
 import numpy as np
 import pytest
 
-from percolab import Estimate, InputError, Kind, Lattice, Tree, published, read_scan
+from percolab import Estimate, InputError, Kind, Lattice, Tree, published, read_scan, scan
 from percolab.cli import main
 from percolab.kernels.grid import Grid
 from percolab.kernels.rng import new_rng
@@ -249,3 +249,10 @@ def test_a_scan_across_the_end_of_the_line(words, tmp_path, capsys):
     assert frame.value.isna().tolist() == [True, True, True, False, False]
     assert frame.note[:3].notna().all()
     assert frame.value[4] == pytest.approx(0.5, rel=0.03)
+
+
+def test_a_scan_has_a_column_for_the_probability_only_if_it_is_set():
+    assert "site_probability" not in scan(Tree(), {"degrees": [3, 5]}, "estimate")
+    frame = scan(Tree(site_probability=0.5), {"degrees": [3, 5]}, "estimate")
+    assert frame.site_probability.tolist() == [0.5, 0.5]
+    assert frame.value.tolist() == pytest.approx([1, 0.5])
