@@ -132,15 +132,15 @@ def _blend(a: dict[str, Any], b: dict[str, Any], share: float, unit: float = 1.0
 
 
 def _mixture(rng: np.random.Generator) -> System:
-    """Draw lengths up to a hundredfold apart, with the large species as rare as 1 in 3000.
+    """Draw lengths up to a hundredfold apart, with the large species as rare as 1 in 1000.
 
     By their own mean contacts, the small ones do from 1% to 95% of the work, as far as a cube
-    around a large particle then holds no more than about 3000 of them.
+    around a large particle then holds no more than a `crowd` of them.
     """
-    length = np.exp(rng.uniform(np.log(1.5), np.log(100)))
+    length, crowd = np.exp(rng.uniform(np.log([1.5, 5]), np.log([100, 400])))
     small, large = _species(rng, 1.0), _species(rng, length)
     own = [_blend(small, large, share).excluded_volume for share in (0, 1)]
-    work = min(rng.uniform(0.01, 0.95), 1500 * own[0] / length**3, 1500 * own[0] / own[1])
+    work = min(rng.uniform(0.01, 0.95), crowd * own[0] / max(length**3, own[1]))
     share = 1 / (1 + work / (1 - work) * own[1] / own[0])
     model = _blend(small, large, share)
     return System(model, _blend(large, small, 1 - share, 37.0), model, scale=37.0**-3)

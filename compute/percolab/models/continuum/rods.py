@@ -152,7 +152,9 @@ class Rods(WithCore, Slender):
         )
 
     def boxes(self) -> Boxes:
-        self._check_precision(" in a box" if self.core else " in a box; use estimate instead")
+        self._check_precision(
+            " in a box" if self.core else " in a box; an estimate from surface activity still works"
+        )
         return super().boxes()
 
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
