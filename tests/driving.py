@@ -11,11 +11,14 @@ import sys
 import tempfile
 import time
 from contextlib import contextmanager
+from pathlib import Path
 
 import pandas as pd
 from playwright.sync_api import expect, sync_playwright
 
 SERVE = [sys.executable, "-m", "percolab", "serve", "--no-browser"]
+_APP = Path(__file__).parents[1] / "dashboard" / "app.py"
+PANEL_SERVE = [sys.executable, "-m", "panel", "serve", str(_APP), "--address", "127.0.0.1"]
 OFFLINE = ["--no-deps", "--no-build-isolation", "--no-index"]
 PIP = [sys.executable, "-m", "pip", "--quiet", "--disable-pip-version-check"]
 PIP_INSTALL = [*PIP, "install", "--no-compile", *OFFLINE]
@@ -170,7 +173,7 @@ class Tab:
 
     def go(self, group, title):
         self.press(group)
-        self.page.get_by_role("menuitem", name=title).click()
+        self.page.get_by_role("menuitem", name=title, exact=True).click()
         expect(self.page.locator("h1")).to_have_text(title)
 
     def upload(self, name, data):
@@ -207,6 +210,7 @@ class Tab:
         """A chart's points by series, from its CSV."""
         data = self.download(self.chart(chart).get_by_role("button", name="CSV"))
         table = pd.read_csv(io.BytesIO(data))
+        table = table.dropna(subset=list(table)[1:3])  # lines of reference have one coordinate
         return {name: rows.iloc[:, [1, 2]].to_numpy() for name, rows in table.groupby("series")}
 
     def rows(self, table):

@@ -1,30 +1,34 @@
 """A button that saves a file."""
 
-import base64
 from collections.abc import Callable
 
-import panel as pn
-import panel_material_ui as pmui
+import param
 
 from percolab_dashboard.component import Component, source_of
+from percolab_dashboard.saves import PageState, Request, Saves, Writer
 
 
-class Saver(Component):
-    """An unseen widget that has the browser save each file that it is sent."""
+class DownloadButton(Component):
+    """It saves ``content()`` after the redraw that follows a click; None means not there yet."""
 
-    _esm = source_of("download.js", "controls/saver.js")
+    label = param.String()
 
+    _esm = source_of("download.js", "controls/saver.js", "controls/download.js")
+    _stylesheets = [source_of("widgets.css", "controls/saver.css")]  # noqa: RUF012
 
-def download_button(label: str, filename: str, content: Callable[[], bytes]) -> pn.Row:
-    """Return a button that saves ``content()`` on each click.
+    def __init__(
+        self,
+        saves: Saves,
+        label: str,
+        filename: str,
+        content: Callable[[], bytes | None],
+    ) -> None:
+        def prepare(_: PageState, __: bool) -> Writer | None:
+            data = content()
+            return (lambda: data) if data else None
 
-    Panel's `FileDownload` saves when its data change, so it does not save the same file twice.
-    """
-    saver = Saver(lambda _: None, width=0, height=0, margin=0)
-    button = pmui.Button(
-        label=label, icon="file_download", variant="outlined", size="small", margin=0
-    )
-    button.on_click(
-        lambda _: saver.send({"name": filename, "content": base64.b64encode(content()).decode()})
-    )
-    return pn.Row(button, saver, margin=10)
+        def receive(message: dict[str, object]) -> None:
+            request = Request(self, "file", filename, prepare)
+            saves.ask(request if "save" in message else None)
+
+        super().__init__(receive, label=label, margin=10)

@@ -5,6 +5,7 @@ import statistics
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import param
@@ -16,11 +17,14 @@ from percolab_dashboard.jobs import HEAD_START, Jobs
 from percolab_dashboard.text import sentence
 
 SCRIPT = source_of(
-    "download.js", *(f"pictures/{name}.js" for name in ("clusters", "paint", "turning", "picture"))
+    "download.js",
+    "slider.js",
+    *(f"pictures/{name}.js" for name in ("clusters", "paint", "turning", "picture")),
 )
 
 _BEYOND, _HARD_BEYOND = 1.6, 1.2  # where the slider ends, in thresholds
 _PILOTS, _PILOT_COUNT = 5, 600
+_CANDIDATES, _CANDIDATE_PARTICLES = 8, 60_000  # the most to draw for a first sample
 MOST_DRAWN = 30_000
 
 
@@ -28,10 +32,13 @@ class SampleView(Component):
     """The browser's side of a `Picture`, which paints a `scene`."""
 
     scene = param.Dict({})
+    start = param.Number(None)  # where the page puts the slider; otherwise the scene says
+    is_waiting = param.Boolean()  # for the next sample of the scene's subject
     title = param.String()
     side = param.String()  # a CSS length
     follows_cursor = param.Boolean()  # in place of a slider of its own
     takes_guess = param.Boolean()
+    reports_moves = param.Boolean()
     is_random = param.Boolean(True)  # so that there can be a new sample
 
     _esm = SCRIPT
@@ -46,9 +53,18 @@ class Drawn:
     threshold: float | None = None
     note: str = ""
 
+    @cached_property
+    def lit_from(self) -> float:
+        """The density at which the sample first wraps its box; 0 if it never does."""
+        return (self.sample.wraps_from or 0.0) if self.sample and self.sample.box else 0.0
 
-def draw_box(model: Model, count: int, seed: int) -> Drawn:
-    """Draw a box that reaches well past the threshold, and past the first half-space root."""
+
+def draw_box(model: Model, count: int, seed: int, early: bool = False) -> Drawn:
+    """Draw a box that reaches well past the threshold, and past the first half-space root.
+
+    A page opens on seed 0, which must show a wrapping cluster. So that is the first of a few boxes
+    that wraps at all or, if it should wrap `early`, at the threshold, the one that wraps soonest.
+    """
     try:
         first_root = model.threshold(1, model.modes[0], rtol=0.05).roots[0].value
         first_root = first_root or min(1.0, model.max_density)
@@ -56,7 +72,12 @@ def draw_box(model: Model, count: int, seed: int) -> Drawn:
         top = 1.0 if model.max_density == 1 else max(_BEYOND * threshold, 2.4 * first_root)
         if getattr(model, "core", 0):  # it is in equilibrium at its maximum density alone
             top = min(_HARD_BEYOND * threshold, model.max_density)
-        return Drawn(model.sample_box(top, count, seed=seed), threshold)
+        boxes = [Drawn(model.sample_box(top, count, seed=seed), threshold)]
+        size = len(boxes[0].sample or ()) + 1
+        candidates = 1 if seed else min(_CANDIDATES, _CANDIDATE_PARTICLES // size)
+        while len(boxes) < candidates and (early or not boxes[-1].lit_from):
+            boxes.append(Drawn(model.sample_box(top, count, seed=2**33 + len(boxes)), threshold))
+        return min(boxes, key=lambda box: box.lit_from or np.inf)
     except InputError as error:
         return Drawn(note=sentence(str(error)))
 
@@ -84,6 +105,8 @@ class Picture:
     """A sample on a canvas, with its slider.
 
     `side` is its width in pixels in a window 720 pixels high, and grows with a taller one.
+    `on_move` gets the slider's value, in the unit shown, when the user lets go of it.
+    `drawn` is what is shown for the present subject, or None.
     """
 
     def __init__(
@@ -94,15 +117,19 @@ class Picture:
         *,
         follows_cursor: bool = False,
         on_guess: Callable[[float], None] | None = None,
+        on_move: Callable[[float], None] | None = None,
     ) -> None:
-        self._changed, self._on_guess, self.seed = changed, on_guess, 0
-        self._shown: tuple[Drawn | None, Unit] | None = None
+        self._changed, self._on_guess, self._on_move = changed, on_guess, on_move
+        self.seed = 0
+        self.drawn: Drawn | None = None
+        self._subject = ""
         self.view = SampleView(
             self._receive,
             title=title,
             side=f"max({side}px, {side / 7.2:.0f}vh)",
             follows_cursor=follows_cursor,
             takes_guess=on_guess is not None,
+            reports_moves=on_move is not None,
             sizing_mode="stretch_width",
             margin=(0, 10),
         )
@@ -117,35 +144,43 @@ class Picture:
         def work(stop: threading.Event, **_: object) -> Drawn:
             if beside_curves and seed == 0:
                 stop.wait(HEAD_START)
-            return draw_box(system, count, seed)
+            return draw_box(system, count, seed, early=beside_curves)
 
-        drawn = jobs.want("picture", (system.identity, count, seed), work).result
+        drawn = jobs.want("picture", (system.identity, count, seed, beside_curves), work).result
         self.show(drawn, unit, system.identity, start)
-        return drawn.threshold if drawn else None
+        return self.drawn.threshold if self.drawn else None
 
     def show(
         self, drawn: Drawn | None, unit: Unit, subject: Hashable, start: float | None = None
     ) -> None:
-        """Show a sample. The slider stays where it is as long as the `subject` and the unit do."""
-        if self._shown and self._shown[0] is drawn and self._shown[1] == unit:
+        """Show a sample, or None while it is being drawn.
+
+        The slider moves when the `subject`, the unit or the density `start` changes. Without a
+        `start`, it opens where a cluster wraps. While the next sample of the same subject is being
+        drawn, the one before stays, faded.
+        """
+        name = f"{subject} {unit}"
+        is_same, self._subject = name == self._subject, name
+        self.view.is_waiting = is_same and drawn is None
+        if start is not None or not is_same:
+            self.view.start = None if start is None else float(unit.from_density(start))
+        if is_same and (drawn is None or drawn is self.drawn):
             return
-        self._shown = drawn, unit
+        self.drawn = drawn
         if drawn is None or drawn.sample is None:
             self.view.scene = {"note": drawn.note} if drawn else {}
             return
-        density = 1.1 * (drawn.threshold or 0) if start is None else start
-        opening = {
-            "start": float(unit.from_density(min(density, drawn.sample.top))),
-            "subject": f"{subject} {unit}",
-        }
+        lit = max(1.1 * (drawn.threshold or 0), 1.02 * drawn.lit_from)
+        opening = {"opening": float(unit.from_density(min(lit, drawn.sample.top))), "subject": name}
         self.view.scene = as_scene(drawn.sample, unit) | opening
 
     def _receive(self, message: dict[str, object]) -> None:
-        guess = message.get("guess")
         if message.get("sample"):
             self.seed += 1
-        elif self._on_guess and isinstance(guess, int | float):
-            self._on_guess(guess)
+        for name, take in (("guess", self._on_guess), ("moved", self._on_move)):
+            value = message.get(name)
+            if take and isinstance(value, int | float) and 0 <= value < np.inf:
+                take(value)
         self._changed()
 
 

@@ -1,6 +1,7 @@
 """The same elements as figures for a paper, through HoloViews' matplotlib backend."""
 
 import io
+import re
 import threading
 from typing import Any
 
@@ -13,13 +14,14 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 import percolab
-from percolab_dashboard.plots.elements import AXES, CLEAR, GUIDE, title_of
+from percolab_dashboard.plots.elements import AXES, CLEAR, GUIDE, Range, title_of
 
 FORMATS = ("pdf", "svg", "png")
 
 _INCHES = (4.8, 3.4)  # the axes with their labels; the legend comes beside them
 _DPI = 300
 _MOST_TICKS = 10
+_NUMBER = re.compile(r"[-+.e\d]+( \(\d+\))?$")
 _SHARED = ("xlabel", "ylabel", "xlim", "ylim", "logx", "logy", "logz", "xticks", "show_legend")
 _MARKERS = {
     "circle": "o",
@@ -79,8 +81,13 @@ def _translated(layer: hv.Element) -> dict[str, Any]:
     return options
 
 
-def render(figure: hv.Overlay, format: str, settings: str) -> bytes:
-    """A white figure in one of `FORMATS`, whose metadata hold the `settings` and our version."""
+def render(
+    figure: hv.Overlay, format: str, settings: str, zoom: tuple[Range, Range] | None = None
+) -> bytes:
+    """A white figure in one of `FORMATS`, whose metadata hold the `settings` and our version.
+
+    A `zoom` has the ranges of x and y, in place of the figure's own.
+    """
     maker = f"percolab {percolab.__version__}"
     metadata = {
         "pdf": {"Creator": maker, "Subject": settings},
@@ -95,6 +102,8 @@ def render(figure: hv.Overlay, format: str, settings: str) -> bytes:
         shown = shown.options({"HeatMap": {"colorbar": False}}, backend="matplotlib")
         plot = hv.renderer("matplotlib").get_plot(shown, fig=page, axis=axes)
         _add_colour_bars(page, axes, plot)
+        if zoom:
+            axes.set(xlim=zoom[0], ylim=zoom[1])
         _finish(axes, _legend_entries(plot))
         file = io.BytesIO()
         page.savefig(
@@ -128,28 +137,44 @@ def _set_log_ticks(axis: Axis) -> None:
     axis.set_minor_formatter(ticker.NullFormatter())
 
 
-def _legend_entries(plot: OverlayPlot) -> dict[str, Artist]:
-    """By label, in the order of the layers. HoloViews leaves rules out of its own legend."""
-    entries = {}
+def _legend_entries(plot: OverlayPlot) -> dict[str, tuple[Artist, ...]]:
+    """By label, in the order of the layers.
+
+    A file stands alone, so it also names the series that a page explains elsewhere. HoloViews
+    leaves those, and rules, out of its own legend.
+    """
+    entries: dict[str, tuple[Artist, ...]] = {}
+    asked = set()
     for part in plot.subplots.values():
-        label = part.hmap.last.label
-        artists = part.handles.get("annotations") or [part.handles.get("artist")]
-        if label and part.show_legend and artists[0] is not None:
-            entries[label] = artists[0]
-    return entries
+        layer = part.hmap.last
+        artist, *_ = part.handles.get("annotations") or [part.handles.get("artist")]
+        if layer.label and artist is not None and not isinstance(layer, hv.Spread | hv.Segments):
+            entries[layer.label] = (*entries.get(layer.label, ()), artist)
+            if part.show_legend:
+                asked.add(layer.label)
+    joining = {label.rpartition(", ")[0] for label in asked} - asked  # "k = 2" joins "k = 2, bound"
+    entries = {label: artists for label, artists in entries.items() if label not in joining}
+    return entries if asked or len(entries) > 1 else {}
 
 
-def _finish(axes: Axes, entries: dict[str, Artist]) -> None:
+def _finish(axes: Axes, entries: dict[str, tuple[Artist, ...]]) -> None:
     axes.set_aspect("auto")
     axes.spines[:].set_visible(True)
     axes.tick_params(which="both", direction="in", top=True, right=True)
     for axis, scale in ((axes.xaxis, axes.get_xscale()), (axes.yaxis, axes.get_yscale())):
         if isinstance(axis.get_major_locator(), ticker.FixedLocator):
             labels = axis.get_ticklabels()
-            every = -(-len(labels) // _MOST_TICKS)
+            are_numbers = all(_NUMBER.match(label.get_text()) for label in labels)
+            every = (
+                -(-len(labels) // _MOST_TICKS) if labels and are_numbers else 1
+            )  # no name can be guessed
             for number, label in enumerate(labels):
                 label.set_visible(number % every == 0)
-            if axis is axes.xaxis and sum(len(label.get_text()) for label in labels[::every]) > 40:
+            if len(labels[::every]) > _MOST_TICKS:
+                axis.set_tick_params(labelsize=7, labelrotation=90 if axis is axes.xaxis else 0)
+            elif (
+                axis is axes.xaxis and sum(len(label.get_text()) for label in labels[::every]) > 40
+            ):
                 axes.tick_params("x", labelrotation=40)
             axis.set_minor_locator(ticker.NullLocator())
         elif scale == "log":
