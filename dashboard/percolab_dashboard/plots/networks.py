@@ -1,16 +1,22 @@
-"""The figures of a network's simulation."""
+"""The figures of a network: its simulation, and its vaccination."""
 
 import holoviews as hv
 
-from percolab import NetworkCurves, Threshold, Unit
+from percolab import NetworkCurves, Threshold, Unit, Vaccination
 from percolab_dashboard.plots.elements import Axes, dimension, in_unit
-from percolab_dashboard.plots.style import BLUE, ORANGE, PINK
+from percolab_dashboard.plots.style import BLUE, GREEN, ORANGE, PINK
 
 PROBABILITY = Unit("p", "Probability")
 _LABELS = {
     "largest_cluster": "Share of the nodes",
     "susceptibility": "Mean size of the other clusters",
 }
+_ORDERS = {  # by the columns of `Vaccination.to_frame`
+    "non_backtracking": ("ranked", BLUE, "solid"),
+    "by_degree": ("by degree", ORANGE, "dashed"),
+    "at_random": ("at random", GREEN, "dotted"),
+}
+_FEW = 8  # removals, for which the axis would have ticks between whole numbers
 
 
 def network_figure(
@@ -30,4 +36,28 @@ def network_figure(
             layers += axes.vertical(
                 label, result.value, color=color, dash=dash, legend=legend, kind=result.kind
             )
+    return axes.figure(layers)
+
+
+def vaccination_figure(plan: Vaccination | None) -> hv.Overlay:
+    """The bound after each removal; 1 once nothing can percolate.
+
+    The transmission probability is left out where its line would flatten the curves.
+    """
+    count = len(plan.removals) if plan else 0
+    axes = Axes(
+        dimension("count", "Nodes removed"),
+        dimension("bound", "Bound on the threshold", PROBABILITY.symbol),
+        (0, max(count, 1)),
+        x_ticks={n: str(n) for n in range(count + 1)} if 0 < count <= _FEW else None,
+    )
+    if not (plan and count):
+        return axes.figure()
+    table, layers = plan.to_frame(), []
+    for column, (label, color, dash) in _ORDERS.items():
+        bounds = table["count"], table[column]
+        layers += axes.line(label, *bounds, color=color, dash=dash, kind=plan.bound.kind)
+    low, high = table["non_backtracking"].agg(["min", "max"])
+    if 2 * low - high <= plan.transmission <= 2 * high - low:
+        layers += axes.horizontal("transmission", plan.transmission, dash="solid")
     return axes.figure(layers)
