@@ -7,7 +7,7 @@ from pathlib import Path
 from percolab import with_error
 
 PAGE = Path(__file__).resolve().parents[1] / "docs" / "gallery.md"
-EXAMPLE = re.compile(r"```python\n([^`]*)```\n\nResult: \S+ = (\S+) ± (\S+)")
+EXAMPLE = re.compile(r"```python\n([^`]*)```\n\nResult: \S+ = (\S+)(?: ± (\S+))?")
 
 
 def with_result(example: re.Match[str]) -> str:

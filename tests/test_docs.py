@@ -25,12 +25,12 @@ def test_python_examples_run(code, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("number", range(6))
+@pytest.mark.parametrize("number", range(9))
 def test_the_gallery_gives_its_results_and_pictures(number, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code, value, error = EXAMPLE.findall(TEXT)[number]
     exec(code, names := {})
-    assert names["result"].value == pytest.approx(float(value), abs=4 * float(error))
+    assert names["result"].value == pytest.approx(float(value), abs=4 * float(error or 1e-7))
     [picture] = tmp_path.glob("*.png")
     assert f"(gallery/{picture.name})" in TEXT
 

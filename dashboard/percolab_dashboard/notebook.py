@@ -1,6 +1,7 @@
 """The dashboard's figures, for notebooks and scripts."""
 
 import os
+from contextlib import suppress
 from pathlib import Path
 from typing import TypeAlias
 
@@ -15,6 +16,7 @@ from percolab import (
     Model,
     Network,
     NetworkCurves,
+    Scan,
     Simulation,
     Snapshot,
     SurfaceActivity,
@@ -22,6 +24,8 @@ from percolab import (
     Wrapping,
     published,
 )
+from percolab_dashboard.critical_line import is_line
+from percolab_dashboard.plots.elements import caption_of
 from percolab_dashboard.plots.networks import network_figure
 from percolab_dashboard.plots.paper import FORMATS, for_both_backends, render
 from percolab_dashboard.plots.results import (
@@ -39,6 +43,7 @@ Result: TypeAlias = (
     SurfaceActivity
     | Estimate
     | pd.DataFrame
+    | Scan
     | VirialSeries
     | NetworkCurves
     | Wrapping
@@ -55,8 +60,9 @@ def figure(model: Subject, result: Result, unit: str | None = None) -> hv.Overla
         The model, network or snapshot that gave the result.
     result
         For a model, what `threshold`, `surface_activity`, `estimate`, `simulate`, `percolab.scan`
-        or `percolab.virial` returned. For a network, the result of `simulate`. For a snapshot,
-        any of its results.
+        or `percolab.virial` returned, or a `percolab.Scan`. A scan over a fixed probability or
+        a mixture's share gives a phase diagram. For a network, the result of `simulate`. For a
+        snapshot, any of its results.
     unit
         A key of ``model.units``. The default is the first, which a scan always uses.
 
@@ -80,7 +86,8 @@ def figure(model: Subject, result: Result, unit: str | None = None) -> hv.Overla
     ('k = 2', 'Reduced density (η)', 'activity')
     """
     elements = for_both_backends(_elements(model, result, unit))
-    return elements.opts(backend="bokeh", width=720, height=400, legend_position="right", title="")
+    layout = {"width": 720, "height": 400, "legend_position": "right"}
+    return elements.opts(backend="bokeh", title=caption_of(elements), **layout)
 
 
 def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
@@ -97,6 +104,8 @@ def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
     if isinstance(model, Model):
         shown, reference = model.unit_named(unit) if unit else model.unit, published(model)
         match result:
+            case Scan():
+                return scan_figure(result.to_frame(), result.model, result.axes)
             case SurfaceActivity():
                 return activity_figure(result, shown, reference, model.max_density)
             case Simulation():
@@ -108,20 +117,23 @@ def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
             case pd.DataFrame() if "activity" in result:
                 return values_figure(result, shown)
             case pd.DataFrame() if "vary" in result and len(result):
-                return _scan(type(model), result)
+                return _scan(model, result)
     raise InputError(
         "a figure takes a model with the result of threshold, surface_activity, estimate, "
         "simulate, scan or virial, a network with that of simulate, or a snapshot with its own"
     )
 
 
-def _scan(kind: type[Model], rows: pd.DataFrame) -> hv.Overlay:
+def _scan(model: Model, rows: pd.DataFrame) -> hv.Overlay:
     """The rows may be any part of a scan, so their points are numbered afresh."""
     names, point, axes = rows.vary.iloc[0].split(), 0, {}
     for name in names:
         places, axes[name] = pd.factorize(rows[name])
         point = point * len(axes[name]) + places
-    return scan_figure(rows.assign(point=point), kind, axes)
+    if is_line(model, names):  # its bound must be that of the system in the rows
+        with suppress(InputError):  # some of the file's columns have been dropped
+            model = Scan.read(rows[rows.point == rows.point.min()].to_csv().encode()).model
+    return scan_figure(rows.assign(point=point), model, axes)
 
 
 def plot(model: Subject, result: Result, unit: str | None = None) -> pn.viewable.Viewable:

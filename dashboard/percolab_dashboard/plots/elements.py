@@ -4,6 +4,7 @@ They carry their style as Bokeh options; `paper.py` translates it for matplotlib
 """
 
 import math
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
@@ -22,6 +23,7 @@ AXES = "Axes"  # the group of a figure's first layer
 GUIDE = "Guide"  # the group of lines that show where a page's controls stand
 SERIES, READING, KIND, ERROR = "series", "reading", "kind", "stderr"
 CLEAR = "#00000000"
+_CAPTION_WIDTH = 72  # characters
 _COLUMNS = ["dictionary"]  # arrays as they are; a frame for each layer would slow every redraw
 
 
@@ -102,6 +104,7 @@ class Axes:
         marker: str,
         color: str = GREY,
         hollow: bool = False,
+        size: int = 10,
         legend: bool = True,
         kind: str = "",
     ) -> Layers:
@@ -131,12 +134,19 @@ class Axes:
             line_color=paint,
             fill_color=CLEAR if hollow else paint,
             marker=marker,
-            size=10,
+            size=size,
             line_width=1.5,
             hover_tooltips=f"@{READING}",
             show_legend=legend,
         )
         return [*bars, scatter]
+
+    def region(self, label: str, x: ArrayLike, y: ArrayLike, to: float, color: str) -> Layers:
+        """An `Area` between a line and the level `to`. It is no part of the figure's table."""
+        x, y, level = np.broadcast_arrays(*(np.array(part, float) for part in (x, y, to)))
+        sides = [self.y, dimension("level", "Other side", self.y.unit)]
+        area = hv.Area((x, y, level), self.x, sides, label=label, datatype=_COLUMNS)
+        return [_styled(area, fill_color=color, fill_alpha=0.16, line_alpha=0, show_legend=True)]
 
     def vertical(
         self,
@@ -179,8 +189,11 @@ class Axes:
             )
         ]
 
-    def figure(self, *parts: Layers) -> hv.Overlay:
-        """Its first layer is empty, and holds the axes while the others come and go."""
+    def figure(self, *parts: Layers, caption: str = "") -> hv.Overlay:
+        """Its first layer is empty, and holds the axes while the others come and go.
+
+        The `caption` is drawn in a file and in a notebook. A page writes it as text.
+        """
         layers = [layer for part in parts for layer in part]
         axes = hv.Curve([], self.x, self.y, group=AXES, datatype=_COLUMNS).opts(
             backend="bokeh",
@@ -194,6 +207,8 @@ class Axes:
             xticks=list(self.x_ticks.items()) if self.x_ticks else None,
             xrotation=40 if _crowded(self.x_ticks or {}) else 0,
         )
+        if caption:
+            axes.opts(backend="bokeh", title=textwrap.fill(caption, _CAPTION_WIDTH))
         return hv.Overlay([axes, *layers])
 
     def _ruled(self, lines: hv.Element, color: str, dash: str, legend: bool = True) -> hv.Element:
@@ -233,6 +248,11 @@ def _crowded(ticks: Mapping[float, str]) -> bool:
 def _styled(layer: hv.Element, **options: object) -> hv.Element:
     """The first layer of a figure states its ranges, so HoloViews need not search the others."""
     return layer.opts(backend="bokeh", apply_ranges=False, **options)
+
+
+def caption_of(figure: hv.Overlay) -> str:
+    options = figure.get(0).opts.get("plot", backend="bokeh", defaults=False).kwargs
+    return options.get("title", "")
 
 
 def error_of(axis: hv.Dimension) -> hv.Dimension:

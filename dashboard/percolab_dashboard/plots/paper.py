@@ -14,7 +14,7 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 import percolab
-from percolab_dashboard.plots.elements import AXES, CLEAR, GUIDE, Range, title_of
+from percolab_dashboard.plots.elements import AXES, CLEAR, GUIDE, Range, caption_of, title_of
 
 FORMATS = ("pdf", "svg", "png")
 
@@ -58,9 +58,9 @@ def _translated(layer: hv.Element) -> dict[str, Any]:
             | {name: bokeh[name] for name in ("cmap", "colorbar", "clabel")}
             | {"show_values": False}
         )
-    if isinstance(layer, hv.Spread):
+    if isinstance(layer, hv.Spread | hv.Area):
         ink = dict.fromkeys(("color", "facecolor"), bokeh["fill_color"])
-        return options | ink | {"alpha": 0.25, "linewidth": 0}
+        return options | ink | {"alpha": bokeh["fill_alpha"], "linewidth": 0}
     if isinstance(layer, hv.Segments):
         return options | {"color": bokeh["line_color"], "linewidth": 1}
     if isinstance(layer, hv.Scatter):
@@ -70,7 +70,7 @@ def _translated(layer: hv.Element) -> dict[str, Any]:
             if hollow
             else {"color": bokeh["fill_color"]}
         )
-        return options | ink | {"marker": _MARKERS[bokeh["marker"]], "s": 32}
+        return options | ink | {"marker": _MARKERS[bokeh["marker"]], "s": 0.32 * bokeh["size"] ** 2}
     if "line_dash" in bokeh:
         color = bokeh.get("color") or bokeh["line_color"]
         return options | {
@@ -105,6 +105,8 @@ def render(
         if zoom:
             axes.set(xlim=zoom[0], ylim=zoom[1])
         _finish(axes, _legend_entries(plot))
+        if caption := caption_of(figure):
+            axes.set_title(caption, loc="left", fontsize=9)
         file = io.BytesIO()
         page.savefig(
             file,

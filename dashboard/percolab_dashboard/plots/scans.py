@@ -1,4 +1,4 @@
-"""The figure of a scan: curves over one option, or a heat map over two."""
+"""The figure of a scan: curves or a phase diagram over one option, or a heat map over two."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -11,6 +11,8 @@ from pandas.api.types import is_numeric_dtype
 
 from percolab import Model, with_error
 from percolab.options import Choice, Flag, Option, Whole, WholeList
+from percolab_dashboard.critical_line import is_line, of_scan
+from percolab_dashboard.plots.critical_lines import phase_diagram
 from percolab_dashboard.plots.elements import READING, Axes, Layers, Point, dimension, title_of
 from percolab_dashboard.plots.style import MARKERS, PINK, order_style
 
@@ -19,10 +21,12 @@ _MOST_NAMES = 22  # that fit along a side of a map
 
 
 def scan_figure(
-    rows: pd.DataFrame, kind: type[Model], axes: Mapping[str, Sequence[object]]
+    rows: pd.DataFrame, model: Model, axes: Mapping[str, Sequence[object]]
 ) -> hv.Overlay:
     """`axes` has the values of each varied option, also those without a row so far."""
-    options = [kind.option(name) for name in axes]
+    options = [model.option(name) for name in axes]
+    if is_line(model, axes):
+        return phase_diagram(of_scan(model, options[0].name, rows))
     if len(options) == 1:
         return _curves(rows, options[0])
     return _heat_map(rows, options, [list(map(short, values)) for values in axes.values()])

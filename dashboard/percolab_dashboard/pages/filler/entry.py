@@ -6,13 +6,13 @@ from typing import Any
 import panel as pn
 from param.parameterized import Event
 
-from percolab import Filler, Rods, Spheres
+from percolab import Filler, InputError, Rods, Spheres
 from percolab.files import Values, to_nanometres
 from percolab.options import Choice, Options, Real
 from percolab_dashboard.controls import fields
 from percolab_dashboard.controls.columns import counts_column, values_column
 from percolab_dashboard.controls.fields import Pasted, like
-from percolab_dashboard.controls.forms import Form
+from percolab_dashboard.controls.forms import RARER, Form
 from percolab_dashboard.link import Link
 
 NANOMETRES = {"nm": 1, "µm": 1000}
@@ -64,11 +64,41 @@ EXAMPLES: dict[str, dict[str, Any]] = {
         "filler_density": 2.2,
     },
 }
+EXAMPLES["Tubes with carbon black"] = EXAMPLES["Nanotubes"] | {
+    "second_shape": "spheres",
+    "second_diameter": 40,
+    "second_density": 1.8,
+    "second_share": 0.75,
+}
+EXAMPLES["Tubes with graphene"] = EXAMPLES["Nanotubes"] | {
+    "second_shape": "platelets",
+    "second_width": 1000,
+    "second_thickness": 2,
+    "second_density": 2.2,
+    "second_share": 0.5,
+}
 
 _LONG = (1e-5, 1e8)
-_LONG_SIZES = ("length", "width")
-_SIZES = (*_LONG_SIZES, "diameter", "thickness", "tunnelling_distance")
-_IN_FILLER = {"width": "diameter", "diameter_spread": "length_spread"}
+_LONG_SIZES = ("length", "width", "second_length", "second_width")
+_SHORT_SIZES = ("diameter", "thickness", "second_diameter", "second_thickness")
+_SIZES = (*_LONG_SIZES, *_SHORT_SIZES, "tunnelling_distance")
+_IN_FILLER = {
+    "width": "diameter",
+    "second_width": "second_diameter",
+    "diameter_spread": "length_spread",
+}
+_SECOND_SIZES = {
+    "rods": ("second_length", "second_diameter"),
+    "spheres": ("second_diameter",),
+    "platelets": ("second_width", "second_thickness"),
+}
+_NOT_IN_A_BLEND = {
+    "tunnelling_distance": "cannot be hard: set the tunnelling distance to 0",
+    "nematic_order": "cannot be aligned: set the nematic order to 0",
+    "length_spread": "have one size each: set the length spread to 0",
+    "diameter_spread": "have one size each: set the diameter spread to 0",
+    "lengths": "have one size each: clear the measured lengths",
+}
 # The browser converts what its boxes show. A value from the server could arrive while the user is
 # typing the next one, and overwrite it.
 _CONVERT = """
@@ -103,8 +133,32 @@ class Entry(Options):
     nematic_order = like(Filler, "nematic_order")
     filler_density = like(Filler, "filler_density")
     matrix_density = like(Filler, "matrix_density")
+    second_shape = Choice(
+        Filler.param.second_shape.choices, label="Second filler", doc="Blended with the first"
+    )
+    second_share = like(Filler, "second_share", doc="Of the weight of both fillers")
+    second_diameter = like(Filler, "second_diameter", doc="In nm")
+    second_length = Real(1500.0, _LONG, doc="From tip to tip, in the unit of length")
+    second_width = Real(1000.0, _LONG, doc="A platelet's diameter, in the unit of length")
+    second_thickness = like(Filler, "second_thickness", doc="In nm")
+    second_density = like(Filler, "second_density")
 
     def active_options(self) -> list[str]:
+        """What rules out a second filler is shown while it is set, so that it can be undone."""
+        names = self._first_options()
+        if self.second_shape == "none":
+            return names if self.shape == "film" else [*names, "second_shape"]
+        idle = {name for name in _NOT_IN_A_BLEND if not self._is_set(name)}
+        idle |= {"column", "weights"} if "lengths" in idle else set()
+        if self.shape == "spheres" and self.second_shape != "spheres":
+            names.insert(1, "long_unit")
+        second = ["second_shape", "second_share", *_SECOND_SIZES[self.second_shape]]
+        return [*(name for name in names if name not in idle), *second, "second_density"]
+
+    def _is_set(self, name: str) -> bool:
+        return bool(self.lengths.strip() if name == "lengths" else getattr(self, name))
+
+    def _first_options(self) -> list[str]:
         if self.shape == "spheres":
             spread = [] if self.tunnelling_distance else ["diameter_spread"]
             sizes = ["diameter", "tunnelling_distance", *spread]
@@ -120,6 +174,8 @@ class Entry(Options):
 
     def filler(self, measured: Values | None) -> Filler:
         """Build the filler from the controls that are shown, and from no others."""
+        if self.second_shape != "none":
+            self._check_pair()
         values: dict[str, Any] = {}
         for name in self.active_options():
             value = getattr(self, name)
@@ -128,6 +184,13 @@ class Entry(Options):
             )
         values["lengths"] = measured.in_nanometres(self.long_unit) if measured else None
         return Filler(**{name: values[name] for name in Filler.options() if name in values})
+
+    def _check_pair(self) -> None:
+        obstacles = [why for name, why in _NOT_IN_A_BLEND.items() if name in self.active_options()]
+        if self.shape == "film":
+            obstacles = ["make no film: choose another shape"]
+        if obstacles:
+            raise InputError(f"two fillers {obstacles[0]}, or choose none as the second filler")
 
 
 class _Size(fields.Entry):
@@ -165,7 +228,8 @@ def entry_form(link: Link, changed: Callable[[], None]) -> Form[Entry]:
     unit = link.choice("long_unit", list(NANOMETRES))
     values = Entry(**EXAMPLES["Nanotubes"], long_unit=unit).values()
     kinds = dict.fromkeys(_SIZES, _Size)
-    form = Form(Entry(**with_long_sizes_in(unit, values)), link, changed, kinds=kinds)
+    rarer = RARER | {name for name in values if name.startswith("second_")}
+    form = Form(Entry(**with_long_sizes_in(unit, values)), link, changed, rarer=rarer, kinds=kinds)
     for name in _LONG_SIZES:
         form.view_of(name).css_classes = ["long-size"]
     form.view_of("long_unit").jscallback(value=_CONVERT)

@@ -15,10 +15,11 @@ from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.controls.shared import Display
 from percolab_dashboard.jobs import Job
 from percolab_dashboard.link import Link
-from percolab_dashboard.pages.filler import gaps, hard, trends
+from percolab_dashboard.pages.filler import blends, gaps, hard, trends
 from percolab_dashboard.pages.filler.entry import EXAMPLES, entry_form, with_long_sizes_in
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pictures.picture import Drawn, Picture
+from percolab_dashboard.plots.critical_lines import phase_diagram
 from percolab_dashboard.strip import Strip
 from percolab_dashboard.text import Text
 
@@ -34,6 +35,7 @@ _HARD = (
 _PENETRABLE = "They pass through each other, and connect where they overlap."
 _CAN_BE_HARD = "A tunnelling distance makes them hard."
 _NEVER_HARD = "This shape has no hard version, and so no tunnelling distance; rods and spheres do."
+_BLENDED = "Two fillers have one size each, and are neither hard nor aligned."
 _NO_NUMBER = "The threshold of this filler could not be computed."
 _NO_PICTURE = Drawn(note="There is no picture without a simulation.")
 _RULES = {
@@ -69,16 +71,20 @@ class FillerPage(Page):
             axis: self.chart(axis.label.removesuffix(" S"), 250) for axis in trends.places(Filler())
         }
         self._gaps, self._limits = self.chart("Critical gap", 280), Text()
-        self._gaps.view.visible = False
+        self._diagram, self._verdict = self.chart("Phase diagram", 340), Text()
+        self._diagram.view.insert(1, self._verdict)
+        self._gaps.view.visible = self._diagram.view.visible = False
+        self._line_key = ""
         words = [self._table, self._limits, *examples]
         return [
             side_by_side(words, self._picture.view, shares=(1.7, 1)),
             self._gaps.view,
+            self._diagram.view,
             side_by_side(*(chart.view for chart in self._trends.values())),
         ]
 
     def _show_example(self, values: dict[str, Any]) -> None:
-        values = {"tunnelling_distance": 0, "diameter_spread": 0} | values
+        values = {"tunnelling_distance": 0, "diameter_spread": 0, "second_shape": "none"} | values
         self.entry.set(lengths="", **with_long_sizes_in(self.entry.state.long_unit, values))
 
     def _measured(self) -> Values | None:
@@ -93,11 +99,11 @@ class FillerPage(Page):
     def draw(self) -> None:
         measured = self._measured()
         filler = self.entry.state.filler(measured)
-        model, units = filler.model, list(filler.units.values())
+        model, units = filler.model, list(filler.units.values())[:2]
         job, criteria = self._estimate(filler), self.jobs.criteria(model)
-        estimate = None if job.error else job.result
+        estimate = None if job.error else blends.reworded(job.result)
         by_theory = hard.is_theory(estimate, criteria)
-        self.answer.write(_headline(estimate, units))
+        self.answer.write(_headline(estimate, units, blends.parts(filler, estimate)))
         if job.error:
             self.answer.write(text.paragraph(_NO_NUMBER, "lead"))
         self.messages.append(hard.alignment_warning(filler, estimate))
@@ -111,6 +117,7 @@ class FillerPage(Page):
             for name, r in results.items()
             if r
         ]
+        rows[1:1] = blends.rows(filler, estimate)
         self._table.write(
             text.table(["", *(unit.symbol for unit in units), "Kind", "Method"], rows, "filler"),
             text.paragraph(_account(measured, self.entry.state.long_unit), "note read"),
@@ -124,6 +131,7 @@ class FillerPage(Page):
         else:
             self._picture.show(None, units[0], model.identity)
         gaps_done = self._draw_gaps(filler, units[0], estimate, answered=not job.running)
+        self._draw_diagram(filler, estimate, answered=not job.running)
         self._draw_trends(filler, units[0], answered=gaps_done and not job.error)
 
     def lacks_points(self) -> bool:
@@ -152,6 +160,19 @@ class FillerPage(Page):
         self._gaps.show(gaps.figure, results, unit, filler.tunnelling_distance)
         return answered
 
+    def _draw_diagram(self, filler: Filler, own: Threshold | None, answered: bool) -> None:
+        self._diagram.view.visible = filler.second_shape != "none"
+        if not self._diagram.view.visible:
+            return
+        key, filled, running = _key(filler, "second_share"), None, True
+        if key == self._line_key or (answered and self._diagram.seen):
+            self._line_key = key  # another share of the same pair keeps its line
+            job = self.jobs.want("critical line", key, partial(blends.compute, filler))
+            filled, running = job.result, job in self.jobs.unfinished
+        diagram = blends.diagram(filler, filled.results if filled else {}, own, running)
+        self._verdict.write(text.paragraph(diagram.comparison or blends.AWAITED, "verdict"))
+        self._diagram.show(phase_diagram, diagram, subject=key)
+
     def _draw_trends(self, filler: Filler, unit: Unit, answered: bool) -> None:
         key = _key(filler)
         results: dict[trends.Key, Threshold] = {}
@@ -179,6 +200,8 @@ def _key(filler: Filler, *ignored: str) -> str:
 def _limits(filler: Filler) -> str:
     if filler.tunnelling_distance:
         return f"{_LIMITS} {_HARD}"
+    if filler.second_shape != "none":
+        return f"{_LIMITS} {_PENETRABLE} {_BLENDED}"
     return f"{_LIMITS} {_PENETRABLE} {_CAN_BE_HARD if filler.can_be_hard else _NEVER_HARD}"
 
 
@@ -193,9 +216,10 @@ def _account(measured: Values | None, chosen_unit: str) -> str:
     return f"Read {measured.summary}.{assumed}"
 
 
-def _headline(estimate: Threshold | None, units: list[Unit]) -> Markup:
+def _headline(estimate: Threshold | None, units: list[Unit], parts: str) -> Markup:
     """Two digits, since a real composite may differ severalfold. The table has the rest."""
     if estimate is None or estimate.value is None:
         return text.headline("Threshold", estimate, units[0])
-    rounded = [f"{float(f'{unit.convert(estimate).value:.2g}'):g} {unit.symbol}" for unit in units]
-    return text.headline("Threshold", estimate, units[0], value="about " + " or ".join(rounded))
+    value = "about " + " or ".join(blends.rounded(estimate, unit) for unit in units)
+    headline = text.headline("Threshold", estimate, units[0], value=value)
+    return headline + text.paragraph(parts, "verdict")

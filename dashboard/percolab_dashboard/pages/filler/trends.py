@@ -25,7 +25,7 @@ Key = tuple[str, str, float]  # which result, along which axis, and where
 
 def places(filler: Filler) -> dict[hv.Dimension, float]:
     """Where the filler stands on each axis that it has."""
-    if filler.shape == "spheres":
+    if filler.shape == "spheres" or filler.second_shape != "none":
         return {}
     found = {
         ASPECT_RATIO: filler.aspect_ratio,
@@ -46,7 +46,7 @@ def lines(filler: Filler) -> tuple[str, ...]:
 
 def _variations(filler: Filler) -> dict[hv.Dimension, dict[float, Filler]]:
     """By axis, fillers that differ from this one in one respect."""
-    if filler.shape == "spheres":
+    if not places(filler):
         return {}
     aligned = {s: filler.replace(nematic_order=s) for s in (0, 0.3, 0.6, 0.8, 0.9)}
     if filler.shape == "platelets":

@@ -1,13 +1,15 @@
 """The controls of one axis of a scan."""
 
+import math
 from collections.abc import Callable, Iterable
 
 import panel as pn
 
-from percolab import InputError, Model, Scan
+from percolab import InputError, Model, Scan, published
 from percolab.options import Choice, Flag, Option, Options, Real, Whole, WholeList
 from percolab_dashboard.controls.fields import Line
 from percolab_dashboard.controls.forms import Form
+from percolab_dashboard.critical_line import SHARE, closed_form, even_shares, is_line
 from percolab_dashboard.link import Link
 
 NONE = "none"
@@ -62,6 +64,7 @@ class AxisForm:
     def choose(self, model: Model, taken: str = "") -> dict[str, str]:
         """The option and its values as text, or nothing."""
         names = [name for name in Scan.variable_options(model) if name != taken]
+        names.sort(key=lambda name: name != SHARE)  # what a mixture is scanned for
         offered = {"nothing": NONE} if self._optional else {}
         offered |= {model.option(name).label: name for name in names}
         name, state = self.form.offer("varied", offered), self.form.state
@@ -129,6 +132,8 @@ def _suggestion(model: Model, name: str) -> dict[str, object]:
         listed = ",".join(f"{shell.distance:g}" for shell in model.neighbour_shells()[:4])
     elif _has_several_degrees(model, name):  # a Markov tree needs one for each row of transitions
         listed = _listed(option, [(*getattr(model, name)[:-1], last) for last in range(3, 9)])
+    elif is_line(model, [name]):
+        return _suggested_shares(model) if name == SHARE else _suggested_probabilities(model, name)
     elif isinstance(option, Real):
         return _suggested_range(option)
     else:
@@ -144,5 +149,29 @@ def _suggested_range(option: Real) -> dict[str, object]:
     else:
         high = min(high, 100 if option.log else 8)
         spacing, count = "logarithmic" if option.log else "linear", 7
+    return _range(low, high, count, spacing)
+
+
+def _suggested_shares(model: Model) -> dict[str, object]:
+    """Where one species needs far more particles, even steps would crowd at the other's end."""
+    a, b = (closed_form(model.replace(share=share)) for share in (0, 1))
+    if not (a and b and a.value and b.value) or 1 / 3 < a.value / b.value < 3:
+        return _range(0, 1, 11)
+    listed = _listed(model.option(SHARE), even_shares(a.value, b.value, 9))
+    return {"spacing": "list", "listed": listed, "start": "", "end": ""}
+
+
+def _suggested_probabilities(model: Model, name: str) -> dict[str, object]:
+    """Start one round step below the end of the line, or below its bound."""
+    whole = model.replace(**{name: 1})
+    exchanged = {"occupy": name.partition("_")[0]} if "occupy" in model.options() else {}
+    end = published(whole.replace(**exchanged)) or closed_form(whole)
+    lowest = (end and end.value) or 0.0
+    step = 0.05 if lowest > 0.4 else 0.1
+    below = max(math.ceil(lowest / step - 1e-6) - 1, 0)
+    return _range(below * step, 1, round(1 / step) - below + 1)
+
+
+def _range(low: float, high: float, count: int, spacing: str = "linear") -> dict[str, object]:
     ends = {"start": f"{low:g}", "end": f"{high:g}", "listed": f"{low:g},{high:g}"}
     return {"spacing": spacing, "count": count, **ends}

@@ -11,12 +11,14 @@ from percolab.options import QUANTITIES, Choice, Layers, Options, Real, Settings
 from percolab_dashboard import text
 from percolab_dashboard.controls.forms import Form, ModelForm
 from percolab_dashboard.controls.upload import Upload
+from percolab_dashboard.critical_line import is_line, of_scan
 from percolab_dashboard.jobs import SECONDS
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pages.scan.axis import MAX_COUNT, AxisForm
 from percolab_dashboard.pages.scan.keeper import MAX_FILE, Keeper
 from percolab_dashboard.pages.scan.run import ScanRun
+from percolab_dashboard.plots.critical_lines import phase_diagram
 from percolab_dashboard.plots.scans import (
     highest_order,
     label_every_cell,
@@ -54,7 +56,9 @@ class ScanPage(Page):
         self.system = ModelForm(
             sorted(available_models(), key=lambda key: key != "rods"), link, self.changed
         )
-        self.request = Form(_Request(), link, self.changed)
+        linked = link.choice("quantity", ["", *QUANTITIES])
+        self.request = Form(_Request(quantity=linked or QUANTITIES[0]), link, self.changed)
+        self._keeps_quantity = bool(linked)
         names = sorted({name for model in available_models().values() for name in model.options()})
         self.axes = [AxisForm(prefix, names, link, self.changed) for prefix in "xy"]
         self.layers = Form(Layers(orders=(1, 2)), link, self.changed)
@@ -79,10 +83,12 @@ class ScanPage(Page):
             self.chart("Scan", 420, grow=True),
             self.chart("Scan map", 400, grow=True),
         )
+        self._diagram, self._verdict = self.chart("Phase diagram", 390, grow=True), Text()
         self._map.on_layout.append(label_every_cell)
         self._table, self._recipe = Text(), Text()
-        plots = [self._curves.view, self._map.view]
+        plots = [self._curves.view, self._map.view, self._diagram.view]
         return [
+            self._verdict,
             pn.Row(
                 self._toggle,
                 self._keeper.view,
@@ -151,9 +157,11 @@ class ScanPage(Page):
         model = self.system.model
         simulates = type(model)().can_simulate  # a varied option may decide it for each point
         offered = {label: q for label, q in _LABELS.items() if q != "simulate" or simulates}
-        quantity = self.request.offer("quantity", offered)
+        self.request.offer("quantity", offered)  # also if an axis is refused
         vary = self.axes[0].choose(model)
         vary |= self.axes[1].choose(model, *vary)
+        self._suggest_quantity(is_line(model, vary))
+        quantity = self.request.offer("quantity", offered)
         mode = self.layers.offer("mode", {mode: mode for mode in model.modes})
         roots = quantity == "threshold"
         self.layers.arrange(show={"orders": roots, "mode": roots})
@@ -161,11 +169,25 @@ class ScanPage(Page):
         options = self.sampling.state.values() | self.layers.state.replace(mode=mode).values()
         return _within_limit(Scan(model, vary, quantity, max_seconds=SECONDS, **options))
 
+    def _suggest_quantity(self, is_line: bool) -> None:
+        """Roots cannot say what percolates, so a critical line starts with the estimate."""
+        if is_line and not self._keeps_quantity and self.request.state.quantity == "threshold":
+            self.request.set(quantity="estimate")
+        self._keeps_quantity = is_line
+
     def _plot(self, scan: Scan, rows: pd.DataFrame) -> None:
-        self._curves.view.visible, self._map.view.visible = len(scan.axes) == 1, len(scan.axes) == 2
-        self._map.table = highest_order(rows)
-        chart = self._curves if len(scan.axes) == 1 else self._map
-        chart.show(scan_figure, rows, type(scan.model), scan.axes, subject=scan.identity)
+        if is_line(scan.model, scan.axes):
+            chart, diagram = self._diagram, of_scan(scan.model, next(iter(scan.axes)), rows)
+            self._verdict.write(text.paragraph(diagram.comparison or diagram.remark, "verdict"))
+            figure: tuple[Any, ...] = phase_diagram, diagram
+        else:
+            chart = self._curves if len(scan.axes) == 1 else self._map
+            self._map.table = highest_order(rows)
+            figure = scan_figure, rows, scan.model, scan.axes
+        for each in (self._curves, self._map, self._diagram):
+            each.view.visible = each is chart
+        self._verdict.visible = chart is self._diagram
+        chart.show(*figure, subject=scan.identity)
 
     def _pause(self, _: object) -> None:
         if self._run:
@@ -176,6 +198,7 @@ class ScanPage(Page):
         scan = _within_limit(Scan.read(data, max_bytes=MAX_FILE))
         self.system.set(scan.model)
         self.request.set(quantity=scan.quantity)
+        self._keeps_quantity = True
         self.sampling.set(rtol=scan.rtol, seed=scan.seed)
         if scan.orders:
             self.layers.set(orders=scan.orders, mode=scan.mode)
