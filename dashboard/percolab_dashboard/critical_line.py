@@ -90,7 +90,7 @@ def of_scan(model: Model, name: str, rows: pd.DataFrame) -> Diagram:
             ),
         )
 
-    notes = rows.note.fillna("").astype(str)
+    notes = rows.note.astype("string").fillna("")
     is_empty = rows.value.isna() & rows.error.isna()
     is_never = is_empty & ((rows.kind == Kind.EXACT) | notes.str.contains(_NEVER))
     barren = sorted(set(rows[name][is_never]))

@@ -20,13 +20,14 @@ from percolab import (
     Simulation,
     Snapshot,
     SurfaceActivity,
+    Vaccination,
     VirialSeries,
     Wrapping,
     published,
 )
 from percolab_dashboard.critical_line import is_line
 from percolab_dashboard.plots.elements import caption_of
-from percolab_dashboard.plots.networks import network_figure
+from percolab_dashboard.plots.networks import network_figure, vaccination_figure
 from percolab_dashboard.plots.paper import FORMATS, for_both_backends, render
 from percolab_dashboard.plots.results import (
     activity_figure,
@@ -46,6 +47,7 @@ Result: TypeAlias = (
     | Scan
     | VirialSeries
     | NetworkCurves
+    | Vaccination
     | Wrapping
     | FrameClusters
 )
@@ -61,8 +63,8 @@ def figure(model: Subject, result: Result, unit: str | None = None) -> hv.Overla
     result
         For a model, what `threshold`, `surface_activity`, `estimate`, `simulate`, `percolab.scan`
         or `percolab.virial` returned, or a `percolab.Scan`. A scan over a fixed probability or
-        a mixture's share gives a phase diagram. For a network, the result of `simulate`. For a
-        snapshot, any of its results.
+        a mixture's share gives a phase diagram. For a network, the result of `simulate` or
+        `vaccination`. For a snapshot, any of its results.
     unit
         A key of ``model.units``. The default is the first, which a scan always uses.
 
@@ -93,6 +95,8 @@ def figure(model: Subject, result: Result, unit: str | None = None) -> hv.Overla
 def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
     if isinstance(model, Network) and isinstance(result, NetworkCurves):
         return network_figure("largest_cluster", result, model.bound, model.molloy_reed())
+    if isinstance(model, Network) and isinstance(result, Vaccination):
+        return vaccination_figure(result)
     if isinstance(model, Snapshot):
         match result:
             case SurfaceActivity():
@@ -120,7 +124,8 @@ def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
                 return _scan(model, result)
     raise InputError(
         "a figure takes a model with the result of threshold, surface_activity, estimate, "
-        "simulate, scan or virial, a network with that of simulate, or a snapshot with its own"
+        "simulate, scan or virial, a network with that of simulate or vaccination, "
+        "or a snapshot with its own"
     )
 
 
