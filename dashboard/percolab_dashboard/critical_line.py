@@ -86,7 +86,7 @@ def of_scan(model: Model, name: str, rows: pd.DataFrame) -> Diagram:
             comparison=(
                 f"{no_claim}{_LINE}; the estimate does."
                 if are_roots
-                else compare(lines.get(THRESHOLDS, []), "a share of b of {:.6g}".format)
+                else compare(lines.get(THRESHOLDS, []), "a share of {:.6g}".format)
             ),
         )
 

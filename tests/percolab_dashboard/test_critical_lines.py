@@ -189,7 +189,7 @@ def test_filler_takes_two_fillers(tab):
     tab.choose("Unit of length", "µm")
     tab.wait_for_address("second_diameter=10&second_length=0.1&")
     tab.chart("phase-diagram")
-    expect(tab.page.get_by_text("Yours is within three errors")).to_be_visible()
+    expect(tab.page.get_by_text("is within three errors of the straight line")).to_be_visible()
     rows = tab.settle().rows("filler")
     total, second = (numbers(rows[name][1])[0] for name in ("Threshold", "Second filler (rods)"))
     assert second == pytest.approx(total / 4, rel=0.01)

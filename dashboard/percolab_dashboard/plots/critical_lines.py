@@ -6,7 +6,7 @@ import holoviews as hv
 
 from percolab import Kind
 from percolab_dashboard.critical_line import THRESHOLDS, Diagram, Spot
-from percolab_dashboard.plots.elements import Axes, Layers, Point, Range, dimension
+from percolab_dashboard.plots.elements import Axes, Layers, Point, dimension
 from percolab_dashboard.plots.style import BLUE, GREEN, GREY, MARKERS, ORANGE, PINK, order_style
 
 _MARGIN = 0.03  # keeps the markers on an edge whole
@@ -19,7 +19,8 @@ def phase_diagram(diagram: Diagram) -> hv.Overlay:
         right = 1.1 * max(spot.x + spot.x_error for spot in spots) or 1.0
         top = 1.1 * max(spot.y + spot.y_error for spot in spots) or 1.0
     x, y = map(dimension, "xy", diagram.titles)
-    axes = Axes(x, y, _from_zero(right), _from_zero(top))
+    beyond = 0 if diagram.is_blend else _MARGIN  # where probabilities end
+    axes = Axes(x, y, *((-_MARGIN * end, (1 + beyond) * end) for end in (right, top)))
 
     layers = _known_side(axes, diagram, right, top)
     if diagram.formula:
@@ -73,7 +74,3 @@ def _line(
 
 def _point(spot: Spot) -> Point:
     return Point(spot.x, spot.y, spot.y_error, spot.x_error)
-
-
-def _from_zero(end: float) -> Range:
-    return -_MARGIN * end, (1 + _MARGIN) * end

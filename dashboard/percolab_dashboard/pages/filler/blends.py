@@ -10,7 +10,8 @@ from percolab_dashboard import critical_line, text
 from percolab_dashboard.critical_line import THRESHOLDS, Diagram, Spot
 from percolab_dashboard.point_by_point import Filled, fill_in
 
-AWAITED = "The line follows the answer, and then a comparison with the pure fillers."
+AWAITED = "The thresholds of other shares are still to come."
+_YOURS = "your share"
 _SHARES = 6  # with the two pure fillers
 _PURE = ((0.01, 6.0),)  # passes of precision and seconds
 _BLENDED = ((0.05, 2.0), (0.015, 8.0))
@@ -47,10 +48,7 @@ def diagram(
     spots = {share: locate(share, result) for share, result in results.items()}
     spots |= {yours.place: yours} if yours else {}
     line = sorted(spots.values(), reverse=True)
-    comparison = ""
-    if not running or len(results) > 2:
-        comparison = critical_line.compare(line, "a second share of {:.6g}".format)
-        comparison += f" {critical_line.compare_one(yours, line)}" if yours else ""
+    comparison = _comparison(line, yours) if not running or len(results) > 2 else ""
 
     def bound_at(share: float) -> Threshold | None:
         return critical_line.closed_form(filler.replace(second_share=share).model)
@@ -62,8 +60,18 @@ def diagram(
         formula=critical_line.blend_bound(bound_at, locate),
         is_blend=True,
         yours=yours,
-        comparison=comparison.strip(),
+        comparison=comparison,
     )
+
+
+def _comparison(line: list[Spot], yours: Spot | None) -> str:
+    def words(share: float) -> str:
+        return _YOURS if yours and share == yours.place else f"a second share of {share:.6g}"
+
+    said = critical_line.compare(line, words)
+    if yours is None or _YOURS in said:
+        return said
+    return f"{said} {critical_line.compare_one(yours, line)}".strip()
 
 
 def parts(filler: Filler, estimate: Threshold | None) -> str:

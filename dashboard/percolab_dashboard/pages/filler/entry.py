@@ -12,7 +12,7 @@ from percolab.options import Choice, Options, Real
 from percolab_dashboard.controls import fields
 from percolab_dashboard.controls.columns import counts_column, values_column
 from percolab_dashboard.controls.fields import Pasted, like
-from percolab_dashboard.controls.forms import RARER, Form
+from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.link import Link
 
 NANOMETRES = {"nm": 1, "µm": 1000}
@@ -228,8 +228,7 @@ def entry_form(link: Link, changed: Callable[[], None]) -> Form[Entry]:
     unit = link.choice("long_unit", list(NANOMETRES))
     values = Entry(**EXAMPLES["Nanotubes"], long_unit=unit).values()
     kinds = dict.fromkeys(_SIZES, _Size)
-    rarer = RARER | {name for name in values if name.startswith("second_")}
-    form = Form(Entry(**with_long_sizes_in(unit, values)), link, changed, rarer=rarer, kinds=kinds)
+    form = Form(Entry(**with_long_sizes_in(unit, values)), link, changed, kinds=kinds)
     for name in _LONG_SIZES:
         form.view_of(name).css_classes = ["long-size"]
     form.view_of("long_unit").jscallback(value=_CONVERT)

@@ -111,6 +111,8 @@ class FillerPage(Page):
         results: dict[str, Threshold | None] = {"Threshold": estimate}
         if not (job.error or by_theory):  # there the rule would pass for a more precise answer
             results |= {_RULES[name]: criteria[name] for name in _RULES if name in criteria}
+        if filler.second_shape != "none":  # its mean by number says little of unlike particles
+            results.pop(_RULES[trends.RULE], None)
         self._strip.show(estimate, filter(None, results.values()), None, units[0])
         rows = [
             (name, *(text.number(r, unit) for unit in units), text.kind_badge(r.kind), r.method)
