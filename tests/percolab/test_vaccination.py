@@ -14,6 +14,7 @@ from hypothesis import strategies as st
 from percolab import InputError, Network
 from percolab.cli import main
 from percolab.networks import ranking
+from percolab.networks.non_backtracking import Bracket
 from tests.brute_force import non_backtracking_radius
 
 KARATE = nx.karate_club_graph()
@@ -241,3 +242,15 @@ def test_the_command(tmp_path, capsys):
     assert main([*words, str(out)]) == 0
     assert "52.8% of the nodes at random, or the first 3" in capsys.readouterr().out
     assert main([*words, str(file)]) == main(["network", str(file), "--out", str(out)]) == 2
+
+
+def test_the_share_in_words_is_rounded_up():
+    plan = Network(nx.complete_graph(5)).vaccination(transmission=0.5)  # a third
+    assert "enough to vaccinate 33.4% of the nodes at random" in plan.summary
+
+
+def test_a_ranking_that_is_stopped_does_not_weaken_the_bound():
+    network, stop = Network(nx.grid_2d_graph(60, 60)), threading.Event()
+    network._brackets[:] = [Bracket(0.3335, 0.34)]  # as if time had run out
+    stop.set()
+    assert network.vaccination(1, stop=stop).bound.value == network.bound.value == 0.3335

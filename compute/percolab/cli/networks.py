@@ -42,11 +42,15 @@ def network(arguments: Namespace) -> None:
         if out:
             with replacing(out) as draft:
                 draft.write_bytes(plan.to_csv())
-    if arguments.simulate or arguments.plot:
+    plots_ranking = plan is not None and bool(request.get("count"))
+    if plan and plots_ranking:
+        save_figure(graph, plan, arguments)
+    if arguments.simulate or (arguments.plot and not plots_ranking):
         with progress_bar() as show:
             swept = graph.simulate(progress=lambda result: show(result.progress), **settings)
         simulated["peak"] = swept.peak
-        save_figure(graph, swept, arguments)
+        if not plots_ranking:
+            save_figure(graph, swept, arguments)
     if arguments.json:
         found = graph.to_dict() | {key: result.to_dict() for key, result in simulated.items()}
         print_json(found | (plan.to_dict() if plan else {}))
@@ -84,12 +88,7 @@ def _out(arguments: Namespace) -> Path | None:
 
 
 def _print_vaccination(plan: "Vaccination") -> None:
-    print(f"\nAt a transmission probability of {plan.transmission:g},", end=" ")
-    if plan.needed == 0:
-        print("the bound already rules out a large outbreak.")
-    else:
-        ranked = f", or the first {plan.needed} of the list" if plan.needed else ""
-        print(f"it is enough to vaccinate {plan.random_share:.1%} of the nodes at random{ranked}.")
+    print(f"\n{_sentence(plan.summary)}")
     if plan.removals:
         orders = plan.removals, plan.by_degree, plan.at_random
         bounds = [{r.count: with_error(r.non_backtracking.value, 0) for r in o} for o in orders]
@@ -99,4 +98,8 @@ def _print_vaccination(plan: "Vaccination") -> None:
         ]
         print("\nThe bound after each removal; none means that nothing can percolate")
         print_table([("", "node", "ranked", "by degree", "at random"), *rows])
-    print(f"\n{plan.note[0].upper()}{plan.note[1:]}.")
+    print(f"\n{_sentence(plan.note)}")
+
+
+def _sentence(words: str) -> str:
+    return f"{words[0].upper()}{words[1:]}."

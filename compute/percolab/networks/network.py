@@ -5,7 +5,6 @@ import time
 from collections.abc import Callable, Iterator, Sequence
 from copy import copy
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import Any, Self
 
 import networkx as nx
@@ -131,6 +130,7 @@ class Network:
         self.self_loops, self.duplicates = len(proper) - len(marks), len(marks) - self.edges
         self._raw = replace(raw, pairs=raw.pairs[:0].copy())
         self._brackets: list[Bracket | None] = []  # the last one of 1/λ, once there is one
+        self._layouts: list[Array] = []  # likewise; the results of `replace` share both lists
 
     @classmethod
     def read(
@@ -334,8 +334,12 @@ class Network:
             return late or (stop is not None and stop.is_set())
 
         transmission, core = _TRANSMISSION.check(transmission), Core(self._adjacency)
-        if not (self._brackets and as_bound(self._brackets[0], 1.0).converged):
+        if not self._brackets:
             self._brackets[:] = [bracket_threshold(core, enough)]
+        elif (known := self._brackets[0]) and known.lower < known.upper:
+            latest = bracket_threshold(core, enough)
+            if latest and latest.lower >= known.lower:  # it may have been stopped even sooner
+                self._brackets[:] = [latest]
         start = Vaccination(
             transmission=transmission, site_probability=self.site_probability, bound=self.bound
         )
@@ -364,17 +368,18 @@ class Network:
                 f"and {20 * _MOST_DRAWN:,} edges are drawn"
             )
         rng = np.random.default_rng(Settings(seed=seed).seed)
-        sample = open_at_random(self._layout, self._pairs(), False, 1.0, rng)
+        sample = open_at_random(self._layout(), self._pairs(), False, 1.0, rng)
         return self._occupation.diluted(sample, rng)
 
     def _pairs(self) -> np.ndarray:
         return np.column_stack(self._upper.tocoo().coords)
 
-    @cached_property
     def _layout(self) -> Array:
-        graph = nx.from_scipy_sparse_array(self._adjacency)
-        positions = nx.spring_layout(graph, weight=None, seed=0)
-        return np.array([positions[node] for node in range(self.nodes)], float)
+        if not self._layouts:
+            graph = nx.from_scipy_sparse_array(self._adjacency)
+            positions = nx.spring_layout(graph, weight=None, seed=0)
+            self._layouts[:] = [np.array([positions[node] for node in range(self.nodes)], float)]
+        return self._layouts[0]
 
     def to_dict(self) -> dict[str, Any]:
         """Return what was read and the two thresholds, ready for JSON."""

@@ -1,7 +1,8 @@
 """Whom to vaccinate: the nodes whose removal raises the non-backtracking bound most.
 
 An infection that crosses each edge with the probability T is bond percolation, and a vaccinated
-node is an absent one. No large outbreak is possible while T lies below the bound 1/(sλ).
+node is an absent one. While T lies below the bound 1/(sλ), an outbreak cannot sustain itself: its
+late generations shrink by the factor Tsλ. Its first few may still be large, as around a hub.
 """
 
 import codecs
@@ -71,7 +72,8 @@ class Vaccination:
 
     _CAVEAT = (
         "this is a bound on a model, in which all edges transmit alike and no vaccine fails; "
-        "the ranking is greedy, so another set of nodes may do better"
+        "fewer vaccinations may do, and an outbreak that dies out can still reach many through a "
+        "hub; the ranking is greedy, so another set of nodes may do better"
     )
 
     transmission: float
@@ -98,6 +100,17 @@ class Vaccination:
         """How many of the ranked nodes raise the bound to T; None if the list is too short."""
         bounds = self.bound, *(removal.non_backtracking for removal in self.removals)
         return next((count for count, bound in enumerate(bounds) if self._is_safe(bound)), None)
+
+    @property
+    def summary(self) -> str:
+        """What is enough to vaccinate, in words. The share is rounded up, so that it stays so."""
+        start = f"at a transmission probability of {self.transmission:g}"
+        if self.needed == 0:
+            return f"{start}, outbreaks die out even if no node is vaccinated"
+        share = math.ceil(round(1000 * self.random_share, 6)) / 1000
+        ranked = f", or the first {self.needed} of the list" if self.needed else ""
+        enough = f"it is enough to vaccinate {share:.1%} of the nodes at random{ranked}"
+        return f"{start}, {enough}, for outbreaks to die out"
 
     @property
     def note(self) -> str:
