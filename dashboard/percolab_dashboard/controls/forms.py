@@ -1,12 +1,12 @@
 """Groups of controls, with their part of the page's address."""
 
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 import panel as pn
 import panel_material_ui as pmui
 
-from percolab import Model, available_models
+from percolab import Lattice, Mixture, Model, available_models
 from percolab.options import Choice, Document, Flag, Layers, Measured, Options, Real, Whole
 from percolab_dashboard.controls.crystals import LATTICE_FILES, Cutoff, LatticeFile, Species
 from percolab_dashboard.controls.documents import (
@@ -18,6 +18,7 @@ from percolab_dashboard.controls.documents import (
 from percolab_dashboard.controls.fields import WIDE, Entry, Field, Menu, Pasted, Slider
 from percolab_dashboard.controls.picks import OrderPicker, Toggle
 from percolab_dashboard.link import Link
+from percolab_dashboard.text import Text, paragraph
 
 S = TypeVar("S", bound=Options)
 V = TypeVar("V")
@@ -31,8 +32,10 @@ RARER = frozenset(
     {"core", "tunnelling_distance", "length_spread", "diameter_spread", "nematic_order"}
     | {"lengths", "diameters", "column", "weights", "directed"}
     | {"cell", "crystal", "species", "cutoff", "layers", "precision"}
+    | {"site_probability", "bond_probability"}
 )
 _OF_A_LATTICE = {"species": Species, "cutoff": Cutoff} | dict.fromkeys(LATTICE_FILES, LatticeFile)
+_ONLY_ERRORS = {"& .MuiFormHelperText-root:not(.Mui-error)": {"display": "none"}}
 
 
 def field_for(state: Options, name: str, changed: Callable[[], None]) -> Field:
@@ -154,10 +157,62 @@ class Form(Generic[S]):
 
     def field(self, name: str) -> Field:
         if name not in self._fields:
-            field = self._kinds.get(name, field_for)(self.state, name, self._changed)
+            field = self._new_field(name)
             names = LATTICE_FILES if isinstance(field, LatticeFile) else [name]
             self._fields |= dict.fromkeys(names, field)
         return self._fields[name]
+
+    def _new_field(self, name: str) -> Field:
+        return self._kinds.get(name, field_for)(self.state, name, self._changed)
+
+
+class _LatticeForm(Form[Model]):
+    """What is swept has no fixed probability, so "Occupy" puts that aside until it changes back."""
+
+    _aside: Mapping[str, object] = {}
+
+    def _new_field(self, name: str) -> Field:
+        return Menu(self.state, name, self._swap) if name == "occupy" else super()._new_field(name)
+
+    def _swap(self) -> None:
+        values = self.state.values()
+        swept = f"{values['occupy']}_probability"
+        restored, self._aside = self._aside, {swept: values[swept]}
+        self.set(**{**restored, swept: 1.0})
+
+
+class _MixtureForm(Form[Model]):
+    """The two species stand side by side, over one line of help."""
+
+    def __init__(self, *arguments: Any) -> None:
+        self._species = {end: pn.Column(sizing_mode="stretch_width") for end in ("_a", "_b")}
+        units = "Sizes in any one unit; rods from tip to tip"
+        self._table = pn.Column(
+            pn.Row(*self._species.values(), sizing_mode="stretch_width", margin=(0, 8)),
+            Text(paragraph(units, "help"), margin=(0, 16)),
+            sizing_mode="stretch_width",
+        )
+        super().__init__(*arguments)
+
+    def _new_field(self, name: str) -> Field:
+        field = super()._new_field(name)
+        if name[-2:] in self._species:
+            field.view.param.update(margin=(10, 4, 0, 4), sx=_ONLY_ERRORS, helper_text="")
+        return field
+
+    def _place_fields(self) -> None:
+        for end, column in self._species.items():
+            column[:] = [self.view_of(name) for name in self._shown if name.endswith(end)]
+        super()._place_fields()
+
+    def _views(self, names: Iterable[str]) -> list[pn.viewable.Viewable]:
+        views = (self._table if n[-2:] in self._species else self.view_of(n) for n in names)
+        return list(dict.fromkeys(views))
+
+
+def _form_for(key: str, link: Link, changed: Callable[[], None]) -> Form[Model]:
+    kinds: dict[str, type[Form[Model]]] = {Lattice.key: _LatticeForm, Mixture.key: _MixtureForm}
+    return kinds.get(key, Form)(available_models()[key](), link, changed)
 
 
 class ModelForm:
@@ -165,7 +220,7 @@ class ModelForm:
 
     def __init__(self, keys: Sequence[str], link: Link, changed: Callable[[], None]) -> None:
         self._changed, self._key = changed, link.choice("model", keys)
-        self._forms = {self._key: Form(available_models()[self._key](), link, changed)}
+        self._forms = {self._key: _form_for(self._key, link, changed)}
         groups: dict[str, dict[str, str]] = {}
         for key, model in available_models().items():
             if key in keys:
@@ -209,7 +264,7 @@ class ModelForm:
     def _choose(self, key: str) -> None:
         self._key = key
         if key not in self._forms:
-            self._forms[key] = Form(available_models()[key](), Link(), self._changed)
+            self._forms[key] = _form_for(key, Link(), self._changed)
         self._options[:], self._folded[:] = [self.form.view], [self.form.fold()]
         self._describe()
         self._changed()

@@ -7,7 +7,8 @@ export function unpack(scene) {
     positions: numbers("positions", Float32Array), // three for each particle
     axes: numbers("axes", Float32Array),
     diameters: numbers("diameters", Float32Array),
-    appears: numbers("appears", Float64Array),
+    species: numbers("species", Uint8Array), // in a mixture, each particle's index into `looks`
+    appears: numbers("appears", Float64Array), // infinite for a site that is absent
     contacts: numbers("contacts", Int32Array), // two particles for each, in the order in which they appear
     contactAppears: numbers("contactAppears", Float64Array),
     distances: numbers("distances", Float32Array), // if the contacts appear with their distance

@@ -1,9 +1,11 @@
 // Paint a sample on a canvas, flat or turned in space. It needs no WebGL.
 
-const LIT = [[166, 58, 0], [255, 150, 50]] // far and near
+const LIT = [[[166, 58, 0], [255, 150, 50]], [[10, 70, 160], [90, 185, 255]]] // for each species, far and near
 const COOL = ["#1f83c6", "#009e73", "#56b4e9", "#8877dd", "#44aa99", "#cc79a7", "#999933"]
 const ALONE = "#8a8a8a"
 const DEPTHS = 8
+const FLAT = 5 // the depth whose colour stands for all
+const PLURALS = {sphere: "spheres", rod: "rods", disk: "platelets"}
 
 // So many of each box vector.
 function inBox(vectors, counts) {
@@ -34,9 +36,14 @@ class Painter {
     const {positions, appears, dimension, body, periodic} = sample
     this.places = Array.from(appears, (_, i) => this.place(positions[3 * i], positions[3 * i + 1], positions[3 * i + 2]))
     this.isFlatBox = periodic && dimension === 2
-    this.bySite = body === "site" && appears.some((mark) => mark > 0)
-    const siteWidth = periodic ? (this.bySite ? (dimension === 2 ? 0.95 : 0.5) : 0) * this.scale : 5
-    this.width = body === "site" ? siteWidth : Math.max(diameter * this.scale, body === "node" ? 3.5 : 1.1)
+    const bySite = body === "site" && appears.some((mark) => mark > 0 && mark < Infinity)
+    this.isTiled = this.isFlatBox && bySite && !sample.isDiluted // neighbours are then always joined
+    const siteWidth = this.isTiled ? 0.95 : sample.isDiluted ? (dimension === 2 ? 0.62 : 0.25) : bySite ? 0.5 : 0
+    this.width = body === "site" ? (periodic ? siteWidth * this.scale : 5) : this.widthOf({body, diameter})
+  }
+
+  widthOf({body, diameter}) {
+    return Math.max(diameter * this.scale, body === "node" ? 3.5 : 1.1)
   }
 
   frame(ink) {
@@ -76,15 +83,15 @@ class Painter {
     return shifts(alongA, marginA).flatMap((i) => shifts(alongB, marginB).map((j) => [x + i * a[0] + j * b[0], y + i * a[1] + j * b[1]]))
   }
 
-  bodies(nodes, color, alpha, width = this.width) {
-    const {context, sample: {body, axes, diameters}} = this
+  bodies(nodes, color, alpha, width = this.width, body = this.sample.body) {
+    const {context, sample: {axes, diameters}} = this
     Object.assign(context, {fillStyle: color, strokeStyle: color, globalAlpha: alpha, lineWidth: body === "rod" ? width : 0.6})
-    if (this.isFlatBox && this.bySite) return this.tiles(nodes)
+    if (this.isTiled) return this.tiles(nodes)
     if (body === "ellipsoid" || body === "cuboid") return this.solids(nodes)
     for (const node of width ? nodes : []) {
       const axis = axes && [axes[3 * node], axes[3 * node + 1], axes[3 * node + 2]]
       const [dx, dy] = body === "rod" ? this.turn(...axis) : [0, 0]
-      const radius = (diameters ? diameters[node] * this.scale : width) / 2
+      const radius = (diameters && !this.sample.looks ? diameters[node] * this.scale : width) / 2
       for (const [x, y] of this.images(this.places[node], Math.hypot(dx, dy) + radius)) {
         context.beginPath()
         if (body === "rod") this.segment([x - dx, y - dy], [x + dx, y + dy])
@@ -94,6 +101,32 @@ class Painter {
         else context.fill()
       }
     }
+  }
+
+  // Each species in its own colour. The bulkier goes first, and is clearer, so that the other shows through.
+  mixture(nodes, depth, alpha) {
+    const {looks, species} = this.sample
+    const bulk = (look) => (look?.body === "disk" ? Infinity : (look?.diameter ?? 0))
+    const order = bulk(looks[0]) < bulk(looks[1]) ? [1, 0] : [0, 1]
+    for (const each of order.filter((each) => looks[each])) {
+      const [look, width] = [looks[each], this.widthOf(looks[each])]
+      const clear = look.body === "disk" || width > 6 ? 0.7 : 1.2
+      this.context.lineCap = width > 2 ? "round" : "butt"
+      this.bodies(nodes.filter((node) => species[node] === each), litColor(depth, each), Math.min(clear * alpha, 1), width, look.body)
+    }
+  }
+
+  // On the canvas, so that a saved picture has it too. A box in space leaves the corners free.
+  key(lines, ink) {
+    const {context} = this
+    Object.assign(context, {globalAlpha: 1, font: "13px sans-serif", textBaseline: "middle"})
+    lines.forEach((line, each) => {
+      const left = each ? this.side - context.measureText(line).width - 16 : 0
+      context.fillStyle = litColor(FLAT, each)
+      context.fillRect(left, 3, 11, 11)
+      context.fillStyle = ink
+      context.fillText(line, left + 15, 9)
+    })
   }
 
   // The outline of an ellipsoid is an ellipse, and that of a cuboid has its three edges twice.
@@ -161,12 +194,17 @@ class Painter {
   }
 }
 
-function litColor(depth) {
-  const share = depth / (DEPTHS - 1)
-  return `rgb(${LIT[0].map((far, i) => Math.round(far + share * (LIT[1][i] - far))).join(" ")})`
+function litColor(depth, species = 0) {
+  const [share, [far, near]] = [depth / (DEPTHS - 1), LIT[species]]
+  return `rgb(${far.map((from, i) => Math.round(from + share * (near[i] - from))).join(" ")})`
 }
 
-export function paint(canvas, sample, clusters, path, view, {ink, paper}) {
+// A line for each species of a mixture; none for any other sample.
+export function keyOf({looks}, names) {
+  return (looks ?? []).map((look, each) => `${names[each]}: ${look ? PLURALS[look.body] : "none in this box"}`)
+}
+
+export function paint(canvas, sample, clusters, path, view, {ink, paper, key}) {
   const side = canvas.clientWidth
   canvas.width = canvas.height = Math.round(side * Math.min(devicePixelRatio, 2))
   const context = canvas.getContext("2d")
@@ -179,23 +217,24 @@ export function paint(canvas, sample, clusters, path, view, {ink, paper}) {
   // Layers are painted in order: lone particles, the other clusters, then the lit one from the back.
   const {roots, size, isLit, open} = clusters
   const inSpace = sample.dimension === 3
-  const depthOf = (node) => (inSpace ? Math.min(Math.max(Math.floor((painter.places[node][2] / side + 0.5) * DEPTHS), 0), DEPTHS - 1) : 5)
+  const depthOf = (node) => (inSpace ? Math.min(Math.max(Math.floor((painter.places[node][2] / side + 0.5) * DEPTHS), 0), DEPTHS - 1) : FLAT)
   const layerOf = (node) => {
     const root = roots[node]
     return isLit(root) ? 1 + COOL.length + depthOf(node) : size[root] > 1 ? 1 + (root % COOL.length) : 0
   }
   const layers = Array.from({length: 1 + COOL.length + DEPTHS}, () => ({nodes: [], contacts: []}))
   roots.forEach((root, node) => root >= 0 && layers[layerOf(node)].nodes.push(node))
-  if (sample.body === "node" || (sample.body === "site" && !(painter.bySite && !inSpace))) {
+  if (sample.body === "node" || (sample.body === "site" && !painter.isTiled)) {
     for (let contact = 0; contact < open; contact++) layers[layerOf(sample.contacts[2 * contact])].contacts.push(contact)
   }
 
-  const bondWidth = sample.periodic && sample.body === "site" ? Math.min(Math.max((inSpace ? 0.1 : 0.42) * painter.scale, 1), 5) : 1.2
+  const bondWidth = sample.periodic && sample.body === "site" ? Math.min(Math.max((inSpace ? 0.1 : sample.isDiluted ? 0.3 : 0.42) * painter.scale, 1), 5) : 1.2
   const dimmed = path ? (inSpace ? 0.12 : 0.45) : inSpace ? 0.45 : 0.85
   layers.forEach(({nodes, contacts}, layer) => {
     const lit = layer > COOL.length
     const color = lit ? litColor(layer - 1 - COOL.length) : layer ? COOL[layer - 1] : ALONE
     const alpha = lit ? (inSpace ? 0.75 : 1) : layer ? dimmed : 0.5 * dimmed
+    if (sample.looks) return painter.mixture(nodes, lit ? layer - 1 - COOL.length : FLAT, alpha)
     painter.contacts(contacts, color, sample.periodic ? alpha : 0.6 * alpha, bondWidth)
     painter.bodies(nodes, color, sample.core ? 0.45 * alpha : alpha)
     if (sample.core) painter.bodies(nodes, color, alpha, sample.core * painter.scale)
@@ -205,4 +244,5 @@ export function paint(canvas, sample, clusters, path, view, {ink, paper}) {
     painter.contacts(path, paper, 1, 4.5)
     painter.contacts(path, ink, 1, 2.2)
   }
+  painter.key(key, ink)
 }

@@ -12,10 +12,11 @@ const LAYOUT = `
   </div>`
 
 function verdict(sample, density, {closing, largest, present}) {
-  const share = `${Math.round((100 * largest) / Math.max(present, 1))}%`
+  // As in a network's curves, its absent nodes count.
+  const share = `${Math.round((100 * largest) / Math.max(sample.periodic ? present : sample.appears.length, 1))}%`
   if (density > sample.top * (1 + 1e-9)) return `This sample ends at ${sample.symbol} = ${sample.top.toPrecision(3)}.`
   if (!sample.periodic) return `The largest cluster, in orange, holds ${share} of the nodes.`
-  if (closing >= 0) return "<b>It percolates.</b> The orange cluster wraps the box, along the line."
+  if (closing >= 0) return `<b>It percolates.</b> The ${sample.looks ? "cluster in full colour" : "orange cluster"} wraps the box, along the line.`
   return `<b>No cluster wraps the box.</b> The largest holds ${share}.`
 }
 
@@ -44,7 +45,9 @@ class PictureView {
     }
     const inSpace = this.sample?.dimension === 3
     this.canvas.tabIndex = inSpace ? 0 : -1
-    this.canvas.setAttribute("aria-label", inSpace ? "The sample; drag it, or use the arrow keys, to turn it" : "The sample")
+    this.key = this.sample ? keyOf(this.sample, this.model.species_names) : []
+    const name = ["The sample", ...this.key].join(", ")
+    this.canvas.setAttribute("aria-label", inSpace ? `${name}; drag it, or use the arrow keys, to turn it` : name)
     this.redraw()
   }
 
@@ -75,7 +78,7 @@ class PictureView {
     const clusters = clustersAt(sample, density)
     if (clusters.closing >= 0) this.path ??= pathAround(sample, clusters.closing)
     const colors = {ink: getComputedStyle(canvas).color, paper: getComputedStyle(document.body).backgroundColor}
-    paint(canvas, sample, clusters, clusters.closing >= 0 ? this.path : null, this.view, colors)
+    paint(canvas, sample, clusters, clusters.closing >= 0 ? this.path : null, this.view, {...colors, key: this.key})
     canvas.shown = {density, ...clusters}
 
     const slider = this.find("input")

@@ -5,7 +5,7 @@ import statistics
 import threading
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 import param
@@ -40,6 +40,7 @@ class SampleView(Component):
     takes_guess = param.Boolean()
     reports_moves = param.Boolean()
     is_random = param.Boolean(True)  # so that there can be a new sample
+    species_names = param.List(["a", "b"])  # in the key of a mixture
 
     _esm = SCRIPT
     _stylesheets = [source_of("widgets.css", "pictures/picture.css")]  # noqa: RUF012
@@ -52,6 +53,7 @@ class Drawn:
     sample: Sample | None = None
     threshold: float | None = None
     note: str = ""
+    is_diluted: bool = False  # both its sites and its bonds are random
 
     @cached_property
     def lit_from(self) -> float:
@@ -64,6 +66,7 @@ def draw_box(model: Model, count: int, seed: int, early: bool = False) -> Drawn:
 
     A page opens on seed 0, which must show a wrapping cluster. So that is the first of a few boxes
     that wraps at all or, if it should wrap `early`, at the threshold, the one that wraps soonest.
+    Where most boxes never wrap, it is just the first.
     """
     try:
         first_root = model.threshold(1, model.modes[0], rtol=0.05).roots[0].value
@@ -72,11 +75,14 @@ def draw_box(model: Model, count: int, seed: int, early: bool = False) -> Drawn:
         top = 1.0 if model.max_density == 1 else max(_BEYOND * threshold, 2.4 * first_root)
         if getattr(model, "core", 0):  # it is in equilibrium at its maximum density alone
             top = min(_HARD_BEYOND * threshold, model.max_density)
-        boxes = [Drawn(model.sample_box(top, count, seed=seed), threshold)]
+        is_diluted = model.fixed_probability() is not None
+        drawn = partial(Drawn, threshold=threshold, is_diluted=is_diluted)
+        boxes = [drawn(model.sample_box(top, count, seed=seed))]
         size = len(boxes[0].sample or ()) + 1
-        candidates = 1 if seed else min(_CANDIDATES, _CANDIDATE_PARTICLES // size)
+        is_chosen = seed == 0 and threshold < model.max_density
+        candidates = min(_CANDIDATES, _CANDIDATE_PARTICLES // size) if is_chosen else 1
         while len(boxes) < candidates and (early or not boxes[-1].lit_from):
-            boxes.append(Drawn(model.sample_box(top, count, seed=2**33 + len(boxes)), threshold))
+            boxes.append(drawn(model.sample_box(top, count, seed=2**33 + len(boxes))))
         return min(boxes, key=lambda box: box.lit_from or np.inf)
     except InputError as error:
         return Drawn(note=sentence(str(error)))
@@ -172,7 +178,7 @@ class Picture:
             return
         lit = max(1.1 * (drawn.threshold or 0), 1.02 * drawn.lit_from)
         opening = {"opening": float(unit.from_density(min(lit, drawn.sample.top))), "subject": name}
-        self.view.scene = as_scene(drawn.sample, unit) | opening
+        self.view.scene = as_scene(drawn.sample, unit) | opening | {"isDiluted": drawn.is_diluted}
 
     def _receive(self, message: dict[str, object]) -> None:
         if message.get("sample"):
@@ -214,7 +220,22 @@ def as_scene(sample: Sample, unit: Unit) -> dict[str, object]:
         "contacts": _packed(sample.contacts[order], "<i4"),
         "contactAppears": _packed(unit.from_density(sample.contact_appears[order]), "<f8"),
         "shifts": None if sample.shifts is None else _packed(_in_space(sample.shifts[order]), "i1"),
+        "species": None if sample.species is None else _packed(sample.species, "u1"),
+        "looks": _looks(sample),
     }
+
+
+def _looks(sample: Sample) -> list[dict[str, object] | None] | None:
+    """The body and the diameter of each species of a mixture; None for one that the box lacks."""
+    if sample.species is None or sample.kinds is None or sample.diameters is None:
+        return None
+    members = (np.flatnonzero(sample.species == species) for species in (0, 1))
+    return [
+        {"body": str(sample.kinds[each[0]]), "diameter": float(sample.diameters[each[0]])}
+        if len(each)
+        else None
+        for each in members
+    ]
 
 
 def _in_space(vectors: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Trees whose degrees follow a rule, and the cactus of triangles."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import scipy
@@ -9,7 +10,7 @@ from percolab.curves import Array
 from percolab.errors import InputError
 from percolab.models.trees.treelike import Treelike, any_of
 from percolab.options import HALF_SPACE, Matrix, Real, Whole, WholeList
-from percolab.results import Kind
+from percolab.results import Kind, Threshold
 from percolab.sample import Sample
 from percolab.samplers.occupation import Occupation
 from percolab.samplers.samples import open_at_random, tree_layout
@@ -102,11 +103,24 @@ class Tree(_ByDegree):
         sample = super().neighbourhood(top, order, mode, rng)
         return Occupation(False, self.site_probability).diluted(sample, rng, origin=True)
 
-    def _critical(self) -> float:
-        return super()._critical() / self.site_probability if self.site_probability else math.inf
+    @property
+    def branching_matrix(self) -> Array:
+        """The matrix B(z, z′) = s (z′ − 1) P(z′ | z), with a row and a column for each degree.
+
+        A bond that leaves a vertex of degree z is followed by B(z, z′) bonds that leave one of
+        degree z′, on average. The threshold is the inverse of B's largest eigenvalue.
+        """
+        return self.site_probability * super().branching_matrix
+
+    def exact_threshold(self) -> Threshold:
+        if (found := super().exact_threshold()).value is not None:
+            return found
+        least = self.replace(site_probability=1.0)._critical()
+        needed = f"that takes a site probability of at least {least:.4g}"
+        return replace(found, note=f"{found.note}: {needed}")
 
     def _activity(self, p: Array, order: int, rooted: bool) -> Array:
-        return super()._activity(self.site_probability * p, order, rooted)
+        return self.site_probability * super()._activity(p, order, rooted)  # s for the last vertex
 
     def _offspring(self, p: Array, survival: Array) -> tuple[Array, Array]:
         return super()._offspring(self.site_probability * p, survival)

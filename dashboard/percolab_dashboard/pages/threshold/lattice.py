@@ -1,5 +1,6 @@
 """Lattices: the exact polynomials and a crystal's shells."""
 
+import numpy as np
 import panel as pn
 from markupsafe import Markup
 from numpy.polynomial import Polynomial
@@ -8,6 +9,10 @@ from percolab import Lattice, Model
 from percolab_dashboard import text
 from percolab_dashboard.pages.threshold.panel import LowerPanel, Shown
 from percolab_dashboard.text import Text
+
+_DIGITS = 7
+_ABOUT = "From every configuration of the neighbourhood. Higher orders are sampled."
+_ROUNDED = f"The coefficients include the fixed probability, and are rounded to {_DIGITS} digits."
 
 
 class LatticePanel(LowerPanel):
@@ -37,19 +42,17 @@ class LatticePanel(LowerPanel):
             ),
             text.heading("Exact polynomials"),
             *(text.paragraph(line, "") for line in lines),
-            text.paragraph(
-                "From every configuration of the neighbourhood. Higher orders are sampled."
-            ),
+            text.paragraph(f"{_ABOUT} {_ROUNDED}" if lattice.fixed_probability() else _ABOUT),
         )
 
 
 def _written(polynomial: Polynomial) -> Markup:
-    terms = []
-    for power, coefficient in enumerate(polynomial.coef.astype(float)):
-        if coefficient:
-            sign = "+" if coefficient > 0 else "−"
-            factor = "" if abs(coefficient) == 1 else f"{abs(coefficient):.0f}"
-            terms.append(
-                Markup("{} {}p<sup>{}</sup>").format(sign, factor, power if power > 1 else "")
-            )
-    return Markup(Markup(" ").join(terms).removeprefix("+ "))
+    coefficients, terms = polynomial.coef.astype(float), []
+    noise = 1e-12 * np.abs(coefficients).max()  # what is left of terms that cancel
+    for power, coefficient in enumerate(coefficients):
+        if abs(coefficient) > noise:
+            digits = None if coefficient.is_integer() else _DIGITS
+            size = np.format_float_positional(abs(coefficient), digits, fractional=False, trim="-")
+            parts = "+" if coefficient > 0 else "−", "" if size == "1" else size
+            terms.append(Markup("{} {}p<sup>{}</sup>").format(*parts, power if power > 1 else ""))
+    return Markup(Markup(" ").join(terms).removeprefix("+ ") or "0")

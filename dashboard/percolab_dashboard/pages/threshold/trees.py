@@ -19,6 +19,7 @@ _ABOUT = (
     "Θ is the chance that a vertex lies in an infinite cluster, and Q the chance that its cluster "
     "dies out. Θ leaves 0 at the threshold."
 )
+_DILUTED = "That vertex exists. The matrix includes the site probability of each vertex beyond it."
 
 
 class TreePanel(LowerPanel):
@@ -36,8 +37,9 @@ class TreePanel(LowerPanel):
         self._theta.show(_theta_figure, job.result, model.unit)
         matrix = getattr(shown.model, "branching_matrix", ())
         rows = ["(" + ", ".join(f"{entry:.3g}" for entry in row) + ")" for row in matrix]
+        is_diluted = getattr(model, "site_probability", 1) < 1
         self._matrix.write(
-            text.paragraph(_ABOUT),
+            text.paragraph(f"{_ABOUT} {_DILUTED}" if is_diluted else _ABOUT),
             text.paragraph(f"Rows of the branching matrix: {', '.join(rows)}" if rows else ""),
         )
 
