@@ -92,7 +92,8 @@ def of_scan(model: Model, name: str, rows: pd.DataFrame) -> Diagram:
 
     notes = rows.note.astype("string").fillna("")
     is_empty = rows.value.isna() & rows.error.isna()
-    is_never = is_empty & ((rows.kind == Kind.EXACT) | notes.str.contains(_NEVER))
+    is_proof = (rows.kind == Kind.EXACT) | ((rows.kind == Kind.BOUND) & rows.converged)
+    is_never = is_empty & (is_proof | notes.str.contains(_NEVER))
     barren = sorted(set(rows[name][is_never]))
     label = model.option(name).label
     remark = f"Nothing percolates at a {label.lower()} of {barren[-1]:g} or less." if barren else ""

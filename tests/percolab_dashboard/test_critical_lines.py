@@ -66,6 +66,7 @@ def test_roots_shade_only_what_cannot_percolate():
     drawn = figure(Lattice(occupy="site"), frame)
     bonds, sites, *_ = series(drawn)["k = 1, bound"]
     assert 4 * sites * bonds == pytest.approx(1)
+    assert series(drawn)["nothing percolates"][0].tolist() == [0.2]
     label, bonds, sites, level = shaded(drawn)
     assert (label, set(level)) == ("cannot percolate", {0})
     assert 3 * sites[1:] * bonds[1:] == pytest.approx(1)
@@ -187,7 +188,7 @@ def test_filler_takes_two_fillers(tab):
     tab.choose("Second filler", "rods")
     tab.enter("Second diameter", "10")
     tab.choose("Unit of length", "µm")
-    tab.wait_for_address("second_diameter=10&second_length=0.1&")
+    tab.wait_for_address("second_length=0.1&second_diameter=10&")
     tab.chart("phase-diagram")
     expect(tab.page.get_by_text("is within three errors of the straight line")).to_be_visible()
     rows = tab.settle().rows("filler")

@@ -26,6 +26,7 @@ def phase_diagram(diagram: Diagram) -> hv.Overlay:
     if diagram.formula:
         kind = diagram.formula[0].kind
         label, color = ("exact line", PINK) if kind == Kind.EXACT else ("bound", BLUE)
+        color = GREY if diagram.lines.keys() - {THRESHOLDS} else color  # the orders have theirs
         layers += _line(axes, label, diagram.formula, color=color, kind=kind)
     if diagram.pure:
         layers += _line(axes, "straight line", diagram.pure, color=ORANGE, dash="dashed")
