@@ -108,7 +108,8 @@ class Vaccination:
         if self.needed == 0:
             return f"{start}, outbreaks die out even if no node is vaccinated"
         share = math.ceil(round(1000 * self.random_share, 6)) / 1000
-        ranked = f", or the first {self.needed} of the list" if self.needed else ""
+        first = "first" if self.needed == 1 else f"first {self.needed}"
+        ranked = f", or the {first} of the list" if self.needed else ""
         enough = f"it is enough to vaccinate {share:.1%} of the nodes at random{ranked}"
         return f"{start}, {enough}, for outbreaks to die out"
 

@@ -21,11 +21,13 @@ from percolab_dashboard.plots.networks import PROBABILITY, vaccination_figure
 from percolab_dashboard.text import Text
 
 _ABOUT = (
-    "Each step vaccinates the node that seems to raise the bound most. Outbreaks die out once the "
-    "bound passes the transmission probability. Where nothing can percolate, the plot shows 1."
+    "Each step vaccinates the node that raises the bound most, to first order. Outbreaks die out "
+    "once the bound passes the transmission probability. Where nothing can percolate, the list "
+    "says “none” and the plot shows 1."
 )
 _SHORT = "This is a bound on a model."
 _TOO_FEW = "The list is too short to prove the same."
+_NAME = Markup('<div class="wrapping" style="overflow-wrap: anywhere">{}</div>')
 
 
 class _Request(Options):
@@ -123,7 +125,7 @@ def _table(plan: Vaccination) -> Markup:
     orders = plan.removals, plan.by_degree, plan.at_random
     bounds = [{r.count: text.number(r.non_backtracking, PROBABILITY) for r in o} for o in orders]
     rows = [
-        (str(each.count), text.wrapping(each.node), *(b.get(each.count, "") for b in bounds))
+        (str(each.count), _NAME.format(each.node), *(b.get(each.count, "") for b in bounds))
         for each in plan.removals
     ]
     return text.table(["Rank", "Node", "Bound after it", "By degree", "At random"], rows, "ranking")

@@ -103,16 +103,16 @@ class Painter {
     }
   }
 
-  // Each species in its own colour. The bulkier goes first, and is clearer, so that the other shows through.
+  // Each species in its own colour. The bulkier goes first, and is clearer, so that the other shows through; specks are stronger.
   mixture(nodes, depth, alpha) {
     const {looks, species} = this.sample
     const bulk = (look) => (look?.body === "disk" ? Infinity : (look?.diameter ?? 0))
     const order = bulk(looks[0]) < bulk(looks[1]) ? [1, 0] : [0, 1]
     for (const each of order.filter((each) => looks[each])) {
       const [look, width] = [looks[each], this.widthOf(looks[each])]
-      const clear = look.body === "disk" || width > 6 ? 0.7 : 1.2
+      const weight = look.body === "disk" || width > 6 ? 0.7 : look.body === "sphere" && width < 3 ? 3 : 1.2
       this.context.lineCap = width > 2 ? "round" : "butt"
-      this.bodies(nodes.filter((node) => species[node] === each), litColor(depth, each), Math.min(clear * alpha, 1), width, look.body)
+      this.bodies(nodes.filter((node) => species[node] === each), litColor(depth, each), Math.min(weight * alpha, 1), width, look.body)
     }
   }
 
