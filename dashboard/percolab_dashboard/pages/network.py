@@ -133,7 +133,8 @@ class NetworkPage(Page):
         network = found.network.replace(site_probability=sites) if found else None
         key, shared = (job.key, sites), self.source.state.network != _UPLOADED
         bounded = network if found and found.bound else None
-        bound, molloy_reed = bounded and bounded.bound, network and network.molloy_reed()
+        bound = bounded.bound if bounded else None
+        molloy_reed = network.molloy_reed() if network else None
         self._read = f"Read “{name}” as {found.network.summary}" if found else ""
         self.answer.write(text.headline("Threshold of open edges", bound, PROBABILITY, self._read))
         if job.error:

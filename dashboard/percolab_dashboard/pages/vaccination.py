@@ -97,8 +97,11 @@ class VaccinationPanel:
         self._chart.show(vaccination_figure, plan, subject=asked)
         self._table.write(_table(plan) if plan and plan.removals else "")
         if network and not plan:
-            fixed = {"site_probability": network.site_probability, "bound": network.bound}
-            plan = Vaccination(transmission=state.transmission, **fixed)
+            plan = Vaccination(
+                transmission=state.transmission,
+                site_probability=network.site_probability,
+                bound=network.bound,
+            )
         summary = text.sentence(plan.summary) if plan else ""
         self.summary.write(text.paragraph(f"{summary} {_SHORT}" if plan else "\N{NBSP}", "about"))
         self._notes.write(text.paragraph(self._outcome(summary), "about"), self._note())
