@@ -159,6 +159,7 @@ def test_a_line_starts_with_the_estimate_unless_the_link_says_otherwise(query, q
         ("nematic_order=0.5", "set the nematic order to 0"),
         ("shape=spheres&diameter_spread=0.2", "set the diameter spread to 0"),
         ("lengths=100,200,300", "clear the measured lengths"),
+        ("shape=platelets&width=5", "the width must be at least 10 times the thickness"),
         ("shape=film", "choose another shape"),
     ],
 )
@@ -190,8 +191,8 @@ def test_filler_takes_two_fillers(tab):
     tab.choose("Unit of length", "µm")
     tab.wait_for_address("second_length=0.1&second_diameter=10&")
     tab.chart("phase-diagram")
-    expect(tab.page.get_by_text("is within three errors of the straight line")).to_be_visible()
-    rows = tab.settle().rows("filler")
+    expect(tab.page.get_by_text("the straight line between the pure")).to_be_visible()
+    rows = tab.rows("filler")
     total, second = (numbers(rows[name][1])[0] for name in ("Threshold", "Second filler (rods)"))
     assert second == pytest.approx(total / 4, rel=0.01)
     [yours] = tab.plotted("phase-diagram")["your blend"]

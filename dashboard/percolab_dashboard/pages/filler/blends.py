@@ -3,7 +3,8 @@
 import threading
 from collections.abc import Callable, Mapping
 from dataclasses import replace
-from functools import partial
+from functools import lru_cache, partial
+from typing import Any
 
 from percolab import Estimate, Filler, Threshold, Unit
 from percolab_dashboard import critical_line, text
@@ -49,18 +50,23 @@ def diagram(
     spots |= {yours.place: yours} if yours else {}
     line = sorted(spots.values(), reverse=True)
     comparison = _comparison(line, yours) if not running or len(results) > 2 else ""
-
-    def bound_at(share: float) -> Threshold | None:
-        return critical_line.closed_form(filler.replace(second_share=share).model)
-
     first, second = (f"{name} in wt%" for name in _names(filler).values())
     return Diagram(
         titles=(first, second),
         lines={THRESHOLDS: line} if line else {},
-        formula=critical_line.blend_bound(bound_at, locate),
+        formula=_bound(**filler.replace(second_share=0).values()),
         is_blend=True,
         yours=yours,
         comparison=comparison,
+    )
+
+
+@lru_cache(maxsize=8)
+def _bound(**options: Any) -> list[Spot]:
+    filler = Filler(**options)
+    return critical_line.blend_bound(
+        lambda share: critical_line.closed_form(filler.replace(second_share=share).model),
+        partial(_locate, filler),
     )
 
 

@@ -185,6 +185,14 @@ class Entry(Options):
         values["lengths"] = measured.in_nanometres(self.long_unit) if measured else None
         return Filler(**{name: values[name] for name in Filler.options() if name in values})
 
+    def reworded(self, refusal: InputError) -> InputError:
+        """The library calls a platelet's width its diameter."""
+        message = str(refusal)
+        for which, shape in (("the", self.shape), ("the second", self.second_shape)):
+            if shape == "platelets":
+                message = message.replace(f"{which} diameter must", f"{which} width must")
+        return InputError(message)
+
     def _check_pair(self) -> None:
         obstacles = [why for name, why in _NOT_IN_A_BLEND.items() if name in self.active_options()]
         if self.shape == "film":

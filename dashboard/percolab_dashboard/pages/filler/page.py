@@ -7,7 +7,7 @@ import panel as pn
 import panel_material_ui as pmui
 from markupsafe import Markup
 
-from percolab import Estimate, Filler, Threshold, Unit
+from percolab import Estimate, Filler, InputError, Threshold, Unit
 from percolab.files import Values, read_lengths
 from percolab_dashboard import text
 from percolab_dashboard.controls.columns import ColumnChoice, TableReader
@@ -67,6 +67,7 @@ class FillerPage(Page):
             ),
         ]
         self._table, self._picture = Text(), Picture("One box of it", 210, self.changed)
+        self._picture.view.species_names = ["first", "second"]
         self._trends = {
             axis: self.chart(axis.label.removesuffix(" S"), 250) for axis in trends.places(Filler())
         }
@@ -99,7 +100,10 @@ class FillerPage(Page):
     def draw(self) -> None:
         measured = self._measured()
         filler = self.entry.state.filler(measured)
-        model, units = filler.model, list(filler.units.values())[:2]
+        try:
+            model, units = filler.model, list(filler.units.values())[:2]  # of both, if two
+        except InputError as refusal:
+            raise self.entry.state.reworded(refusal) from None
         job, criteria = self._estimate(filler), self.jobs.criteria(model)
         estimate = None if job.error else blends.reworded(job.result)
         by_theory = hard.is_theory(estimate, criteria)
