@@ -27,6 +27,7 @@ RESULT_COLUMNS = ("value", "stderr", "kind", "unit", "converged", "note", "error
 SCAN_COLUMNS = ("vary", "grid", "scan", "percolab_version", "format_version")
 _SYSTEM_FAILURE = re.compile(r"failed: \w+Error\(")
 _LONGEST_CELL = 2000  # a longer value stands at point 0, and its digest at the others
+_ONLY_IF_SET = {"site_probability", "bond_probability"}  # format 1 began without these columns
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -210,7 +211,8 @@ class Plan:
 
     @property
     def columns(self) -> list[str]:
-        fixed = [name for name in self.model.options() if name not in self.axes]
+        unlisted = {*self.axes, *(_ONLY_IF_SET - set(self.model.changes()))}
+        fixed = [name for name in self.model.options() if name not in unlisted]
         order, mode = (["order"], ["mode"]) if self.task.orders else ([], [])
         request = ["model", *fixed, "quantity", *mode, "seed", "rtol", "max_seconds"]
         return ["point", *self.axes, *order, *RESULT_COLUMNS, *request, *SCAN_COLUMNS]
