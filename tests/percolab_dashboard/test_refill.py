@@ -8,6 +8,7 @@ from bokeh.models import GlyphRenderer, Plot
 from percolab import Rods
 from percolab_dashboard.pages.page import Visit
 from percolab_dashboard.plots.chart import Chart
+from percolab_dashboard.plots.elements import Axes, Point, dimension
 from percolab_dashboard.plots.refill import look_of
 from percolab_dashboard.plots.results import activity_figure, convergence_figure
 from percolab_dashboard.plots.saving import Heading
@@ -51,3 +52,19 @@ def test_a_refilled_plot_equals_a_fresh_one(make):
     refilled.show(make, *second)
     np.testing.assert_equal(content(root), expected)
     np.testing.assert_equal(content(refilled.view.get_root(Document())), expected)
+
+
+def growing(count):
+    axes = Axes(dimension("x", "x"), dimension("y", "y"))
+    points = [Point(n, n + 1, 0.1, name=f"point {n}") for n in range(count)]
+    return axes.figure(axes.points("estimate", points, marker="circle"), axes.guide("yours", count))
+
+
+def test_a_refill_adds_points_after_holoviews_has_seen_one_frame_twice():
+    fresh, refilled = new_chart(), new_chart()
+    fresh.show(growing, 5)
+    refilled.show(growing, 2)
+    root = refilled.view.get_root(Document())
+    refilled._pipe.event()  # as when the pane learns its size
+    refilled.show(growing, 5)
+    np.testing.assert_equal(content(root), content(fresh.view.get_root(Document())))
