@@ -50,6 +50,25 @@ def test_simulate(run):
     assert "Sykes & Essam" in run(words)
 
 
+def test_a_model_is_named_in_words_and_a_long_list_is_counted(run):
+    printed = run(
+        f"threshold sticks --lengths {','.join('12' * 50)} --nematic-order 0.5 --orders 1"
+    )
+    assert "Sticks: nematic order 0.5, your 100 lengths, layers ball; origin mode" in printed
+
+
+def test_help_explains_the_options_of_the_model_that_is_named(capsys):
+    texts = []
+    for words in ("estimate --help", "estimate rods --help"):
+        with pytest.raises(SystemExit):
+            main(words.split())
+        texts.append(" ".join(capsys.readouterr().out.split()))
+    assert [("--sigma" in text, "from tip to tip" in text) for text in texts] == [
+        (True, False),
+        (False, True),
+    ]
+
+
 def test_virial(run):
     roots = {root["order"]: root["value"] for root in run("virial --json")["roots"]}
     assert roots == {2: pytest.approx(0.2387324), 3: None, 4: pytest.approx(0.3399426)}

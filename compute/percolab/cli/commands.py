@@ -10,14 +10,8 @@ from typing import Any, TypeVar
 import percolab
 from percolab import Estimate, InputError, Model, SurfaceActivity, Threshold, with_error
 from percolab.cli.options import given, model_of
-from percolab.cli.output import (
-    activity_rows,
-    print_json,
-    print_results,
-    print_table,
-    progress_bar,
-    save_figure,
-)
+from percolab.cli.output import print_json, print_table, progress_bar, save_figure
+from percolab.cli.reports import in_words, print_activity, print_results, print_threshold
 from percolab.options import Layers, RealList, Settings, Whole, named, quoted
 
 R = TypeVar("R", SurfaceActivity, Estimate)
@@ -56,14 +50,11 @@ def threshold(arguments: Namespace) -> None:
         logging.getLogger("percolab").warning(notice, highest)
 
     def report(result: SurfaceActivity) -> None:
-        criteria = model.criteria()
-        if arguments.json:
-            extra = {"mode": layers.mode, "criteria": {k: v.to_dict() for k, v in criteria.items()}}
-            print_json(result.to_dict() | extra | provenance)
+        if not arguments.json:
+            print_activity(model, layers.mode, result)
             return
-        rows = activity_rows(result)
-        print(f"{model}, {layers.mode} mode\n")
-        print_results(model, rows | {key.replace("_", " "): row for key, row in criteria.items()})
+        criteria = {key: found.to_dict() for key, found in model.criteria().items()}
+        print_json(result.to_dict() | {"mode": layers.mode, "criteria": criteria} | provenance)
 
     result = _follow(partial(model.threshold, layers.orders, layers.mode), arguments, report)
     save_figure(model, result, arguments)
@@ -71,14 +62,14 @@ def threshold(arguments: Namespace) -> None:
 
 def estimate(arguments: Namespace) -> None:
     model, provenance = _model(arguments)
-    report = partial(_report_limit, model, provenance, arguments, "order")
+    report = partial(_report_threshold, model, provenance, arguments)
     save_figure(model, _follow(model.estimate, arguments, report), arguments)
 
 
 def simulate(arguments: Namespace) -> None:
     (model, provenance), sizes = _model(arguments), arguments.sizes
     method = partial(model.simulate, None if sizes is None else _SIZES.parse(sizes))
-    report = partial(_report_limit, model, provenance, arguments, "box")
+    report = partial(_report_threshold, model, provenance, arguments)
     save_figure(model, _follow(method, arguments, report), arguments)
 
 
@@ -92,12 +83,16 @@ def curves(arguments: Namespace) -> None:
         content = {"curves": frame.to_dict("records"), "percolation_probability": theta}
         print_json(content | provenance)
         return
-    columns = [["density", *(f"{value:g}" for value in density)]]
+    mode = Layers(**given(arguments, Layers)).mode
+    print(f"{in_words(model, with_curve_options=True)}; {mode} mode\n")
+    columns = [[model.unit.symbol, *(f"{value:g}" for value in density)]]
     for order, rows in frame.groupby("order"):
         columns.append([f"E[X_{order}]", *map(with_error, rows.activity, rows.stderr)])
     if theta:
         columns.append(["Θ", *(f"{value:.7g}" for value in theta)])
     print_table(list(zip(*columns, strict=True)))
+    if theta:
+        print("\nΘ is the probability that the origin lies in an infinite cluster.")
 
 
 def virial(arguments: Namespace) -> None:
@@ -106,6 +101,7 @@ def virial(arguments: Namespace) -> None:
     if arguments.json:
         print_json(series.to_dict())
         return
+    print("Spheres in three dimensions: where the series for the mean cluster size diverges\n")
     rows: dict[str, Threshold] = {f"order {root.order}": root for root in series.roots}
     print_results(model, rows | {"Padé [{}/{}]".format(*p.degrees): p for p in series.pade})
 
@@ -136,11 +132,11 @@ def scan(arguments: Namespace) -> None:
     if arguments.json:
         print_json({"out": arguments.out, "rows": len(frame), **counts, "read": provenance["read"]})
         return
-    print(f"{counts['points']} points in {arguments.out}")
+    print(f"{arguments.out} holds the scan's {counts['points']} points.")
     if failed:
         print(f"{failed} {frame.error.dropna().iloc[0]}; the column 'error' has each reason")
     if rough:
-        print(f"{rough} did not reach the precision; a larger --max-seconds repeats them")
+        print(f"{rough} did not reach the precision. Run this again with a larger --max-seconds.")
 
 
 def _follow(method: Callable[..., R], arguments: Namespace, report: Callable[[R], None]) -> R:
@@ -178,28 +174,10 @@ def _model(arguments: Namespace) -> tuple[Model, dict[str, Any]]:
     }
 
 
-def _report_limit(
-    model: Model, provenance: dict[str, Any], arguments: Namespace, size: str, result: Estimate
+def _report_threshold(
+    model: Model, provenance: dict[str, Any], arguments: Namespace, result: Estimate
 ) -> None:
-    """Print an estimate or a simulation. `size` is the word for its steps: order or box."""
     if arguments.json:
         print_json(result.to_dict() | provenance)
-        return
-    print(f"{model.threshold_name} of {model}\n")
-    if result.value is not None:
-        for unit in model.units.values():
-            shown = unit.convert(result)
-            print(f"{unit.symbol} = {with_error(shown.value, shown.stderr)}")
-    if result.steps:
-        print(f"Error in the first: {result.sampling_error:.2g} sampling, {result.drift:.2g} drift")
-    steps = {
-        f"{size} {step.size:.4g}": Threshold(
-            value=step.value, stderr=step.stderr, kind=result.kind, method="at this size"
-        )
-        for step in result.steps
-    }
-    rows = steps | {model.threshold_name.lower(): result}
-    if result.check:
-        rows["check, which " + ("agrees" if result.check.agrees else "disagrees")] = result.check
-    print()
-    print_results(model, rows)
+    else:
+        print_threshold(model, result)

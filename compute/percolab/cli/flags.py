@@ -1,32 +1,46 @@
 """Each command's flags, which derive from the library's options."""
 
 import argparse
+from typing import Any
 
 from percolab import available_models
 from percolab.cli import commands, networks, snapshots
+from percolab.cli.help import ModelHelp, explain
 from percolab.cli.options import flag
-from percolab.options import QUANTITIES, Flag, Layers, Option, Options, Settings
+from percolab.options import QUANTITIES, Flag, Layers, Options, Settings
+
+_BY_MODEL = "0.001 to 0.012, what the model reaches in some seconds"
 
 
 def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
     module = {"network": networks, "snapshot": snapshots}.get(command, commands)
     parser.set_defaults(run=getattr(module, command))
     if command != "serve":
-        parser.add_argument("--json", action="store_true", help="print one JSON object")
-        parser.add_argument("--plot", metavar="FILE", help="save a figure: .pdf, .svg or .png")
+        parser.add_argument("--json", action="store_true", help="Print one JSON object.")
+        parser.add_argument("--plot", metavar="FILE", help="Save a figure as .pdf, .svg or .png.")
     match command:
         case "serve":
             _add_server(parser)
         case "threshold":
             _add_model(parser, Layers)
         case "estimate":
-            _add_model(parser)
+            _add_model(parser, rtol=_BY_MODEL)
         case "simulate":
-            parser.add_argument("--sizes", help="edges of the boxes, such as 8,16,32")
-            _add_model(parser)
+            parser.add_argument(
+                "--sizes",
+                metavar="LIST",
+                help="The edges of the boxes in particle or bond lengths, such as 8,16,32. "
+                "By default they double until the value has settled.",
+            )
+            _add_model(parser, rtol=_BY_MODEL)
         case "curves":
-            parser.add_argument("--density", required=True, help="such as 0.2,0.4,0.6")
-            _add_model(parser, Layers)
+            parser.add_argument(
+                "--density",
+                required=True,
+                metavar="LIST",
+                help="The densities, such as 0.2,0.4,0.6.",
+            )
+            _add_model(parser, Layers, rtol="0.01")
         case "network":
             _add_network(parser)
         case "snapshot":
@@ -36,41 +50,61 @@ def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
 
 
 def _add_server(serve: argparse.ArgumentParser) -> None:
-    serve.add_argument("--port", default="5006", help="default: 5006")
-    serve.add_argument("--no-browser", action="store_true", help="do not open a browser")
-    serve.add_argument("--address", default="127.0.0.1", help="0.0.0.0 shares it with the network")
+    serve.add_argument("--port", default="5006", metavar="N", help="The port. Default: 5006.")
+    serve.add_argument("--no-browser", action="store_true", help="Do not open a browser.")
+    serve.add_argument(
+        "--address",
+        default="127.0.0.1",
+        help="Where to listen. Default: this machine only; 0.0.0.0 shares it with the network.",
+    )
     serve.add_argument(
         "--allow-host",
         action="append",
         default=[],
         metavar="HOST",
-        help="a name, address or URL under which others reach a shared server",
+        help="A name, address or URL under which others reach a shared server.",
     )
     serve.add_argument(
         "--processes",
         metavar="N",
-        help="default: 1, or on a shared Linux server one a processor, up to 4",
+        help="How many processes serve. Default: 1; if shared on Linux, "
+        "one for each processor, up to 4.",
     )
-    serve.add_argument("--prefix", default="", metavar="PATH", help="serve it under this path")
+    serve.add_argument(
+        "--prefix", default="", metavar="PATH", help="Serve it under this path, as behind a proxy."
+    )
 
 
 def _add_network(network: argparse.ArgumentParser) -> None:
-    network.add_argument("file", metavar="FILE", help="edge list, CSV, GML, GraphML, Pajek or .mtx")
     network.add_argument(
-        "--columns", metavar="A,B", help="the two columns of nodes, by heading or by number from 1"
+        "file",
+        metavar="FILE",
+        help="An edge list, or a CSV, GML, GraphML, Pajek or Matrix Market file.",
     )
     network.add_argument(
-        "--simulate", action="store_true", help="also find the susceptibility peak"
+        "--columns", metavar="A,B", help="The two columns of nodes, by heading or by number from 1."
     )
-    network.add_argument("--site-probability", metavar="S", help="that a node exists; default: 1")
+    network.add_argument(
+        "--simulate",
+        action="store_true",
+        help="Also open edges at random, and find the p at which finite clusters are largest.",
+    )
+    network.add_argument(
+        "--site-probability", metavar="S", help="The probability that a node exists. Default: 1."
+    )
     network.add_argument(
         "--transmission",
         metavar="T",
-        help="the probability that an infection crosses an edge: gives the share to vaccinate",
+        help="The probability that an infection crosses an edge. "
+        "It gives the share of nodes to vaccinate at random. Default: 1.",
     )
-    network.add_argument("--remove", metavar="N", help="rank the N nodes to vaccinate first")
-    network.add_argument("--out", metavar="FILE", help="write that ranking as CSV")
-    _add_options(network, Settings)
+    network.add_argument(
+        "--remove",
+        metavar="N",
+        help="Rank the N nodes to vaccinate first. This has a --max-seconds of its own.",
+    )
+    network.add_argument("--out", metavar="FILE", help="Write that ranking as CSV.")
+    _add_options(network, Settings, rtol="0.01")
 
 
 def _add_snapshot(snapshot: argparse.ArgumentParser) -> None:
@@ -97,50 +131,49 @@ def _add_snapshot(snapshot: argparse.ArgumentParser) -> None:
 
 
 def _add_scan(scan: argparse.ArgumentParser) -> None:
-    scan.add_argument("quantity", choices=QUANTITIES)
+    scan.add_argument("quantity", choices=QUANTITIES, help="The command to repeat at each point.")
     scan.add_argument(
         "--vary",
         action="append",
         required=True,
         metavar="OPTION=VALUES",
-        help="V1,V2,... or START:END:COUNT[:log]; once or twice",
+        help="An option of the model and its values: V1,V2,... or START:END:COUNT "
+        "or START:END:COUNT:log. Give it twice for a map.",
     )
     scan.add_argument(
-        "--out", required=True, metavar="FILE", help="the CSV file to fill or continue"
+        "--out", required=True, metavar="FILE", help="The CSV file to fill or continue."
     )
-    scan.add_argument("--scheduler", metavar="ADDRESS", help="run the points on a Dask cluster")
-    _add_model(scan, Layers)
+    scan.add_argument(
+        "--scheduler", metavar="ADDRESS", help="Run the points on the Dask cluster at this address."
+    )
+    _add_model(scan, Layers, rtol="0.002", max_seconds="600 for each point")
 
 
-def _describe(option: Option) -> str:
-    allowed = "" if isinstance(option, Flag) else f" ({option.allowed})"
-    return f"{option.doc}{allowed}".replace("%", "%%")
-
-
-def _add_options(parser: argparse.ArgumentParser, options: type[Options]) -> None:
+def _add_options(parser: argparse.ArgumentParser, options: type[Options], **defaults: str) -> None:
+    """Add a flag for each option. `defaults` has words for those that this command sets itself."""
     for name, option in options.options().items():
-        parser.add_argument(flag(name), metavar="X", help=_describe(option))
+        text = explain(option, defaults.get(name)).replace("%", "%%")
+        parser.add_argument(flag(name), metavar="X", help=text)
 
 
-def _add_model(parser: argparse.ArgumentParser, *others: type[Options]) -> None:
+def _add_model(parser: argparse.ArgumentParser, *others: type[Options], **defaults: str) -> None:
+    """Add MODEL with the flags of all models, which `ModelHelp` explains one model at a time."""
     models = available_models()
-    parser.add_argument("model", metavar="MODEL", choices=models, help=", ".join(models))
+    parser.add_argument("model", metavar="MODEL", choices=models, help="The system; see below.")
+    parser.add_argument("-h", "--help", action=ModelHelp, nargs=0, help="Show this help.")
     for options in (*others, Settings):
-        _add_options(parser, options)
-    group = parser.add_argument_group("options of the models")
-    uses: dict[str, dict[str, list[str]]] = {}
-    for key, model in models.items():
+        _add_options(parser, options, **defaults)
+    is_switch: dict[str, bool] = {}
+    for model in models.values():
         for name, option in model.options().items():
-            uses.setdefault(name, {}).setdefault(_describe(option), []).append(key)
-    for name, meanings in uses.items():
-        text = " ".join(f"[{', '.join(keys)}] {meaning}" for meaning, keys in meanings.items())
-        declared = (models[key].option(name) for keys in meanings.values() for key in keys)
-        if all(isinstance(option, Flag) for option in declared):
-            group.add_argument(flag(name), action="store_const", const="true", help=text)
-        else:
-            group.add_argument(flag(name), metavar="X", help=text)
-    table = parser.add_argument_group("columns of a table in --lengths, --diameters or --degrees")
+            is_switch[name] = is_switch.get(name, True) and isinstance(option, Flag)
+    for name, switch in is_switch.items():
+        action: dict[str, Any] = {"action": "store_const", "const": "true"} if switch else {}
+        parser.add_argument(flag(name), help=argparse.SUPPRESS, **action)
+    table = parser.add_argument_group("if --lengths, --diameters or --degrees names a table")
     table.add_argument(
-        "--column", metavar="NAME", help="the values, by heading or by number from 1"
+        "--column", metavar="NAME", help="The column of values, by heading or by number from 1."
     )
-    table.add_argument("--weights", metavar="NAME", help="how often each occurs, or none")
+    table.add_argument(
+        "--weights", metavar="NAME", help="The column that counts each value, or 'none'."
+    )

@@ -16,6 +16,7 @@ from percolab.cli.output import (
     replacing,
     save_figure,
 )
+from percolab.cli.reports import print_prose
 from percolab.options import Real, Settings, Whole, named, quoted
 
 if TYPE_CHECKING:
@@ -61,6 +62,10 @@ def network(arguments: Namespace) -> None:
     print_table(
         [("p", *HEADINGS), *((with_error(r.value, r.stderr), *describe(r)) for r in results)]
     )
+    print_prose(
+        "Each edge is open with probability p. Below the bound, nothing percolates. The",
+        "Molloy–Reed estimate uses the degrees alone, and may lie on either side of the threshold.",
+    )
     if plan:
         _print_vaccination(plan)
     if out:
@@ -98,7 +103,7 @@ def _print_vaccination(plan: "Vaccination") -> None:
         ]
         print("\nThe bound after each removal; none means that nothing can percolate")
         print_table([("", "node", "ranked", "by degree", "at random"), *rows])
-    print(f"\n{_sentence(plan.note)}")
+    print_prose(_sentence(plan.note))
 
 
 def _sentence(words: str) -> str:

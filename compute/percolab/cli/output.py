@@ -11,24 +11,24 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from percolab import Model, SurfaceActivity, Threshold, published, with_error
+from percolab import Model, SurfaceActivity, Threshold
 from percolab.cli.spelling import as_printed
 
 if TYPE_CHECKING:
     from percolab import Network, Snapshot
     from percolab_dashboard import Result
 
-HEADINGS = ("kind", "method", "")
+HEADINGS = ("kind", "method", "note")
 
 
 def print_json(content: dict[str, Any]) -> None:
     print(json.dumps(content, indent=2, allow_nan=False))
 
 
-def print_table(rows: Sequence[Sequence[str]]) -> None:
-    """Print aligned rows, leaving out the columns that are empty below the heading."""
+def print_table(rows: Sequence[Sequence[str]], headings: int = 1) -> None:
+    """Print aligned rows, leaving out the columns that are empty below the rows of headings."""
     rows = [[as_printed(cell, sys.stdout) for cell in row] for row in rows]
-    columns = [column for column in zip(*rows, strict=True) if any(column[1:])]
+    columns = [column for column in zip(*rows, strict=True) if any(column[headings:])]
     widths = [max(map(len, column)) for column in columns]
     for row in zip(*columns, strict=True):
         print("  ".join(map(str.ljust, row, widths)).rstrip())
@@ -76,21 +76,6 @@ def replacing(path: Path) -> Iterator[Path]:
         raise OSError(error.errno, error.strerror or str(error), str(path)) from None
     finally:
         draft.unlink(missing_ok=True)
-
-
-def print_results(model: Model, results: dict[str, Threshold]) -> None:
-    """Print a row for each result, in the model's first unit, and the published value below."""
-    reference, symbol = published(model), model.unit.symbol
-    rows = [("", symbol, "E[X_k]", "to published", *HEADINGS)]
-    for name, result in results.items():
-        activity = getattr(result, "activity", None)
-        height = with_error(activity, getattr(result, "activity_stderr", 0)) if activity else ""
-        gap = f"{result.value / reference.value - 1:+.2%}" if reference and result.value else ""
-        rows.append((name, with_error(result.value, result.stderr), height, gap, *describe(result)))
-    print_table(rows)
-    if reference:
-        shown = with_error(reference.value, reference.uncertainty)
-        print(f"\nPublished: {shown}, {reference.source} ({reference.read_in})")
 
 
 @contextmanager

@@ -25,7 +25,7 @@ class Layers(Options):
         most=16,
         as_set=True,
         label="Orders k",
-        doc="A list, such as 1,2,4,8",
+        doc="The layers in which to count, such as 1,2,4,8",
     )
     mode = Choice((ORIGIN, HALF_SPACE), doc="Grow in all directions, or away from a wall")
 
@@ -46,6 +46,12 @@ class Settings(Options):
     """
 
     rtol = Real(1e-3, (1e-6, 0.2), doc="Sample until the standard error is this share of the value")
-    max_seconds = Real(60.0, (0.01, 1e7), doc="Stop after this long, with the error reached")
-    seed = Whole(0, (0, 2**64 - 1), doc="The same seed gives the same result")
-    workers = Whole(None, (1, 256), doc="Threads; one for each processor if not given")
+    max_seconds = Real(
+        60.0, (0.01, 1e7), doc="Stop after this many seconds, with the error reached by then"
+    )
+    seed = Whole(
+        0, (0, 2**64 - 1), doc="Starts the random numbers; the same seed gives the same result"
+    )
+    workers = Whole(
+        None, (1, 256), doc="The number of threads; one for each processor if not given"
+    )

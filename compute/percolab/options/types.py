@@ -117,7 +117,8 @@ class Real(Option):
 
     @property
     def _range(self) -> str:
-        return f"from {number_text(self.bounds[0])} to {number_text(self.bounds[1])}"
+        low, high = (f"{end:.3g}" if abs(end) >= 1e7 else number_text(end) for end in self.bounds)
+        return f"from {low} to {high}"
 
     @property
     def allowed(self) -> str:
@@ -296,6 +297,12 @@ class Words(Option):
         return "+".join(names)
 
 
+def _in_brief(value: object) -> str:
+    """Write a value for a `repr`. A list that would not fit is only counted."""
+    text = quoted(value, 60)
+    return f"<{len(value):,} entries>" if isinstance(value, tuple) and text[-1] == "…" else text
+
+
 class Options(param.Parameterized):
     """A class whose parameters are `Option`s. Models, `Filler` and `Settings` derive from it.
 
@@ -357,7 +364,7 @@ class Options(param.Parameterized):
     def __repr__(self) -> str:
         values = {name: getattr(self, name) for name in self.active_options()}
         shown = [
-            f"{name}={quoted(value, 60)}" for name, value in values.items() if value is not None
+            f"{name}={_in_brief(value)}" for name, value in values.items() if value is not None
         ]
         return f"{type(self).__name__}({', '.join(shown)})"
 

@@ -20,7 +20,8 @@ def phase_diagram(diagram: Diagram) -> hv.Overlay:
         top = 1.1 * max(spot.y + spot.y_error for spot in spots) or 1.0
     x, y = map(dimension, "xy", diagram.titles)
     beyond = 0 if diagram.is_blend else _MARGIN  # where probabilities end
-    axes = Axes(x, y, *((-_MARGIN * end, (1 + beyond) * end) for end in (right, top)))
+    x_range, y_range = ((-_MARGIN * end, (1 + beyond) * end) for end in (right, top))
+    axes = Axes(x, y, x_range, y_range)
 
     layers = _known_side(axes, diagram, right, top)
     if diagram.formula:
@@ -35,8 +36,9 @@ def phase_diagram(diagram: Diagram) -> hv.Overlay:
     never = [Point(fixed, 1.0) for fixed in diagram.barren]
     layers += axes.points("nothing percolates", never, marker="circle", color=GREY, hollow=True)
     if own := diagram.yours:
-        style = {"marker": "diamond", "color": GREEN, "kind": own.kind}
-        layers += axes.points("your blend", [_point(own)], size=18, **style)
+        layers += axes.points(
+            "your blend", [_point(own)], marker="diamond", color=GREEN, size=18, kind=own.kind
+        )
     return axes.figure(layers, caption=diagram.comparison)
 
 

@@ -135,8 +135,9 @@ def test_the_check_is_converted_and_printed(capsys):
     assert (check["kind"], check["agrees"]) == ("simulation", True)
     assert main(words) == 0
     printed = capsys.readouterr().out
-    assert "Site threshold of Lattice(" in printed
-    assert "check, which agrees" in printed
+    assert "Lattice: occupy site" in printed
+    assert ", your cell\n\nSite threshold, an estimate" in printed
+    assert "a simulation, which agrees" in printed
 
 
 @pytest.mark.slow

@@ -61,12 +61,12 @@ class Mixture(Particles):
     key, title = "mixture", "Mixture"
     caption = "Two species of rods, spheres or platelets"
     _particles_in_check = 20_000
-    shape_a = Choice(SHAPES, doc="Of species a")
-    diameter_a = Real(1.0, _SIZES, log=True, doc="In any unit, the same for all lengths")
-    length_a = Real(21.0, _SIZES, log=True, doc="Of a rod, from tip to tip")
-    shape_b = Choice(SHAPES, default="spheres", doc="Of species b")
-    diameter_b = Real(5.0, _SIZES, log=True, doc="In the same unit")
-    length_b = Real(21.0, _SIZES, log=True, doc="Of a rod, from tip to tip")
+    shape_a = Choice(SHAPES, doc="The shape of species a")
+    diameter_a = Real(1.0, _SIZES, log=True, doc="The diameter of a, in any one unit of length")
+    length_a = Real(21.0, _SIZES, log=True, doc="The length of rods a, from tip to tip")
+    shape_b = Choice(SHAPES, default="spheres", doc="The shape of species b")
+    diameter_b = Real(5.0, _SIZES, log=True, doc="The diameter of b, in the same unit")
+    length_b = Real(21.0, _SIZES, log=True, doc="The length of rods b, from tip to tip")
     share = Real(0.5, (0, 1), label="Share of b", doc="The share of species b, by number")
 
     def active_options(self) -> list[str]:

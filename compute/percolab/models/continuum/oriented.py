@@ -89,7 +89,7 @@ class Slender(Oriented):
         most=MAX_VALUES,
         precedence=0.8,
         label="Measured lengths",
-        doc="In place of a spread. Any unit: only their ratios count",
+        doc="Measured lengths, in place of a spread; only their ratios count",
     )
 
     def _lengths(self) -> Lengths:

@@ -60,7 +60,7 @@ class Spheres(WithCore):
         most=MAX_VALUES,
         precedence=0.8,
         label="Measured diameters",
-        doc="In place of a spread. Any unit: only their ratios count",
+        doc="Measured diameters, in place of a spread; only their ratios count",
     )
 
     @property

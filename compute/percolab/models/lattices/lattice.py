@@ -88,23 +88,23 @@ class Lattice(Model):
     name = param.String("square")
     occupy = Choice(("bond", "site"), doc="What is open with probability p")
     site_probability = Real(
-        1.0, (0, 1), precedence=0.2, doc="That a site exists, while the bonds are swept"
+        1.0, (0, 1), precedence=0.2, doc="The fixed chance that a site exists; p opens the bonds"
     )
     bond_probability = Real(
-        1.0, (0, 1), precedence=0.2, doc="That a bond exists, while the sites are swept"
+        1.0, (0, 1), precedence=0.2, doc="The fixed chance that a bond exists; p opens the sites"
     )
     directed = Flag(precedence=0.5, doc="Each bond leads one way only")
     cell = Bonds(
         None, precedence=1, label="Your cell", doc="Rows of from, to and the cell's shifts"
     )
-    crystal = CrystalFile(None, precedence=1.1, label="Your crystal", doc="A CIF or POSCAR file")
-    species = Words("", precedence=1.2, doc="Those whose sites count, such as Li or Mn,Fe")
+    crystal = CrystalFile(None, precedence=1.1, label="Your crystal", doc="Near atoms are bonded")
+    species = Words("", precedence=1.2, doc="The species whose sites count, such as Li or Mn,Fe")
     cutoff = Real(
         None,
         (1e-3, 1e3),
         precedence=1.3,
         label="Cut-off",
-        doc="In Å; the whole first shell if not given",
+        doc="The longest bond in Å; the first shell if not given",
     )
 
     def active_options(self) -> list[str]:
@@ -331,6 +331,10 @@ def _of_bonds(bonds: tuple[Bond, ...], directed: bool) -> Structure:
 
 # In a class body, param lets only a plain String take the place of its own `name`.
 _NAME = Choice(
-    NAMES, label="Lattice", precedence=-1, constant=False, doc="Numbers list the polygons at a site"
+    NAMES,
+    label="Lattice",
+    precedence=-1,
+    constant=False,
+    doc="A name of numbers lists the polygons at a site",
 )
 Lattice.param.add_parameter("name", _NAME)

@@ -96,7 +96,7 @@ class Tree(_ByDegree):
         (3,), (2, 1000), most=12, doc="Degrees from the origin outwards, repeated: 3, or 2,4"
     )
     site_probability = Real(
-        1.0, (0, 1), precedence=0.2, doc="That a site exists, while the bonds are swept"
+        1.0, (0, 1), precedence=0.2, doc="The fixed chance that a site exists; p opens the bonds"
     )
 
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:
