@@ -4,7 +4,7 @@ NEWEST := 3.15
 BIN := $(VENV)/bin
 BROWSERS := chromium-headless-shell chromium chromium-browser google-chrome
 
-.PHONY: run test quick lint browser firefox kernels bench validate validate-tables validate-uneven validate-firefox test-newest
+.PHONY: run test quick docs lint browser firefox kernels bench validate validate-tables validate-uneven validate-firefox test-newest
 
 run: $(VENV)/run.ready
 	$(BIN)/percolab serve $(ARGS)
@@ -52,6 +52,11 @@ test-newest: | .venv-$(NEWEST)/pyvenv.cfg
 		exit 1; \
 	fi
 
+# A broken link or a name that is missing from the reference is a warning, and so fails the build.
+docs: $(VENV)/docs.ready
+	$(BIN)/sphinx-build --quiet --fresh-env --fail-on-warning docs site
+	@echo "The manual is in site/index.html"
+
 lint: $(VENV)/test.ready
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
@@ -63,7 +68,7 @@ kernels: $(VENV)/test.ready
 	$(BIN)/python -c 'from percolab_dashboard.warmup import warm; warm()'
 
 bench: $(VENV)/bench.ready browser
-	for name in sampler slender waiting sweeps snapshots hard_cores own_systems mixtures networks scans dashboard visitors reopening; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in sampler slender waiting sweeps snapshots hard_cores own_systems mixtures networks critical_lines mixtures scans response dashboard visitors reopening; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 # An installed Chromium, else Debian's if we may install it, else Playwright's own download.
 browser: $(VENV)/test.ready

@@ -16,17 +16,19 @@ from percolab import (
     Model,
     Network,
     NetworkCurves,
+    Sample,
     Scan,
     Simulation,
     Snapshot,
     SurfaceActivity,
+    Unit,
     Vaccination,
     VirialSeries,
     Wrapping,
     published,
 )
 from percolab_dashboard.critical_line import is_line
-from percolab_dashboard.plots.elements import caption_of
+from percolab_dashboard.plots.elements import caption_of, is_square
 from percolab_dashboard.plots.networks import network_figure, vaccination_figure
 from percolab_dashboard.plots.paper import FORMATS, for_both_backends, render
 from percolab_dashboard.plots.results import (
@@ -35,6 +37,7 @@ from percolab_dashboard.plots.results import (
     values_figure,
     wrapping_figure,
 )
+from percolab_dashboard.plots.samples import sample_figure
 from percolab_dashboard.plots.scans import scan_figure
 from percolab_dashboard.plots.snapshots import distance_figure, frames_figure, sizes_figure
 from percolab_dashboard.plots.virial import virial_figure
@@ -44,6 +47,7 @@ Result: TypeAlias = (
     SurfaceActivity
     | Estimate
     | pd.DataFrame
+    | Sample
     | Scan
     | VirialSeries
     | NetworkCurves
@@ -53,7 +57,9 @@ Result: TypeAlias = (
 )
 
 
-def figure(model: Subject, result: Result, unit: str | None = None) -> hv.Overlay:
+def figure(
+    model: Subject, result: Result, unit: str | None = None, *, density: float | None = None
+) -> hv.Overlay:
     """Draw a result as HoloViews elements, styled for Bokeh and for matplotlib.
 
     Parameters
@@ -64,9 +70,13 @@ def figure(model: Subject, result: Result, unit: str | None = None) -> hv.Overla
         For a model, what `threshold`, `surface_activity`, `estimate`, `simulate`, `percolab.scan`
         or `percolab.virial` returned, or a `percolab.Scan`. A scan over a fixed probability or
         a mixture's share gives a phase diagram. For a network, the result of `simulate` or
-        `vaccination`. For a snapshot, any of its results.
+        `vaccination`. For a snapshot, any of its results. For all three, a `percolab.Sample` gives
+        a picture of its clusters.
     unit
         A key of ``model.units``. The default is the first, which a scan always uses.
+    density
+        For a sample, the density at which to draw it, in the model's first unit. The default is
+        the one that it was drawn for.
 
     Returns
     -------
@@ -87,9 +97,21 @@ def figure(model: Subject, result: Result, unit: str | None = None) -> hv.Overla
     >>> second.label, second.kdims[0].pprint_label, second.vdims[0].name
     ('k = 2', 'Reduced density (η)', 'activity')
     """
+    if isinstance(result, Sample):
+        has_origin = isinstance(model, Model) and result.box is None
+        elements = for_both_backends(sample_figure(result, density, _unit(model, unit), has_origin))
+        return elements.opts(backend="bokeh", title=caption_of(elements), show_legend=False)
+    if density is not None:
+        raise InputError("density is for the figure of a sample only")
     elements = for_both_backends(_elements(model, result, unit))
     layout = {"width": 720, "height": 400, "legend_position": "right"}
     return elements.opts(backend="bokeh", title=caption_of(elements), **layout)
+
+
+def _unit(model: Subject, key: str | None) -> Unit:
+    if isinstance(model, Network):
+        return Unit("p", "Probability")
+    return model.unit_named(key) if key and isinstance(model, Model) else model.unit
 
 
 def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
@@ -106,7 +128,7 @@ def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
             case FrameClusters():
                 return sizes_figure(result)
     if isinstance(model, Model):
-        shown, reference = model.unit_named(unit) if unit else model.unit, published(model)
+        shown, reference = _unit(model, unit), published(model)
         match result:
             case Scan():
                 return scan_figure(result.to_frame(), result.model, result.axes)
@@ -125,7 +147,7 @@ def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
     raise InputError(
         "a figure takes a model with the result of threshold, surface_activity, estimate, "
         "simulate, scan or virial, a network with that of simulate or vaccination, "
-        "or a snapshot with its own"
+        "a snapshot with its own, or any of them with a sample"
     )
 
 
@@ -152,9 +174,12 @@ def plot(model: Subject, result: Result, unit: str | None = None) -> pn.viewable
     Returns
     -------
     panel.viewable.Viewable
-        An interactive Bokeh plot that fills the width available.
+        An interactive Bokeh plot that fills the width available; a sample's stays square.
     """
-    elements = figure(model, result, unit).opts(backend="bokeh", width=None, responsive=True)
+    elements = figure(model, result, unit)
+    if is_square(elements):
+        return pn.Column(pn.pane.HoloViews(elements, backend="bokeh"))
+    elements.opts(backend="bokeh", width=None, responsive=True)
     pane = pn.pane.HoloViews(elements, backend="bokeh", sizing_mode="stretch_width")
     return pn.Column(pane, sizing_mode="stretch_width")
 

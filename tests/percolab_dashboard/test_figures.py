@@ -15,6 +15,7 @@ from percolab.cli import main
 from percolab_dashboard import figure, plot, save
 from percolab_dashboard.plots.elements import Axes, Point, dimension
 from percolab_dashboard.plots.points import to_frame
+from percolab_dashboard.plots.style import BLUE, GREY, ORANGE
 
 
 @pytest.fixture(scope="module")
@@ -152,3 +153,70 @@ def test_a_table_has_the_lines_of_reference_and_the_kinds():
         "threshold,,0.5,,0.01,simulation",
         "published,0.25,,,,published",
     ]
+
+
+def outlines_of(picture, label):
+    [bodies] = (e for e in picture if isinstance(e, hv.Polygons) and e.label == label)
+    corners = np.column_stack([bodies.data[0]["x"], bodies.data[0]["y"]])
+    return np.vstack([corners, [np.nan, np.nan]]).reshape(-1, 34, 2)[:, :33]
+
+
+def test_a_sample_lights_the_origins_cluster_at_any_density(tmp_path):
+    disks = Spheres(dimension=2)
+    sample = disks.sample(1.6, 5, seed=1)
+    for density in (1.0, 1.6):
+        there = sample.positions[sample.appears <= density]
+        touching = np.linalg.norm(there[:, None] - there, axis=2) <= 1
+        cluster = there[sorted(nx.node_connected_component(nx.Graph(touching), 0))]
+        drawn = outlines_of(figure(disks, sample, density=density), "the origin's cluster")
+        np.testing.assert_allclose(drawn[:, :-1].mean(axis=1), cluster, atol=1e-6)
+    save(figure(disks, sample, "eta"), tmp_path / "cluster.svg")
+    assert "η = 1.257. Orange: the origin's cluster." in texts_of(tmp_path / "cluster.svg")
+    with pytest.raises(InputError, match=r"from 0 to 1\.6"):
+        figure(disks, sample, density=2)
+
+
+@pytest.mark.parametrize(
+    ("body", "axes", "diameter", "area"),
+    [
+        ("sphere", None, 2, np.pi),
+        ("rod", [[3, 4]], 2, np.pi + 20),
+        ("cuboid", [[[3, 4], [-0.8, 0.6]]], 0, 20),
+        ("ellipsoid", [[[1.2, 1.6], [-0.8, 0.6]]], 0, 2 * np.pi),
+        ("disk", [[0, 0, 2]], 0, 4 * np.pi * np.cos(0.45) * np.cos(0.3)),  # seen at these angles
+    ],
+)
+def test_a_drawn_body_has_its_area(body, axes, diameter, area):
+    axes = None if axes is None else np.array(axes, float)
+    one = percolab.Sample(
+        top=1,
+        body=body,
+        positions=np.ones((1, 3 if body == "disk" else 2)),
+        appears=np.zeros(1),
+        contacts=np.zeros((0, 2), int),
+        contact_appears=np.zeros(0),
+        diameter=diameter,
+        axes=axes,
+    )
+    [(x, y)] = outlines_of(figure(Spheres(), one), "the origin's cluster").transpose(0, 2, 1)
+    assert (x[:-1] @ y[1:] - x[1:] @ y[:-1]) / 2 == pytest.approx(area, rel=0.02)
+
+
+def test_a_lattice_in_a_box_shows_its_wrapping_cluster_without_long_bonds():
+    picture = figure(Lattice(), Lattice().sample_box(0.7, 100))
+    [bonds] = (e for e in picture if isinstance(e, hv.Segments) and "wraps" in e.label)
+    x, y, x_end, y_end = bonds.array().T
+    np.testing.assert_allclose(np.hypot(x_end - x, y_end - y), 0.5)
+    drawn = hv.render(picture)
+    assert drawn.frame_width == drawn.frame_height
+    assert drawn.x_range.end - drawn.x_range.start == pytest.approx(
+        drawn.y_range.end - drawn.y_range.start
+    )
+
+
+def test_a_sample_has_the_same_colours_with_both_backends():
+    picture = figure(disks := Spheres(dimension=2), disks.sample_box(1.5, 400))
+    in_bokeh = [r.glyph.fill_color for r in hv.render(picture).renderers[1:]]
+    [axes] = hv.render(picture, backend="matplotlib").axes
+    in_matplotlib = [to_hex(bodies.get_facecolor()[0]) for bodies in axes.collections[1:]]
+    assert in_bokeh == in_matplotlib == [GREY, BLUE, ORANGE]

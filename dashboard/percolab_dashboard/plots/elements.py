@@ -7,6 +7,7 @@ import math
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import holoviews as hv
 import holoviews.plotting.bokeh  # registers the backend without a notebook's display hooks
@@ -24,6 +25,7 @@ GUIDE = "Guide"  # the group of lines that show where a page's controls stand
 SERIES, READING, KIND, ERROR = "series", "reading", "kind", "stderr"
 CLEAR = "#00000000"
 _CAPTION_WIDTH = 72  # characters
+_SQUARE = 420  # pixels
 _COLUMNS = ["dictionary"]  # arrays as they are; a frame for each layer would slow every redraw
 
 
@@ -67,6 +69,7 @@ class Axes:
     log_x: bool = False
     log_y: bool = False
     x_ticks: Mapping[float, str] | None = None  # for an axis of names or whole numbers
+    is_square: bool = False  # for a picture, whose axes are two lengths
 
     def line(
         self,
@@ -207,6 +210,8 @@ class Axes:
             xticks=list(self.x_ticks.items()) if self.x_ticks else None,
             xrotation=40 if _crowded(self.x_ticks or {}) else 0,
         )
+        if self.is_square:
+            axes.opts(backend="bokeh", frame_width=_SQUARE, frame_height=_SQUARE)
         if caption:
             axes.opts(backend="bokeh", title=textwrap.fill(caption, _CAPTION_WIDTH))
         return hv.Overlay([axes, *layers])
@@ -251,8 +256,15 @@ def _styled(layer: hv.Element, **options: object) -> hv.Element:
 
 
 def caption_of(figure: hv.Overlay) -> str:
-    options = figure.get(0).opts.get("plot", backend="bokeh", defaults=False).kwargs
-    return options.get("title", "")
+    return _plot_options(figure).get("title", "")
+
+
+def is_square(figure: hv.Overlay) -> bool:
+    return "frame_width" in _plot_options(figure)
+
+
+def _plot_options(figure: hv.Overlay) -> dict[str, Any]:
+    return figure.get(0).opts.get("plot", backend="bokeh", defaults=False).kwargs
 
 
 def error_of(axis: hv.Dimension) -> hv.Dimension:

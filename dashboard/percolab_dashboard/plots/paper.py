@@ -14,7 +14,15 @@ from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 
 import percolab
-from percolab_dashboard.plots.elements import AXES, CLEAR, GUIDE, Range, caption_of, title_of
+from percolab_dashboard.plots.elements import (
+    AXES,
+    CLEAR,
+    GUIDE,
+    Range,
+    caption_of,
+    is_square,
+    title_of,
+)
 
 FORMATS = ("pdf", "svg", "png")
 
@@ -61,6 +69,9 @@ def _translated(layer: hv.Element) -> dict[str, Any]:
     if isinstance(layer, hv.Spread | hv.Area):
         ink = dict.fromkeys(("color", "facecolor"), bokeh["fill_color"])
         return options | ink | {"alpha": bokeh["fill_alpha"], "linewidth": 0}
+    if isinstance(layer, hv.Polygons):
+        ink = dict.fromkeys(("color", "facecolor", "edgecolor"), bokeh["fill_color"])
+        return options | ink | {"alpha": bokeh["fill_alpha"], "linewidth": 0.6}
     if isinstance(layer, hv.Segments):
         return options | {"color": bokeh["line_color"], "linewidth": 1}
     if isinstance(layer, hv.Scatter):
@@ -104,7 +115,8 @@ def render(
         _add_colour_bars(page, axes, plot)
         if zoom:
             axes.set(xlim=zoom[0], ylim=zoom[1])
-        _finish(axes, _legend_entries(plot))
+        _finish(axes, {} if is_square(figure) else _legend_entries(plot))
+        axes.set_aspect("equal" if is_square(figure) else "auto")
         if caption := caption_of(figure):
             axes.set_title(caption, loc="left", fontsize=9)
         file = io.BytesIO()
@@ -160,7 +172,6 @@ def _legend_entries(plot: OverlayPlot) -> dict[str, tuple[Artist, ...]]:
 
 
 def _finish(axes: Axes, entries: dict[str, tuple[Artist, ...]]) -> None:
-    axes.set_aspect("auto")
     axes.spines[:].set_visible(True)
     axes.tick_params(which="both", direction="in", top=True, right=True)
     for axis, scale in ((axes.xaxis, axes.get_xscale()), (axes.yaxis, axes.get_yscale())):
