@@ -1,5 +1,8 @@
+from .conductivity import Conductivity as Conductivity
+from .conductivity import ConductivityPoint as ConductivityPoint
 from .curves import Curve as Curve
 from .errors import InputError as InputError
+from .errors import SolveError as SolveError
 from .errors import Unclear as Unclear
 from .filler import Filler as Filler
 from .models import Cactus as Cactus
@@ -45,6 +48,7 @@ from .snapshots.clusters import FrameClusters as FrameClusters
 from .snapshots.snapshot import Snapshot as Snapshot
 from .snapshots.wrapping import Wrapping as Wrapping
 from .structure.clusters import Clusters as Clusters
+from .structure.conductance import Conductance as Conductance
 from .units import Unit as Unit
 from .virial_series import VirialSeries as VirialSeries
 from .virial_series import virial as virial

@@ -9,6 +9,10 @@ class TooLarge(InputError):
     """A cluster outgrew the memory set aside for it."""
 
 
+class SolveError(InputError):
+    """The currents in a network of resistors could not be found to the precision asked for."""
+
+
 class Unclear(InputError):
     """A table could be read in two ways. The caller can settle it by choosing a column.
 

@@ -10,14 +10,17 @@ from numpy.typing import ArrayLike, NDArray
 from percolab.curves import Array
 from percolab.errors import InputError
 from percolab.kernels.cluster import new_cluster, tally_contacts
-from percolab.options import Layers
+from percolab.options import Layers, Real, Whole, named
 from percolab.structure.bodies import KIND_NAMES, Bodies, Body, kind_indices
 from percolab.structure.box import PeriodicBox
 from percolab.structure.clusters import Clusters
+from percolab.structure.conductance import Conductance, conductance
 from percolab.structure.contacts import Contacts, as_links
+from percolab.structure.resistors import checked_resistances
 
 MAX_SAMPLE = 200_000  # particles or sites
 LEVELS = 2**14  # densities at which a sampled particle or bond may appear
+_RTOL = named("rtol", Real(1e-8, (1e-14, 0.1)))
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -149,6 +152,65 @@ class Sample:
         """
         found = self._graph().clusters(density)
         return replace(found, labels=np.where(self.appears <= density, found.labels, -1))
+
+    def conductance(
+        self,
+        density: float,
+        axis: int = 0,
+        *,
+        junction: float = 1.0,
+        body: float = 0.0,
+        rtol: float = 1e-8,
+    ) -> Conductance:
+        """Solve Kirchhoff's laws in this box, with each contact as a resistor.
+
+        A unit mean field drives the current, and the conductivity is the power Σ V²/R in a unit
+        volume. Along an open axis, the particles at the two faces touch ideal electrodes.
+
+        Parameters
+        ----------
+        density : float
+            At most the maximum density, `top`.
+        axis : int
+            0, 1 or 2: the field is normal to the two sides of the box that this axis joins.
+        junction : float
+            The resistance of each contact.
+        body : float
+            For sticks and rods, the resistance from tip to tip of one that has the mean length of
+            this sample. Either resistance may be 0.
+        rtol : float
+            The solver's precision, as a share of the conductivity.
+
+        Returns
+        -------
+        Conductance
+            Its `currents` have an entry for each of `contacts`, which is 0 until that appears.
+
+        Raises
+        ------
+        SolveError
+            If the currents cannot be found.
+        """
+        junction, body = checked_resistances(junction, body)
+        graph, bodies = self._graph(), self._bodies()
+        if graph.box is None:
+            raise InputError("a conductance needs a sample of a box, not one around an origin")
+        density = named("density", Real(0.0, (0, self.top))).check(density)
+        axis = named("axis", Whole(0, (0, graph.box.dimension - 1))).check(axis)
+        if body:
+            if self.body != "rod" or self.axes is None or not self.axes.any():
+                raise InputError("only sticks and rods have a resistance along the body")
+            body /= float(np.mean(2 * np.linalg.norm(self.axes, axis=1) + bodies.diameters))
+
+        normal = np.linalg.inv(graph.box.vectors)[:, axis] * graph.box.widths[axis]
+        present = graph.up_to(density)
+        [found] = conductance(present, bodies, normal[None], junction, body, _RTOL.check(rtol))
+        exists = self.contact_appears <= graph.last_mark(density)
+        if self.periodic and self.shifts is not None:
+            exists &= ~self.shifts[:, np.logical_not(self.periodic)].any(axis=1)
+        currents = np.zeros(len(exists))
+        currents[exists] = found.currents
+        return replace(found, currents=currents)
 
     @property
     def wraps_from(self) -> float | None:

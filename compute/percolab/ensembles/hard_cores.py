@@ -11,6 +11,8 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
+import numpy as np
+
 from percolab.curves import Array, regrouped, standard_error
 from percolab.ensembles.poisson import FIRST_ORDER, MAX_ORDER
 from percolab.errors import InputError, TooLarge
@@ -22,9 +24,11 @@ from percolab.methods.branching import Branching
 from percolab.methods.crossings import scaled_gap
 from percolab.methods.estimate import Scaling, surface_scaling
 from percolab.methods.finite_size import SizeStep
-from percolab.methods.sampling import GROUPS, Run, Sampler, Stream
+from percolab.methods.sampling import GROUPS, Run, Sampler, Stop, Stream
 from percolab.methods.simulate import Boxes, wrapping_gap
 from percolab.methods.zeros import rising_zero
+from percolab.sample import Sample
+from percolab.samplers.conduction import Filling
 from percolab.samplers.samples import Fill, particles_in_box
 
 MAX_PARTICLES = 500_000
@@ -61,6 +65,28 @@ class HardCoreFluid:
     def fill(self) -> Fill:
         return partial(equilibrium_box, self.fluid)
 
+    def filling(self) -> Filling:
+        """Describe the boxes of `conductivity`. Only their mean number of particles is known."""
+        fluid, geometry = self.fluid, self.fluid.geometry
+        layer = float(math.prod(geometry.thickness))
+
+        def census(density: float) -> tuple[float, float]:
+            return density * layer, density * layer * float(fluid.contacts(density)) / 2
+
+        def draw(
+            edge: float, density: float, rng: np.random.Generator, stop: Stop
+        ) -> tuple[Sample, tuple[float, float]]:
+            box = equilibrium_box(fluid, edge, density, False, rng, stop)
+            return box, (len(box) / (density * layer * edge**geometry.dimension) - 1, 0.0)
+
+        return Filling(
+            dimension=geometry.dimension,
+            draw=draw,
+            census=census,
+            smallest=geometry.smallest_box,
+            body_length=geometry.body_length,
+        )
+
     def branching(self, by_ball: bool, half_space: bool) -> Branching:
         return _FluidBranching(
             by_loadings=partial(activity_sampler, self.fluid, by_ball, half_space),
@@ -96,6 +122,7 @@ class HardCoreFluid:
             dimension=geometry.dimension,
             sampler=lambda size, grid: wrapping_sampler(fluid, size, Loadings.throughout(grid)),
             sample=partial(particles_in_box, geometry, self.fill),
+            filling=self.filling(),
             population=rough_threshold * math.prod(geometry.thickness),
             smallest=geometry.smallest_box,
             starts_below=True,

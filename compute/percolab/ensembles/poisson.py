@@ -5,12 +5,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import ClassVar
 
+import numpy as np
+
 from percolab.errors import InputError
 from percolab.methods.branching import Branching
 from percolab.methods.estimate import Scaling, surface_scaling
+from percolab.methods.sampling import Stop
 from percolab.methods.simulate import Boxes
+from percolab.sample import Sample
 from percolab.samplers.boxes import box_sampler
 from percolab.samplers.clusters import MAX_CLUSTER
+from percolab.samplers.conduction import Filling, between_two
 from percolab.samplers.particles import Geometry, growth_sampler
 from percolab.samplers.samples import Fill, filled_box, particles_in_box
 
@@ -29,6 +34,8 @@ class PoissonParticles:
     ----------
     bound, rough_threshold
         The mean-matrix bound; and the threshold within a factor of about 2, to count particles by.
+    excluded_volume
+        ⟨V_ex⟩ over all pairs of particles.
     overhang
         That of `Geometry`, for `estimate` alone.
     in_check
@@ -41,12 +48,36 @@ class PoissonParticles:
     geometry: Geometry
     bound: float
     rough_threshold: float
+    excluded_volume: float
     overhang: float
     in_check: int
 
     @property
     def fill(self) -> Fill:
         return partial(filled_box, self.geometry)
+
+    def filling(self) -> Filling:
+        """Describe the boxes of `conductivity`, whose mean density of contacts is ρ²⟨V_ex⟩/2."""
+        geometry = self.geometry
+        layer = float(math.prod(geometry.thickness))
+
+        def census(density: float) -> tuple[float, float]:
+            return density * layer, density * layer * density * float(self.excluded_volume) / 2
+
+        def draw(
+            edge: float, density: float, rng: np.random.Generator, stop: Stop
+        ) -> tuple[Sample, tuple[float, float]]:
+            box = filled_box(geometry, edge, density, False, rng)
+            particles, contacts = (mean * edge**geometry.dimension for mean in census(density))
+            return box, (len(box) / particles - 1, between_two(box.contacts) / contacts - 1)
+
+        return Filling(
+            dimension=geometry.dimension,
+            draw=draw,
+            census=census,
+            smallest=geometry.smallest_box,
+            body_length=geometry.body_length,
+        )
 
     def branching(self, by_ball: bool, half_space: bool) -> Branching:
         max_order, advice = MAX_ORDER, ""
@@ -94,6 +125,7 @@ class PoissonParticles:
             dimension=geometry.dimension,
             sampler=partial(box_sampler, geometry),
             sample=partial(particles_in_box, geometry, self.fill),
+            filling=self.filling(),
             population=self.rough_threshold * math.prod(geometry.thickness),
             smallest=geometry.smallest_box,
             starts_below=geometry.costly_box,

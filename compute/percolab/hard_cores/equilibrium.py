@@ -278,16 +278,21 @@ class Chain:
 
 
 def equilibrium_box(
-    fluid: HardFluid, size: float, top: float, with_origin: bool, rng: np.random.Generator
+    fluid: HardFluid,
+    size: float,
+    top: float,
+    with_origin: bool,
+    rng: np.random.Generator,
+    stop: Stop | None = None,
 ) -> Sample:
     """Draw one box of hard cores in equilibrium at the density `top`; see `Fill`.
 
     All particles are there from the start. A contact's mark is the density at which the fluid has
     as many contacts as this box has up to that contact's distance.
     """
-    geometry, never = fluid.geometry, np.zeros(1, np.bool_)
+    geometry, stop = fluid.geometry, np.zeros(1, np.bool_) if stop is None else stop
     edges = tuple(size * layer for layer in geometry.thickness)
-    chain = Chain(fluid, top, edges, 1.0, rng, never, rng.normal(), int(with_origin))
+    chain = Chain(fluid, top, edges, 1.0, rng, stop, rng.normal(), int(with_origin))
     bodies, contacts = next(chain.configurations())
     if with_origin:  # nothing sets the first particle apart
         bodies = replace(bodies, positions=bodies.positions - bodies.positions[0])

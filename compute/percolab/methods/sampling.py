@@ -143,13 +143,19 @@ class Run:
             self._pool.shutdown(wait=False, cancel_futures=True)
         return result
 
-    def stream(self, sampler: Sampler, groups: int = GROUPS) -> Stream:
-        # An empty batch compiles the kernel on first use, which the budget does not pay for.
-        started = time.monotonic()
-        [(sums, _)] = self._gather([partial(sampler.batch, 0, new_rng(0), self._stop)], math.inf)
-        self._deadline += time.monotonic() - started
+    def stream(self, sampler: Sampler, groups: int = GROUPS, number: int | None = None) -> Stream:
+        """Start a stream. Its seeds depend on its `number`, by default its place in the run."""
+        sums, _ = self.untimed(sampler, 0)
         self._streams += 1
-        return Stream(sampler, self._streams, min(groups, sampler.groups), len(sums))
+        number = self._streams if number is None else number
+        return Stream(sampler, number, min(groups, sampler.groups), len(sums))
+
+    def untimed(self, sampler: Sampler, samples: int) -> Batch:
+        """Run a batch that compiles its kernels on first use, which the budget does not pay for."""
+        started = time.monotonic()
+        [batch] = self._gather([partial(sampler.batch, samples, new_rng(0), self._stop)], math.inf)
+        self._deadline += time.monotonic() - started
+        return batch
 
     def advance(self, shortfalls: dict[Stream, float]) -> None:
         """Sample one round of each stream. One cut short is dropped whole, or it would bias."""

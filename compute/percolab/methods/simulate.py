@@ -24,6 +24,7 @@ from percolab.methods.zeros import rising_zero
 from percolab.options import RealList, named
 from percolab.results import BoxCurves, Kind, Simulation
 from percolab.sample import Sample
+from percolab.samplers.conduction import Filling
 
 # 2D: Pinson's exact value, as given by Newman and Ziff. 3D: known from simulation.
 CRITICAL_WRAPPING = {2: 0.521058290, 3: 0.2578}
@@ -77,6 +78,9 @@ class Boxes:
     sample
         Takes about how many particles or sites, a maximum density and a generator, and returns one
         box as a `Sample`. None if there is nothing to draw.
+    filling
+        The boxes that `conductivity` solves, which `lattice_boxes` supplies if the graph has
+        positions. None if there are none.
     """
 
     dimension: int
@@ -92,6 +96,7 @@ class Boxes:
     starts_below: bool = False
     structure: float = 0.0
     sample: Callable[[int, float, np.random.Generator], Sample] | None = None
+    filling: Filling | None = None
 
     @property
     def largest(self) -> float:

@@ -4,17 +4,20 @@ import math
 import threading
 import zlib
 from collections.abc import Callable, Iterable, Iterator
+from dataclasses import replace
 from functools import partial
 from typing import TYPE_CHECKING, ClassVar, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from percolab.conductivity import Conductivity
 from percolab.curves import Array
 from percolab.errors import InputError, TooLarge, quoted
 from percolab.methods.activity import refine_activity, without_curves
 from percolab.methods.branching import Branching
 from percolab.methods.checks import BetheBound, refine_from_theory, refine_with_check, within_bounds
+from percolab.methods.conductivity import proven_zero, refine_conductivity, unsampled
 from percolab.methods.end_of_line import up_to_one
 from percolab.methods.estimate import Scaling
 from percolab.methods.sampling import Run
@@ -23,6 +26,8 @@ from percolab.options import HALF_SPACE, ORIGIN, Layers, Options, Real, Settings
 from percolab.options.settings import MAX_ORDER
 from percolab.results import Estimate, Kind, Simulation, SurfaceActivity, Threshold
 from percolab.sample import MAX_SAMPLE, Sample
+from percolab.samplers.conduction import Filling
+from percolab.structure.resistors import checked_resistances
 from percolab.units import Unit, pick_unit
 
 if TYPE_CHECKING:
@@ -32,6 +37,7 @@ T = TypeVar("T", bound=Threshold)
 E = TypeVar("E", bound=Estimate)
 
 _MAX_ACTIVITY = 100
+_MOST_DENSITIES = 64  # of `conductivity`
 _TOP = named("density", Real(None, (1e-300, 1e300)))
 _COUNT = named("count", Whole(None, (10, MAX_SAMPLE)))
 _ORDER = named("order", Whole(None, (1, MAX_ORDER)))
@@ -152,6 +158,19 @@ class Model(Options):
     def can_sample(self) -> bool:
         """Whether `sample` can draw the surroundings of an origin."""
         return self._defines("neighbourhood") and not self.trivial_threshold()
+
+    @property
+    def can_conduct(self) -> bool:
+        """Whether `conductivity` has an answer: that takes a periodic box in 2 or 3 dimensions."""
+        try:
+            return bool(self._never_percolates() or self._filling())
+        except InputError:
+            return False
+
+    @property
+    def can_resist_along_body(self) -> bool:
+        """Whether `conductivity` takes a resistance along the body, as for sticks and rods."""
+        return self.can_conduct and not self._never_percolates() and self._filling().body_length > 0
 
     @property
     def units(self) -> dict[str, Unit]:
@@ -338,6 +357,73 @@ class Model(Options):
         results = refine_simulation(run, boxes, sizes)
         return run.follow(self._within_bounds(results), progress)
 
+    def conductivity(
+        self,
+        density: ArrayLike,
+        *,
+        junction: float = 1.0,
+        body: float = 0.0,
+        rtol: float = 0.01,
+        max_seconds: float = Settings.max_seconds,
+        seed: int = Settings.seed,
+        workers: int | None = None,
+        progress: Callable[[Conductivity], object] | None = None,
+        stop: threading.Event | None = None,
+    ) -> Conductivity:
+        """Compute the conductivity σ at given densities, if each contact is a resistor.
+
+        Kirchhoff's laws are solved in periodic boxes under a unit mean field, and σ is the power
+        Σ V²/R in a unit volume. The boxes grow until their size no longer matters. In the plane
+        σ is the sheet conductance; in space it is per the model's unit of length.
+
+        Parameters
+        ----------
+        density
+            One density or up to 64, in the model's `unit`.
+        junction
+            The resistance of each contact or bond.
+        body
+            For sticks and rods, the resistance from tip to tip of one of mean length. Either
+            resistance may be 0.
+        rtol, max_seconds, seed, workers, progress, stop
+            See `Model`. `rtol` applies at each density.
+
+        Returns
+        -------
+        Conductivity
+            A point for each density, whose error includes that from the size of the box.
+
+        Raises
+        ------
+        SolveError
+            If the currents in any box cannot be found.
+        """
+        junction, body = checked_resistances(junction, body)
+        never = self._never_percolates()
+        filling = None if never else self._filling()
+        if body and filling and not filling.body_length:
+            raise InputError(
+                "only sticks, and rods that are longer than wide, have a resistance along the "
+                "body; leave it at 0"
+            )
+        densities = checked_densities(density, *self._density_limit()).tolist()
+        if len(densities) > _MOST_DENSITIES or math.inf in densities:
+            raise InputError(f"density must be 1 to {_MOST_DENSITIES} finite numbers")
+        run = _new_run(self.system, rtol, max_seconds, seed, workers, stop)
+        start = partial(Conductivity, junction=junction, body=body)
+        if filling is None:
+            points = tuple(proven_zero(each, never) for each in densities)
+            return run.follow(iter([start(points=points, unit="1/R")]), progress)
+
+        bound, dimension = self._best_bound(), filling.dimension
+        below = f"below the threshold, which is at least {bound:.4g}"
+        points = tuple(
+            unsampled(each) if each >= bound and each > 0 else proven_zero(each, below, dimension)
+            for each in densities
+        )
+        first = start(points=points, unit="1/R" if dimension == 2 else "1/(R·ℓ)")
+        return run.follow(refine_conductivity(run, filling, first), progress)
+
     def percolation_probability(self, p: ArrayLike) -> Array:
         """Return Θ, the chance that the origin lies in an infinite cluster, in the shape of `p`.
 
@@ -404,6 +490,26 @@ class Model(Options):
             return refine_with_check(run, results, self.boxes(), scaling.check, self._best_bound())
         return results
 
+    def _filling(self) -> Filling:
+        """Describe the boxes that `conductivity` solves, or raise `InputError`."""
+        refusal = (
+            "this system has no conductivity here, which takes a periodic box in 2 or 3 dimensions "
+            "with positions and undirected contacts"
+        )
+        try:
+            boxes = self.boxes()
+        except InputError as error:
+            cause = str(error).partition(";")[0]  # without its advice on finding a threshold
+            raise InputError(f"{refusal} ({cause})") from None
+        if boxes.filling is None:
+            raise InputError(refusal)
+        return replace(boxes.filling, smallest=max(boxes.filling.smallest, boxes.smallest))
+
+    def _never_percolates(self) -> str:
+        """Return the reason why a system that has boxes percolates at no density, if that is so."""
+        answer = self._defines("boxes") and (self.trivial_threshold() or self.exact_threshold())
+        return answer.note or "nothing percolates" if answer and answer.value is None else ""
+
     def _defines(self, hook: str) -> bool:
         return getattr(type(self), hook) is not getattr(Model, hook)
 
@@ -452,7 +558,7 @@ class Model(Options):
         return Scaling(branching=self.branching(self.modes[0]))
 
     def boxes(self) -> Boxes:
-        """Describe the periodic boxes that `simulate` sweeps and `sample_box` draws."""
+        """Describe the periodic boxes of `simulate`, `sample_box` and `conductivity`."""
         raise InputError(f"{self.key} has no direct simulation in a box; use estimate")
 
     def neighbourhood(self, top: float, order: int, mode: str, rng: np.random.Generator) -> Sample:

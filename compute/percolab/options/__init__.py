@@ -7,6 +7,7 @@ A model declares its options with these types. A client builds its flags or cont
 from percolab.errors import quoted
 from percolab.options.documents import Document
 from percolab.options.measured import Measured, MeasuredDegrees, MeasuredDiameters, MeasuredLengths
+from percolab.options.resistances import Resistances
 from percolab.options.settings import HALF_SPACE, ORIGIN, QUANTITIES, Layers, Settings
 from percolab.options.types import (
     Choice,
@@ -39,6 +40,7 @@ __all__ = [
     "Options",
     "Real",
     "RealList",
+    "Resistances",
     "Settings",
     "Whole",
     "WholeList",

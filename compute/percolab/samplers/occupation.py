@@ -33,6 +33,10 @@ class Occupation(NamedTuple):
         """The p at which all is open, if the sweep goes on past 1 as in `fixed_mark`."""
         return 1 / max(self.fixed, 1e-300)
 
+    def probabilities(self, p: float) -> tuple[float, float]:
+        """Return the probability of a site and that of a bond, when the swept one is p."""
+        return (p, self.fixed) if self.by_site else (self.fixed, p)
+
     def sweeps(self, links: NDArray[np.int32], nodes: int, axes: int, grid: Grid) -> Sampler:
         """Sample Newman–Ziff sweeps of a graph, with the arguments and rows of `graph_sampler`."""
         if self.fixed == 1:

@@ -17,6 +17,7 @@ from percolab.kernels.neighbours import new_proposals
 from percolab.kernels.queue import new_queue
 from percolab.kernels.shapes import MOST_FIELDS, RoundShape, Shape
 from percolab.kernels.shapes.convex import body_axes
+from percolab.kernels.shapes.rods import Rod
 from percolab.kernels.shapes.spheres import Hypersphere, Sphere
 from percolab.kernels.vectors import Vector
 from percolab.methods.sampling import Sampler
@@ -97,6 +98,12 @@ class Geometry:
     def round_shape(self) -> RoundShape:
         """The shape of spheres or rods, which can also measure the distance of two skeletons."""
         return cast(RoundShape, self.shape)
+
+    @property
+    def body_length(self) -> float:
+        """The mean length of a stick or a rod from tip to tip; 0 for a body without a long axis."""
+        axis = cast(Rod, self.shape).lengths.mean if self.kind.has_long_axis else 0.0
+        return axis and axis + self.diameter
 
     @property
     def origin_shape(self) -> Shape:

@@ -15,6 +15,7 @@ from percolab.kernels.rng import Rng
 from percolab.methods.sampling import Batch, Sampler, Stop
 from percolab.methods.simulate import Boxes
 from percolab.sample import Sample
+from percolab.samplers.conduction import Filling, between_two
 from percolab.samplers.occupation import Occupation
 from percolab.samplers.samples import open_at_random
 from percolab.structure.contacts import as_links
@@ -36,9 +37,9 @@ class PeriodicGraph:
     shifts : array of shape (bonds, dimension)
         How many times each bond crosses the box along each axis, from its first site to its second.
     edges : tuple of float or None
-        Those of the box. Only a picture needs them.
+        Those of the box. Only a picture and `conductivity` need them.
     positions : array of shape (sites, dimension) or None
-        The sites in the box. Only a picture needs them.
+        The sites in the box. Only a picture and `conductivity` need them.
     vectors : array of shape (dimension, dimension) or None
         The vectors of a tilted box, as rows.
     """
@@ -79,7 +80,7 @@ def lattice_boxes(
     Returns
     -------
     Boxes
-        What `simulate` sweeps and `sample_box` draws.
+        What `simulate` sweeps, `sample_box` draws and `conductivity` solves.
     """
     takes_rng = "rng" in inspect.signature(build).parameters
 
@@ -98,6 +99,9 @@ def lattice_boxes(
         site_density=site_density,
         start=start,
     )
+    small = draw(_SMALLEST, np.random.default_rng(0))
+    if small.positions is None or small.edges is None:
+        boxes = replace(boxes, filling=None)
     return replace(boxes, structure=1.0)  # nothing is known of the shape of its clusters
 
 
@@ -115,12 +119,12 @@ def graph_boxes(
     ``draw(size, rng)`` returns the graph. A random one is built afresh for every sweep.
     """
 
-    @lru_cache(maxsize=1)
-    def first_graph(size: float) -> tuple[NDArray[np.int32], int]:
-        return _links(draw(size, np.random.default_rng(0)))
+    @lru_cache(maxsize=2)
+    def first_graph(size: float) -> PeriodicGraph:
+        return draw(size, np.random.default_rng(0))
 
     def sampler(size: float, grid: Grid) -> Sampler:
-        fixed = occupation.sweeps(*first_graph(size), dimension, grid)
+        fixed = occupation.sweeps(*_links(first_graph(size)), dimension, grid)
 
         def fresh_graphs(samples: int, rng: Rng, stop: Stop) -> Batch:
             generator, (sums, work) = np.random.default_rng(rng), fixed.batch(0, rng, stop)
@@ -134,8 +138,7 @@ def graph_boxes(
 
         return replace(fixed, batch=fresh_graphs) if is_random else fixed
 
-    def sample(count: int, top: float, rng: np.random.Generator) -> Sample:
-        graph = draw((count / site_density) ** (1 / dimension), rng)
+    def opened(graph: PeriodicGraph, top: float, rng: np.random.Generator) -> Sample:
         if graph.positions is None or graph.edges is None:
             raise InputError("this model's box has no positions to draw")
         sample = open_at_random(
@@ -143,8 +146,26 @@ def graph_boxes(
         )
         return replace(occupation.diluted(sample, rng), box=graph.edges, vectors=graph.vectors)
 
+    def sample(count: int, top: float, rng: np.random.Generator) -> Sample:
+        return opened(draw((count / site_density) ** (1 / dimension), rng), top, rng)
+
+    def fill(
+        size: float, p: float, rng: np.random.Generator, stop: Stop
+    ) -> tuple[Sample, tuple[float, float]]:
+        graph = draw(size, rng) if is_random else first_graph(size)
+        box, (site, bond) = opened(graph, p, rng), occupation.probabilities(p)
+        sites = np.count_nonzero(box.appears <= p) / (graph.sites * site)
+        bonds = between_two(graph.bonds) * site**2 * bond
+        return box, (sites - 1, between_two(box.contacts) / bonds - 1 if bonds else 0.0)
+
+    def census(p: float) -> tuple[float, float]:
+        """Count the closed bonds too, since they take memory."""
+        graph = first_graph(_SMALLEST)
+        return site_density, site_density * len(graph.bonds) / graph.sites
+
     return Boxes(
         sample=sample,
+        filling=Filling(dimension=dimension, draw=fill, census=census, smallest=_SMALLEST),
         dimension=dimension,
         sampler=sampler,
         population=site_density,

@@ -92,18 +92,27 @@ class Contacts:
         steps = np.ceil((self.opens_at - grid.low) * (grid.steps / (grid.top - grid.low)))
         return np.clip(steps, 0, grid.steps + 1).astype(np.uint32)
 
-    def clusters(self, density: float) -> Clusters:
-        """Find the clusters at a density. Each is labelled by one of its particles.
+    def forest(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+        """Join all contacts by union–find, whatever their marks.
 
-        Union–find gives each particle its shift s to the root of its cluster. A contact from a to b
-        closes a loop with the winding shift + s_b − s_a, and the cluster wraps if that is not 0.
+        Returns
+        -------
+        roots, to_root : arrays of shape (count,)
+            The root of each particle's cluster, and the packed shift s that leads there.
+        windings : array of shape (contacts,)
+            For a contact from a to b, shift + s_b − s_a. Its cluster wraps if that is not 0.
         """
-        present = self.up_to(density)
         roots, to_root = found = np.zeros((2, self.count), np.int64)
-        present._join(roots=found)
-        first, second, shifts = present.links.T
-        packed = shifts + to_root[second] - to_root[first]
-        loops = np.unique(np.column_stack([roots[first], packed])[packed != 0], axis=0)
+        self._join(roots=found)
+        first, second, shifts = self.links.T
+        return roots, to_root, shifts + to_root[second] - to_root[first]
+
+    def clusters(self, density: float) -> Clusters:
+        """Find the clusters at a density. Each is labelled by one of its particles."""
+        present = self.up_to(density)
+        roots, _, packed = present.forest()
+        loops = np.column_stack([roots[present.links[:, 0]], packed])
+        loops = np.unique(loops[packed != 0], axis=0)
         for axis, marks in present.faces.items():
             spanning = np.intersect1d(*(roots[touches] for touches in np.isfinite(marks)))
             loops = np.vstack([loops, np.insert(spanning[:, None], 1, _step_along(axis), axis=1)])
@@ -117,7 +126,7 @@ class Contacts:
         """
         marks = self._closing_marks()
         for axis in self.faces:
-            marks[axis] = self._with_faces_joined(axis)._closing_marks()[axis]
+            marks[axis] = self.with_faces_joined(axis)._closing_marks()[axis]
         return tuple(marks[: self._dimension])
 
     def sweep(self, grid: Grid) -> Array:
@@ -161,7 +170,7 @@ class Contacts:
                 break
         return [None if link < 0 else float(marks[order[link]]) for link in closing]
 
-    def _with_faces_joined(self, axis: int) -> "Contacts":
+    def with_faces_joined(self, axis: int) -> "Contacts":
         """Add one node for both faces of an open axis, so that a spanning cluster closes a loop."""
         face, particle = np.nonzero(np.isfinite(self.faces[axis]))
         shifts = face * _step_along(axis)

@@ -1,5 +1,6 @@
 """Two species of particles together: a model of hybrid fillers."""
 
+from contextlib import suppress
 from dataclasses import replace
 from typing import Self
 
@@ -110,7 +111,10 @@ class Mixture(Particles):
 
     def boxes(self) -> Boxes:
         """Take smaller and fewer boxes at first, if the small particles make them costly."""
-        boxes = self._without_impurity()._ensemble().boxes()
+        boxes = replace(self._without_impurity()._ensemble().boxes(), filling=None)
+        # An impurity that hardly moves the threshold may still conduct far above it.
+        with suppress(InputError):
+            boxes = replace(boxes, filling=self._ensemble().filling())
         if boxes.population * boxes.smallest**3 <= _COSTLY_BOX:
             return boxes
 

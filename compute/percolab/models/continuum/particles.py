@@ -87,6 +87,7 @@ class Particles(Model):
             geometry=self._geometry(),
             bound=self._lower_bound(),
             rough_threshold=self._rough_threshold(),
+            excluded_volume=self.excluded_volume,
             overhang=self._overhang,
             in_check=self._particles_in_check if self._is_users_own() else 0,
         )

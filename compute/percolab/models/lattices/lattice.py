@@ -47,6 +47,7 @@ NAMES = (
 _EVEN_SHELLS = {*NAMES[:5], "cubic", "bcc", "fcc", "diamond"}  # alike for every order 2ⁿ
 _ANISOTROPIC = {"3.3.3.4.4"}
 _BOUND = "non-backtracking matrix of the cell"
+_EVEN = "for the graph alone, drawn with a mean bond of 1 and stretched to conduct alike each way"
 _MOST_BONDS = 15_000_000  # in a box
 _SITES_IN_CHECK = 300_000  # in the largest box of the rough simulation
 
@@ -236,6 +237,8 @@ class Lattice(Model):
             site_density=cell.site_density,
             start=self._occupation.limit / cell.degrees.max(),
         )
+        if not self._built_in and boxes.filling:
+            boxes = replace(boxes, filling=replace(boxes.filling, note=joined(_EVEN, self.note)))
         if self._built_in and self.name not in _ANISOTROPIC:
             return boxes
         longest = float(np.linalg.norm(cell.vectors, axis=1).max())
