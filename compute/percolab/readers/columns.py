@@ -114,15 +114,16 @@ class Table:
         """
         found = []
         rows = zip(self.lines, column.cells, column.quantities, strict=True)
-        for (line, cell, quantity), unit in zip(rows, self._units_of(column, units), strict=True):
+        for (line, cell, quantity), unit in zip(rows, self.units_of(column, units), strict=True):
             found.append(checked(quantity, cell, line, noun, least))
             found[-1] = replace(found[-1], unit=found[-1].unit or unit)
             if found[-1].unit and found[-1].unit not in units:
                 raise InputError(f"line {line}: the {noun} cannot be in {found[-1].unit}")
-        self._refuse_thousands(column)
+        self.refuse_thousands(column)
         return found
 
-    def _units_of(self, column: Column, units: Collection[str]) -> list[str]:
+    def units_of(self, column: Column, units: Collection[str]) -> list[str]:
+        """Return each row's unit: the heading's, or that in a column of `units`, or none."""
         if column.heading.unit:
             return [column.heading.unit] * len(self.lines)
         candidates = [
@@ -137,7 +138,7 @@ class Table:
             return [unit_named(cell) for cell in candidates[0].cells]
         return [""] * len(self.lines)
 
-    def _refuse_thousands(self, column: Column) -> None:
+    def refuse_thousands(self, column: Column) -> None:
         """Refuse 1,500 and 1.500, unless the other numbers show which is the decimal sign."""
         commas = any(_DECIMAL_COMMA.match(cell) for other in self.columns for cell in other.cells)
         self.refuse_grouping(column, "." if commas else ",")

@@ -124,6 +124,8 @@ def find_column(headings: Sequence[Heading], name: ColumnName) -> int:
     if len(places) > 1:
         numbers = " or ".join(str(place + 1) for place in places)
         raise InputError(f"several columns are headed {quoted(text)}; give the number, {numbers}")
+    if not places and re.fullmatch("[A-Z]", text) and ord(text) - ord("A") < len(headings):
+        return ord(text) - ord("A")  # as a spreadsheet names it
     if not places:
         known = column_names(headings, range(len(headings)))
         raise InputError(f"there is no column {quoted(text)}; the columns are {known}")

@@ -16,9 +16,8 @@ from percolab.readers.rows import (
     lines_of,
     rows_of,
 )
-from percolab.readers.text import plain_lines
-
-MAX_BYTES = 5_000_000
+from percolab.readers.text import MAX_BYTES, plain_lines
+from percolab.readers.workbooks import sheet_notes
 
 _MAX_CELLS = 5_000_000
 _MAX_HEADINGS = 1000
@@ -27,7 +26,9 @@ _TYPING_ERROR = re.compile(r"[~≈<>]?[\d.,#]\S*|\S+[.,]\d+")
 _UNIT_LIKE = re.compile(r"|[-–—1°]|[(\[].*[)\]]|deg|a\.?u\.?|counts?|\w{1,2}(\^?[23²³]|/\w{1,3})")
 # Headings of several words, in a table that spaces part.
 _PHRASES = re.compile(
-    r"aspect ratio|percolation threshold|(volume|weight) fraction|number of \w+", re.IGNORECASE
+    r"aspect ratio|percolation threshold|(volume|weight) fraction|number of \w+|sheet resistance|"
+    r"(log(10)? |electrical |volume )+(conductivity|resistivity|sigma|σ)|\w+ (content|loading)",
+    re.IGNORECASE,
 )
 # These are more likely to stand above 1, 2, 3 than one place to the right of it.
 _FIRST_HEADINGS = LABELS - {"label"} | {"no", "nr", "n", "degree", "k", "aspect", "ratio", "zeta"}
@@ -71,15 +72,22 @@ def split_table(text: str, separator: str, wanted: Words, most: int) -> Table:
         header = _joined(cells_of(source, separator), separator)
     titles = [title for _, title in islice(lines_of(text), line - 1)]
 
-    if skipped := sum(is_comment(below) for _, below in islice(lines_of(text), line, None)):
-        notes.append(f"skipped {counted(skipped, 'comment line')}")
+    comments = sum(is_comment(below) for _, below in islice(lines_of(text), line, None))
+    notes += comment_notes(text, comments)
     fitted = _fitted(header, source, rows, separator)
     if fitted is None:
         titles.append(source)
         if above:
             notes.append(f"took line {line} for a title")
-    columns = as_columns(_headings(fitted or [], units), rows)
+    columns = as_columns(_headings(fitted, units) if fitted else _headings(units, []), rows)
     return Table(columns, tuple(line for line, _ in rows), tuple(titles), tuple(notes))
+
+
+def comment_notes(text: str, comments: int) -> list[str]:
+    """Say how many comment lines were skipped. One may be a workbook's note on its sheets."""
+    notes = sheet_notes(text)
+    skipped = comments - len(notes)
+    return notes + ([f"skipped {counted(skipped, 'comment line')}"] if skipped > 0 else [])
 
 
 def as_columns(headings: list[Heading], rows: list[Row]) -> tuple[Column, ...]:
@@ -116,6 +124,8 @@ def _joined(cells: list[str], separator: str) -> list[str]:
 
 
 def _continues(before: str, cell: str) -> bool:
+    if cell[:1].isalpha() and re.search(r"[(\[][^\d)\]]+$", before):  # (ohm cm)
+        return True
     if cell[:1].isdigit():
         return before.endswith(("±", "+/-", "+-"))
     if PLUS_MINUS.match(cell):

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import os
+import re
 import zlib
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -12,8 +13,11 @@ from typing import Any
 
 from percolab.errors import InputError, quoted
 from percolab.readers.quantities import to_number
+from percolab.readers.workbooks import is_workbook, workbook_text
 
 Source = str | os.PathLike[str] | bytes
+
+MAX_BYTES = 5_000_000  # of a table
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,6 +38,7 @@ _ARCHIVES = {
     **{b"BZh%d1AY" % digit: "a bzip2 archive; unpack it" for digit in range(1, 10)},
 }
 _CONTROLS = bytes(set(range(32)) - set(b"\t\n\r\f\v\x1a"))
+_WITH_SHEET = re.compile(r"(.*?\.xls[xm]?)@(.+)", re.IGNORECASE)
 _HEAD_BYTES = 1 << 16  # the start of a file, from which its encoding is guessed
 
 
@@ -47,15 +52,18 @@ def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:
 codecs.register_error("percolab-windows-1252", _as_windows_1252)
 
 
-def read_text(source: Source, limit: int, cut_short: bool = False) -> str:
-    """Read a text file in UTF-8, UTF-16, UTF-32 or Windows-1252, gzipped or not.
+def read_text(source: Source, limit: int = MAX_BYTES, cut_short: bool = False) -> str:
+    """Read a text file in UTF-8, UTF-16, UTF-32 or Windows-1252, or a sheet of an Excel workbook.
+
+    The file may be gzipped. A workbook (.xlsx or .xls) gives its first sheet that holds a table,
+    as cells between tabs. It may have 5 MB, and 25 MB once unpacked.
 
     Parameters
     ----------
     source
-        A path, or the file's bytes.
+        A path, or the file's bytes. ``book.xlsx@2`` or ``book.xlsx@Name`` chooses a sheet.
     limit
-        The most bytes to accept, after unpacking.
+        The most bytes of text to accept, after unpacking.
     cut_short
         Whether a crash may have cut the file, so that it ends within a letter or with zero bytes.
 
@@ -69,11 +77,17 @@ def read_text(source: Source, limit: int, cut_short: bool = False) -> str:
     InputError
         If the file cannot be read, or is empty, too large or not text.
     """
+    sheet = ""
+    is_missing = not isinstance(source, bytes) and not os.path.exists(source)
+    if is_missing and (named := _WITH_SHEET.fullmatch(os.fsdecode(source))):
+        source, sheet = named.groups()
     data = source if isinstance(source, bytes) else _read_bytes(Path(source), limit)
     if data.startswith(b"\x1f\x8b"):
         with _explaining_failures(source):
             data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limit + 1)
     _check_size(len(data), limit)
+    if is_workbook(data):
+        data = workbook_text(data, limit, sheet).encode(errors="replace")
     if cut_short and not _wide_encoding(data):
         data = data.rstrip(b"\0")  # what a power cut can leave
     text = plain_lines(decode(data, cut_short))

@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from percolab.errors import InputError, counted, quoted
+from percolab.errors import InputError, quoted
 from percolab.readers.headings import ColumnName
 from percolab.readers.labels import identities
 from percolab.readers.networks.edge_layout import HASHTAG, Layout, find_layout
 from percolab.readers.networks.raw_graph import MAX_EDGES, RawGraph, two_modes_note
 from percolab.readers.rows import BLANKS, SEPARATOR_NAMES, is_comment, lines_of, split_row
+from percolab.readers.tables import comment_notes
 
 Ends = NDArray[np.int64]
 
@@ -42,8 +43,7 @@ def read_edge_list(text: str, columns: Sequence[ColumnName] | None) -> RawGraph:
     numbered, names, first_mode = _number_nodes(pairs, layout.two_mode, notes)
     if words:
         names = np.array([code if code >= 0 else words[~code] for code in names.tolist()], object)
-    if comments:
-        notes.append(f"skipped {counted(comments, 'comment line')}")
+    notes += comment_notes(text, comments)
     return RawGraph(
         pairs=numbered,
         nodes=len(names),
