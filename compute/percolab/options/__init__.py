@@ -6,6 +6,7 @@ A model declares its options with these types. A client builds its flags or cont
 
 from percolab.errors import quoted
 from percolab.options.documents import Document
+from percolab.options.fitting import Fitting
 from percolab.options.measured import Measured, MeasuredDegrees, MeasuredDiameters, MeasuredLengths
 from percolab.options.resistances import Resistances
 from percolab.options.settings import HALF_SPACE, ORIGIN, QUANTITIES, Layers, Settings
@@ -29,6 +30,7 @@ __all__ = [
     "QUANTITIES",
     "Choice",
     "Document",
+    "Fitting",
     "Flag",
     "Layers",
     "Matrix",

@@ -1,0 +1,1 @@
+"""What an experimenter measures: fits of conductivities, and the curves that a filler predicts."""
