@@ -10,6 +10,7 @@ import pandas as pd
 import panel as pn
 
 from percolab import (
+    Conductivity,
     Estimate,
     FrameClusters,
     InputError,
@@ -27,7 +28,7 @@ from percolab import (
     Wrapping,
     published,
 )
-from percolab_dashboard.critical_line import is_line
+from percolab_dashboard.plots.conductivity import conductivity_figure
 from percolab_dashboard.plots.elements import caption_of, is_square
 from percolab_dashboard.plots.networks import network_figure, vaccination_figure
 from percolab_dashboard.plots.paper import FORMATS, for_both_backends, render
@@ -38,7 +39,7 @@ from percolab_dashboard.plots.results import (
     wrapping_figure,
 )
 from percolab_dashboard.plots.samples import sample_figure
-from percolab_dashboard.plots.scans import scan_figure
+from percolab_dashboard.plots.scans import is_phase_diagram, scan_figure
 from percolab_dashboard.plots.snapshots import distance_figure, frames_figure, sizes_figure
 from percolab_dashboard.plots.virial import virial_figure
 
@@ -46,6 +47,7 @@ Subject: TypeAlias = Model | Network | Snapshot
 Result: TypeAlias = (
     SurfaceActivity
     | Estimate
+    | Conductivity
     | pd.DataFrame
     | Sample
     | Scan
@@ -67,11 +69,11 @@ def figure(
     model
         The model, network or snapshot that gave the result.
     result
-        For a model, what `threshold`, `surface_activity`, `estimate`, `simulate`, `percolab.scan`
-        or `percolab.virial` returned, or a `percolab.Scan`. A scan over a fixed probability or
-        a mixture's share gives a phase diagram. For a network, the result of `simulate` or
-        `vaccination`. For a snapshot, any of its results. For all three, a `percolab.Sample` gives
-        a picture of its clusters.
+        For a model, what `threshold`, `surface_activity`, `estimate`, `simulate`, `conductivity`,
+        `percolab.scan` or `percolab.virial` returned, or a `percolab.Scan`. A scan of thresholds
+        over a fixed probability or a mixture's share gives a phase diagram. For a network, the
+        result of `simulate` or `vaccination`. For a snapshot, any of its results. For all three, a
+        `percolab.Sample` gives a picture of its clusters.
     unit
         A key of ``model.units``. The default is the first, which a scan always uses.
     density
@@ -131,13 +133,15 @@ def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
         shown, reference = _unit(model, unit), published(model)
         match result:
             case Scan():
-                return scan_figure(result.to_frame(), result.model, result.axes)
+                return scan_figure(result.to_frame(), result.model, result.axes, result.quantity)
             case SurfaceActivity():
                 return activity_figure(result, shown, reference, model.max_density)
             case Simulation():
                 return wrapping_figure(result, shown, reference)
             case Estimate():
                 return convergence_figure(None, result, shown, reference)
+            case Conductivity():
+                return conductivity_figure(result, shown, reference and reference.value)
             case VirialSeries():
                 return virial_figure(shown)
             case pd.DataFrame() if "activity" in result:
@@ -146,7 +150,7 @@ def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
                 return _scan(model, result)
     raise InputError(
         "a figure takes a model with the result of threshold, surface_activity, estimate, "
-        "simulate, scan or virial, a network with that of simulate or vaccination, "
+        "simulate, conductivity, scan or virial, a network with that of simulate or vaccination, "
         "a snapshot with its own, or any of them with a sample"
     )
 
@@ -157,10 +161,11 @@ def _scan(model: Model, rows: pd.DataFrame) -> hv.Overlay:
     for name in names:
         places, axes[name] = pd.factorize(rows[name])
         point = point * len(axes[name]) + places
-    if is_line(model, names):  # its bound must be that of the system in the rows
+    quantity = rows.quantity.iloc[0] if "quantity" in rows else ""
+    if is_phase_diagram(model, names, quantity):  # its bound must be of the system in the rows
         with suppress(InputError):  # some of the file's columns have been dropped
             model = Scan.read(rows[rows.point == rows.point.min()].to_csv().encode()).model
-    return scan_figure(rows.assign(point=point), model, axes)
+    return scan_figure(rows.assign(point=point), model, axes, quantity)
 
 
 def plot(model: Subject, result: Result, unit: str | None = None) -> pn.viewable.Viewable:

@@ -8,13 +8,36 @@ from functools import partial
 from typing import Any, TypeVar
 
 import percolab
-from percolab import Estimate, InputError, Model, SurfaceActivity, Threshold, with_error
+from percolab import (
+    Conductivity,
+    Estimate,
+    InputError,
+    Model,
+    SurfaceActivity,
+    Threshold,
+    with_error,
+)
 from percolab.cli.options import given, model_of
 from percolab.cli.output import print_json, print_table, progress_bar, save_figure
-from percolab.cli.reports import in_words, print_activity, print_results, print_threshold
-from percolab.options import Layers, RealList, Settings, Whole, named, quoted
+from percolab.cli.reports import (
+    in_words,
+    print_activity,
+    print_conductivity,
+    print_results,
+    print_threshold,
+)
+from percolab.options import (
+    Conduction,
+    Layers,
+    RealList,
+    Resistances,
+    Settings,
+    Whole,
+    named,
+    quoted,
+)
 
-R = TypeVar("R", SurfaceActivity, Estimate)
+R = TypeVar("R", SurfaceActivity, Estimate, Conductivity)
 
 _PORT = named("port", Whole(5006, (0, 65535)))
 _PROCESSES = named("processes", Whole(None, (1, 64)))
@@ -95,6 +118,19 @@ def curves(arguments: Namespace) -> None:
         print("\nΘ is the probability that the origin lies in an infinite cluster.")
 
 
+def conductivity(arguments: Namespace) -> None:
+    (model, provenance), density = _model(arguments), _DENSITY.parse(arguments.density)
+
+    def report(result: Conductivity) -> None:
+        if arguments.json:
+            print_json(result.to_dict() | provenance)
+        else:
+            print_conductivity(model, result)
+
+    method = partial(model.conductivity, density, **given(arguments, Resistances))
+    save_figure(model, _follow(method, arguments, report), arguments)
+
+
 def virial(arguments: Namespace) -> None:
     model, series = percolab.Spheres(), percolab.virial()
     save_figure(model, series, arguments)
@@ -123,7 +159,7 @@ def scan(arguments: Namespace) -> None:
             out=arguments.out,
             scheduler=arguments.scheduler,
             progress=lambda done, total: show(done / total),
-            **given(arguments, Layers, Settings),
+            **given(arguments, Layers, Conduction, Settings),
         )
     save_figure(model, frame, arguments)
     failed = frame.point[frame.error.notna()].nunique()

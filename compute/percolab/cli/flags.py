@@ -7,7 +7,7 @@ from percolab import available_models
 from percolab.cli import commands, networks, snapshots
 from percolab.cli.help import ModelHelp, explain
 from percolab.cli.options import flag
-from percolab.options import QUANTITIES, Flag, Layers, Options, Settings
+from percolab.options import QUANTITIES, Conduction, Flag, Layers, Options, Resistances, Settings
 
 _BY_MODEL = "0.001 to 0.012, what the model reaches in some seconds"
 
@@ -41,6 +41,14 @@ def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
                 help="The densities, such as 0.2,0.4,0.6.",
             )
             _add_model(parser, Layers, rtol="0.01")
+        case "conductivity":
+            parser.add_argument(
+                "--density",
+                required=True,
+                metavar="LIST",
+                help="Up to 64 densities in the model's first unit, such as 8,12,20.",
+            )
+            _add_model(parser, Resistances, rtol="0.01")
         case "network":
             _add_network(parser)
         case "snapshot":
@@ -138,7 +146,8 @@ def _add_scan(scan: argparse.ArgumentParser) -> None:
         required=True,
         metavar="OPTION=VALUES",
         help="An option of the model and its values: V1,V2,... or START:END:COUNT "
-        "or START:END:COUNT:log. Give it twice for a map.",
+        "or START:END:COUNT:log. Give it twice for a map. "
+        "A conductivity can also vary density, junction and body.",
     )
     scan.add_argument(
         "--out", required=True, metavar="FILE", help="The CSV file to fill or continue."
@@ -146,7 +155,7 @@ def _add_scan(scan: argparse.ArgumentParser) -> None:
     scan.add_argument(
         "--scheduler", metavar="ADDRESS", help="Run the points on the Dask cluster at this address."
     )
-    _add_model(scan, Layers, rtol="0.002", max_seconds="600 for each point")
+    _add_model(scan, Layers, Conduction, rtol="0.002", max_seconds="600 for each point")
 
 
 def _add_options(parser: argparse.ArgumentParser, options: type[Options], **defaults: str) -> None:

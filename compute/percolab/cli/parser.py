@@ -22,6 +22,8 @@ COMMANDS = {
     "gives the densities where that is 1 (roots), and where two orders k meet (crossings).",
     "curves": "Print E[X_k], a cluster's mean activity in its k-th layer, at given densities. "
     "For a tree it also prints the probability that the cluster is infinite.",
+    "conductivity": "Find how well a model conducts above its threshold. Each contact is a "
+    "resistor, and Kirchhoff's laws are solved in periodic boxes of growing size.",
     "virial": "Estimate the threshold of spheres from their virial series. It prints the roots of "
     "the series and of its Padé approximants.",
     "network": "Bound the threshold of your own network, and say whom to vaccinate. Each edge is "

@@ -3,6 +3,8 @@
 import textwrap
 
 from percolab import (
+    Conductivity,
+    ConductivityPoint,
     Estimate,
     Kind,
     Model,
@@ -105,6 +107,38 @@ def print_threshold(model: Model, result: Estimate) -> None:
         print("", *comparisons, sep="\n")
     if result.steps:
         _print_steps(model, result)
+
+
+def print_conductivity(model: Model, result: Conductivity) -> None:
+    """Print σ at each density; and along each axis too, if any two differ beyond doubt."""
+    resistances = f"junction {result.junction:g}" + (f", body {result.body:g}" * bool(result.body))
+    print(f"{in_words(model)}; resistances: {resistances}\n")
+    axes = "xyz"[: max(len(point.along) * _is_lopsided(point) for point in result.points)]
+    rows = [
+        (model.unit.symbol, f"σ in {result.unit}", *(f"along {a}" for a in axes), "kind", "note")
+    ]
+    for point in result.points:
+        along = [*map(with_error, point.along, point.along_stderr), *[""] * 3][: len(axes)]
+        kind, _, note = describe(point)
+        rows.append(
+            (f"{point.density:g}", with_error(point.value, point.stderr), *along, kind, note)
+        )
+    print_table(rows)
+    is_in_space = "ℓ" in result.unit
+    print_prose(
+        "σ is the conductivity, as the mean over the axes. R is the unit of the resistances.",
+        "ℓ is the model's unit of length." if is_in_space else "1/σ is the sheet resistance.",
+        "± is one standard error, and includes the error from the size of the box.",
+    )
+
+
+def _is_lopsided(point: ConductivityPoint) -> bool:
+    """Tell whether two axes differ by more than chance would give at one of many densities."""
+    if not point.along:
+        return False
+    return max(point.along) - min(point.along) > 6 * max(point.along_stderr) + 1e-6 * max(
+        point.along
+    )
 
 
 def _comparisons(model: Model, result: Estimate) -> list[str]:

@@ -5,7 +5,17 @@ import unicodedata
 from typing import TextIO
 
 _HANDLER = "percolab-spell-out"
-_SIGNS = {"−": "-", "–": "-", "⟨": "<", "⟩": ">", "±": "+/-", "×": "x", "…": "...", "Σ": "sum"}
+_SIGNS = {
+    "−": "-",
+    "–": "-",
+    "⟨": "<",
+    "⟩": ">",
+    "±": "+/-",
+    "×": "x",
+    "·": "*",
+    "…": "...",
+    "Σ": "sum",
+}
 
 
 def spell_out_missing_letters(*streams: TextIO) -> None:

@@ -8,7 +8,7 @@ from percolab.errors import quoted
 from percolab.options.documents import Document
 from percolab.options.fitting import Fitting
 from percolab.options.measured import Measured, MeasuredDegrees, MeasuredDiameters, MeasuredLengths
-from percolab.options.resistances import Resistances
+from percolab.options.resistances import Conduction, Resistances
 from percolab.options.settings import HALF_SPACE, ORIGIN, QUANTITIES, Layers, Settings
 from percolab.options.types import (
     Choice,
@@ -29,6 +29,7 @@ __all__ = [
     "ORIGIN",
     "QUANTITIES",
     "Choice",
+    "Conduction",
     "Document",
     "Fitting",
     "Flag",

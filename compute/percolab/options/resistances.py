@@ -24,3 +24,17 @@ class Resistances(Options):
         label="Body resistance",
         doc="Resistance of a stick or rod of mean length, from tip to tip",
     )
+
+
+class Conduction(Resistances):
+    """The options that a scan of the conductivity takes beside a model's. It can vary each.
+
+    Parameters
+    ----------
+    density
+        In the model's first unit.
+    junction, body
+        As for `Resistances`.
+    """
+
+    density = Real(None, (0, 1e300), precedence=-1, doc="At which to find the conductivity")

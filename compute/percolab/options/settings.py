@@ -4,7 +4,7 @@ from percolab.options.types import Choice, Options, Real, Whole, WholeList
 
 ORIGIN, HALF_SPACE = "origin", "half-space"
 MAX_ORDER = 512
-QUANTITIES = ("threshold", "estimate", "simulate")  # what a scan can compute
+QUANTITIES = ("threshold", "estimate", "simulate", "conductivity")  # what a scan can compute
 
 
 class Layers(Options):

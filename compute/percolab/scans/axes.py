@@ -8,14 +8,34 @@ from typing import Any
 import numpy as np
 
 from percolab import InputError, Model
-from percolab.options import Document, Flag, Option, Real, RealList, Whole, WholeList, quoted
+from percolab.options import (
+    Conduction,
+    Document,
+    Flag,
+    Option,
+    Real,
+    RealList,
+    Whole,
+    WholeList,
+    quoted,
+)
 
 MAX_POINTS = 100_000
+CONDUCTIVITY = "conductivity"
 
 
-def axis_names(model: Model) -> list[str]:
+def axis_option(model: Model, name: str) -> Option:
+    """Return the option that an axis of this name varies: the model's, or one of `Conduction`."""
+    return Conduction.options().get(name) or model.option(name)
+
+
+def axis_names(model: Model, quantity: str) -> list[str]:
     """List the options that can be varied. Of the lists, only those of degrees can."""
     options = {name: model.option(name) for name in model.active_options()}
+    if quantity == CONDUCTIVITY:
+        options = Conduction.options() | options
+        if not (model.can_resist_along_body or type(model)().can_resist_along_body):
+            del options["body"]
     return [
         name
         for name, option in options.items()

@@ -45,7 +45,7 @@ def run_on_dask(
         while not stop.is_set():
             workers.check_now_and_then()
             for point in islice(waiting, _IN_FLIGHT - len(running)):
-                arguments = BUILD, plan.task, plan.model_at(point), threads or 1
+                arguments = BUILD, plan.task_at(point), plan.model_at(point), threads or 1
                 future = client.submit(_compute_point, *arguments, pure=False)
                 running[future] = point
                 finished.add(future)

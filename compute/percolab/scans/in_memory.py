@@ -9,8 +9,8 @@ import pandas as pd
 
 from percolab import InputError, Model
 from percolab.files import Source
-from percolab.options import ORIGIN, Layers, Settings
-from percolab.scans.axes import axis_names
+from percolab.options import ORIGIN, Conduction, Layers, Option, Settings
+from percolab.scans.axes import axis_names, axis_option
 from percolab.scans.plan import POINT_SECONDS, SCAN_RTOL, Plan, Row, machine_failed
 from percolab.scans.recipes import as_command, as_python
 from percolab.scans.table import MAX_BYTES, Table, read_table
@@ -57,7 +57,7 @@ class Scan:
 
     Parameters
     ----------
-    model, vary, quantity, orders, mode, rtol, max_seconds, seed
+    model, vary, quantity, orders, mode, density, junction, body, rtol, max_seconds, seed
         As for `percolab.scan`.
 
     Attributes
@@ -70,6 +70,9 @@ class Scan:
         A digest that tells this scan from any other; it stands in the file's column `scan`.
     quantity, orders, mode, rtol, seed
         As given. `orders` and `mode` are empty unless the quantity is "threshold".
+    conduction
+        For a conductivity, `density`, `junction` and `body` at the first point, by name. Otherwise
+        it is empty.
 
     Examples
     --------
@@ -87,12 +90,17 @@ class Scan:
         *,
         orders: int | Iterable[int] = Layers.orders,
         mode: str = ORIGIN,
+        density: float | None = None,
+        junction: float = 1.0,
+        body: float = 0.0,
         rtol: float = SCAN_RTOL,
         max_seconds: float = POINT_SECONDS,
         seed: int = Settings.seed,
     ) -> None:
         settings = Settings(rtol=rtol, max_seconds=max_seconds, seed=seed)
-        self._begin(Plan.checked(model, vary, quantity, Layers(orders=orders, mode=mode), settings))
+        layers = Layers(orders=orders, mode=mode)
+        conduction = Conduction(density=density, junction=junction, body=body)
+        self._begin(Plan.checked(model, vary, quantity, layers, settings, conduction))
         self._ranges = {
             name: "".join(text.split())
             for name, text in vary.items()
@@ -107,6 +115,7 @@ class Scan:
         self.model, self.axes, self.identity = plan.model, plan.axes, plan.identity
         self.quantity, self.orders, self.mode = plan.task.quantity, plan.task.orders, plan.task.mode
         self.rtol, self.seed = plan.task.rtol, plan.task.seed
+        self.conduction = dict(plan.task.conduction)
 
     @classmethod
     def read(cls, source: Source, *, max_bytes: int = MAX_BYTES) -> Self:
@@ -183,9 +192,14 @@ class Scan:
                 self._points[point] = rows
 
     @staticmethod
-    def variable_options(model: Model) -> list[str]:
-        """Return the names of the options of `model` that a scan can vary."""
-        return axis_names(model)
+    def variable_options(model: Model, quantity: str = "threshold") -> list[str]:
+        """Return the names of the options that a scan of this `model` and `quantity` can vary."""
+        return axis_names(model, quantity)
+
+    @staticmethod
+    def option(model: Model, name: str) -> Option:
+        """Return the option of this `name`: one of the `model`, or of `options.Conduction`."""
+        return axis_option(model, name)
 
     def __len__(self) -> int:
         return len(self._plan)

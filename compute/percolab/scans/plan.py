@@ -6,15 +6,32 @@ import math
 import re
 import threading
 from collections.abc import Generator, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any, NoReturn, Self
 
 import numpy as np
 
-from percolab import InputError, Model, Threshold, __version__
-from percolab.options import QUANTITIES, Choice, Layers, Settings, named, quoted
-from percolab.scans.axes import axis_names, axis_text, axis_values, check_points
+from percolab import ConductivityPoint, InputError, Model, Threshold, __version__
+from percolab.options import (
+    QUANTITIES,
+    Choice,
+    Conduction,
+    Layers,
+    Option,
+    Options,
+    Settings,
+    named,
+    quoted,
+)
+from percolab.scans.axes import (
+    CONDUCTIVITY,
+    axis_names,
+    axis_option,
+    axis_text,
+    axis_values,
+    check_points,
+)
 from percolab.scans.cutoffs import WHOLE_SHELL, first_shells
 
 Row = dict[str, Any]
@@ -40,6 +57,7 @@ class Task:
     rtol: float
     max_seconds: float
     seed: int
+    conduction: Mapping[str, float] = field(default_factory=dict)  # for a conductivity only
 
     def run(
         self, model: Model, workers: int | None, stop: threading.Event | None = None
@@ -47,12 +65,16 @@ class Task:
         """Compute one row for each result. Any error but an `OSError` becomes a failed row."""
         keywords: dict[str, Any] = {"rtol": self.rtol, "max_seconds": self.max_seconds}
         keywords |= {"seed": self.seed, "workers": workers, "stop": stop}
+        results: list[Threshold | ConductivityPoint]
         try:
+            unit = model.unit.symbol
             if self.quantity == "threshold":
                 results = list(model.threshold(self.orders, self.mode, **keywords).roots)
+            elif self.quantity == CONDUCTIVITY:
+                found = model.conductivity(**self.conduction, **keywords)
+                results, unit = list(found.points), found.unit
             else:
                 results = [getattr(model, self.quantity)(**keywords)]
-            unit = model.unit.symbol
             rows = [_result_columns(result) | {"unit": unit} for result in results]
         except OSError:
             raise
@@ -77,7 +99,7 @@ def machine_failed(row: Row) -> bool:
     return bool(_SYSTEM_FAILURE.match(row.get("error") or ""))
 
 
-def _result_columns(result: Threshold) -> Row:
+def _result_columns(result: Threshold | ConductivityPoint) -> Row:
     fields = result.to_dict()
     return {key: fields[key] for key in ("value", "stderr", "kind", "method", "converged", "note")}
 
@@ -98,22 +120,29 @@ class Plan:
         quantity: str,
         layers: Layers,
         settings: Settings,
+        conduction: Conduction,
     ) -> Self:
         named("quantity", Choice(QUANTITIES)).check(quantity)
         if not 1 <= len(vary) <= 2:
             raise InputError(f"a scan varies one or two options, not {len(vary)}")
         axes = {}
         for name, values in vary.items():
-            if name not in (names := axis_names(model)):
+            if name not in (names := axis_names(model, quantity)):
                 raise InputError(
                     f"a scan of {model.key} can vary {', '.join(names)}, not {quoted(name)}"
                 )
-            axes[name] = axis_values(model.option(name), values)
+            axes[name] = axis_values(axis_option(model, name), values)
         check_points(math.prod(map(len, axes.values())))
         roots = quantity == "threshold"
         if roots and layers.mode not in model.modes:
             modes = " or ".join(model.modes)
             raise InputError(f"mode must be {modes} for {model.key}, not {layers.mode!r}")
+        first = {name: values[0] for name, values in axes.items()}
+        conduction = conduction.replace(**_only(first, conduction))
+        if quantity != CONDUCTIVITY and (unused := conduction.changes()):
+            raise InputError(f"{next(iter(unused))} is for a scan of the conductivity only")
+        if quantity == CONDUCTIVITY:
+            _check_conduction(model, conduction, axes)
         task = Task(
             quantity=quantity,
             orders=layers.orders if roots else (),
@@ -121,22 +150,32 @@ class Plan:
             rtol=settings.rtol,
             max_seconds=settings.max_seconds,
             seed=settings.seed,
+            conduction=conduction.values() if quantity == CONDUCTIVITY else {},
         )
-        first = {name: values[0] for name, values in axes.items()}
-        return cls(model=model.replace(**first), axes=axes, task=task)
+        return cls(model=model.replace(**_only(first, model)), axes=axes, task=task)
 
     def __len__(self) -> int:
         return math.prod(map(len, self.axes.values()))
 
+    def option(self, name: str) -> Option:
+        return axis_option(self.model, name)
+
     def model_at(self, point: int) -> Model:
+        return self.model.replace(**_only(self._values_at(point), self.model))
+
+    def task_at(self, point: int) -> Task:
+        varied = _only(self._values_at(point), Conduction)
+        return replace(self.task, conduction={**self.task.conduction, **varied})
+
+    def _values_at(self, point: int) -> dict[str, Any]:
         indices = np.unravel_index(point, [len(values) for values in self.axes.values()])
         values = zip(self.axes.items(), indices, strict=True)
-        return self.model.replace(**{name: axis[index] for (name, axis), index in values})
+        return {name: axis[index] for (name, axis), index in values}
 
     def run(self, points: Iterable[int], workers: int | None, stop: threading.Event) -> Finished:
         """Yield each point with its rows, computed on this machine on `workers` threads."""
         for point in points:
-            results = self.task.run(self.model_at(point), workers, stop)
+            results = self.task_at(point).run(self.model_at(point), workers, stop)
             if stop.is_set():  # the point was cut short
                 return
             yield point, results
@@ -147,7 +186,7 @@ class Plan:
             return int(row["point"])
         try:
             indices = [
-                values.index(self.model.option(name).parse(str(row.get(name))))
+                values.index(self.option(name).parse(str(row.get(name))))
                 for name, values in self.axes.items()
             ]
         except ValueError:
@@ -157,7 +196,7 @@ class Plan:
     def check_settings(self, rows: list[Row]) -> None:
         """Refuse saved rows among which some were pasted from a scan with other settings."""
         first = min(rows, key=lambda row: row["point"])
-        fixed = [name for name in self.model.options() if name not in self.axes]
+        fixed = [n for n in (*self.model.options(), *self.task.conduction) if n not in self.axes]
         for row in rows:
             if row["scan"] in (self.identity, first["scan"]):
                 continue
@@ -167,7 +206,7 @@ class Plan:
                     raise InputError(f"the file mixes scans that differ in their {words}")
 
     def axis_text(self, name: str) -> str:
-        return axis_text(self.model.option(name), self.axes[name])
+        return axis_text(self.option(name), self.axes[name])
 
     @cached_property
     def grid(self) -> str:
@@ -185,6 +224,7 @@ class Plan:
         if len(set(map(len, lists))) == 1:  # format 1 digests lists of one length with commas
             grid = grid.replace("/", ",")
         parts = [self.model.identity, grid, task.quantity, task.orders, task.mode]
+        parts += sorted(task.conduction.items())
         digest = hashlib.sha256(json.dumps([*parts, task.rtol, task.seed]).encode())
         return f"scan-{digest.hexdigest()[:12]}{WHOLE_SHELL if self.former_cutoffs else ''}"
 
@@ -212,7 +252,7 @@ class Plan:
     @property
     def columns(self) -> list[str]:
         unlisted = {*self.axes, *(_ONLY_IF_SET - set(self.model.changes()))}
-        fixed = [name for name in self.model.options() if name not in unlisted]
+        fixed = [n for n in (*self.model.options(), *self.task.conduction) if n not in unlisted]
         order, mode = (["order"], ["mode"]) if self.task.orders else ([], [])
         request = ["model", *fixed, "quantity", *mode, "seed", "rtol", "max_seconds"]
         return ["point", *self.axes, *order, *RESULT_COLUMNS, *request, *SCAN_COLUMNS]
@@ -224,13 +264,29 @@ class Plan:
 
     def complete(self, point: int, results: list[Row]) -> list[Row]:
         """Add to a point's results all the columns that it takes to reproduce them."""
-        model, task = self.model_at(point), self.task
+        model, task = self.model_at(point), self.task_at(point)
         shared = {name: _cell(model, name, point == 0) for name in model.options()}
+        shared |= task.conduction
         shared |= {"point": point, "model": model.key, "quantity": task.quantity, "mode": task.mode}
         shared |= {"seed": task.seed, "rtol": task.rtol, "max_seconds": task.max_seconds}
         shared |= {"vary": " ".join(self.axes), "grid": self.grid if point == 0 else None}
         shared |= {"scan": self.identity, "format_version": FORMAT_VERSION}
         return [{name: (row | shared).get(name) for name in self.columns} for row in results]
+
+
+def _only(values: Mapping[str, Any], owner: Options | type[Options]) -> dict[str, Any]:
+    """Keep the values whose names are options of the `owner`."""
+    return {name: value for name, value in values.items() if name in owner.options()}
+
+
+def _check_conduction(model: Model, conduction: Conduction, axes: Mapping[str, object]) -> None:
+    """Refuse at once what would fail at every point."""
+    if conduction.density is None:
+        raise InputError("a scan of the conductivity needs a density: give one, or vary it")
+    if conduction.body and "body" not in axis_names(model, CONDUCTIVITY):
+        raise InputError("only sticks and rods have a resistance along the body; leave it at 0")
+    if not (model.can_conduct or (type(model)().can_conduct and _only(axes, model))):
+        model.conductivity(0.0)  # which says why not
 
 
 def _cell(model: Model, name: str, in_full: bool) -> Any:

@@ -27,6 +27,7 @@ def as_command(plan: Plan, ranges: Mapping[str, str], out: str) -> tuple[str, li
         options.append(("vary", f"{name.replace('_', '-')}={values}"))
     if task.orders:
         options += [("orders", ",".join(map(str, task.orders))), ("mode", task.mode)]
+    options += [(name, plan.option(name).to_text(value)) for name, value in _held(plan).items()]
     options += [("rtol", str(task.rtol)), ("seed", str(task.seed)), ("out", out)]
     switches = [n for n, option in plan.model.options().items() if isinstance(option, Flag)]
     flags = [
@@ -34,6 +35,11 @@ def as_command(plan: Plan, ranges: Mapping[str, str], out: str) -> tuple[str, li
         for name, text in options
     ]
     return " ".join(["percolab scan", task.quantity, plan.model.key, *flags]), files
+
+
+def _held(plan: Plan) -> dict[str, float]:
+    """Return the density and the resistances of a conductivity, but for those that are varied."""
+    return {name: value for name, value in plan.task.conduction.items() if name not in plan.axes}
 
 
 def _for_any_shell(text: str) -> str:
@@ -52,6 +58,7 @@ def as_python(plan: Plan, out: str) -> str:
     keywords = [f"rtol={task.rtol!r}", f"seed={task.seed}", f"out={out!r}"]
     if task.orders:
         keywords = [f"orders={list(task.orders)}", f"mode={task.mode!r}", *keywords]
+    keywords = [*(f"{name}={value!r}" for name, value in _held(plan).items()), *keywords]
     kind = f"percolab.{type(model).__name__}"
     if getattr(percolab, type(model).__name__, None) is not type(model):
         kind = f"percolab.available_models()[{model.key!r}]"

@@ -11,7 +11,7 @@ import pandas as pd
 
 from percolab import InputError, Model
 from percolab.files import Source
-from percolab.options import ORIGIN, Layers, Settings
+from percolab.options import ORIGIN, Conduction, Layers, Settings
 from percolab.scans.plan import POINT_SECONDS, SCAN_RTOL, Plan
 from percolab.scans.store import open_store
 from percolab.scans.table import read_table
@@ -28,6 +28,9 @@ def scan(
     out: str | os.PathLike[str] | None = None,
     orders: int | Iterable[int] = Layers.orders,
     mode: str = ORIGIN,
+    density: float | None = None,
+    junction: float = 1.0,
+    body: float = 0.0,
     rtol: float = SCAN_RTOL,
     max_seconds: float = POINT_SECONDS,
     seed: int = Settings.seed,
@@ -36,7 +39,7 @@ def scan(
     progress: Callable[[int, int], object] | None = None,
     stop: threading.Event | None = None,
 ) -> pd.DataFrame:
-    """Compute thresholds on a grid of one or two of a model's options.
+    """Compute thresholds or conductivities on a grid of one or two of a model's options.
 
     Parameters
     ----------
@@ -46,12 +49,15 @@ def scan(
         For each of one or two options, its values, or a range as text: ``"1:100:20"`` is start,
         end and count, and ``"1:100:20:log"`` spaces the values evenly in the logarithm.
     quantity
-        The model's method to call at each point: "threshold" (for its roots), "estimate" or
-        "simulate".
+        The model's method to call at each point: "threshold" (for its roots), "estimate",
+        "simulate" or "conductivity".
     out
         A CSV file that gets each point as soon as it is finished. A second call continues it.
     orders, mode
         The orders k and the mode of E[X_k]; only "threshold" uses them.
+    density, junction, body
+        As for `Model.conductivity`, but one density. Only "conductivity" takes them, and `vary` may
+        then name them too.
     rtol, max_seconds, seed
         As for the methods of `Model`, for each point.
     workers
@@ -78,7 +84,10 @@ def scan(
     1          3  0.238732  bound
     """
     settings = Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers)
-    plan = Plan.checked(model, vary, quantity, Layers(orders=orders, mode=mode), settings)
+    conduction = Conduction(density=density, junction=junction, body=body)
+    plan = Plan.checked(
+        model, vary, quantity, Layers(orders=orders, mode=mode), settings, conduction
+    )
     stop = stop or threading.Event()
     with open_store(plan, out, stop) as store:
         done = {row["point"] for row in store.table.rows}

@@ -11,7 +11,8 @@ import pandas as pd
 
 from percolab import InputError, Kind, Model, available_models
 from percolab.files import Source, as_spreadsheet_text, read_text, to_number
-from percolab.options import Layers, Real, RealList, Settings, quoted
+from percolab.options import Conduction, Layers, Real, RealList, Settings, quoted
+from percolab.scans.axes import CONDUCTIVITY
 from percolab.scans.cutoffs import WHOLE_SHELL
 from percolab.scans.plan import (
     FORMAT_VERSION,
@@ -98,7 +99,10 @@ class Table:
         times = (row.get("max_seconds") for row in self.rows if row.get("note") != "rough")
         seconds = max(filter(None, times), default=POINT_SECONDS)
         settings = Settings(max_seconds=seconds, **{n: first.get(n) for n in ("rtol", "seed")})
-        return Plan.checked(model, vary, str(first.get("quantity")), layers, settings)
+        quantity = str(first.get("quantity"))
+        ours = Conduction.options() if quantity == CONDUCTIVITY else {}
+        conduction = Conduction(**{name: first[name] for name in ours if name in first})
+        return Plan.checked(model, vary, quantity, layers, settings, conduction)
 
 
 def read_table(source: Source, max_bytes: int = MAX_BYTES) -> Table:
@@ -133,7 +137,7 @@ def _column_name(cell: str) -> str:
     """Return a column of the format in lower case, and one that the user added as it is."""
     known = {*_REQUIRED, *_WHOLE, *_REAL}
     if cell.isupper():
-        known |= {*RESULT_COLUMNS, *SCAN_COLUMNS, "quantity", "mode"}
+        known |= {*RESULT_COLUMNS, *SCAN_COLUMNS, "quantity", "mode", *Conduction.options()}
         known |= {name for model in available_models().values() for name in model.options()}
     return cell.lower() if cell.lower() in known else cell
 
@@ -145,6 +149,8 @@ def _typed(line: int, cells: dict[str, str]) -> Row:
     if version is None or not cells.get("model") or not cells.get("point"):
         raise InputError(f"line {line} is not a row of a percolab scan")
     options = available_models().get(cells["model"], Model).options()
+    if cells.get("quantity") == CONDUCTIVITY:
+        options |= Conduction.options()
     numeric = {n for n, o in options.items() if isinstance(o, Real) and not isinstance(o, RealList)}
 
     row: Row = {name: cell or None for name, cell in cells.items() if name}

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 import panel as pn
 
 from percolab import InputError, Model, Scan, published
-from percolab.options import Choice, Flag, Option, Options, Real, Whole, WholeList
+from percolab.options import Choice, Flag, Option, Options, Real, Resistances, Whole, WholeList
 from percolab_dashboard.controls.fields import Line
 from percolab_dashboard.controls.forms import Form
 from percolab_dashboard.critical_line import SHARE, closed_form, even_shares, is_line
@@ -61,19 +61,19 @@ class AxisForm:
     def refused(self) -> bool:
         return self.form.refused
 
-    def choose(self, model: Model, taken: str = "") -> dict[str, str]:
+    def choose(self, model: Model, quantity: str, taken: str = "") -> dict[str, str]:
         """The option and its values as text, or nothing."""
-        names = [name for name in Scan.variable_options(model) if name != taken]
-        names.sort(key=lambda name: name != SHARE)  # what a mixture is scanned for
+        names = [name for name in Scan.variable_options(model, quantity) if name != taken]
+        names.sort(key=lambda name: name not in ("density", SHARE))  # what is scanned for first
         offered = {"nothing": NONE} if self._optional else {}
-        offered |= {model.option(name).label: name for name in names}
+        offered |= {Scan.option(model, name).label: name for name in names}
         name, state = self.form.offer("varied", offered), self.form.state
         if (model.key, name) != self._subject:
             self._turn_to(model, name)
         if name == NONE:
             self._show()
             return {}
-        option = model.option(name)
+        option = Scan.option(model, name)
         numeric = isinstance(option, Real) and not _has_several_degrees(model, name)
         if state.spacing == "list" or not isinstance(option, Real):
             self._show("listed", *(["spacing"] if numeric else []))
@@ -92,7 +92,7 @@ class AxisForm:
 
     def set(self, model: Model, name: str = NONE, values: Iterable[object] = ()) -> None:
         self._turn_to(model, name)
-        listed = "" if name == NONE else _listed(model.option(name), values)
+        listed = "" if name == NONE else _listed(Scan.option(model, name), values)
         self.form.set(varied=name, spacing="list", listed=listed, start="", end="")
 
     def _turn_to(self, model: Model, name: str) -> None:
@@ -111,9 +111,22 @@ class AxisForm:
         self._range.visible = "start" in names
 
 
+def conducting_range(model: Model) -> tuple[float, float]:
+    """Two round densities well above the threshold, which is guessed if it is not published."""
+    try:
+        known = published(model)
+        threshold, limit = known.value if known else 3 * model.boxes().start, model.max_density
+    except InputError:  # the scan says what is wrong
+        return 0.5, 1.0
+    high = min(4 * threshold, limit) if limit == 1 else min(4 * threshold, 0.9 * limit)
+    low = min(1.5 * threshold, (threshold + high) / 2, 0.8 * high)
+    return float(f"{low:.2g}"), float(f"{high:.2g}")
+
+
 def _has_several_degrees(model: Model, name: str) -> bool:
     return (
-        isinstance(model.option(name), WholeList) and 1 < len(getattr(model, name)) <= _MOST_DEGREES
+        isinstance(Scan.option(model, name), WholeList)
+        and 1 < len(getattr(model, name)) <= _MOST_DEGREES
     )
 
 
@@ -123,7 +136,11 @@ def _listed(option: Option, values: Iterable[object]) -> str:
 
 
 def _suggestion(model: Model, name: str) -> dict[str, object]:
-    option = model.option(name)
+    option = Scan.option(model, name)
+    if name == "density":
+        return _range(*conducting_range(model), 6)
+    if name in Resistances.options():
+        return _range(0.1, 10, 5, "logarithmic")
     if isinstance(option, Choice):
         listed = ",".join(option.choices)
     elif isinstance(option, Flag):

@@ -6,8 +6,8 @@ import pandas as pd
 import panel as pn
 import panel_material_ui as pmui
 
-from percolab import InputError, Scan, available_models, with_error
-from percolab.options import QUANTITIES, Choice, Layers, Options, Real, Settings, Whole
+from percolab import InputError, Model, Scan, available_models, with_error
+from percolab.options import QUANTITIES, Choice, Conduction, Layers, Options, Real, Settings, Whole
 from percolab_dashboard import text
 from percolab_dashboard.controls.forms import Form, ModelForm
 from percolab_dashboard.controls.upload import Upload
@@ -15,22 +15,25 @@ from percolab_dashboard.critical_line import is_line, of_scan
 from percolab_dashboard.jobs import SECONDS
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page, side_by_side
-from percolab_dashboard.pages.scan.axis import MAX_COUNT, AxisForm
+from percolab_dashboard.pages.scan.axis import MAX_COUNT, AxisForm, conducting_range
 from percolab_dashboard.pages.scan.keeper import MAX_FILE, Keeper
 from percolab_dashboard.pages.scan.run import ScanRun
 from percolab_dashboard.plots.critical_lines import phase_diagram
+from percolab_dashboard.plots.elements import title_of
 from percolab_dashboard.plots.scans import (
+    CONDUCTIVITY,
     highest_order,
+    is_phase_diagram,
     label_every_cell,
     scan_figure,
     short,
-    unit_of,
+    value_of,
 )
 from percolab_dashboard.text import Text
 
 _TABLE_ROWS = 200
 _KEPT_RUNS = 12
-_LABELS = dict(zip(("roots", "estimate", "simulation"), QUANTITIES, strict=True))
+_LABELS = dict(zip(("roots", "estimate", "simulation", "conductivity"), QUANTITIES, strict=True))
 _AWAITED = "The download starts when the scan ends. Click again for the points so far."
 _SMALL = {"variant": "outlined", "size": "small", "margin": (2, 4, 2, 10)}
 
@@ -59,11 +62,15 @@ class ScanPage(Page):
         linked = link.choice("quantity", ["", *QUANTITIES])
         self.request = Form(_Request(quantity=linked or QUANTITIES[0]), link, self.changed)
         self._keeps_quantity = bool(linked)
-        names = sorted({name for model in available_models().values() for name in model.options()})
+        self._was_conductivity = linked == CONDUCTIVITY
+        owners = (*available_models().values(), Conduction)
+        names = sorted({name for owner in owners for name in owner.options()})
         self.axes = [AxisForm(prefix, names, link, self.changed) for prefix in "xy"]
         self.layers = Form(Layers(orders=(1, 2)), link, self.changed)
         self.sampling = Form(_Sampling(), link, self.changed, rarer=("rtol", "seed"))
-        self.controls += [self.system, self.layers, self.sampling]
+        self.conduction = Form(Conduction(), link, self.changed, rarer=("junction", "body"))
+        self._density_is_for = self.system.model.key if self.conduction.state.density else ""
+        self.controls += [self.system, self.layers, self.conduction, self.sampling]
         # What is scanned comes before the model's many options.
         self.system.view.insert(
             1,
@@ -155,11 +162,15 @@ class ScanPage(Page):
 
     def _asked_scan(self) -> Scan:
         model = self.system.model
-        simulates = type(model)().can_simulate  # a varied option may decide it for each point
-        offered = {label: q for label, q in _LABELS.items() if q != "simulate" or simulates}
-        self.request.offer("quantity", offered)  # also if an axis is refused
-        vary = self.axes[0].choose(model)
-        vary |= self.axes[1].choose(model, *vary)
+        plain = type(model)()  # a varied option may decide for each point what can be done
+        can = {"simulate": plain.can_simulate, CONDUCTIVITY: plain.can_conduct}
+        offered = {label: q for label, q in _LABELS.items() if can.get(q, True)}
+        quantity = self.request.offer("quantity", offered)  # also if an axis is refused
+        if quantity == CONDUCTIVITY and not self._was_conductivity:
+            self.axes[0].form.set(varied="density")
+        self._was_conductivity = quantity == CONDUCTIVITY
+        vary = self.axes[0].choose(model, quantity)
+        vary |= self.axes[1].choose(model, quantity, *vary)
         self._suggest_quantity(is_line(model, vary))
         quantity = self.request.offer("quantity", offered)
         mode = self.layers.offer("mode", {mode: mode for mode in model.modes})
@@ -167,7 +178,17 @@ class ScanPage(Page):
         self.layers.arrange(show={"orders": roots, "mode": roots})
         self.system.form.arrange(hide=vary, show=dict.fromkeys(model.curve_options, roots))
         options = self.sampling.state.values() | self.layers.state.replace(mode=mode).values()
+        options |= self._held_conduction(model, quantity, vary)
         return _within_limit(Scan(model, vary, quantity, max_seconds=SECONDS, **options))
+
+    def _held_conduction(self, model: Model, quantity: str, vary: dict[str, str]) -> dict[str, Any]:
+        """Show and return the density and resistances that this scan holds fixed."""
+        names = set(Scan.variable_options(model, quantity)) & set(Conduction.options()) - set(vary)
+        if "density" in names and self._density_is_for != model.key:
+            self._density_is_for = model.key
+            self.conduction.set(density=conducting_range(model)[1])
+        self.conduction.arrange(hide=Conduction.options().keys() - names)
+        return {name: getattr(self.conduction.state, name) for name in names}
 
     def _suggest_quantity(self, is_line: bool) -> None:
         """Roots cannot say what percolates, so a critical line starts with the estimate."""
@@ -176,14 +197,14 @@ class ScanPage(Page):
         self._keeps_quantity = is_line
 
     def _plot(self, scan: Scan, rows: pd.DataFrame) -> None:
-        if is_line(scan.model, scan.axes):
+        if is_phase_diagram(scan.model, scan.axes, scan.quantity):
             chart, diagram = self._diagram, of_scan(scan.model, next(iter(scan.axes)), rows)
             self._verdict.write(text.paragraph(diagram.comparison or diagram.remark, "verdict"))
             figure: tuple[Any, ...] = phase_diagram, diagram
         else:
             chart = self._curves if len(scan.axes) == 1 else self._map
             self._map.table = highest_order(rows)
-            figure = scan_figure, rows, scan.model, scan.axes
+            figure = scan_figure, rows, scan.model, scan.axes, scan.quantity
         for each in (self._curves, self._map, self._diagram):
             each.view.visible = each is chart
         self._verdict.visible = chart is self._diagram
@@ -202,6 +223,9 @@ class ScanPage(Page):
         self.sampling.set(rtol=scan.rtol, seed=scan.seed)
         if scan.orders:
             self.layers.set(orders=scan.orders, mode=scan.mode)
+        if scan.conduction:
+            self.conduction.set(**scan.conduction)
+            self._was_conductivity, self._density_is_for = True, scan.model.key
         self.axes[1].set(scan.model)
         for axis, (varied, values) in zip(self.axes, scan.axes.items(), strict=False):
             axis.set(scan.model, varied, values)
@@ -223,7 +247,7 @@ def _without_points(scan: Scan) -> Scan:
     options: dict[str, Any] = {"rtol": scan.rtol, "seed": scan.seed, "max_seconds": SECONDS}
     if scan.orders:
         options |= {"orders": scan.orders, "mode": scan.mode}
-    return Scan(scan.model, scan.axes, scan.quantity, **options)
+    return Scan(scan.model, scan.axes, scan.quantity, **options | scan.conduction)
 
 
 def _within_limit(scan: Scan) -> Scan:
@@ -241,8 +265,8 @@ def _table(scan: Scan, rows: pd.DataFrame) -> list[str]:
         value = "" if row["error"] else with_error(row["value"], row["stderr"])
         kind = text.kind_badge(row["kind"]) if row["kind"] else ""
         lines.append([*place, value, kind, text.wrapping(row["error"] or row["note"] or "")])
-    labels = (scan.model.option(name).label for name in scan.axes)
-    headings = [*labels, "k", f"Threshold {unit_of(rows)}", "Kind", ""]
+    labels = (Scan.option(scan.model, name).label for name in scan.axes)
+    headings = [*labels, "k", title_of(value_of(rows, scan.quantity)), "Kind", ""]
     parts: list[str] = [text.table(headings, lines, "scan")]
     if len(rows) > _TABLE_ROWS:
         more = f"The first {_TABLE_ROWS} of {len(rows):,} rows; the download has all."
