@@ -160,7 +160,7 @@ def test_the_first_screen_holds_curves_slider_and_picture(tab):
 def test_a_small_network_is_drawn_and_a_large_one_is_not(tab):
     tab.open("page=network&network=karate-club")
     expect(tab.page.locator(".verdict")).to_contain_text("The largest cluster")
-    tab.page.get_by_role("slider", name="Probability").press("End")
+    tab.page.get_by_role("slider", name="Probability p").press("End")
     expect(tab.page.locator(".verdict")).to_contain_text("holds 100% of the nodes")
     tab.choose("Network", "random")
     expect(

@@ -24,4 +24,6 @@ class Display(Options):
 
 
 def chosen_unit(form: Form[Display], units: dict[str, Unit]) -> Unit:
-    return units[form.offer("unit", {unit.label: key for key, unit in units.items()})]
+    """A unit with no scale, such as the density of a species that is absent, is not offered."""
+    offered = {unit.label: key for key, unit in units.items() if unit.scale}
+    return units[form.offer("unit", offered)]

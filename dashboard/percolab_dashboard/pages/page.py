@@ -64,7 +64,7 @@ class Page:
         self.beside_answer: list[pn.viewable.Viewable] = []
         self.messages: list[str] = []  # for `draw` to add to
         self.stale = False  # for `draw` to set, if it shows what the controls no longer say
-        self.answer = Text(margin=(6, 10, 0, 10), min_width=240)
+        self.answer = Text(margin=(6, 10, 0, 10), styles={"min-width": "240px"})
         self._alerts, self._status, self._charts = Text(), Text(margin=(0, 10)), list[Chart]()
         content = self.build(link)
         self._drawn = False
@@ -179,8 +179,8 @@ class Page:
 
 
 def wrapping_row(*parts: pn.viewable.Viewable) -> pn.Row:
-    """Without a least width of its own, Panel would make it as wide as all its parts together."""
-    return pn.Row(*parts, sizing_mode="stretch_width", min_width=240, styles=_WRAPS)
+    """Give each part its least width in `styles`, since Panel adds up their `min_width`."""
+    return pn.Row(*parts, sizing_mode="stretch_width", styles=_WRAPS)
 
 
 def side_by_side(

@@ -3,6 +3,7 @@
 from collections import deque
 from collections.abc import Callable, Hashable
 from dataclasses import dataclass
+from typing import TypeVarTuple
 
 import holoviews as hv
 import pandas as pd
@@ -15,6 +16,8 @@ from percolab_dashboard.plots.elements import Range
 from percolab_dashboard.plots.refill import look_of, refill
 from percolab_dashboard.plots.saving import Heading
 from percolab_dashboard.plots.screen import Screen, screen_options
+
+Arguments = TypeVarTuple("Arguments")  # of a function that makes a figure
 
 
 @dataclass(frozen=True)
@@ -88,7 +91,10 @@ class Chart:
         return self._figure
 
     def show(
-        self, make: Callable[..., hv.Overlay], *arguments: object, subject: Hashable = None
+        self,
+        make: Callable[[*Arguments], hv.Overlay],
+        *arguments: *Arguments,
+        subject: Hashable = None,
     ) -> None:
         """Show ``make(*arguments)``, unless that is shown already.
 

@@ -1,6 +1,7 @@
 """The guided tour."""
 
 from functools import partial
+from typing import cast
 
 import panel as pn
 import panel_material_ui as pmui
@@ -16,6 +17,7 @@ from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.teaching import opening
 from percolab_dashboard.teaching.steps import STEPS
+from percolab_dashboard.teaching.views import Show
 from percolab_dashboard.text import Text
 
 _CONTROLS = [type("Step", (Options,), {"value": step.control}) for step in STEPS]
@@ -99,7 +101,8 @@ class TourPage(Page):
         )
         if self._control.objects != [form.view]:
             self._control[:] = [form.view]
-        reading = step.view(value, self.jobs, partial(self._chart.show, subject=number))
+        show = cast(Show, partial(self._chart.show, subject=number))
+        reading = step.view(value, self.jobs, show)
         self._reading.write(text.paragraph(reading, "lead reading-off"))
 
     def address(self) -> dict[str, str]:

@@ -6,6 +6,7 @@ Each view takes its control's value, shows a figure, and returns a line that rea
 from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Protocol
 
 import holoviews as hv
 import numpy as np
@@ -14,13 +15,21 @@ from percolab import Spheres, SurfaceActivity, Tree, published, virial
 from percolab.options import HALF_SPACE, ORIGIN
 from percolab_dashboard.jobs import Jobs
 from percolab_dashboard.pages.aspect_ratio import curves
+from percolab_dashboard.plots.chart import Arguments
 from percolab_dashboard.plots.elements import Axes, Point, dimension, in_unit
 from percolab_dashboard.plots.results import ACTIVITY, ORDER, activity_figure
 from percolab_dashboard.plots.style import BLUE, ORANGE, RED, order_style
 from percolab_dashboard.plots.virial import virial_figure
 from percolab_dashboard.point_by_point import fill_in
 
-Show = Callable[..., None]  # `Chart.show`
+
+class Show(Protocol):
+    """`Chart.show`, with a subject."""
+
+    def __call__(
+        self, make: Callable[[*Arguments], hv.Overlay], *arguments: *Arguments
+    ) -> None: ...
+
 
 ORDERS = (1, 2, 3, 4, 8, 16)
 _P, _RHO = Tree().unit, Spheres().unit
@@ -129,7 +138,8 @@ def overtaking(ratio: float, jobs: Jobs, show: Show) -> str:
     filled = jobs.want("rods", None, work).result
     roots = curves.of_mode(filled.results if filled else {}, HALF_SPACE)
     line = curves.Trace("half-space root, k = 2", roots, order_style(2)[0], "dashed")
-    show(curves.threshold_figure, [line, curves.simulated()], "B", ratio, curves.overtaking(roots))
+    traces, above = [line, curves.simulated()], curves.overtaking(roots)
+    show(curves.threshold_figure, traces, "B", None, ratio, above)
 
     ratios, gaps = np.array([(p.x, curves.deviation(p).y) for p in roots], float).reshape(-1, 2).T
     if not len(ratios) or ratios[-1] < ratio:

@@ -358,7 +358,6 @@ def test_only_cif_needs_gemmi():
 import sys
 sys.modules["gemmi"] = None
 import ase.build, percolab, percolab.cli, percolab_dashboard.menus
-from percolab_dashboard.pages import lattice, scan
 for crystal in ({str(INPUTS / "relaxed.vasp")!r}, ase.build.bulk("Cu")):
     model = percolab.Lattice(crystal=percolab.Lattice(crystal=crystal).crystal)
     stored = percolab.Scan(model, dict(occupy=["site"]), orders=1).run().to_csv()

@@ -146,7 +146,7 @@ def overtaking(half_space: list[Point]) -> float | None:
 
 
 def threshold_figure(
-    traces: list[Trace], key: str, densities: Densities, chosen: float, above: float | None
+    traces: list[Trace], key: str, densities: Densities | None, chosen: float, above: float | None
 ) -> hv.Overlay:
     unit = units_at(chosen, densities)[key]
     axes = Axes(RATIO, in_unit("density", unit), log_x=True, log_y=key != "B")

@@ -16,6 +16,7 @@ NONE = "none"
 MAX_COUNT = 2500
 _SPACINGS = {"linear": "", "logarithmic": ":log"}
 _MOST_DEGREES = 12  # that are written out for each point
+_ANY_UNIT = 1e9  # an option with so wide a range is a length in any unit, and has no usual value
 _RANGE = ("start", "end", "count")
 
 
@@ -152,14 +153,16 @@ def _suggestion(model: Model, name: str) -> dict[str, object]:
     elif is_line(model, [name]):
         return _suggested_shares(model) if name == SHARE else _suggested_probabilities(model, name)
     elif isinstance(option, Real):
-        return _suggested_range(option)
+        return _suggested_range(option, getattr(model, name))
     else:
         listed = option.to_text(getattr(model, name))
     return {"spacing": "list", "listed": listed, "start": "", "end": ""}
 
 
-def _suggested_range(option: Real) -> dict[str, object]:
+def _suggested_range(option: Real, present: float) -> dict[str, object]:
     low, high = option.bounds
+    if option.log and high > _ANY_UNIT * low:
+        return _range(max(present / 2, low), min(2 * present, high), 5, "logarithmic")
     if type(option) is Real and not option.log:
         high = round(low + 0.8 * min(high - low, 1), 2)
         spacing, count = "linear", 5

@@ -55,7 +55,7 @@ class ThresholdPage(Page):
             sx={"textTransform": "none", "padding": "1px 4px", "fontSize": 14},
         )
         tour.on_click(lambda _: self.visit.open("tour"))
-        self._about = Text(margin=(0, 10), min_width=260, align="center")
+        self._about = Text(margin=(0, 10), styles={"min-width": "260px"}, align="center")
         self.curves = self.chart("Surface activity", 375, grow=True)
         self._density = Density(self.curves, self.system.model, link, self.changed)
         self._picture = Picture("One sample", 330, self.changed, follows_cursor=True)
@@ -143,7 +143,7 @@ class ThresholdPage(Page):
             reference,
             model.max_density,
             None,
-            drawn and drawn.threshold,
+            drawn.threshold if drawn else None,
             subject=(model.identity, asked.mode),
         )
         self._density.show(curves, drawn, unit)
