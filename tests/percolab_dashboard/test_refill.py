@@ -8,6 +8,7 @@ from bokeh.models import GlyphRenderer, Plot
 from percolab import Rods
 from percolab_dashboard.pages.page import Visit
 from percolab_dashboard.plots.chart import Chart
+from percolab_dashboard.plots.elements import Axes, Point, dimension
 from percolab_dashboard.plots.refill import look_of
 from percolab_dashboard.plots.results import activity_figure, convergence_figure
 from percolab_dashboard.plots.saving import Heading
@@ -51,3 +52,18 @@ def test_a_refilled_plot_equals_a_fresh_one(make):
     refilled.show(make, *second)
     np.testing.assert_equal(content(root), expected)
     np.testing.assert_equal(content(refilled.view.get_root(Document())), expected)
+
+
+def test_layers_that_arrived_after_the_first_frame_are_refilled_too():
+    def make(*heights):
+        axes = Axes(dimension("x", "x"), dimension("y", "y"))
+        points = [Point(x, y) for x, y in enumerate(heights)]
+        line = axes.line("line", range(len(heights)), heights)
+        return axes.figure(line, axes.points("points", points, marker="circle"))
+
+    chart = new_chart()
+    chart.show(make)
+    root = chart.view.get_root(Document())
+    for heights in ([1], [2, 3], [], [1]):
+        chart.show(make, *heights)
+        assert [columns["y"] for columns in content(root)[0][1:]] == [heights] * 2 * bool(heights)

@@ -36,6 +36,8 @@ def refill(plot: ElementPlot, figure: hv.Overlay, with_ranges: bool) -> None:
     axes, *layers = figure
     for layer in layers:
         part = parts[_name_of(layer)]
+        # HoloViews gives no data for what it takes to be drawn already, as for a layer just added.
+        part.static_source, part.handles["previous_id"] = False, None
         columns, *_ = part.get_data(layer, {}, {})
         part.handles["source"].data.update(columns)
     if with_ranges:
