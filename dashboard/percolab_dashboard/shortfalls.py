@@ -3,11 +3,11 @@
 from collections.abc import Iterable
 from typing import Any
 
-from percolab import SurfaceActivity, Threshold
+from percolab import Conductivity, SurfaceActivity, Threshold
 from percolab_dashboard.jobs import Job
 from percolab_dashboard.point_by_point import Filled
 
-_NOT_PLOTTED = ("picture", "bounds")  # names of jobs
+_NOT_PLOTTED = ("picture", "currents", "bounds")  # names of jobs
 
 
 def may_lack_curves(job: Job[Any], shown: object) -> bool:
@@ -23,6 +23,8 @@ def may_lack_points(job: Job[Any], shown: object) -> bool:
         return False
     if isinstance(shown, SurfaceActivity):
         return any(root.value is None and not root.converged for root in shown.roots)
+    if isinstance(shown, Conductivity):
+        return any(point.value is None for point in shown.points)
     return not isinstance(shown, Threshold) or shown.value is None
 
 
@@ -46,6 +48,9 @@ def _short_part(result: object, rtol: float) -> str:
     if isinstance(result, Filled):
         count = sum(_is_short(point, rtol) for point in result.results.values())
         return f"{count} of {len(result.results)} points along a plot" if count else ""
+    if isinstance(result, Conductivity):
+        count = sum(not point.converged for point in result.points)
+        return f"the conductivity at {count} of {len(result.points)} densities"
     if isinstance(result, Threshold):
         return f"the threshold by {result.method}" if _is_short(result, rtol) else ""
     return "the threshold"

@@ -138,8 +138,9 @@ def test_walking_the_tour(tab):
         tab.wait_for_address(f"step={number}").settle()
         assert numbers(reading.inner_text())
         assert tab.page.locator(".drawing > *").count() > 2
+        if number == 8:
+            expect(reading).to_contain_text("below the threshold")
         tab.page.keyboard.press("ArrowRight")
-    expect(reading).to_contain_text("below the threshold")
 
 
 @pytest.mark.parametrize("number", range(len(STEPS)))

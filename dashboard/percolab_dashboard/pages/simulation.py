@@ -8,6 +8,7 @@ from percolab_dashboard import text
 from percolab_dashboard.controls.forms import Form, ModelForm
 from percolab_dashboard.controls.shared import Display, chosen_unit
 from percolab_dashboard.link import Link
+from percolab_dashboard.pages.conductivity import ConductivityPanel
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pictures.picture import Picture
 from percolab_dashboard.plots.results import largest_cluster_figure, wrapping_figure
@@ -15,6 +16,7 @@ from percolab_dashboard.strip import Strip
 from percolab_dashboard.text import Text
 
 _PICTURE_COUNT = 5000
+_COLOURS = ("clusters", "current")
 
 
 class SimulationPage(Page):
@@ -24,16 +26,24 @@ class SimulationPage(Page):
         keys = [key for key, model in available_models().items() if model().can_simulate]
         self.system = ModelForm(keys, link, self.changed)
         self.display = Form(Display(), link, self.changed)
-        self.controls += [self.system, self.display]
         self._strip = Strip()
         self.beside_answer.append(self._strip)
         self._wrapping = self.chart("Wrapping probability", 450, grow=True)
-        self._picture = Picture("One box", 385, self.changed)
+        self._picture = Picture("One box", 385, self.changed, offers_current=True)
+        self._picture.view.shows_current = link.choice("colour", _COLOURS) == "current"
         self._largest, self._table = self.chart("Largest cluster", 340), Text()
+        self._conductivity = ConductivityPanel(self, link)
+        self.controls += [self.system, self.display, self._conductivity.form]
         return [
             side_by_side(self._wrapping.view, self._picture.view, shares=(1.2, 1)),
             side_by_side(self._largest.view, self._table, shares=(1.2, 1)),
+            self._conductivity.view,
         ]
+
+    def address(self) -> dict[str, str]:
+        return super().address() | (
+            {"colour": "current"} if self._picture.view.shows_current else {}
+        )
 
     def draw(self) -> None:
         model = self.system.model
@@ -48,6 +58,9 @@ class SimulationPage(Page):
         self.answer.write(text.headline(model.threshold_name, result, unit, *remarks))
         self._strip.show(result, self.jobs.bounds(model), reference, unit)
         self._picture.show_box(self.jobs, model, unit, _PICTURE_COUNT)
+        resistances = self._conductivity.resistances(model)
+        self._picture.show_current(self.jobs, resistances)
+        self._conductivity.draw(model, resistances, unit, result)
         self._wrapping.show(wrapping_figure, result, unit, reference, subject=model.identity)
         self._largest.show(largest_cluster_figure, result, unit, reference, subject=model.identity)
         if not (result and result.steps):

@@ -116,6 +116,23 @@ class Painter {
     }
   }
 
+  // What lies under the current: the cluster that wraps, and the others more faintly.
+  inGrey(nodes, contacts, alpha, bondWidth) {
+    const {looks, species} = this.sample
+    this.contacts(contacts, ALONE, alpha, Math.min(bondWidth, 1.5))
+    if (!looks) return this.bodies(nodes, ALONE, alpha)
+    looks.forEach((look, each) => look && this.bodies(nodes.filter((node) => species[node] === each), ALONE, alpha, this.widthOf(look), look.body))
+  }
+
+  // A stronger current is warmer, thicker, and on top. In space the weak ones must not hide it.
+  currents({grades, colors}, inSpace) {
+    this.context.lineCap = "round"
+    colors.forEach((color, below) => {
+      const numbers = [...grades.keys()].filter((contact) => grades[contact] === below + 1)
+      this.contacts(numbers, color, inSpace ? Math.min(0.25 + 0.25 * below, 1) : 1, 0.8 + 0.6 * below)
+    })
+  }
+
   // On the canvas, so that a saved picture has it too. A box in space leaves the corners free.
   key(lines, ink) {
     const {context} = this
@@ -204,7 +221,7 @@ export function keyOf({looks}, names) {
   return (looks ?? []).map((look, each) => `${names[each]}: ${look ? PLURALS[look.body] : "none in this box"}`)
 }
 
-export function paint(canvas, sample, clusters, path, view, {ink, paper, key}) {
+export function paint(canvas, sample, clusters, path, view, {ink, paper, key, currents}) {
   const side = canvas.clientWidth
   canvas.width = canvas.height = Math.round(side * Math.min(devicePixelRatio, 2))
   const context = canvas.getContext("2d")
@@ -232,6 +249,7 @@ export function paint(canvas, sample, clusters, path, view, {ink, paper, key}) {
   const dimmed = path ? (inSpace ? 0.12 : 0.45) : inSpace ? 0.45 : 0.85
   layers.forEach(({nodes, contacts}, layer) => {
     const lit = layer > COOL.length
+    if (currents) return painter.inGrey(nodes, contacts, (inSpace ? 0.25 : 1) * (lit ? 0.5 : 0.16), bondWidth)
     const color = lit ? litColor(layer - 1 - COOL.length) : layer ? COOL[layer - 1] : ALONE
     const alpha = lit ? (inSpace ? 0.75 : 1) : layer ? dimmed : 0.5 * dimmed
     if (sample.looks) return painter.mixture(nodes, lit ? layer - 1 - COOL.length : FLAT, alpha)
@@ -239,6 +257,7 @@ export function paint(canvas, sample, clusters, path, view, {ink, paper, key}) {
     painter.bodies(nodes, color, sample.core ? 0.45 * alpha : alpha)
     if (sample.core) painter.bodies(nodes, color, alpha, sample.core * painter.scale)
   })
+  if (currents?.grades) painter.currents(currents, inSpace)
   if (path) {
     context.lineCap = "round"
     painter.contacts(path, paper, 1, 4.5)

@@ -3,7 +3,7 @@
 const STEPS = 400
 
 const LAYOUT = `
-  <div class="head"><h2></h2><div class="save"><button name="sample">New sample</button><button name="png">PNG</button></div></div>
+  <div class="head"><h2></h2><div class="save"><button name="current">Show current</button><button name="sample">New sample</button><button name="png">PNG</button></div></div>
   <canvas role="img"></canvas>
   <p class="verdict" aria-live="polite"></p>
   <div class="bar">
@@ -20,6 +20,15 @@ function verdict(sample, density, {closing, largest, present}) {
   return `<b>No cluster wraps the box.</b> The largest holds ${share}.`
 }
 
+// What to say under a picture of the current.
+function currentVerdict(sample, {axis, grades, colors, value}) {
+  const way = sample.dimension === 2 ? ["from left to right", "from bottom to top"][axis] : `along ${"xyz"[axis]}`
+  const share = Math.round((100 * grades.filter(Boolean).length) / grades.length)
+  const scale = colors.map((color) => `<span class="swatch" style="background:${color}"></span>`).join("")
+  const key = `<span class="unbroken">weak ${scale} to strong.</span> <span class="unbroken">σ = ${value.toPrecision(2)}.</span>`
+  return `<b>The backbone:</b> ${share}% of the contacts carry a current ${way}, ${key}`
+}
+
 class PictureView {
   constructor(model, root) {
     root.innerHTML = LAYOUT
@@ -29,6 +38,7 @@ class PictureView {
     this.find("h2").textContent = model.title
     this.find(".bar").hidden = model.follows_cursor
     this.find("[name=sample]").hidden = !model.is_random
+    this.find("[name=current]").hidden = !model.offers_current
     this.find("[name=guess]").hidden = !model.takes_guess
     root.classList.toggle("takes-guess", model.takes_guess)
     this.listen()
@@ -66,9 +76,23 @@ class PictureView {
     this.frame ??= requestAnimationFrame(() => ((this.frame = null), this.draw()))
   }
 
+  // The currents where the slider stands. If the server has yet to send those, it is asked.
+  currentsAt({open}) {
+    const {model: {currents}, sample: {number}} = this
+    if (currents.scene === number && currents.open === open) {
+      return currents.note ? currents : {...currents, grades: bytesOf(currents.grades)}
+    }
+    if (!this.isHeld && this.asked !== `${number} ${open}`) {
+      this.asked = `${number} ${open}`
+      this.model.send_msg({solve: [number, open]})
+    }
+    return {note: this.isHeld ? "Let go to see the current." : "Finding the current…"}
+  }
+
   draw() {
     const {sample, canvas, model} = this
     this.root.classList.toggle("waiting", model.is_waiting)
+    this.find("[name=current]").textContent = model.shows_current ? "Show clusters" : "Show current"
     if (!sample || !canvas.clientWidth) {
       canvas.width = 0
       this.find(".verdict").textContent = model.scene.note ?? "Drawing a sample…"
@@ -78,8 +102,11 @@ class PictureView {
     const clusters = clustersAt(sample, density)
     if (clusters.closing >= 0) this.path ??= pathAround(sample, clusters.closing)
     const colors = {ink: getComputedStyle(canvas).color, paper: getComputedStyle(document.body).backgroundColor}
-    paint(canvas, sample, clusters, clusters.closing >= 0 ? this.path : null, this.view, {...colors, key: this.key})
-    canvas.shown = {density, ...clusters}
+    let currents = null
+    if (model.shows_current) currents = clusters.closing >= 0 ? this.currentsAt(clusters) : {note: "No cluster wraps the box, so no current flows."}
+    const path = clusters.closing >= 0 && !currents ? this.path : null
+    paint(canvas, sample, clusters, path, this.view, {...colors, key: currents ? [] : this.key, currents})
+    canvas.shown = {density, ...clusters, grades: currents?.grades}
 
     const slider = this.find("input")
     slider.value = (density / sample.top) * STEPS
@@ -87,7 +114,13 @@ class PictureView {
     this.find(".density").textContent = `${sample.symbol} = ${density.toPrecision(3)}`
     let hint = sample.dimension === 3 ? " Drag to turn it." : ""
     if (sample.core) hint += ` The cores stay as at ${sample.symbol} = ${sample.top.toPrecision(3)}; their shells shrink to give as many contacts.`
-    this.find(".verdict").innerHTML = verdict(sample, density, clusters) + hint
+    if (currents?.note) this.find(".verdict").textContent = currents.note
+    else this.find(".verdict").innerHTML = (currents ? currentVerdict(sample, currents) : verdict(sample, density, clusters)) + hint
+  }
+
+  letGo() {
+    this.isHeld = false
+    if (this.model.shows_current) this.redraw()
   }
 
   turn(right, down) {
@@ -107,11 +140,12 @@ class PictureView {
       this.isHeld = true
       this.redraw()
     }
-    slider.onpointerup = slider.onblur = () => (this.isHeld = false)
+    slider.onpointerup = slider.onblur = () => this.letGo()
     slider.onchange = () => {
-      this.isHeld = false
+      this.letGo()
       if (this.sample && model.reports_moves) model.send_msg({moved: this.density})
     }
+    this.find("[name=current]").onclick = () => model.send_msg({current: !model.shows_current})
     this.find("[name=sample]").onclick = () => model.send_msg({sample: true})
     this.find("[name=guess]").onclick = () => this.sample && model.send_msg({guess: this.density})
     this.find("[name=png]").onclick = () => canvas.toBlob((blob) => blob && download(blob, "percolab-sample.png"))
@@ -124,7 +158,7 @@ class PictureView {
     window.addEventListener("percolab-density", redraw)
     model.on("scene", () => this.load())
     model.on("start", () => this.followStart())
-    model.on("is_waiting", redraw)
+    for (const name of ["is_waiting", "shows_current", "currents"]) model.on(name, redraw)
     model.on("remove", () => (sizes.disconnect(), themes.disconnect(), window.removeEventListener("percolab-density", redraw)))
   }
 }

@@ -14,6 +14,7 @@ from numpy.typing import ArrayLike, DTypeLike
 from percolab import InputError, Model, Sample, Unit
 from percolab_dashboard.component import Component, source_of
 from percolab_dashboard.jobs import HEAD_START, Jobs
+from percolab_dashboard.pictures.currents import COLORS, currents_in
 from percolab_dashboard.text import sentence
 
 SCRIPT = source_of(
@@ -40,6 +41,9 @@ class SampleView(Component):
     takes_guess = param.Boolean()
     reports_moves = param.Boolean()
     is_random = param.Boolean(True)  # so that there can be a new sample
+    offers_current = param.Boolean()  # a button that colours the contacts by their current
+    shows_current = param.Boolean()
+    currents = param.Dict({})  # for the scene and the number of open contacts that it names
     species_names = param.List(["a", "b"])  # in the key of a mixture
 
     _esm = SCRIPT
@@ -122,6 +126,7 @@ class Picture:
         changed: Callable[[], None],
         *,
         follows_cursor: bool = False,
+        offers_current: bool = False,
         on_guess: Callable[[float], None] | None = None,
         on_move: Callable[[float], None] | None = None,
     ) -> None:
@@ -129,11 +134,14 @@ class Picture:
         self.seed = 0
         self.drawn: Drawn | None = None
         self._subject = ""
+        self._scenes = 0  # numbers them, so that no current is painted on another's sample
+        self._to_solve: tuple[int, int] | None = None  # a scene, and how many contacts are open
         self.view = SampleView(
             self._receive,
             title=title,
             side=f"max({side}px, {side / 7.2:.0f}vh)",
             follows_cursor=follows_cursor,
+            offers_current=offers_current,
             takes_guess=on_guess is not None,
             reports_moves=on_move is not None,
             sizing_mode="stretch_width",
@@ -178,16 +186,52 @@ class Picture:
             return
         lit = max(1.1 * (drawn.threshold or 0), 1.02 * drawn.lit_from)
         opening = {"opening": float(unit.from_density(min(lit, drawn.sample.top))), "subject": name}
-        self.view.scene = as_scene(drawn.sample, unit) | opening | {"isDiluted": drawn.is_diluted}
+        self._scenes += 1
+        remarks = {"isDiluted": drawn.is_diluted, "number": self._scenes}
+        self.view.scene = as_scene(drawn.sample, unit) | opening | remarks
+
+    def show_current(self, jobs: Jobs, resistances: dict[str, float]) -> None:
+        """Solve the sample where its slider stands, if the browser has asked for that."""
+        sample, (scene, count) = self.drawn and self.drawn.sample, self._to_solve or (0, 0)
+        currents = None
+        if self.view.shows_current and sample and scene == self._scenes and count:
+            work = partial(_current_scene, sample, scene, count, resistances)
+            key = scene, count, *resistances.values()
+            currents = jobs.want("currents", key, work, shared=False).result
+        self.view.currents = currents or {}
 
     def _receive(self, message: dict[str, object]) -> None:
         if message.get("sample"):
             self.seed += 1
+        match message:
+            case {"current": bool(is_on)}:
+                self.view.shows_current = is_on and self.view.offers_current
+            case {"solve": [int(scene), int(count)]} if count > 0:
+                self._to_solve = scene, count
         for name, take in (("guess", self._on_guess), ("moved", self._on_move)):
             value = message.get(name)
             if take and isinstance(value, int | float) and 0 <= value < np.inf:
                 take(value)
         self._changed()
+
+
+def _current_scene(
+    sample: Sample, scene: int, count: int, resistances: dict[str, float], **_: object
+) -> dict[str, object]:
+    """Pack the currents through the first `count` contacts, in the order of `as_scene`."""
+    order = np.argsort(sample.contact_appears, kind="stable")[:count]
+    asked: dict[str, object] = {"scene": scene, "open": count}
+    try:
+        found = currents_in(sample, float(sample.contact_appears[order[-1]]), **resistances)
+    except InputError as error:
+        return asked | {"note": sentence(str(error))}
+    grades = _packed(found.grades[order], "u1")
+    return asked | {
+        "grades": grades,
+        "colors": COLORS,
+        "axis": found.axis,
+        "value": found.conductivity,
+    }
 
 
 def as_scene(sample: Sample, unit: Unit) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """Small drawings for the tour, as SVG. Clusters in them are the library's samples."""
 
+import itertools
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import cache
@@ -7,8 +8,9 @@ from functools import cache
 import numpy as np
 from markupsafe import Markup
 
-from percolab import Model, Sample, Spheres, Sticks, Tree
+from percolab import Lattice, Model, Sample, Spheres, Sticks, Tree
 from percolab.options import HALF_SPACE, ORIGIN
+from percolab_dashboard.pictures.currents import COLORS, currents_in
 from percolab_dashboard.plots.style import BLUE, GREY, ORANGE, RED, order_style
 
 _WIDTH, _HEIGHT = 360, 150
@@ -99,6 +101,41 @@ def three_densities() -> Markup:
         for n, (name, density) in enumerate(densities.items())
     )
     return _svg("One sample of disks behind a wall, at three densities", *panels)
+
+
+@cache
+def _conducting_grid(edge: int) -> Sample:
+    """The first grid that conducts from left to right at the threshold already."""
+    grids = (Lattice().sample_box(1.0, edge**2, seed=seed) for seed in itertools.count())
+    return next(grid for grid in grids if grid.conductance(0.5).value)
+
+
+def backbone(p: float) -> Markup:
+    """Draw the current in a small grid. A bond across the edge sticks out on the right or top."""
+    edge, scale = 20, 7.2
+    grid = _conducting_grid(edge)
+    assert grid.shifts is not None
+    first, second = grid.positions[grid.contacts.T]
+    ends = np.stack([first, second + edge * grid.shifts], axis=1)
+    ends += edge * (ends.min(axis=1, keepdims=True) < 0)
+    ends = (30, 147) + ends * (scale, -scale)
+    grades, is_open = currents_in(grid, p).grades, grid.contact_appears <= p
+    is_joined = grid.clusters(p).wraps[grid.contacts[:, 0]]
+    looks = [(color, 1 + 0.6 * below) for below, color in enumerate(COLORS)]
+    key = {"strong current": looks[-1], "weak current": looks[0]}
+    key |= {"dead end": (GREY, 1.3), "other clusters": (GREY, 0.4)}
+    legend = (
+        _lines([((196, 36 + 26 * row), (216, 36 + 26 * row))], *look)
+        + _words(222, 40 + 26 * row, words)
+        for row, (words, look) in enumerate(key.items())
+    )
+    return _svg(
+        "A grid of resistors, coloured by their current",
+        _lines(ends[is_open & ~is_joined], *key["other clusters"]),
+        _lines(ends[is_open & is_joined & (grades == 0)], *key["dead end"]),
+        *(_lines(ends[grades == grade], *look) for grade, look in enumerate(looks, 1)),
+        *legend,
+    )
 
 
 def _disks(

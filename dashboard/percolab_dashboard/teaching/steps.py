@@ -119,4 +119,16 @@ STEPS = (
         views.overtaking,
         lambda _: drawings.thin_rods(),
     ),
+    Step(
+        "Only the backbone conducts",
+        "Make each open bond of a square grid a resistor, and drive a current from left to right. "
+        "The conductivity σ is 1 if every bond is open, and 0 up to the threshold, p = ½. Just "
+        "above that, the cluster is large already. But much of it is dead ends, and the rest, the "
+        "backbone, has bottlenecks. So σ rises slowly, with an exponent t above 1.",
+        "σ ∝ (p − ½)<sup>t</sup>, &nbsp;t ≈ 1.3",
+        "Lower p towards ½, and watch the current crowd into a few bonds.",
+        Real(0.56, (0.5, 1), label="Probability p", doc="That a bond is open"),
+        views.conduction,
+        drawings.backbone,
+    ),
 )

@@ -5,20 +5,20 @@ Each view takes its control's value, shows a figure, and returns a line that rea
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
+from functools import cache, partial
 from typing import Protocol
 
 import holoviews as hv
 import numpy as np
 
-from percolab import Spheres, SurfaceActivity, Tree, published, virial
+from percolab import Conductivity, Lattice, Spheres, SurfaceActivity, Tree, published, virial
 from percolab.options import HALF_SPACE, ORIGIN
 from percolab_dashboard.jobs import Jobs
 from percolab_dashboard.pages.aspect_ratio import curves
 from percolab_dashboard.plots.chart import Arguments
 from percolab_dashboard.plots.elements import Axes, Point, dimension, in_unit
 from percolab_dashboard.plots.results import ACTIVITY, ORDER, activity_figure
-from percolab_dashboard.plots.style import BLUE, ORANGE, RED, order_style
+from percolab_dashboard.plots.style import BLUE, GREY, ORANGE, RED, order_style
 from percolab_dashboard.plots.virial import virial_figure
 from percolab_dashboard.point_by_point import fill_in
 
@@ -32,6 +32,8 @@ class Show(Protocol):
 
 
 ORDERS = (1, 2, 3, 4, 8, 16)
+_CONDUCTING = (0.53, 0.56, 0.6, 0.65, 0.7, 0.8, 0.9, 1.0)
+_GRID_EDGE = 200
 _P, _RHO = Tree().unit, Spheres().unit
 
 
@@ -147,3 +149,45 @@ def overtaking(ratio: float, jobs: Jobs, show: Show) -> str:
     gap = np.interp(np.log(ratio), np.log(ratios), gaps)
     side = "above" if gap > 0 else "below"
     return f"At ζ = {ratio:g} the root lies {abs(gap):.0f}% {side} the threshold."
+
+
+def conduction(p: float, jobs: Jobs, show: Show) -> str:
+    work = partial(Lattice().conductivity, _CONDUCTING, rtol=0.04)
+    curve = jobs.want("conductivity", None, work).result
+    shares = jobs.want("largest cluster", None, lambda **_: _largest_shares()).result
+    show(_conduction_figure, curve, shares, p)
+    if not (shares and curve) or any(point.value is None for point in curve.points):
+        return ""
+    if p == 0.5:
+        return "At p = 0.5, the threshold, a huge grid does not conduct."
+    share, sigma = np.interp(p, list(shares), list(shares.values())), np.interp(p, *_sigmas(curve))
+    return f"At p = {p:g} the cluster holds {share:.0%} of the sites, and σ is about {sigma:.2f}."
+
+
+@cache
+def _largest_shares() -> dict[float, float]:
+    """The share of the sites in the largest cluster of one grid, against p."""
+    grid = Lattice().sample_box(1.0, _GRID_EDGE**2)
+    places = np.union1d(np.linspace(0.4, 0.6, 21), np.linspace(0.6, 1, 9)).tolist()
+    return {p: grid.clusters(p).sizes.max() / len(grid) for p in places}
+
+
+def _sigmas(curve: Conductivity | None) -> tuple[list[float], list[float]]:
+    """The sampled points, after the exact zeros up to the threshold."""
+    found = {p.density: p.value for p in (curve.points if curve else ()) if p.value is not None}
+    return [0.4, 0.5, *found], [0.0, 0.0, *found.values()]
+
+
+def _conduction_figure(
+    curve: Conductivity | None, shares: dict[float, float] | None, chosen: float
+) -> hv.Overlay:
+    share = dimension("share", "Compared with the full grid")
+    axes, shares = Axes(in_unit("density", _P), share, (0.4, 1.01), (-0.02, 1.04)), shares or {}
+    points = [Point(p.density, p.value, p.stderr) for p in (curve.points if curve else ())]
+    cluster = f"largest cluster, in one grid of {_GRID_EDGE} × {_GRID_EDGE}"
+    return axes.figure(
+        axes.line(cluster, list(shares), list(shares.values()), color=GREY, kind="simulation"),
+        axes.line("line through the points", *_sigmas(curve), color=BLUE, legend=False),
+        axes.points("conductivity σ", points, marker="square", color=BLUE, kind="simulation"),
+        axes.guide("", chosen),
+    )
