@@ -63,7 +63,7 @@ class Sample:
     vectors : array of shape (dimension, dimension) or None
         The vectors of the box as rows. None means that it is upright.
     diameters : array of shape (particles,) or None
-        Each sphere's diameter, if they differ. In a mixture, each sphere's or rod's; 0 for a disk.
+        Each sphere's or rod's diameter, if they differ. A mixture always has them; 0 for a disk.
     core : float
         The diameter of the hard core; 0 if there is none.
     distances : array of shape (contacts,) or None
@@ -77,6 +77,9 @@ class Sample:
         In a mixture, the body of each particle: "sphere", "rod" or "disk".
     species : array of shape (particles,) or None
         In a mixture, 0 for species a and 1 for species b.
+    by_surfaces : bool
+        Whether the "density" is the gap between the surfaces of a snapshot's bodies. They then
+        have their true diameters, and appear at −∞. A sphere among rods is a rod of no length.
     """
 
     top: float
@@ -98,6 +101,7 @@ class Sample:
     periodic: tuple[bool, ...] | None = None
     kinds: NDArray[np.str_] | None = None
     species: NDArray[np.uint8] | None = None
+    by_surfaces: bool = False
 
     def __post_init__(self) -> None:
         if self.periodic is not None and len(self.periodic) != len(self.box or ()):
@@ -195,7 +199,8 @@ class Sample:
         graph, bodies = self._graph(), self._bodies()
         if graph.box is None:
             raise InputError("a conductance needs a sample of a box, not one around an origin")
-        density = named("density", Real(0.0, (0, self.top))).check(density)
+        lowest = -np.inf if self.by_surfaces else 0
+        density = named("density", Real(self.top, (lowest, self.top))).check(density)
         axis = named("axis", Whole(0, (0, graph.box.dimension - 1))).check(axis)
         if body:
             if self.body != "rod" or self.axes is None or not self.axes.any():
@@ -229,6 +234,8 @@ class Sample:
         links, by_distance = as_links(self.contacts, self.shifts), self.distances is not None
         by_distance &= not self.core
         graph = Contacts(len(self), links, self.contact_appears, None, self.distances, by_distance)
+        if self.by_surfaces:
+            graph = replace(graph, size=float(self._bodies().lengths.max()))
         if self.box is None:
             return graph
         vectors = np.diag(self.box) if self.vectors is None else self.vectors
@@ -239,7 +246,9 @@ class Sample:
 
         graph = graph.take(np.all(graph.shifts[:, np.logical_not(box.periodic)] == 0, axis=1))
         faces = box.distances_to_faces(box.fractions(self.positions))
-        if not by_distance:
+        if self.by_surfaces:
+            faces = self._bodies().gaps_to_faces(box, box.fractions(self.positions))
+        elif not by_distance:
             first, second = self.positions[graph.pairs.T]
             longest = np.linalg.norm(second + graph.shifts @ vectors - first, axis=1).max(initial=0)
             faces = {n: np.where(far <= longest, self.appears, np.inf) for n, far in faces.items()}

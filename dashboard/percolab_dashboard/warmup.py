@@ -37,6 +37,7 @@ def warm() -> None:
         other.simulate(max_seconds=0.01, workers=1)
     for hard in (percolab.Spheres(core=0.5), percolab.Rods(core=0.5)):
         hard.estimate(max_seconds=0.01, workers=1)
+    percolab.Snapshot([(0, 0), (1, 1)], (3, 3), contact="surfaces", diameter=[1, 2]).threshold()
     sample = percolab.Tree().sample(1.0, 2)
     sample.clusters(0.5), sample.surface_activity(0.5, 2)
     percolab.Network([(a, b) for a in range(4) for b in range(a)]).non_backtracking()

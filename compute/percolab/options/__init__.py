@@ -5,6 +5,7 @@ A model declares its options with these types. A client builds its flags or cont
 """
 
 from percolab.errors import quoted
+from percolab.options.contact import ContactRule
 from percolab.options.documents import Document
 from percolab.options.fitting import Fitting
 from percolab.options.measured import Measured, MeasuredDegrees, MeasuredDiameters, MeasuredLengths
@@ -30,6 +31,7 @@ __all__ = [
     "QUANTITIES",
     "Choice",
     "Conduction",
+    "ContactRule",
     "Document",
     "Fitting",
     "Flag",

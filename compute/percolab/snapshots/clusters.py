@@ -27,7 +27,7 @@ class FrameClusters:
     frame : int
         The frame's number, counted from 1.
     distance : float
-        The contact distance.
+        The contact distance, or the gap between surfaces.
     """
 
     frame: int
@@ -73,8 +73,9 @@ class FrameClusters:
         if others := self._ways(np.greater(self.wraps, its_axes)):
             text += f"; another cluster {others}"
         for name, extent in zip(VECTORS, self._particles.extents, strict=False):
-            if extent <= self.distance:
-                text += f"; along {name} the system is thinner than the distance"
+            if extent <= self.distance - self._particles.lowest:
+                reach = "a contact" if self._particles.by_surfaces else "the distance"
+                text += f"; along {name} the system is thinner than {reach}"
         return text
 
     def _axes_of(self, windings: NDArray[np.int64]) -> tuple[bool, ...]:
@@ -93,7 +94,7 @@ class FrameClusters:
         -------
         pandas.DataFrame
             With the columns id, type (if the file has types), the coordinates, cluster and
-            cluster_size.
+            cluster_size. With contact by surfaces, diameter and length follow the coordinates.
         """
         import pandas as pd
 
@@ -102,6 +103,8 @@ class FrameClusters:
         if particles.types is not None:
             columns["type"] = particles.types
         columns |= dict(zip("xyz", particles.bodies.positions.T, strict=False))
+        if particles.by_surfaces:
+            columns |= {"diameter": particles.bodies.diameters, "length": particles.bodies.lengths}
         columns |= {"cluster": self.labels, "cluster_size": self.sizes[self.labels]}
         return pd.DataFrame(columns)
 
@@ -128,7 +131,8 @@ class FrameClusters:
         }
 
     def __repr__(self) -> str:
-        return f"<Frame {self.frame} at a distance of {self.distance:g}: {self.summary}>"
+        at = f"a {self._particles.noun} of {self.distance:g}"
+        return f"<Frame {self.frame} at {at}: {self.summary}>"
 
 
 def clusters_of(frame: Frame, number: int, distance: float) -> FrameClusters:
@@ -136,8 +140,8 @@ def clusters_of(frame: Frame, number: int, distance: float) -> FrameClusters:
     half = frame.box.smallest_period / 2
     if distance > half * (1 + 1e-9):
         raise InputError(
-            f"a distance of {distance:g} is too large for the box, since a particle could touch "
-            f"two images of another; the limit is half its width, {half:.6g}"
+            f"a {frame.noun} of {distance:g} is too large for the box, since a particle could "
+            f"touch two images of another; the limit is half its width, {half:.6g}"
         )
     found = ranked_by_size(frame.contacts(distance).clusters(distance))
     return FrameClusters(frame=number, distance=distance, _particles=frame, _clusters=found)

@@ -1,7 +1,8 @@
 """One frame: particles in a box, their contacts, and the distances at which they wrap it."""
 
 import math
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,21 +10,21 @@ from numpy.typing import ArrayLike, NDArray
 
 from percolab.curves import Array
 from percolab.errors import InputError, TooLarge, quoted
-from percolab.kernels.sweep import pack_rows
-from percolab.samplers.pairs import MAX_PAIRS, PairFinder, too_many_pairs
-from percolab.samplers.particles import ball_volume, sphere_geometry
+from percolab.samplers.pairs import MAX_PAIRS
+from percolab.snapshots.molecules import Joints, with_joints
 from percolab.structure.bodies import Bodies
-from percolab.structure.box import PeriodicBox, in_space
-from percolab.structure.contacts import Contacts, fast_argsort
+from percolab.structure.box import PeriodicBox
+from percolab.structure.contacts import Contacts
+from percolab.structure.search import ContactSearch
 
 LONGEST = 1e30  # of all lengths, so that a volume and its square stay finite
 
-_MOST_IMAGES = 16_000_000  # the cells tag particles in single precision
 _FIRST_NEIGHBOURS = {2: 4.6, 3: 2.8}  # about what random points need to percolate
-_ENOUGH_FOR_DENSITY = 200_000  # particles; the density only guides the search
+_IF_MIXED = 1.3  # times as many; a few large bodies make a frame scatter as a small one does
 # The search for wrapping gives up, as across a vacuum, at so many neighbours on average. A small
 # frame may go on to so many pairs, which are quick to find.
 _MOST_NEIGHBOURS, _FEW_PAIRS = 60, 2_000_000
+_PILOT_PAIRS = 100  # about so many contacts remain in a thinned frame of penetrable bodies
 _HALVINGS = 8  # of the first distance; with too many pairs even then, the particles coincide
 
 
@@ -59,6 +60,8 @@ def _as_typed(box: ArrayLike) -> str:
 class Frame:
     """The particles of a snapshot at one moment.
 
+    Its "distance" is the gap between two surfaces. For contact by centres, the bodies are points.
+
     Attributes
     ----------
     bodies : Bodies
@@ -68,6 +71,16 @@ class Frame:
         As the file has them; `types` is None if it names none.
     step : int or None
         The simulation's own time step.
+    by_surfaces : bool
+        Whether the user asked for gaps.
+    groups, partners
+        Which particles can touch, as for a `ContactSearch`; None if all can.
+    joints : Joints or None
+        What holds the molecules together, if the user asked for that.
+    sources : dict
+        In words, where the "diameters", "lengths" and "directions" came from.
+    used : set of str
+        The properties of the file that gave them.
     """
 
     bodies: Bodies
@@ -75,100 +88,99 @@ class Frame:
     ids: NDArray[np.int64]
     types: NDArray[np.str_] | None = None
     step: int | None = None
+    by_surfaces: bool = False
+    groups: NDArray[np.intp] | None = None
+    partners: NDArray[np.bool_] | None = None
+    joints: Joints | None = None
+    sources: dict[str, str] = field(default_factory=dict)
+    used: set[str] = field(default_factory=set)
 
     def __len__(self) -> int:
         return len(self.bodies)
+
+    @property
+    def noun(self) -> str:
+        """What messages call the distance."""
+        return "gap" if self.by_surfaces else "distance"
+
+    @property
+    def shape(self) -> str:
+        """What the bodies are, in the plural."""
+        balls = "disks" if self.box.dimension == 2 else "spheres"
+        if self.bodies.axes is None:
+            return balls
+        return "rods" if self.bodies.axis_lengths.all() else f"rods and {balls}"
+
+    @cached_property
+    def lowest(self) -> float:
+        """The lowest distance that two bodies can have: that of the thickest, at one place."""
+        return 0.0 - float(self.bodies.diameters.max())
 
     @cached_property
     def fractions(self) -> Array:
         """The positions in box vectors; see `PeriodicBox.fractions`."""
         return self.box.fractions(self.bodies.positions)
 
-    @property
+    @cached_property
     def extents(self) -> Array:
         """By vector, the distance that a cluster must cross: the box, or the particles if open."""
-        return self.box.widths * np.where(self.box.periodic, 1.0, self.fractions.max(axis=0))
+        return self.box.widths * ContactSearch(self.bodies, self.box, self.fractions).spans
+
+    @property
+    def density(self) -> float:
+        """The number of particles per volume of those extents."""
+        volume = self.box.volume * float(np.prod(self.extents / self.box.widths))
+        return len(self) / volume if volume else np.inf
 
     def wrapped(self) -> Bodies:
         """Return the bodies inside the box, where the shifts of `contacts` take them to be."""
         return replace(self.bodies, positions=self.fractions @ self.box.vectors)
 
     @cached_property
-    def _local_density(self) -> float:
-        """The density around a particle, which in a droplet or a slab is more than the mean.
+    def paired(self) -> NDArray[np.intp] | None:
+        """The particles whose type can touch any; None if all can, or none."""
+        if self.partners is None or self.groups is None:
+            return None
+        is_paired = self.partners.sum(axis=1)[self.groups] > 0
+        return np.flatnonzero(is_paired) if is_paired.any() and not is_paired.all() else None
 
-        It is Σ n² / (v Σ n) over bins of volume v that hold n particles, 30 on average.
-        """
-        dimension = self.box.dimension
-        spans = np.array([max(along.max(), 1e-9) for along in self.fractions.T])
-        spans[list(self.box.periodic)] = 1.0
-        some = self.fractions[:: math.ceil(len(self) / _ENOUGH_FOR_DENSITY)]
-        bins = max(int((len(some) / 30) ** (1 / dimension)), 1)
-        indices = np.minimum((some * (bins / spans)).astype(np.int64), bins - 1)
-        counts = np.bincount(indices @ bins ** np.arange(dimension))
-        volume = self.box.volume * spans.prod() / bins**dimension
-        return float(counts @ counts * len(self) / len(some) ** 2 / volume)
+    @cached_property
+    def search(self) -> ContactSearch:
+        """The search among the `paired` particles."""
+        search = ContactSearch(self.bodies, self.box, self.fractions, self.groups, self.partners)
+        if self.paired is None:
+            return search
+        return search.take(np.bincount(self.paired, minlength=len(self)) > 0)
+
+    @cached_property
+    def _joined(self) -> Contacts | None:
+        if self.joints is None:
+            return None
+        links, marks = self.joints.links(self.box, self.fractions), np.zeros(len(self.joints.pairs))
+        return Contacts(len(self), links, marks, distances=self.joints.distances(self.bodies))
 
     def contacts(self, reach: float, most: int = MAX_PAIRS) -> Contacts:
-        """Find the pairs whose centres are within `reach`, periodic images included.
+        """Find the contacts up to a distance, with the faces and the joints of molecules.
 
-        The cells of the search are upright. So the box, which may be tilted, is padded with images
-        of its particles, and put into a larger one in which nothing reaches the edge. It raises
-        `TooLarge` if there are more than `most` pairs.
+        A joint's mark is the `lowest` distance. It raises `TooLarge` beyond `most` pairs.
         """
-        box, dimension = self.box, self.box.dimension
-        neighbours = self._local_density * ball_volume(dimension) * reach**dimension
-        if min(neighbours, len(self)) * len(self) / 2 > 4 * most:  # no need to look
-            raise too_many_pairs(most)
-        particles, shifts = self._images(reach)
-        points = self.fractions.take(particles, axis=0)
-        points += shifts
-        points = points @ box.vectors
-        points -= points.min(axis=0)
-        unit = reach * (1 + 1e-5) + 1e-6 * points.max()  # with room for single precision
-        points /= unit
-        edges = points.max(axis=0) + 1.01
-        # A droplet in a large vacuum must not fill that with small cells.
-        density = min(self._local_density * unit**dimension, 30 * len(points) / edges.prod())
-
-        order = _spatial_order(points, (8 / density) ** (1 / dimension))
-        finder = PairFinder(
-            sphere_geometry(dimension), tuple(edges.tolist()), len(points), density, most
-        )
-        links, distances = finder.find(in_space(points.take(order, axis=0)))
-        particles, packed = particles[order], pack_rows(shifts)[order]
-        first, second = packed[links[:, 0]], packed[links[:, 1]]
-        distances *= unit
-        distances[(first != 0) & (second != 0)] = np.inf  # two images repeat a pair of the box
-        links[:, :2], links[:, 2] = particles[links[:, :2]], second - first
-        faces = box.distances_to_faces(self.fractions)
-        return Contacts(len(self), links, distances, box, distances, True, faces).up_to(reach)
-
-    def _images(self, reach: float) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-        """List the particles and their images near the box; of opposite shifts, only one."""
-        dimension = self.box.dimension
-        margins = np.where(self.box.periodic, reach / self.box.widths, 0.0)
-        if len(self) * np.prod(1 + 2 * margins) > _MOST_IMAGES or margins.max() > 100:
-            raise TooLarge(f"a distance of {reach:.4g} reaches too many periodic images of the box")
-        particles = np.arange(len(self), dtype=np.int32)
-        shifts = np.zeros((len(self), dimension), np.int32)
-        for axis in np.flatnonzero(margins):
-            along, margin = self.fractions[particles, axis], margins[axis]
-            parts = [(particles, shifts)]
-            for shift in range(-math.ceil(margin), math.ceil(margin) + 1):
-                if shift:
-                    near = np.flatnonzero(abs(along + (shift - 0.5)) <= 0.5 + margin * 1.000001)
-                    step = shift * np.eye(dimension, dtype=np.int32)[axis]
-                    parts.append((particles[near], shifts[near] + step))
-            particles, shifts = (np.concatenate(part) for part in zip(*parts, strict=True))
-        forward = pack_rows(shifts) >= 0
-        return particles[forward], shifts[forward]
+        found = self.search.within(reach if self.search.share else min(reach, self.lowest), most)
+        if self.paired is not None:
+            found.pairs[:] = self.paired[found.pairs]
+        last, faces = found.last_mark(reach), self.bodies.gaps_to_faces(self.box, self.fractions)
+        faces = {axis: np.where(marks <= last, marks, np.inf) for axis, marks in faces.items()}
+        found = replace(found, count=len(self), faces=faces)
+        if joints := self._joined:
+            marks = joints.opens_at + min(self.lowest, reach)
+            return with_joints(found, replace(joints, opens_at=marks))
+        return found
 
     def wraps_at(self) -> tuple[tuple[float | None, ...], float]:
-        """Find the contact distance at which a cluster first wraps or spans each box vector.
+        """Find the distance at which a cluster first wraps or spans each box vector.
 
-        The search starts a little above where random points of the same density percolate, and
-        doubles the number of pairs until every vector is wrapped or the pairs are too many.
+        The search starts a little above where random bodies of the same density percolate, and
+        doubles their excluded volume until every vector is wrapped or the pairs are too many. For
+        hard bodies, the volume within which they would overlap is added.
 
         Returns
         -------
@@ -177,30 +189,43 @@ class Frame:
         searched : float
             That distance.
         """
-        dimension = self.box.dimension
+        dimension, search = self.box.dimension, self.search
         scatter = 3 / len(self) ** 0.3  # a smaller frame may need more
-        neighbours = _FIRST_NEIGHBOURS[dimension] * (1 + scatter) / ball_volume(dimension)
-        reach = (neighbours / self._local_density) ** (1 / dimension)
+        neighbours = _FIRST_NEIGHBOURS[dimension] * (1 + scatter)
+        neighbours *= _IF_MIXED if np.ptp(search.bodies.diameters) else 1.0
+        first = neighbours / search.density / (search.share or 1.0)
         most = min(max(_MOST_NEIGHBOURS // 2 * len(self), _FEW_PAIRS), MAX_PAIRS)
+        # From here on, every two particles that can touch do so in every direction.
+        farthest = 2 * float(np.dot(self.box.edges, np.maximum(self.extents / self.box.widths, 1)))
         found: tuple[tuple[float | None, ...], float] | None = None
-        halvings = 0
-        while found is None or None in found[0]:
+        volume, halvings = first + self._hard_volume(first), 0
+        while found is None or (None in found[0] and found[1] < farthest):
+            reach = search.excluded.gap_at(volume)
+            if found and reach <= found[1]:  # the end of the table of volumes
+                break
             try:
                 found = self.contacts(reach, most).wraps_at(), reach
-                reach *= 2 ** (1 / dimension)
+                volume = 2 * max(volume, float(search.excluded(reach)))
             except TooLarge:
                 if found:
                     break
-                reach, halvings = reach / 2, halvings + 1
+                volume, halvings = volume / 2**dimension, halvings + 1
                 if halvings > _HALVINGS:
                     raise InputError("thousands of the particles lie at the same place") from None
         return found
 
+    def _hard_volume(self, volume: float) -> float:
+        """Return the excluded volume at no gap if the bodies seem hard, and otherwise 0.
 
-def _spatial_order(points: Array, edge: float) -> NDArray[np.intp]:
-    """Order points by cells of this edge, so that neighbours in space are near in memory."""
-    cells = np.zeros(len(points))
-    for along in points.T:
-        cells *= along.max() // edge + 1
-        cells += np.floor(along / edge)
-    return fast_argsort(cells)
+        They do if a thinned frame has no contact at this excluded `volume`, which is an overlap.
+        """
+        search = self.search
+        if (gap := search.excluded.gap_at(volume)) >= 0 or not self.by_surfaces:
+            return 0.0
+        step = max(int(math.sqrt(len(search.bodies) / _PILOT_PAIRS)), 1)
+        with suppress(TooLarge):
+            if not len(
+                search.take(np.arange(len(search.bodies)) % step == 0).within(gap, _FEW_PAIRS).links
+            ):
+                return float(search.excluded(0.0))
+        return 0.0

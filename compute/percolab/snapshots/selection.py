@@ -1,18 +1,22 @@
 """From a frame as a file has it to the particles and the box that the user means."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from percolab.curves import Array
 from percolab.errors import InputError, counted, quoted
-from percolab.readers.snapshots.frames import RawFrame
+from percolab.options.contact import SURFACES, ContactRule
+from percolab.readers.snapshots.frames import MOLECULES, ORIENTATIONS, SIZES, RawFrame
 from percolab.snapshots.frame import LONGEST, Frame, box_vectors
+from percolab.snapshots.molecules import joints_of
+from percolab.snapshots.shapes import Shapes
 from percolab.snapshots.wrapping import VECTORS
 from percolab.structure.bodies import Bodies
 from percolab.structure.box import PeriodicBox
+from percolab.structure.contacts import Contacts
 
 _MOST_LISTED = 12  # names
 _FARTHEST = 1e6  # from the other particles, in sizes of the system
@@ -27,7 +31,7 @@ _MEANINGS = {
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """The user's choice of particles and box.
+    """The user's choice of particles and box, and of what connects them.
 
     Attributes
     ----------
@@ -35,13 +39,32 @@ class Selection:
         The types or elements to keep; all if it is empty.
     box : array-like or None
         Edges or vectors that replace the file's.
+    rule : ContactRule
+    pairs : tuple
+        The two names of each of the rule's pairs, from `checked_against`.
     are_flat : bool
         Whether the frames have three coordinates but are two-dimensional.
     """
 
     types: tuple[str, ...] = ()
     box: ArrayLike | None = None
+    rule: ContactRule = field(default_factory=ContactRule)
+    pairs: tuple[tuple[str, str], ...] = ()
     are_flat: bool = False
+
+    def __post_init__(self) -> None:
+        for name, option in self.rule.options().items():
+            if (
+                name not in self.rule.active_options()
+                and getattr(self.rule, name) != option.default
+            ):
+                raise needs_surfaces(name)
+
+    @property
+    def wanted(self) -> frozenset[str]:
+        """The properties that a reader must give."""
+        shapes = SIZES | ORIENTATIONS if self.rule.contact == SURFACES else frozenset()
+        return shapes | MOLECULES if self.rule.molecules else shapes
 
     def apply(self, raw: RawFrame, number: int) -> Frame:
         """Make the frame of this `number`, or raise `InputError` if it cannot be used."""
@@ -68,13 +91,38 @@ class Selection:
         for axis in range(dimension):  # ASE leaves a vector zero if it is not periodic
             if not periodic[axis] and not vectors[axis].any():
                 vectors[axis, axis] = np.ptp(positions[:, axis]) or 1.0
-        return Frame(
+        box = PeriodicBox(box_vectors(vectors, dimension), periodic)
+        frame = Frame(
             bodies=Bodies.of_kind("sphere", positions),
-            box=PeriodicBox(box_vectors(vectors, dimension), periodic),
+            box=box,
             ids=np.flatnonzero(kept) if raw.ids is None else raw.ids[kept],
             types=None if raw.types is None else raw.types[kept],
             step=raw.step,
+            by_surfaces=self.rule.contact == SURFACES,
         )
+        if self.rule.contact == SURFACES:
+            shapes = Shapes(raw, kept, positions, self.rule, number)
+            shapes.check_box(box)
+            frame = replace(frame, bodies=shapes.bodies, sources=shapes.sources, used=shapes.used)
+        if self.rule.pairs:
+            groups, partners = self._partners(raw, kept)
+            frame = replace(frame, groups=groups, partners=partners)
+        if self.rule.molecules:
+            frame = replace(frame, joints=joints_of(raw, box, kept, number))
+        return frame
+
+    def _partners(
+        self, raw: RawFrame, kept: NDArray[np.bool_]
+    ) -> tuple[NDArray[np.intp], NDArray[np.bool_]]:
+        """Group the particles by the names in `pairs` that they have; say which groups connect."""
+        names = sorted({name for pair in self.pairs for name in pair})
+        bits = np.zeros(np.count_nonzero(kept), np.int64)
+        for bit, name in enumerate(names):
+            bits |= _named(raw, (name,))[kept].astype(np.int64) << bit
+        kinds, groups = np.unique(bits, return_inverse=True)
+        has = {name: (kinds >> bit & 1).astype(bool) for bit, name in enumerate(names)}
+        partners = np.any([np.outer(has[first], has[second]) for first, second in self.pairs], 0)
+        return groups, partners | partners.T
 
     def looks_flat(self, raw: RawFrame) -> bool:
         """Tell whether all z are equal, and the box has room for that."""
@@ -94,19 +142,26 @@ class Selection:
         return raw.vectors[:dimension, :dimension].copy()
 
     def _chosen(self, raw: RawFrame) -> NDArray[np.bool_]:
-        kept = np.full(len(raw.positions), not self.types)
-        for names in (raw.types, raw.elements):
-            if names is not None and self.types:
-                kept |= np.isin(names, self.types)
-        return kept
+        return _named(raw, self.types) if self.types else np.ones(len(raw.positions), np.bool_)
 
-    def check_types(self, raw: RawFrame) -> None:
-        """Refuse a chosen type that the first frame does not have."""
-        known = type_names(raw)
-        for name in self.types:
+    def checked_against(self, raw: RawFrame) -> "Selection":
+        """Split the pairs into the types of the first frame; refuse a type that it does not have.
+
+        A name may hold a hyphen itself, as in Na+-Cl-.
+        """
+        known, pairs = type_names(raw), []
+        for text in filter(None, self.rule.pairs.split(",")):
+            splits = [(text[:n], text[n + 1 :]) for n in range(1, len(text) - 1) if text[n] == "-"]
+            pairs.append(max(splits, key=lambda pair: sum(name in known for name in pair)))
+        paired = [name for pair in pairs for name in pair]
+        for name in (*self.types, *paired):
             if name not in known:
                 has = f"it has {_listed(list(known))}" if known else "it names no types"
                 raise InputError(f"the first frame has no type {quoted(name)}; {has}")
+        for name in paired:
+            if not (_named(raw, (name,)) & self._chosen(raw)).any():
+                raise InputError(f"the pairs name {quoted(name)}, which the chosen types leave out")
+        return replace(self, pairs=tuple(pairs))
 
     def describe(self, raw: RawFrame, frame: Frame) -> list[str]:
         """Name the particles, the box, and what was assumed or ignored, for a summary."""
@@ -135,7 +190,46 @@ class Selection:
             parts.append(f"not periodic along {' and '.join(names_open)}{despite_box}")
         elif self.box is not None:
             parts.append("taken as periodic")
-        return [*parts, _ignored(raw.unused)] if raw.unused else parts
+
+        rules, used = self._describe_rule(raw, frame)
+        used_names = {name for each in used for name in raw.columns.get(each, ())}
+        unused = tuple(name for name in raw.unused if name not in used_names)
+        return [*parts, *rules, _ignored(unused, not rules)] if unused else parts + rules
+
+    def _describe_rule(self, raw: RawFrame, frame: Frame) -> tuple[list[str], set[str]]:
+        """Say what connects the particles, and return the properties that were used for it."""
+        parts, used = [], set(frame.used)
+        if frame.by_surfaces:
+            roles: dict[str, list[str]] = {}
+            for role, source in frame.sources.items():
+                roles.setdefault(source, []).append(role)
+            sources = ", ".join(f"{' and '.join(own)} {source}" for source, own in roles.items())
+            parts.append(f"contact by the surfaces of {frame.shape}, with {sources}")
+        if self.pairs:
+            parts.append(f"only {_listed([f'{a}–{b}' for a, b in self.pairs])} can touch")
+        if frame.joints:
+            links = frame.joints.links(frame.box, frame.fractions)
+            sizes = np.bincount(Contacts(len(frame), links, np.zeros(len(links))).forest()[0])
+            names = [raw.columns[name][0] for name in ("molecule", "bonds") if name in raw.values]
+            molecules, alone = counted(int((sizes > 1).sum()), "molecule"), int((sizes == 1).sum())
+            rest = f", and {counted(alone, 'particle')} in none" if alone else ""
+            parts.append(f"{molecules} joined by {' and '.join(names)}{rest}")
+            used |= MOLECULES
+        return parts, used
+
+
+def needs_surfaces(name: str) -> InputError:
+    """Return the error for a size or a direction that was given for contact by centres."""
+    return InputError(f"{name.replace('_', ' ')} has an effect only with contact by surfaces")
+
+
+def _named(raw: RawFrame, names: tuple[str, ...]) -> NDArray[np.bool_]:
+    """Find the particles whose type or element is one of these."""
+    found = np.zeros(len(raw.positions), np.bool_)
+    for column in (raw.types, raw.elements):
+        if column is not None:
+            found |= np.isin(column, names)
+    return found
 
 
 def _stray_particle(positions: Array, size: float) -> int | None:
@@ -150,7 +244,7 @@ def _stray_particle(positions: Array, size: float) -> int | None:
     return int(away.argmax()) if 0 < _FARTHEST * size < away.max() else None
 
 
-def _ignored(names: tuple[str, ...]) -> str:
+def _ignored(names: tuple[str, ...], by_centres: bool = True) -> str:
     """Say which columns were ignored, first those that would change the contacts.
 
     >>> _ignored(("vx", "mol", "radius"))
@@ -161,7 +255,7 @@ def _ignored(names: tuple[str, ...]) -> str:
         if own := [name for name in rest if re.search(pattern, name.lower())]:
             parts.append(f"{meaning} ({_listed(own)})")
             rest = [name for name in rest if name not in own]
-    consequence = ": only the centres count" if parts else ""
+    consequence = ": only the centres count" if parts and by_centres else ""
     return f"ignored {_listed(parts + rest)}{consequence}"
 
 

@@ -3,43 +3,51 @@
 import re
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager, nullcontext
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import replace
 from functools import partial
-from itertools import islice
-from typing import Any, Self, cast
+from typing import Any, Self, TypeVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from percolab.errors import InputError, counted, quoted
-from percolab.kernels.grid import Grid
-from percolab.options import HALF_SPACE, ORIGIN, Choice, Layers, Real, Whole, named
+from percolab.errors import InputError, quoted
+from percolab.options import HALF_SPACE, ORIGIN, Choice, Layers, Real, Settings, named
+from percolab.options.contact import SURFACES, ContactRule
 from percolab.readers.snapshots.formats import open_frames
-from percolab.readers.snapshots.frames import CutShort, LazyFrame, RawFrame, check_count
 from percolab.readers.text import Source
-from percolab.results import SurfaceActivity
+from percolab.results import Estimate, SurfaceActivity, joined
 from percolab.sample import Sample, sample_of
 from percolab.samplers.samples import check_sample_size
-from percolab.snapshots import activity
+from percolab.snapshots import activity, statistics, theory
+from percolab.snapshots.arrays import array_frames
 from percolab.snapshots.clusters import FrameClusters, clusters_of
-from percolab.snapshots.frame import Frame, box_vectors
-from percolab.snapshots.selection import Selection, type_names
+from percolab.snapshots.frame import Frame
+from percolab.snapshots.selection import Selection, needs_surfaces
+from percolab.snapshots.statistics import ClusterStatistics
+from percolab.snapshots.theory import Comparison, Measures
+from percolab.snapshots.trajectory import Trajectory
 from percolab.snapshots.wrapping import FrameWrapping, Wrapping, over_frames
-from percolab.structure.bodies import Bodies
+from percolab.structure.bodies import Bodies, Body
 from percolab.units import Unit
 
-Opener = Callable[[], AbstractContextManager[tuple[str, Iterator[LazyFrame | None]]]]
+T = TypeVar("T")
+Row = TypeVar("Row")
+Pairs = str | Iterable[str | tuple[Any, Any]]
 
 _DISTANCE = named("distance", Real(None, (1e-30, 1e30)))
+_GAP = named("distance", Real(None, (-1e30, 1e30)))
 _LAYERS = named("layers", Choice(("ball", "graph")))
-_PAST_WRAPPING = 1.2  # where the curves end, in wrapping distances: past their roots and crossings
 _REPORT_SECONDS = 0.2  # between calls of `progress`, each of which averages all frames so far
+_THEORY_RTOL = 0.01  # a frame's own threshold is seldom known better
 
 
 class Snapshot:
-    """Frames of particles in a box. Two are in contact if their centres are within a distance.
+    """Frames of particles in a box. Two are in contact if they are within a distance.
+
+    That is the distance between their centres or, with ``contact="surfaces"``, the gap between
+    spheres or spherocylinders. Every distance is then a gap, and is negative for an overlap.
 
     ``len`` counts the frames. `read` takes them from a file.
 
@@ -51,6 +59,22 @@ class Snapshot:
         Its edges, or its vectors as rows, or such rows for each frame.
     periodic : bool, or one for each vector
         Along an axis that is not periodic, a cluster must span the particles instead of wrapping.
+    contact : {"centres", "surfaces"}
+        Between what the distance is measured.
+    diameter, rod_length : float or array of shape (particles,), optional
+        For "surfaces". A rod's length is from tip to tip; a sphere among rods has the length 0.
+    directions : array of shape (particles, dimension), optional
+        Of the rods' axes. They need not be unit vectors.
+    types : array of shape (particles,), optional
+        A name or a number for each particle.
+    pairs : str or iterable
+        The only types that connect, such as "Si-O,O-O" or [("Si", "O")]; all by default.
+    molecules : array of shape (particles,), optional
+        Particles of equal number are joined at every distance, unless that is negative.
+    bonds : array of shape (bonds, 2), optional
+        Pairs of particles, counted from 0, that are joined at every distance.
+
+    Each array from `diameter` on serves all frames; or it is a list with one for each frame.
 
     Attributes
     ----------
@@ -58,25 +82,49 @@ class Snapshot:
         What was read, assumed and ignored.
     types : tuple of str
         The types of particle in the first frame.
+    properties : tuple of str
+        Which of "sizes", "directions" and "molecules" the first frame has, used or not.
     dimension : int
         2 or 3.
     unit : Unit
-        That of all results: the contact distance, in the positions' unit of length.
+        That of all results: the contact distance r or the gap δ, in the positions' unit of length.
 
     Examples
     --------
     >>> square = [(x, y) for x in range(4) for y in range(4)]
     >>> Snapshot(square, box=(4, 4.5)).threshold().frames[0].wraps_at
     (1.0..., 1.5...)
+    >>> disks = Snapshot(square, box=(4, 4.5), contact="surfaces", diameter=1.25)
+    >>> [round(gap, 6) for gap in disks.threshold().frames[0].wraps_at]
+    [-0.25, 0.25]
     """
 
     unit = Unit("r", "Contact distance")
 
     def __init__(
-        self, positions: ArrayLike, box: ArrayLike, *, periodic: bool | Iterable[bool] = True
+        self,
+        positions: ArrayLike,
+        box: ArrayLike,
+        *,
+        periodic: bool | Iterable[bool] = True,
+        contact: str = "centres",
+        diameter: ArrayLike | None = None,
+        rod_length: ArrayLike | None = None,
+        directions: ArrayLike | None = None,
+        types: ArrayLike | None = None,
+        pairs: Pairs = (),
+        molecules: ArrayLike | None = None,
+        bonds: ArrayLike | None = None,
     ) -> None:
-        frames = _from_arrays(positions, box, periodic)
-        self._begin(lambda: nullcontext(("arrays", iter(frames))), Selection(), (1, None))
+        shapes = _given(diameter=diameter, rod_length=rod_length, directions=directions)
+        joints = _given(molecules=molecules, bonds=bonds)
+        rule = ContactRule(contact=contact, pairs=pairs, molecules=bool(joints))
+        if shapes and rule.contact != SURFACES:
+            raise needs_surfaces(next(iter(shapes)))
+        if directions is not None and rod_length is None:
+            raise InputError("directions are those of rods; give a rod length, from tip to tip")
+        frames = array_frames(positions, box, periodic, shapes | joints | _given(types=types))
+        self._begin(Trajectory(lambda: nullcontext(("arrays", iter(frames))), Selection(rule=rule)))
 
     @classmethod
     def read(
@@ -86,6 +134,13 @@ class Snapshot:
         types: Iterable[str | int] = (),
         box: ArrayLike | None = None,
         frames: str = "",
+        contact: str = "centres",
+        diameter: float | None = None,
+        rod_length: float | None = None,
+        rod_axis: str = "auto",
+        quaternion: str = "auto",
+        pairs: Pairs = (),
+        molecules: bool = False,
     ) -> Self:
         """Read XYZ, a LAMMPS dump or GSD.
 
@@ -101,54 +156,45 @@ class Snapshot:
             Edges or vectors, for a file that has none or in place of its own.
         frames : str
             A range such as "3:10" or "3:", counted from 1; all by default.
+        contact : {"centres", "surfaces"}
+            With "surfaces", the sizes and directions are the file's.
+        diameter, rod_length : float, optional
+            One size for all, where the file has none or in place of its own.
+        rod_axis : {"auto", "x", "y", "z"}
+            The axis of a rod in its own frame, which the file's quaternions turn.
+        quaternion : {"auto", "wxyz", "xyzw"}
+            The order of their columns, where the names do not say.
+        pairs : str or iterable
+            The only types or elements that connect, such as "Si-O,O-O"; all by default.
+        molecules : bool
+            Whether to join each of the file's molecules at every distance.
 
         Returns
         -------
         Snapshot
         """
         names = tuple(map(str, [types] if isinstance(types, str | int) else types))
-        snapshot = cls.__new__(cls)
-        snapshot._begin(partial(open_frames, source), Selection(names, box), _span(frames))
+        sizes = _given(diameter=diameter, rod_length=rod_length, rod_axis=rod_axis)
+        rule = ContactRule(
+            contact=contact, quaternion=quaternion, pairs=pairs, molecules=molecules, **sizes
+        )
+        selection, snapshot = Selection(names, box, rule), cls.__new__(cls)
+        opener = partial(open_frames, source, selection.wanted)
+        snapshot._begin(Trajectory(opener, selection, *_span(frames)))
         return snapshot
 
-    def _begin(self, opener: Opener, selection: Selection, span: tuple[int, int | None]) -> None:
-        self._open, self._wrapping = opener, cast(Wrapping | None, None)
-        (start, end), count, remarks = span, 0, []
-        self._numbers: list[int] = []
-        with opener() as (kind, frames):
-            try:
-                for count, lazy in enumerate(islice(frames, end), 1):
-                    if lazy and count >= start:
-                        if not self._numbers:
-                            first = lazy()
-                        self._numbers.append(count)
-                        latest = lazy
-            except CutShort as error:
-                if not self._numbers:
-                    raise
-                remarks.append(f"{error}, and is left out")
-        if count < start:
-            raise InputError(f"there is no frame {start}: the file has {counted(count, 'frame')}")
-        if empty := sorted(set(range(start, count + 1)).difference(self._numbers)):
-            more = f" and {len(empty) - 1:,} more have" if len(empty) > 1 else " has"
-            cause = f"frame {empty[0]}{more} no particles"
-            if not self._numbers:
-                raise InputError(cause)
-            remarks.insert(0, f"{cause}, and {'are' if len(empty) > 1 else 'is'} left out")
-
-        if kind != "arrays" and selection.looks_flat(first):
-            selection = replace(selection, are_flat=selection.looks_flat(latest()))
-        selection.check_types(first)
-        frame = selection.apply(first, self._numbers[0])
-        self._selection = selection
-        self._periodic, self._extents = frame.box.periodic, frame.extents
-        self.types, self.dimension = type_names(first), frame.box.dimension
-        amount = counted(len(self), "frame") if span == (1, None) else f"frames {start} to {count}"
-        details = "; ".join([*selection.describe(first, frame), *remarks])
-        self.summary = f"{kind}, {amount}: {details}"
+    def _begin(self, frames: Trajectory) -> None:
+        self._frames, self._first = frames, frames.first
+        self._wrapping: Wrapping | None = None
+        self._densities: dict[int, float] = {}  # by frame, as `threshold` meets them
+        self.summary, self.types, self.properties = frames.summary, frames.types, frames.properties
+        self.dimension = frames.first.box.dimension
+        self._distance = _GAP if frames.first.by_surfaces else _DISTANCE
+        if frames.first.by_surfaces:
+            self.unit = Unit("δ", "Gap between surfaces")
 
     def __len__(self) -> int:
-        return len(self._numbers)
+        return len(self._frames.numbers)
 
     def __repr__(self) -> str:
         return f"<Snapshot from {self.summary}>"
@@ -175,14 +221,13 @@ class Snapshot:
         """
         if self._wrapping:
             return self._wrapping
-        found: list[FrameWrapping] = []
-        reported = -np.inf
-        for number, frame in self._frames(self._numbers, stop):
-            found.append(FrameWrapping(number, frame.step, len(frame), *frame.wraps_at()))
-            if progress and time.monotonic() - reported > _REPORT_SECONDS:
-                progress(over_frames(found, self._periodic, self._extents, len(self)))
-                reported = time.monotonic()
-        result = over_frames(found, self._periodic, self._extents, len(self))
+
+        def measure(frame: Frame, number: int) -> FrameWrapping:
+            self._densities[number] = frame.density
+            return FrameWrapping(number, frame.step, len(frame), *frame.wraps_at())
+
+        average = partial(over_frames, first=self._first, total=len(self))
+        result = self._over_frames(measure, average, progress, stop)
         self._wrapping = result if result.converged else None
         return result
 
@@ -198,7 +243,8 @@ class Snapshot:
         """Measure E[X_k] against the contact distance, with the particles as origins.
 
         At most 64 frames are used, evenly spaced. Errors come from a jackknife over stretches of
-        frames, or over blocks of the box.
+        frames, or over blocks of the box. With molecules E[X_k] is not defined: there are no
+        curves, and each root's `note` says so.
 
         Parameters
         ----------
@@ -208,6 +254,7 @@ class Snapshot:
             Whether the particles behind a wall through the origin are left out.
         layers : {"ball", "graph"}
             Whether X_k counts just outside a ball of k − 1 contact distances, or k contacts away.
+            With "surfaces", a layer is the gap plus the bodies' mean length by volume.
         progress, stop
             As for `threshold`.
 
@@ -219,20 +266,27 @@ class Snapshot:
         orders, by_ball = Layers(orders=orders, mode=mode).orders, _LAYERS.check(layers) == "ball"
         if orders[-1] > activity.MAX_ORDER:
             raise InputError(f"orders must be from 1 to {activity.MAX_ORDER} for a snapshot")
+        if self._first.joints:
+            return activity.undefined(orders)
         result = SurfaceActivity(curves={}, roots=(), crossings=(), progress=0.0)
         wrapping = self.threshold(stop=stop)
         if not wrapping.converged:
             return result
-        grid = Grid(0.0, _PAST_WRAPPING * (wrapping.value or wrapping.frames[0].searched / 2))
+        near = wrapping.value
+        if near is None or not (near or self._first.by_surfaces):
+            near = wrapping.frames[0].searched / 2
+        scales = activity.scales_of(self._first, near)
         indices = np.linspace(0, len(self) - 1, min(len(self), activity.MOST_FRAMES))
-        numbers = [self._numbers[round(index)] for index in indices]
-        most = activity.origins_in_each(len(numbers), orders[-1], self.dimension)
-        counts = []
-        for _, frame in self._frames(numbers, stop):
-            half_space = mode == HALF_SPACE
-            counts.append(activity.count_in_blocks(frame, orders, half_space, by_ball, grid, most))
-            notes = _caveats(frame, orders, grid.top / _PAST_WRAPPING)
-            result = activity.read_curves(counts, orders, grid, notes, len(counts) / len(numbers))
+        numbers = [self._frames.numbers[round(index)] for index in indices]
+        most = activity.origins_in_each(len(numbers), orders[-1], self.dimension, scales.crowding)
+        counts, half_space = [], mode == HALF_SPACE
+        for _, frame in self._frames.each(numbers, stop):
+            counts.append(
+                activity.count_in_blocks(frame, orders, half_space, by_ball, scales, most)
+            )
+            notes = activity.caveats(frame, orders, near + scales.length)
+            done = len(counts) / len(numbers)
+            result = activity.read_curves(counts, orders, scales.grid, notes, done)
             if progress:
                 progress(result)
         return result
@@ -251,9 +305,102 @@ class Snapshot:
         -------
         FrameClusters
         """
-        distance = _DISTANCE.check(distance)
-        number, particles = self._frame(frame)
+        distance = self._distance.check(distance)
+        number, particles = self._frames.one(frame)
         return clusters_of(particles, number, distance)
+
+    def statistics(
+        self,
+        distance: float,
+        *,
+        progress: Callable[[ClusterStatistics], object] | None = None,
+        stop: threading.Event | None = None,
+    ) -> ClusterStatistics:
+        """Average the clusters at one contact distance over the frames.
+
+        Parameters
+        ----------
+        distance : float
+            The contact distance, or the gap.
+        progress, stop
+            As for `threshold`.
+
+        Returns
+        -------
+        ClusterStatistics
+            The share of the frames that wrap, the largest cluster's share, the mean cluster size
+            and the size distribution, each with its error, and a table by frame.
+        """
+        distance = self._distance.check(distance)
+        return self._over_frames(
+            partial(statistics.measure, distance=distance),
+            lambda rows: statistics.summarise(rows, distance, self.dimension, len(self)),
+            progress,
+            stop,
+        )
+
+    def measures(self, frame: int | None = None) -> Measures:
+        """Measure the aspect ratio, spread and nematic order of the bodies, for "surfaces".
+
+        Parameters
+        ----------
+        frame : int, optional
+            Counted from 1; the last by default.
+
+        Returns
+        -------
+        Measures
+        """
+        if not self._first.by_surfaces:
+            raise InputError(
+                "only spheres and rods have sizes to compare; choose contact by surfaces"
+            )
+        number, particles = self._frames.one(frame)
+        return theory.measures_of(particles, number)
+
+    def theory(
+        self,
+        *,
+        rtol: float = _THEORY_RTOL,
+        max_seconds: float = Settings.max_seconds,
+        seed: int = Settings.seed,
+        workers: int | None = None,
+        progress: Callable[[Comparison], object] | None = None,
+        stop: threading.Event | None = None,
+    ) -> Comparison:
+        """Compare the frames with the model of the same spheres or rods, for "surfaces".
+
+        The model has the `measures` of the last frame, and the gap of `threshold`. Its own
+        threshold comes from `Model.estimate`, which takes seconds, or a minute for hard cores.
+
+        Parameters
+        ----------
+        rtol, max_seconds, seed, workers, progress, stop
+            For that estimate; see `Model`.
+
+        Returns
+        -------
+        Comparison
+            If its `ratio` is below 1, the frames percolate more easily than the model.
+        """
+        settings = Settings(rtol=rtol, max_seconds=max_seconds, seed=seed, workers=workers).values()
+        measures, wrapping = self.measures(), self.threshold(stop=stop)
+        (_, frame), gap = self._frames.one(None), wrapping.value
+        if gap is None or not wrapping.converged:
+            return Comparison(gap=None, note="the frames have no threshold to compare")
+        density = float(np.mean(list(self._densities.values())))
+        density *= (measures.diameter + gap) ** self.dimension
+
+        def beside(threshold: Estimate) -> Comparison:
+            note = joined(*notes, threshold.note)
+            return theory.compare(frame, wrapping, density, threshold, model=model, note=note)
+
+        try:
+            model, notes = theory.model_for(frame, measures, gap)
+            report = (lambda result: progress(beside(result))) if progress else None
+            return beside(model.estimate(**settings, progress=report, stop=stop))
+        except InputError as error:
+            return Comparison(gap=gap, note=str(error))
 
     def sample(self, distance: float, frame: int | None = None) -> Sample:
         """Return one frame with its contacts, as data to draw or to count.
@@ -268,42 +415,41 @@ class Snapshot:
         Returns
         -------
         Sample
-            Its "density" is the contact distance, and its positions are wrapped into the box.
+            Its "density" is the contact distance or the gap, and its positions are wrapped into the
+            box. The joints of molecules are among its contacts.
         """
-        distance, (_, particles) = _DISTANCE.check(distance), self._frame(frame)
+        distance, (_, particles) = self._distance.check(distance), self._frames.one(frame)
         check_sample_size(len(particles))
-        bodies = Bodies.of_kind("sphere", particles.wrapped().positions, distance)
-        contacts = particles.contacts(distance)
+        bodies, contacts = particles.wrapped(), particles.contacts(distance)
         # A contact that lies beyond the distance by rounding alone appears at it.
         contacts = replace(contacts, opens_at=np.minimum(contacts.opens_at, distance))
-        fields = {"top": distance, "body": "sphere", "vectors": particles.box.vectors}
-        return sample_of(bodies, contacts, distance, appears=np.zeros(len(bodies)), **fields)
+        body: Body = "sphere" if bodies.axes is None else "rod"
+        fields = {"top": distance, "body": body, "vectors": particles.box.vectors}
+        if not particles.by_surfaces:
+            bodies = Bodies.of_kind(body, bodies.positions, distance)
+        appears = np.full(len(bodies), -np.inf if particles.by_surfaces else 0.0)
+        fields |= {"appears": appears, "by_surfaces": particles.by_surfaces}
+        return sample_of(bodies, contacts, float(bodies.diameters.max()), **fields)
 
-    def _frame(self, number: int | None) -> tuple[int, Frame]:
-        allowed = named("frame", Whole(None, (self._numbers[0], self._numbers[-1])))
-        number = allowed.check(number) or self._numbers[-1]
-        if number not in self._numbers:
-            raise InputError(f"frame {number} has no particles; choose another")
-        [found] = self._frames([number])
-        return found
+    def _over_frames(
+        self,
+        measure: Callable[[Frame, int], Row],
+        average: Callable[[list[Row]], T],
+        progress: Callable[[T], object] | None,
+        stop: threading.Event | None,
+    ) -> T:
+        """Measure every frame, and report the average so far now and then."""
+        rows, reported = [], -np.inf
+        for number, frame in self._frames.each(self._frames.numbers, stop):
+            rows.append(measure(frame, number))
+            if progress and time.monotonic() - reported > _REPORT_SECONDS:
+                progress(average(rows))
+                reported = time.monotonic()
+        return average(rows)
 
-    def _frames(
-        self, numbers: Iterable[int], stop: threading.Event | None = None
-    ) -> Iterator[tuple[int, Frame]]:
-        """Yield the frames with these ascending numbers, in one pass through the file."""
-        with self._open() as (_, frames):
-            passed = 0
-            for number in numbers:
-                if stop and stop.is_set():
-                    return
-                lazy, passed = next(islice(frames, number - passed - 1, None), None), number
-                if lazy is None:
-                    raise InputError(f"the file has changed, and no longer has frame {number}")
-                frame = self._selection.apply(lazy(), number)
-                del lazy
-                if frame.box.periodic != self._periodic:
-                    raise InputError(f"frame {number} has another kind of box than the first")
-                yield number, frame
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {name: value for name, value in values.items() if value is not None}
 
 
 def _span(frames: str) -> tuple[int, int | None]:
@@ -312,41 +458,3 @@ def _span(frames: str) -> tuple[int, int | None]:
         raise InputError(f"frames must be like 3:10, 3: or 3, counted from 1, not {quoted(frames)}")
     end = match[3] if match[2] else match[1]
     return int(match[1] or 1), int(end) if end else None
-
-
-def _caveats(frame: Frame, orders: tuple[int, ...], distance: float) -> dict[int, str]:
-    at_surface = "" if all(frame.box.periodic) else "origins at a free surface count too"
-    width = frame.box.smallest_period
-    repeated = "near the threshold its layers meet their own periodic images"
-    return {k: repeated if 2 * (k - 1) * distance > width else at_surface for k in orders}
-
-
-def _from_arrays(
-    positions: ArrayLike, box: ArrayLike, periodic: bool | Iterable[bool]
-) -> list[LazyFrame | None]:
-    try:
-        given: Any = positions
-        stack = [np.asarray(frame) for frame in ([given] if np.ndim(given[0]) == 1 else given)]
-        boxes, dimension = np.asarray(box, float), stack[0].shape[-1]
-        usable = all(
-            f.ndim == 2 and f.shape[1] == dimension and np.isfinite(f).all() for f in stack
-        )
-    except (TypeError, ValueError, LookupError):
-        usable = False
-    if not usable or dimension not in (2, 3):
-        raise InputError(
-            "positions must be rows of 2 or 3 finite numbers, or a list of such frames, and the "
-            "box must be numbers"
-        )
-    flags = tuple(map(bool, periodic if isinstance(periodic, Iterable) else [periodic] * dimension))
-    if len(flags) != dimension or (boxes.ndim == 3 and len(boxes) != len(stack)):
-        raise InputError("periodic needs one value for each vector, and a list one box a frame")
-    if boxes.shape == (len(stack), dimension) and (boxes > 0.9 * boxes.max(axis=0)).all():
-        raise InputError("the box could be edges by frame; give each frame its rows of vectors")
-
-    def frame(index: int) -> RawFrame:
-        check_count(len(stack[index]), index + 1)
-        vectors = box_vectors(boxes[index] if boxes.ndim == 3 else boxes, dimension)
-        return RawFrame(positions=np.asarray(stack[index], float), vectors=vectors, periodic=flags)
-
-    return [partial(frame, index) if len(rows) else None for index, rows in enumerate(stack)]

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from percolab.curves import Array
 from percolab.results import NOT_REACHED, Kind, Threshold, plain_fields
+from percolab.snapshots.frame import Frame
 from percolab.snapshots.series import error_of_mean
 
 VECTORS = "abc"
@@ -48,8 +49,8 @@ class FrameWrapping:
 class Wrapping(Threshold):
     """A snapshot's threshold: the mean contact distance at which a cluster wraps its box.
 
-    The mean is over frames and box vectors, and `note` names any vector that it leaves out. The
-    fields of a `Threshold` come first.
+    The mean is over frames and box vectors, and `note` names any vector that it leaves out. With
+    contact by surfaces, every distance here is a gap. The fields of a `Threshold` come first.
 
     Attributes
     ----------
@@ -79,25 +80,29 @@ class Wrapping(Threshold):
         }
 
 
-def over_frames(
-    frames: Sequence[FrameWrapping], periodic: tuple[bool, ...], extents: Array, total: int
-) -> Wrapping:
-    """Average the frames so far, of `total`. By axis, `extents` are what a cluster must cross."""
+def over_frames(frames: Sequence[FrameWrapping], first: Frame, total: int) -> Wrapping:
+    """Average the frames so far, of `total`. The `first` of all tells what system they are of."""
+    periodic = first.box.periodic
     table = np.array([frame.wraps_at for frame in frames], float).reshape(-1, len(periodic))
-    used, notes = _axes_for_the_mean(table, periodic, extents, frames)
+    used, notes = _axes_for_the_mean(table, first, frames)
+    if (first.joints or first.by_surfaces) and (table <= first.lowest * (1 - 1e-9)).any():
+        cause = "the molecules alone" if first.joints else "axes that cross"
+        notes.append(
+            f"{cause} already percolate, so {first.lowest:.4g} stands for any {first.noun}"
+        )
     value, stderr, independent = None, None, 0.0
     if not frames:
         notes.append(NOT_REACHED)
     elif used.any():
         series = table[:, used].mean(axis=1)
         value, (stderr, independent) = float(series.mean()), error_of_mean(series)
-        notes += _caveats(len(frames), stderr, independent)
+        notes += caveats(len(frames), stderr, independent)
     verb = "wraps" if any(periodic) else "spans"
     return Wrapping(
         value=value,
         stderr=stderr,
         kind=Kind.SIMULATION,
-        method=f"mean distance at which a cluster {verb} this box",
+        method=f"mean {first.noun} at which a cluster {verb} this box",
         converged=len(frames) == total,
         note="; ".join(notes),
         frames=tuple(frames),
@@ -108,11 +113,15 @@ def over_frames(
 
 
 def _axes_for_the_mean(
-    table: Array, periodic: tuple[bool, ...], extents: Array, frames: Sequence[FrameWrapping]
+    table: Array, first: Frame, frames: Sequence[FrameWrapping]
 ) -> tuple[NDArray[np.bool_], list[str]]:
-    """Choose the axes that measure the same thing, and say why the others are left out."""
-    closed, notes = np.array(periodic), []
-    thin = _thin_axes(table, closed, extents)
+    """Choose the axes that measure the same thing, and say why the others are left out.
+
+    Gaps are compared as the distances at which points would have as many contacts.
+    """
+    closed, notes, noun = np.array(first.box.periodic), [], first.noun
+    table = first.search.excluded.as_distance(table) if first.by_surfaces else table
+    thin = _thin_axes(table, closed, first.extents)
     by_wrapping = (closed & ~thin).any()
     used = (closed if by_wrapping else ~closed) & ~thin
     if not closed.all():
@@ -123,13 +132,13 @@ def _axes_for_the_mean(
     if (missing := used & np.isnan(table).any(axis=0)).any():
         searched = min(frame.searched for frame in frames if None in frame.wraps_at)
         some = "" if np.isnan(table[:, missing]).all() else "in some frames "
-        notes.append(f"{some}no cluster wraps {_named(missing)} up to a distance of {searched:.4g}")
+        notes.append(f"{some}no cluster wraps {_named(missing)} up to a {noun} of {searched:.4g}")
         used &= ~missing
     if len(frames) and used.any():
         means = table.mean(axis=0)
         if (apart := used & (means > _APART * means[used].min())).any():
             notes.append(
-                f"along {_named(apart)} it takes a far larger distance, which the mean leaves out"
+                f"along {_named(apart)} it takes a far larger {noun}, which the mean leaves out"
             )
             used &= ~apart
     return used, notes
@@ -153,7 +162,8 @@ def _thin_axes(table: Array, closed: NDArray[np.bool_], extents: Array) -> NDArr
     )
 
 
-def _caveats(frames: int, stderr: float | None, independent: float) -> list[str]:
+def caveats(frames: int, stderr: float | None, independent: float) -> list[str]:
+    """Say how far the error of a mean over so many frames can be trusted."""
     if stderr is None:
         return ["one frame gives no error" if frames == 1 else "equal frames give no error"]
     if independent >= _FEW:

@@ -3,13 +3,15 @@
 Code outside the kernels' shapes and the painter asks a kind for its properties, never for its name.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from percolab.curves import Array
+from percolab.structure.box import PeriodicBox
 
 Body = Literal["sphere", "rod", "disk", "ellipsoid", "cuboid", "node", "site", "mixed"]
 
@@ -104,8 +106,48 @@ class Bodies:
 
     def take(self, chosen: NDArray[np.bool_]) -> "Bodies":
         """Return the bodies that a mask of shape (particles,) chooses."""
-        arrays = {name: array for name, array in vars(self).items() if array is not None}
-        return Bodies(**{name: array[chosen] for name, array in arrays.items()})
+        arrays = {field.name: getattr(self, field.name) for field in fields(self)}
+        return Bodies(**{name: each[chosen] for name, each in arrays.items() if each is not None})
+
+    @cached_property
+    def axis_lengths(self) -> Array:
+        """Among spheres and rods, the length of each one's axis."""
+        if self.axes is None:
+            return np.broadcast_to(0.0, len(self))
+        return 2 * np.sqrt(np.einsum("ij,ij->i", self.axes, self.axes))
+
+    @cached_property
+    def lengths(self) -> Array:
+        """Among spheres and rods, each one's length from tip to tip."""
+        return self.diameters if self.axes is None else self.diameters + self.axis_lengths
+
+    @cached_property
+    def directions(self) -> Array:
+        """Among spheres and rods, the unit vector of each one's axis; that of x for a sphere."""
+        directions, is_rod = np.zeros_like(self.positions), self.axis_lengths[:, None] > 0
+        directions[:, 0] = 1.0
+        if self.axes is not None:
+            np.divide(self.axes, self.axis_lengths[:, None] / 2, out=directions, where=is_rod)
+        return directions
+
+    def direction_moments(self) -> Array:
+        """Return ⟨u uᵀ⟩ over the unit vectors u of the rods, or zeros if there are none."""
+        units = self.directions.compress(self.axis_lengths > 0, axis=0)
+        return units.T @ units / max(len(units), 1)
+
+    def extents_along(self, normal: Array) -> Array:
+        """Among spheres and rods, return the length of each axis's shadow on a unit vector."""
+        return self.axis_lengths if self.axes is None else 2 * np.abs(self.axes @ normal)
+
+    def gaps_to_faces(self, box: PeriodicBox, fractions: Array) -> dict[int, Array]:
+        """Return the gap from which each sphere or rod touches each face of the open axes.
+
+        That is the gap to its mirror image, as in `PeriodicBox.distances_to_faces`.
+        """
+        return {
+            axis: np.maximum(apart - self.extents_along(box.normals[axis]), 0.0) - self.diameters
+            for axis, apart in box.distances_to_faces(fractions).items()
+        }
 
     def skeleton_depths(self) -> Array:
         """Return how far each skeleton extends from its centre along x, the normal of a wall.

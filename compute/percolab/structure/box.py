@@ -55,6 +55,11 @@ class PeriodicBox:
         return 1 / np.linalg.norm(np.linalg.inv(self.vectors), axis=0)
 
     @property
+    def normals(self) -> Array:
+        """For each axis, as a row, the unit normal of those two sides."""
+        return (np.linalg.inv(self.vectors) * self.widths).T
+
+    @property
     def smallest_period(self) -> float:
         """The smallest width along a periodic axis; infinite if all are open."""
         return min(self.widths[list(self.periodic)], default=np.inf)

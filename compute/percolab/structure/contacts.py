@@ -15,8 +15,8 @@ from percolab.kernels.sweep import Sweep, find_clusters, new_sweep, pack_rows, u
 from percolab.structure.box import PeriodicBox
 from percolab.structure.clusters import Clusters
 
-_ROUNDING = 1 + 1e-9  # of a contact distance, so that a crystal's own spacing is within it
-# A search for wrapping ends a little past it. So the contacts below this share of the highest mark
+_ROUNDING = 1e-9  # of a contact distance, so that a crystal's own spacing is within it
+# A search for wrapping ends a little past it. So the contacts below this share of the marks' range
 # seldom close a loop, and need no sorting.
 _SORTED_FROM = 0.93
 
@@ -44,6 +44,9 @@ class Contacts:
     faces : dict
         For each open axis of the box, an array of shape (2, count): the density from which each
         particle touches the low and the high face, or infinity.
+    size : float
+        If the marks are gaps between surfaces, the length of the longest body. Their rounding is
+        relative to that, since a gap may be 0 or negative.
     """
 
     count: int
@@ -53,6 +56,7 @@ class Contacts:
     distances: Array | None = None
     by_distance: bool = False
     faces: dict[int, Array] = field(default_factory=dict)
+    size: float = 0.0
 
     @property
     def pairs(self) -> NDArray[np.int32]:
@@ -79,7 +83,7 @@ class Contacts:
 
     def last_mark(self, density: Array | float) -> Array | float:
         """Return the highest mark that counts as present at a density."""
-        return density * _ROUNDING if self.by_distance else density
+        return density + _ROUNDING * (np.abs(density) + self.size) if self.by_distance else density
 
     def up_to(self, density: float) -> Self:
         """Return the contacts that exist at a density, among the particles and with the faces."""
@@ -161,7 +165,8 @@ class Contacts:
         Only the late contacts are sorted at first. If an early one closes a loop, all are.
         """
         marks = self.opens_at
-        for early in (_SORTED_FROM * marks.max(initial=0.0), -np.inf):
+        lowest = marks.min(initial=0.0)
+        for early in (lowest + _SORTED_FROM * (marks.max(initial=lowest) - lowest), -np.inf):
             is_late = marks > early
             late = np.flatnonzero(is_late)
             order = np.append(np.flatnonzero(~is_late), late[fast_argsort(marks[late])])

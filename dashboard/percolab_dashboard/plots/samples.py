@@ -24,8 +24,9 @@ def sample_figure(
     The origin's cluster is lit. If there is no origin, any that wraps is, or else the largest.
     """
     density = sample.top if density is None else density
-    if not 0 <= density <= sample.top:
-        raise InputError(f"this sample serves densities from 0 to {sample.top:g}, not {density}")
+    if not (sample.by_surfaces or density >= 0) or not density <= sample.top:
+        served = "gaps up" if sample.by_surfaces else "densities from 0"
+        raise InputError(f"this sample serves {served} to {sample.top:g}, not {density}")
     if len(sample) > MOST_DRAWN:
         raise InputError(f"a figure takes up to {MOST_DRAWN:,} particles, not {len(sample):,}")
     clusters = sample.clusters(density)
@@ -79,8 +80,10 @@ def _outlines(sample: Sample, is_open: NDArray, view: NDArray) -> NDArray:
     diameters = np.full(len(sample), sample.diameter)
     if sample.diameters is not None:
         diameters = sample.diameters
-    elif sample.distances is not None:  # the shells grow with the longest contact
-        diameters[:] = sample.distances[is_open].max(initial=sample.core)
+    elif sample.distances is not None and not sample.by_surfaces:
+        # The shells grow with the longest contact. The joint of a molecule has the mark 0.
+        is_touching = is_open & ((sample.contact_appears > 0) | (sample.core > 0))
+        diameters[:] = sample.distances[is_touching].max(initial=sample.core)
     corners = (sample.positions @ view)[:, None] + diameters[:, None, None] / 2 * _OUTWARDS
     if sample.axes is None:
         return corners

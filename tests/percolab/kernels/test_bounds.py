@@ -65,6 +65,11 @@ snapshot = p.Snapshot(fractions @ vectors, vectors, periodic=(True, False, True)
 assert snapshot.clusters(snapshot.threshold().value)
 assert snapshot.surface_activity([1, 2, 3], "half-space")
 assert snapshot.surface_activity([1, 2], layers="graph")
+sizes = np.geomspace(0.01, 3, 300)  # a few thick bodies, in many cells each, among thin rods
+bodies = {"contact": "surfaces", "diameter": sizes, "rod_length": sizes[::-1].round() + sizes}
+rules = {"types": np.arange(300) % 3, "pairs": "0-1,1-1", "molecules": np.arange(300) // 2 - 99}
+snapshot = p.Snapshot(fractions @ vectors, vectors, directions=fractions + 9, **bodies, **rules)
+assert snapshot.clusters(snapshot.threshold().value)
 
 for name, module in list(sys.modules.items()):
     for kernel in filter(is_jitted, vars(module).values() if name.startswith("percolab") else ()):

@@ -1,7 +1,7 @@
 """Tell a snapshot's format by its content, and stream its frames."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from itertools import chain, islice
 
@@ -15,12 +15,15 @@ from percolab.readers.text import Source, as_lines, opened
 _PREAMBLE = 100  # lines
 # A data file without a title starts with its number of atoms, as an XYZ file does.
 _DATA_FILE_BOX = re.compile(r"^[-+.\de \t]+(ylo yhi|bvec)\b", re.MULTILINE)
-_OTHERS = {
-    "atom types": "a LAMMPS data file; write a dump instead",
-    "cryst1": "a PDB file",
-    "_cell_length_a": "a CIF file, which percolab reads as the crystal of a lattice",
-    "<hoomd_xml": "HOOMD's old XML format",
+_BY_ARRAYS = "save it as extended XYZ with ASE or OVITO, or pass its arrays to Snapshot in Python"
+_OTHERS = {  # by a pattern in their first lines, in lower case
+    f"atom types|{_DATA_FILE_BOX.pattern}": "a LAMMPS data file; write a dump instead",
+    r"_cell_length_a": "a CIF file, which percolab reads as the crystal of a lattice",
+    r"cryst1|^(atom  |hetatm)[ \d]{5}|^(header|remark|compnd)  ": f"a PDB file; {_BY_ARRAYS}",
+    r"<hoomd_xml": "HOOMD's old XML format",
 }
+# A title, the number of atoms, and a row with a residue, an atom, its number and three coordinates.
+_GRO = re.compile(r".*\n *\d+ *\n[ \d]{4}\d.{10}[ \d]{4}\d( *-?\d+\.\d+){3}")
 
 
 def _until_cut(text: Iterator[str]) -> Iterator[str]:
@@ -31,11 +34,13 @@ def _until_cut(text: Iterator[str]) -> Iterator[str]:
 
 
 @contextmanager
-def open_frames(source: Source) -> Iterator[tuple[str, Iterator[LazyFrame | None]]]:
-    """Yield the name of the format, and the frames."""
+def open_frames(
+    source: Source, wanted: Collection[str] = ()
+) -> Iterator[tuple[str, Iterator[LazyFrame | None]]]:
+    """Yield the name of the format, and the frames, with the values of the `wanted` properties."""
     with opened(source) as stream:
         if stream.peek(len(MAGIC)).startswith(MAGIC):
-            yield "GSD", gsd_frames(stream)
+            yield "GSD", gsd_frames(stream, wanted)
             return
         text = as_lines(stream)
         top = list(islice(text, _PREAMBLE))
@@ -43,12 +48,14 @@ def open_frames(source: Source) -> Iterator[tuple[str, Iterator[LazyFrame | None
         if first is None:
             raise InputError("the file is empty")
         content = "".join(top).lower()
+        is_gro = _GRO.match(content)
         if first.startswith("ITEM:"):
-            yield "LAMMPS dump", lammps_frames(lines)
-        elif COUNT.fullmatch(first) and not _DATA_FILE_BOX.search(content):
-            yield "XYZ", xyz_frames(lines)
+            yield "LAMMPS dump", lammps_frames(lines, wanted)
+        elif COUNT.fullmatch(first) and not (is_gro or _DATA_FILE_BOX.search(content)):
+            yield "XYZ", xyz_frames(lines, wanted)
         else:
-            other = next((name for sign, name in _OTHERS.items() if sign in content), None)
+            others = (name for sign, name in _OTHERS.items() if re.search(sign, content, re.M))
+            other = f"a GRO file of GROMACS; {_BY_ARRAYS}" if is_gro else next(others, None)
             found = f"is {other}" if other else f"starts with {quoted(first)}"
             raise InputError(
                 "a snapshot is an XYZ file, which starts with the number of particles, a LAMMPS "

@@ -16,6 +16,7 @@ from percolab.readers.snapshots.frames import (
     Lines,
     RawFrame,
     as_ids,
+    as_molecules,
     check_count,
     real_number,
 )
@@ -23,12 +24,25 @@ from percolab.readers.snapshots.frames import (
 _SUFFIXES = ("", "u", "s", "su")  # of x, y and z: u is unwrapped, and s is scaled to the box
 _BOUNDARY = re.compile(r"[pfsm]{1,2}")
 _BOX_WORDS = ("xy", "xz", "yz", "abc", "origin")
+# By property, the names of its columns. Only dump_modify colname tells what a compute holds, but
+# c_q is the quaternion of LAMMPS's own examples, which ASE also reads with w first.
+_PROPERTIES = {
+    "radius": ["radius"],
+    "diameter": ["diameter"],
+    "ellipsoid": ["shapex shapey shapez"],
+    "direction": ["mux muy muz", "mux muy"],
+    "wxyz": ["quatw quati quatj quatk", "c_q[1] c_q[2] c_q[3] c_q[4]"],
+    "molecule": ["mol"],
+    "unwrapped": ["xu yu zu", "ix iy iz", "xu yu", "ix iy"],
+}
+_COMPUTES = {"quaternion": ("quat|orient", 4), "ellipsoid": ("shape|diam", 3)}  # words and columns
+_OTHER_SHAPES = {"end1x": "a line segment", "corner1x": "a triangle", "block1": "a superellipsoid"}
 
 Item = tuple[int, list[str], list[str]]  # its line, the rest of that line, and the lines below
 _ITEMS = ("TIMESTEP", "TIME", "UNITS", "NUMBER OF ATOMS", "BOX BOUNDS", "ATOMS")
 
 
-def lammps_frames(lines: Lines) -> Iterator[LazyFrame | None]:
+def lammps_frames(lines: Lines, wanted: Collection[str]) -> Iterator[LazyFrame | None]:
     for frame in count(1):
         items = _header(lines, frame)
         if not items:
@@ -37,7 +51,7 @@ def lammps_frames(lines: Lines) -> Iterator[LazyFrame | None]:
             if name not in items:
                 raise InputError(f"frame {frame} has no {missing}: there is no ITEM: {name}")
         particles = check_count(_whole(items["NUMBER OF ATOMS"]), frame)
-        yield partial(_parse, items, lines.block(particles, frame)) if particles else None
+        yield partial(_parse, items, lines.block(particles, frame), wanted) if particles else None
 
 
 def _header(lines: Lines, frame: int) -> dict[str, Item]:
@@ -69,7 +83,7 @@ def _whole(item: Item) -> int:
     return int(text)
 
 
-def _parse(items: dict[str, Item], block: Block) -> RawFrame:
+def _parse(items: dict[str, Item], block: Block, wanted: Collection[str]) -> RawFrame:
     line, names, _ = items["ATOMS"]
     place = {name.lower(): number for number, name in enumerate(names)}
     columns = _coordinate_columns(place, line)
@@ -79,12 +93,23 @@ def _parse(items: dict[str, Item], block: Block) -> RawFrame:
         "type": place.get("type"),
         "element": place.get("element", place.get("typelabel")),
     }
-    positions, found = block.read(coordinates, labels)
+    properties = _property_columns(place, len(columns))
+    numbers = {name: [place[c] for c in own] for name, own in properties.items() if name in wanted}
+    molecule = {"molecule": numbers.pop("molecule")[0]} if "molecule" in numbers else {}
+    positions, found, values = block.read(coordinates, labels | molecule, numbers)
     vectors, origin, periodic = _box(items["BOX BOUNDS"])
     if "s" in columns[0]:
         positions = positions @ vectors[: len(columns), : len(columns)] + origin[: len(columns)]
     else:
         _refuse_partly_unwrapped(columns, vectors[list(periodic)], line)
+    if "molecule" in found:
+        values["molecule"] = as_molecules(found["molecule"])
+        if all("u" in name for name in columns):
+            values["unwrapped"] = positions
+        elif properties.get("unwrapped", [""])[0] == "ix" and "u" not in "".join(columns):
+            images = values["unwrapped"] @ vectors[: len(columns), : len(columns)]
+            values["unwrapped"] = positions + images
+    others = [shape for name, shape in _OTHER_SHAPES.items() if name in place]
     other_coordinates = r"[xyz]s?u?|i[xyz]"
     return RawFrame(
         positions=positions,
@@ -99,7 +124,22 @@ def _parse(items: dict[str, Item], block: Block) -> RawFrame:
             for number, name in enumerate(names)
             if number not in labels.values() and not re.fullmatch(other_coordinates, name.lower())
         ),
+        columns={name: tuple(names[place[c]] for c in own) for name, own in properties.items()},
+        values=values,
+        other_shapes={shape: np.ones(len(positions), np.bool_) for shape in others},
     )
+
+
+def _property_columns(names: Collection[str], dimension: int) -> dict[str, list[str]]:
+    """Find the columns of each property that the dump has."""
+    choices = {name: [each.split() for each in own] for name, own in _PROPERTIES.items()}
+    choices["unwrapped"] = [each for each in choices["unwrapped"] if len(each) == dimension]
+    for name, (words, width) in _COMPUTES.items():
+        stems = [c[:-3] for c in names if re.fullmatch(rf"[cf]_\w*({words})\w*\[1\]", c)]
+        numbered = [[f"{stem}[{n + 1}]" for n in range(width)] for stem in stems]
+        choices[name] = choices.get(name, []) + numbered
+    present = {name: [c for c in own if set(c) <= set(names)] for name, own in choices.items()}
+    return {name: own[0] for name, own in present.items() if own}
 
 
 def _coordinate_columns(names: Collection[str], line: int) -> list[str]:

@@ -1,7 +1,7 @@
 """XYZ files, plain or extended. Types may have any name, where ASE would want elements."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from functools import partial
 from itertools import count, islice
 
@@ -16,6 +16,7 @@ from percolab.readers.snapshots.frames import (
     Lines,
     RawFrame,
     as_ids,
+    as_molecules,
     check_count,
     real_number,
 )
@@ -29,11 +30,22 @@ _NAME_THE_COLUMNS = (
     "name the columns in the comment line, like Properties=id:I:1:species:S:1:pos:R:3"
 )
 _TYPE_COLUMNS = ("species", "element", "type", "types", "z")
+# By property, the names that OVITO, ASE and people give its columns, and how many there may be.
+_PROPERTIES = {
+    "radius": ("radius radii", (1,)),
+    "diameter": ("diameter diameters", (1,)),
+    "aspherical_shape": ("aspherical_shape", (3,)),
+    "direction": ("direction directions director orientation orientations dipoles dipole", (2, 3)),
+    "ovito": ("orientation", (4,)),
+    "wxyz": ("quaternions", (4,)),
+    "quaternion": ("quaternion quat orientations", (4,)),
+    "molecule": ("molecule mol-id mol_id mol", (1,)),
+}
 
-Columns = tuple[list[int], dict[str, int | None], list[str]]  # coordinates, labels, unused names
+Columns = tuple[list[int], dict[str, int | None], dict[str, range]]  # coordinates, labels, the rest
 
 
-def xyz_frames(lines: Lines) -> Iterator[LazyFrame | None]:
+def xyz_frames(lines: Lines, wanted: Collection[str]) -> Iterator[LazyFrame | None]:
     for frame in count(1):
         if (line := lines.next_filled()) is None:
             return
@@ -45,17 +57,29 @@ def xyz_frames(lines: Lines) -> Iterator[LazyFrame | None]:
         particles = check_count(int(match[1]), frame)
         if (comment := lines.next()) is None:
             raise CutShort(f"frame {frame} is cut short after its first line")
-        yield partial(_parse, comment, lines.block(particles, frame)) if particles else None
+        block = lines.block(particles, frame)
+        yield partial(_parse, comment, block, wanted) if particles else None
 
 
-def _parse(comment: str, block: Block) -> RawFrame:
+def _parse(comment: str, block: Block, wanted: Collection[str]) -> RawFrame:
     line = block.first - 1
     settings = _settings(comment, line)
     if ":" in settings.get("properties", ""):  # or else it is a word in a plain comment
         coordinates, labels, unused = _declared_columns(settings["properties"], line)
     else:
         coordinates, labels, unused = _plain_columns(block)
-    positions, names = block.read(coordinates, labels)
+    columns = {
+        name: (column,)
+        for name, (known, widths) in _PROPERTIES.items()
+        for column in reversed(known.split())
+        if len(unused.get(column, ())) in widths
+    }
+    numbers = {name: unused[column] for name, (column,) in columns.items() if name in wanted}
+    if "molecule" in numbers:
+        labels["molecule"] = numbers.pop("molecule").start
+    positions, names, values = block.read(coordinates, labels, numbers)
+    if "molecule" in names:
+        values["molecule"] = as_molecules(names["molecule"], may_count_from_0=True)
 
     vectors = None
     hint = f"its comment line reads {quoted(comment, 60)}" if comment else ""
@@ -73,6 +97,8 @@ def _parse(comment: str, block: Block) -> RawFrame:
         ids=as_ids(names.get("id")),
         step=int(step) if step.isdecimal() else None,
         unused=tuple(unused),
+        columns=columns,
+        values=values,
         box_hint=hint,
     )
 
@@ -110,7 +136,8 @@ def _plain_columns(block: Block) -> Columns:
         )
     else:
         coordinates = [1, 2] if width == 3 else [1, 2, 3]
-    return coordinates, labels, [f"column {n + 1}" for n in range(coordinates[-1] + 1, width)]
+    rest = {f"column {n + 1}": range(n, n + 1) for n in range(coordinates[-1] + 1, width)}
+    return coordinates, labels, rest
 
 
 def _second_column_may_label(block: Block) -> bool:
@@ -138,7 +165,7 @@ def _declared_columns(properties: str, line: int) -> Columns:
     kind = next((columns[name].start for name in _TYPE_COLUMNS if name in columns), None)
     labels = {"type": kind, "id": columns["id"].start if "id" in columns else None}
     used = position.start, *labels.values()
-    return list(position), labels, [name for name in columns if columns[name].start not in used]
+    return list(position), labels, {n: own for n, own in columns.items() if own.start not in used}
 
 
 def _lattice(text: str) -> Array | None:
