@@ -5,6 +5,7 @@ from .errors import InputError as InputError
 from .errors import SolveError as SolveError
 from .errors import Unclear as Unclear
 from .filler import Filler as Filler
+from .laboratory.conduction import LoadingCurve as LoadingCurve
 from .laboratory.fitting import Fit as Fit
 from .laboratory.fitting import Interval as Interval
 from .laboratory.fitting import fit as fit

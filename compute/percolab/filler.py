@@ -1,21 +1,33 @@
 """A real filler in laboratory units, and the model that stands for it."""
 
 import math
+import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from percolab.blend import Ingredient, loading_units, mixture_of
 from percolab.errors import InputError
+from percolab.laboratory.conduction import LoadingCurve, Request
+from percolab.laboratory.effective import effective_aspect_ratio
+from percolab.laboratory.fitting import Fit, Interval
+from percolab.laboratory.loadings import (
+    bulk_units,
+    densities_of,
+    film_units,
+    unit_of_loadings,
+    with_phr,
+)
 from percolab.models import Platelets, Rods, Spheres, Sticks
 from percolab.models.continuum.oriented import Oriented, Slender
 from percolab.models.continuum.particles import Particles
-from percolab.options import Choice, Options, Real
+from percolab.options import Choice, Options, Real, Settings
 from percolab.readers.weights import MAX_VALUES
 from percolab.results import Threshold
-from percolab.units import Percent, Unit, pick_unit
+from percolab.units import Unit, pick_unit
 
 T = TypeVar("T", bound=Threshold)
 
@@ -23,7 +35,7 @@ _SIZES = (0.01, 1e8)  # nm
 _THIN = 10  # the least ratio at which a wire counts as a line, or a platelet as a disk
 _OPTIONS_OF = {  # besides the shape, the diameter and the filler's density
     "rods": "length length_spread lengths tunnelling_distance nematic_order matrix_density",
-    "film": "length length_spread lengths nematic_order",
+    "film": "length length_spread lengths nematic_order junction_resistance resistivity extinction",
     "platelets": "thickness nematic_order matrix_density",
     "spheres": "length_spread tunnelling_distance matrix_density",
 }
@@ -75,6 +87,12 @@ class Filler(Options):
         As for the first filler.
     second_share
         The second filler's share of the weight of both, from 0 to 1.
+    junction_resistance, resistivity
+        For a film: the resistance where two wires cross, in Ω, and the resistivity of their metal,
+        in Ω m. Either may be 0.
+    extinction
+        For a film: the light that a wire removes, over what falls on its outline (Q_ext). It adds
+        the unit "%T".
 
     Examples
     --------
@@ -115,6 +133,11 @@ class Filler(Options):
     second_thickness = Real(1.0, _SIZES, doc="Of its platelets")
     second_density = Real(1.8, (0.01, 25), doc="In g/cm³")
     second_share = Real(0.5, (0, 1), doc="Its share of the weight of both fillers")
+    junction_resistance = Real(100.0, (0, 1e15), doc="Where two wires of a film cross, in Ω")
+    resistivity = Real(1.6e-8, (0, 1e3), doc="Of the wires of a film, in Ω m")
+    extinction = Real(
+        None, (1e-4, 100), doc="The light that a wire removes, over what falls on its outline"
+    )
 
     _built = False
 
@@ -255,35 +278,28 @@ class Filler(Options):
 
     @property
     def units(self) -> dict[str, Unit]:
-        """The units of loading by key: "vol%" and "wt%" in bulk, "per_um2" and "mg/m2" for a film.
+        """The units of loading by key: "vol%", "wt%" and "phr" in bulk, and those of a film.
 
         vol% is the covered fraction 1 − exp(−η) of penetrable particles, or the packing of hard
         cores. For a volume fraction v and mass densities f and m of filler and matrix, the weight
-        fraction is f v / (f v + m (1 − v)).
+        fraction is f v / (f v + m (1 − v)). phr are the parts by weight to a hundred of matrix.
+
+        A film has "per_um2" and "mg/m2". With an extinction Q it also has "%T", the transmittance
+        100 exp(−Q n L D) of n wires in a unit area, relative to that of the bare substrate.
 
         With a second filler these are the totals. "vol%_first", "wt%_first", "vol%_second" and
         "wt%_second" are each filler's own share of the composite, and add up to them.
         """
         if self.second_shape != "none":
-            return loading_units(*self._ingredients(), self.matrix_density)
+            return with_phr(loading_units(*self._ingredients(), self.matrix_density))
         if self.shape == "film":
-            per_um2 = (1000 / self.mean_length) ** 2
-            # 1 nm³ per µm² of a solid of 1 g/cm³ weighs 1e-6 mg/m².
-            mass = math.pi / 4 * self.diameter**2 * self.mean_length * self.filler_density * 1e-6
-            return {
-                "per_um2": Unit("wires/µm²", "Number per area", per_um2),
-                "mg/m2": Unit("mg/m²", "Mass per area", per_um2 * mass),
-            }
+            return film_units(self.mean_length, self.diameter, self.filler_density, self.extinction)
         penetrable = not self.tunnelling_distance
         if self.can_be_hard:
             volume = self.model.units["eta" if penetrable else "packing"].scale
         else:
             volume = 2 * math.pi * self.thickness / self.diameter
-        heavier = self.filler_density / self.matrix_density
-        return {
-            "vol%": Percent("vol%", "Volume fraction", volume, overlap=penetrable),
-            "wt%": Percent("wt%", "Weight fraction", volume, overlap=penetrable, heavier=heavier),
-        }
+        return with_phr(bulk_units(volume, self.filler_density / self.matrix_density, penetrable))
 
     def convert(self, threshold: T, unit: str) -> T:
         """Express a threshold as a loading.
@@ -301,6 +317,161 @@ class Filler(Options):
             A copy of the same class, with its value and errors in that unit.
         """
         return pick_unit(self.units, unit).convert(threshold)
+
+    def convert_loading(self, loading: ArrayLike, unit: str, to: str) -> Any:
+        """Express a plain loading in another unit.
+
+        Parameters
+        ----------
+        loading
+            A number, or an array of them.
+        unit, to
+            The keys in `units` of its own unit, and of the one wanted.
+
+        Returns
+        -------
+        float or array
+            The same loading, in the shape of `loading`.
+
+        Examples
+        --------
+        >>> tubes = Filler(filler_density=2.0, matrix_density=1.0)
+        >>> [round(tubes.convert_loading(20, "wt%", to), 2) for to in ("vol%", "phr")]
+        [11.11, 25.0]
+        """
+        own, other = (unit_of_loadings(self.units, key) for key in (unit, to))
+        converted = other.from_density(densities_of(loading, own))
+        return converted if np.ndim(converted) else float(converted)
+
+    def effective_aspect_ratio(
+        self,
+        measured: Fit,
+        *,
+        rtol: float = 0.02,
+        max_seconds: float = 10.0,
+        seed: int = Settings.seed,
+        workers: int | None = None,
+        stop: threading.Event | None = None,
+    ) -> Interval:
+        """Find the aspect ratio at which this filler's model would have a measured threshold.
+
+        The long dimension is varied, and all else is kept. The result is an effective one: it
+        lumps together bundles, bends, breakage and attraction, and is not the particles' own.
+
+        Parameters
+        ----------
+        measured
+            What `percolab.fit` returned. Its loadings must be in one of `units`.
+        rtol, max_seconds, seed, workers, stop
+            See `Model`. They apply to each of the few thresholds that are estimated.
+
+        Returns
+        -------
+        Interval
+            The ratios for the threshold and for the ends of its interval or bracket. Each is None
+            if no ratio that the model takes gives that threshold.
+
+        Raises
+        ------
+        InputError
+            For spheres, and for two fillers.
+        """
+        if self.shape == "spheres" or self.second_shape != "none":
+            raise InputError("only rods, wires and platelets alone have an aspect ratio to vary")
+        ratios = Rods.param.aspect_ratio.bounds if self.shape == "rods" else (_THIN, 1e7)
+        sampling = {"max_seconds": max_seconds, "seed": seed, "workers": workers, "stop": stop}
+        return effective_aspect_ratio(self, measured, ratios, rtol=rtol, **sampling)
+
+    def sheet_resistance(
+        self,
+        loadings: ArrayLike | None = None,
+        unit: str | None = None,
+        *,
+        measured: Fit | None = None,
+        threshold: Threshold | None = None,
+        rtol: float = 0.02,
+        max_seconds: float = Settings.max_seconds,
+        seed: int = Settings.seed,
+        workers: int | None = None,
+        progress: Callable[[LoadingCurve], object] | None = None,
+        stop: threading.Event | None = None,
+    ) -> LoadingCurve:
+        """Simulate a film's resistance in ohms per square, against its loading.
+
+        Every crossing is a resistor of the `junction_resistance`, and every wire resists along its
+        length as `wire_resistance` says. `Model.conductivity` solves that network.
+
+        Parameters
+        ----------
+        loadings
+            Up to 64, in `unit`. By default eight, from 1.5 to 12 times the threshold.
+        unit
+            A key of `units`; "mg/m2" by default.
+        measured
+            What `percolab.fit` returned for sheet resistances. The curve then spans their
+            loadings, and has the junction resistance that fits them best.
+        threshold
+            The `model`'s threshold, if you have it already.
+        rtol, max_seconds, seed, workers, progress, stop
+            See `Model`. `rtol` applies at each loading.
+
+        Returns
+        -------
+        LoadingCurve
+            The sheet resistances, with their errors and any fitted junction resistance.
+        """
+        if self.shape != "film":
+            raise InputError("only a film has a sheet resistance; in bulk use conductivity")
+        sampling = rtol, max_seconds, seed, workers, progress, stop
+        return Request(self, unit or "mg/m2", threshold, *sampling).curve(loadings, measured)
+
+    def conductivity(
+        self,
+        loadings: ArrayLike | None = None,
+        unit: str | None = None,
+        *,
+        measured: Fit | None = None,
+        threshold: Threshold | None = None,
+        rtol: float = 0.02,
+        max_seconds: float = Settings.max_seconds,
+        seed: int = Settings.seed,
+        workers: int | None = None,
+        progress: Callable[[LoadingCurve], object] | None = None,
+        stop: threading.Event | None = None,
+    ) -> LoadingCurve:
+        """Simulate the shape of the conductivity in bulk, against the loading.
+
+        Every contact has the same resistance. Geometry does not say which, so the curve has no
+        absolute value until it is fitted to measurements.
+
+        Parameters
+        ----------
+        loadings
+            Up to 64, in `unit`. By default eight, from 1.5 to 6 times the threshold.
+        unit
+            A key of `units`; "wt%" by default.
+        measured
+            What `percolab.fit` returned. The curve then spans the measured loadings, is stretched
+            along them to the measured threshold if there is one, and has the scale that fits best.
+        threshold
+            The `model`'s threshold, if you have it already.
+        rtol, max_seconds, seed, workers, progress, stop
+            See `Model`. `rtol` applies at each loading.
+
+        Returns
+        -------
+        LoadingCurve
+            The conductivities over the largest of them; or with the fitted scale.
+        """
+        if self.shape == "film":
+            raise InputError("a film has a sheet resistance; use sheet_resistance")
+        sampling = rtol, max_seconds, seed, workers, progress, stop
+        return Request(self, unit or "wt%", threshold, *sampling).curve(loadings, measured)
+
+    @property
+    def wire_resistance(self) -> float:
+        """The ohms from tip to tip of a wire of mean length L: 4 · resistivity · L / πD²."""
+        return self.resistivity * self.mean_length / (math.pi / 4 * self.diameter**2) * 1e9
 
     @property
     def mean_length(self) -> float:

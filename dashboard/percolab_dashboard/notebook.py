@@ -12,8 +12,11 @@ import panel as pn
 from percolab import (
     Conductivity,
     Estimate,
+    Filler,
+    Fit,
     FrameClusters,
     InputError,
+    LoadingCurve,
     Model,
     Network,
     NetworkCurves,
@@ -28,8 +31,10 @@ from percolab import (
     Wrapping,
     published,
 )
+from percolab.files import Conductivities
 from percolab_dashboard.plots.conductivity import conductivity_figure
 from percolab_dashboard.plots.elements import caption_of, is_square
+from percolab_dashboard.plots.measurements import curve_figure, fit_figure
 from percolab_dashboard.plots.networks import network_figure, vaccination_figure
 from percolab_dashboard.plots.paper import FORMATS, for_both_backends, render
 from percolab_dashboard.plots.results import (
@@ -43,7 +48,7 @@ from percolab_dashboard.plots.scans import is_phase_diagram, scan_figure
 from percolab_dashboard.plots.snapshots import distance_figure, frames_figure, sizes_figure
 from percolab_dashboard.plots.virial import virial_figure
 
-Subject: TypeAlias = Model | Network | Snapshot
+Subject: TypeAlias = Model | Network | Snapshot | Filler | Conductivities
 Result: TypeAlias = (
     SurfaceActivity
     | Estimate
@@ -56,29 +61,40 @@ Result: TypeAlias = (
     | Vaccination
     | Wrapping
     | FrameClusters
+    | Fit
+    | LoadingCurve
 )
 
 
 def figure(
-    model: Subject, result: Result, unit: str | None = None, *, density: float | None = None
+    model: Subject,
+    result: Result,
+    unit: str | None = None,
+    *,
+    density: float | None = None,
+    view: str = "data",
 ) -> hv.Overlay:
     """Draw a result as HoloViews elements, styled for Bokeh and for matplotlib.
 
     Parameters
     ----------
     model
-        The model, network or snapshot that gave the result.
+        The model, network, snapshot or filler that gave the result; for a fit, its `data`.
     result
         For a model, what `threshold`, `surface_activity`, `estimate`, `simulate`, `conductivity`,
         `percolab.scan` or `percolab.virial` returned, or a `percolab.Scan`. A scan of thresholds
         over a fixed probability or a mixture's share gives a phase diagram. For a network, the
         result of `simulate` or `vaccination`. For a snapshot, any of its results. For all three, a
-        `percolab.Sample` gives a picture of its clusters.
+        `percolab.Sample` gives a picture of its clusters. For a filler, the result of
+        `sheet_resistance` or `conductivity`. For measurements, that of `percolab.fit`.
     unit
-        A key of ``model.units``. The default is the first, which a scan always uses.
+        A key of ``model.units``. The default is the first, which a scan always uses. A filler's
+        curve is in its own unit by default, and a fit always.
     density
         For a sample, the density at which to draw it, in the model's first unit. The default is
         the one that it was drawn for.
+    view
+        For a fit: "data" with the law and its band, the "log-log" line, or the "residuals".
 
     Returns
     -------
@@ -99,18 +115,23 @@ def figure(
     >>> second.label, second.kdims[0].pprint_label, second.vdims[0].name
     ('k = 2', 'Reduced density (η)', 'activity')
     """
-    if isinstance(result, Sample):
+    if isinstance(result, Sample) and not isinstance(model, Filler | Conductivities):
         has_origin = isinstance(model, Model) and result.box is None
         elements = for_both_backends(sample_figure(result, density, _unit(model, unit), has_origin))
         return elements.opts(backend="bokeh", title=caption_of(elements), show_legend=False)
     if density is not None:
         raise InputError("density is for the figure of a sample only")
-    elements = for_both_backends(_elements(model, result, unit))
+    if view != "data" and not isinstance(result, Fit):
+        raise InputError("view is for the figure of a fit only")
+    elements = (
+        fit_figure(result, view) if isinstance(result, Fit) else _elements(model, result, unit)
+    )
+    elements = for_both_backends(elements)
     layout = {"width": 720, "height": 400, "legend_position": "right"}
     return elements.opts(backend="bokeh", title=caption_of(elements), **layout)
 
 
-def _unit(model: Subject, key: str | None) -> Unit:
+def _unit(model: Model | Network | Snapshot, key: str | None) -> Unit:
     if isinstance(model, Network):
         return Unit("p", "Probability")
     return model.unit_named(key) if key and isinstance(model, Model) else model.unit
@@ -121,6 +142,8 @@ def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
         return network_figure("largest_cluster", result, model.bound, model.molloy_reed())
     if isinstance(model, Network) and isinstance(result, Vaccination):
         return vaccination_figure(result)
+    if isinstance(model, Filler) and isinstance(result, LoadingCurve):
+        return curve_figure(model, result, unit)
     if isinstance(model, Snapshot):
         match result:
             case SurfaceActivity():
@@ -151,7 +174,7 @@ def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
     raise InputError(
         "a figure takes a model with the result of threshold, surface_activity, estimate, "
         "simulate, conductivity, scan or virial, a network with that of simulate or vaccination, "
-        "a snapshot with its own, or any of them with a sample"
+        "a snapshot with its own, any of them with a sample, a filler with its curve, or a fit"
     )
 
 

@@ -44,7 +44,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         options.run(options)
         sys.stdout.flush()
     except Unclear as error:
-        return _fail(BAD_INPUT, f"{error}, with --{error.keyword}")
+        return _fail(BAD_INPUT, f"{error}, with --{error.keyword.replace('_', '-')}")
     except InputError as error:
         return _fail(BAD_INPUT, str(error))
     except BrokenPipeError:

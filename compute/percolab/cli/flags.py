@@ -3,18 +3,27 @@
 import argparse
 from typing import Any
 
-from percolab import available_models
-from percolab.cli import commands, networks, snapshots
+from percolab import Filler, available_models
+from percolab.cli import commands, laboratory, networks, snapshots
 from percolab.cli.help import ModelHelp, explain
 from percolab.cli.options import flag
-from percolab.options import QUANTITIES, Conduction, Flag, Layers, Options, Resistances, Settings
+from percolab.options import (
+    QUANTITIES,
+    Conduction,
+    Fitting,
+    Flag,
+    Layers,
+    Options,
+    Resistances,
+    Settings,
+)
 
 _BY_MODEL = "0.001 to 0.012, what the model reaches in some seconds"
 
 
 def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
-    module = {"network": networks, "snapshot": snapshots}.get(command, commands)
-    parser.set_defaults(run=getattr(module, command))
+    modules = {"network": networks, "snapshot": snapshots, "fit": laboratory, "filler": laboratory}
+    parser.set_defaults(run=getattr(modules.get(command, commands), command))
     if command != "serve":
         parser.add_argument("--json", action="store_true", help="Print one JSON object.")
         parser.add_argument("--plot", metavar="FILE", help="Save a figure as .pdf, .svg or .png.")
@@ -49,6 +58,10 @@ def add_flags(parser: argparse.ArgumentParser, command: str) -> None:
                 help="Up to 64 densities in the model's first unit, such as 8,12,20.",
             )
             _add_model(parser, Resistances, rtol="0.01")
+        case "filler":
+            _add_filler(parser)
+        case "fit":
+            _add_fit(parser)
         case "network":
             _add_network(parser)
         case "snapshot":
@@ -81,6 +94,66 @@ def _add_server(serve: argparse.ArgumentParser) -> None:
     serve.add_argument(
         "--prefix", default="", metavar="PATH", help="Serve it under this path, as behind a proxy."
     )
+
+
+def _add_fit(fit: argparse.ArgumentParser) -> None:
+    fit.add_argument(
+        "file",
+        metavar="FILE",
+        help="A table of loadings and values, as text or an Excel workbook. "
+        "FILE@2 or FILE@NAME chooses a sheet.",
+    )
+    fit.add_argument(
+        "--view",
+        choices=("data", "log-log", "residuals"),
+        default="data",
+        help="What --plot shows. Default: data, with the fit and its band.",
+    )
+    _add_measurements(fit)
+
+
+def _add_measurements(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "--columns",
+        metavar="A,B",
+        help="The columns of the loadings and of the values: by heading, by number from 1, or by "
+        "a spreadsheet's letter.",
+    )
+    parser.add_argument(
+        "--loading-unit",
+        metavar="UNIT",
+        help="For loadings that name none: wt%%, vol%%, phr, mg/m2, per_um2, or %%T for a "
+        "transmittance.",
+    )
+    parser.add_argument(
+        "--value-unit",
+        metavar="UNIT",
+        help="For values that name none, such as S/cm, 'ohm cm', ohm/sq or 'log S/m'.",
+    )
+    _add_options(parser, Fitting)
+
+
+def _add_filler(filler: argparse.ArgumentParser) -> None:
+    _add_options(filler, Filler)
+    _add_table_columns(filler, "if --lengths names a table")
+    _add_options(filler, Settings, rtol=f"{_BY_MODEL}; 0.02 for a curve")
+    filler.add_argument(
+        "--loading",
+        metavar="LIST",
+        help="Loadings in --loading-unit, to convert to the filler's other units.",
+    )
+    filler.add_argument(
+        "--curve",
+        action="store_true",
+        help="Also simulate a film's sheet resistance, or the shape of the conductivity in bulk. "
+        "It is fitted to --measured, or else taken at each --loading.",
+    )
+    filler.add_argument(
+        "--measured",
+        metavar="FILE",
+        help="A table as for 'percolab fit', to set beside the prediction.",
+    )
+    _add_measurements(filler)
 
 
 def _add_network(network: argparse.ArgumentParser) -> None:
@@ -179,7 +252,11 @@ def _add_model(parser: argparse.ArgumentParser, *others: type[Options], **defaul
     for name, switch in is_switch.items():
         action: dict[str, Any] = {"action": "store_const", "const": "true"} if switch else {}
         parser.add_argument(flag(name), help=argparse.SUPPRESS, **action)
-    table = parser.add_argument_group("if --lengths, --diameters or --degrees names a table")
+    _add_table_columns(parser, "if --lengths, --diameters or --degrees names a table")
+
+
+def _add_table_columns(parser: argparse.ArgumentParser, title: str) -> None:
+    table = parser.add_argument_group(title)
     table.add_argument(
         "--column", metavar="NAME", help="The column of values, by heading or by number from 1."
     )

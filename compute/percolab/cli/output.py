@@ -11,11 +11,10 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from percolab import Model, SurfaceActivity, Threshold
+from percolab import SurfaceActivity, Threshold
 from percolab.cli.spelling import as_printed
 
 if TYPE_CHECKING:
-    from percolab import Network, Snapshot
     from percolab_dashboard import Result
 
 HEADINGS = ("kind", "method", "note")
@@ -45,15 +44,17 @@ def activity_rows(result: SurfaceActivity) -> dict[str, Threshold]:
     return rows | {"crossing, k = {} and {}".format(*c.orders): c for c in result.crossings}
 
 
-def save_figure(
-    subject: "Model | Network | Snapshot", result: "Result", arguments: Namespace
-) -> None:
+def save_figure(subject: Any, result: "Result", arguments: Namespace, **keywords: Any) -> None:
     """Save the figure if --plot asks for one, with the command in its metadata."""
     if arguments.plot:
         from percolab_dashboard import figure, save
 
         with replacing(arguments.plot) as draft:
-            save(figure(subject, result), draft, shlex.join(["percolab", *arguments.words]))
+            save(
+                figure(subject, result, **keywords),
+                draft,
+                shlex.join(["percolab", *arguments.words]),
+            )
 
 
 @contextmanager

@@ -26,6 +26,10 @@ COMMANDS = {
     "resistor, and Kirchhoff's laws are solved in periodic boxes of growing size.",
     "virial": "Estimate the threshold of spheres from their virial series. It prints the roots of "
     "the series and of its Padé approximants.",
+    "filler": "Find the threshold of a real filler in wt%, vol% or mg/m². Sizes are in nanometres. "
+    "It also converts loadings, and simulates the sheet resistance of a film.",
+    "fit": "Fit a threshold to conductivities that you have measured at several loadings. It gives "
+    "the threshold, the exponent and the loading for a target, each with a 95% interval.",
     "network": "Bound the threshold of your own network, and say whom to vaccinate. Each edge is "
     "open with probability p.",
     "snapshot": "Find the distance at which the particles of your own simulation percolate.",
@@ -57,6 +61,9 @@ def build_parser() -> argparse.ArgumentParser:
     subparsers = parser.add_subparsers(required=True, metavar="COMMAND")
     for name, text in COMMANDS.items():
         subparsers.add_parser(
-            name, command=name, help=text.split(". ")[0].rstrip("."), description=text
+            name,
+            command=name,
+            help=text.split(". ")[0].rstrip(".").replace("%", "%%"),
+            description=text,
         )
     return parser

@@ -18,6 +18,7 @@ from percolab.readers.conductivities import (
     level_in,
     read_conductivities,
 )
+from percolab.readers.laboratory_units import SHEET
 from percolab.readers.text import Source, read_text
 from percolab.results import joined
 
@@ -125,6 +126,14 @@ class Fit:
         return _SYMBOLS.get(self.data.unit, self.data.unit)
 
     @property
+    def target_text(self) -> str:
+        """The target with its unit, such as "1 S/m" or "100 Ω/sq"; empty without one."""
+        if self.target_value is None:
+            return ""
+        is_sheet = self.data.value_unit == SHEET
+        return f"{1 / self.target_value:.4g} Ω/sq" if is_sheet else f"{self.target_value:.4g} S/m"
+
+    @property
     def summary(self) -> str:
         """One line for the user on which samples were taken to insulate, and which were fitted."""
         loadings = np.array(self.data.loadings)
@@ -199,6 +208,12 @@ def amounts(loadings: ArrayLike, unit: str) -> Array:
     return np.log(100 / numbers) if unit == TRANSMITTANCE else numbers
 
 
+def batch_means(loadings: Array, values: Array) -> tuple[Array, Array]:
+    """Return the distinct loadings in ascending order, and the mean of ln σ at each."""
+    distinct, batch = np.unique(loadings, return_inverse=True)
+    return distinct, np.bincount(batch, np.log(values)) / np.bincount(batch)
+
+
 def fit(
     data: Conductivities | Source,
     *,
@@ -246,7 +261,7 @@ def fit(
     >>> loadings = [0.25, 0.5, 1, 1.5, 2, 3, 5]
     >>> values = [1e-13, 2e-13, 0.085, 0.68, 1.6, 5.6, 18]
     >>> fit(Conductivities(loadings, values, "wt%"), target=1)
-    <Fit: threshold 0.8... wt% (0.7... to 0.8...), exponent 2... (...), target 1.6... wt% (...)>
+    <Fit: threshold 0.73 wt% (0.5 to 0.89), exponent 1.94 (1.55 to 2.5), target 1.69 wt% (...)>
     """
     asked = Fitting(
         target=target,
@@ -271,8 +286,7 @@ def fit(
 
     law, power, doubt = None, Interval(), _obstacle(x, insulating, asked.exponent)
     if not doubt:
-        distinct, batch = np.unique(x[fitted], return_inverse=True)
-        means = np.bincount(batch, np.log(values[fitted])) / np.bincount(batch)
+        distinct, means = batch_means(x[fitted], values[fitted])
         law = fit_power_law(distinct, means, last, asked.exponent, asked.loading_error)
         if not (doubt := _misfit(law)):
             low, high = law.exponent_range()

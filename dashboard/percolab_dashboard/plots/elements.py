@@ -144,8 +144,8 @@ class Axes:
         )
         return [*bars, scatter]
 
-    def region(self, label: str, x: ArrayLike, y: ArrayLike, to: float, color: str) -> Layers:
-        """An `Area` between a line and the level `to`. It is no part of the figure's table."""
+    def region(self, label: str, x: ArrayLike, y: ArrayLike, to: ArrayLike, color: str) -> Layers:
+        """An `Area` between a line and the levels `to`. It is no part of the figure's table."""
         x, y, level = np.broadcast_arrays(*(np.array(part, float) for part in (x, y, to)))
         sides = [self.y, dimension("level", "Other side", self.y.unit)]
         area = hv.Area((x, y, level), self.x, sides, label=label, datatype=_COLUMNS)
