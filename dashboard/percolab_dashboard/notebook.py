@@ -10,6 +10,8 @@ import pandas as pd
 import panel as pn
 
 from percolab import (
+    ClusterStatistics,
+    Comparison,
     Conductivity,
     Estimate,
     Filler,
@@ -45,7 +47,13 @@ from percolab_dashboard.plots.results import (
 )
 from percolab_dashboard.plots.samples import sample_figure
 from percolab_dashboard.plots.scans import is_phase_diagram, scan_figure
-from percolab_dashboard.plots.snapshots import distance_figure, frames_figure, sizes_figure
+from percolab_dashboard.plots.snapshots import (
+    distance_figure,
+    frames_figure,
+    sizes_figure,
+    statistics_figure,
+    theory_figure,
+)
 from percolab_dashboard.plots.virial import virial_figure
 
 Subject: TypeAlias = Model | Network | Snapshot | Filler | Conductivities
@@ -61,6 +69,8 @@ Result: TypeAlias = (
     | Vaccination
     | Wrapping
     | FrameClusters
+    | ClusterStatistics
+    | Comparison
     | Fit
     | LoadingCurve
 )
@@ -94,7 +104,9 @@ def figure(
         For a sample, the density at which to draw it, in the model's first unit. The default is
         the one that it was drawn for.
     view
-        For a fit: "data" with the law and its band, the "log-log" line, or the "residuals".
+        For a fit: "data" with the law and its band, the "log-log" line, or the "residuals". For
+        a snapshot's `statistics`: the distribution of "sizes", which is the default, or by frame
+        the "largest-share" or the "mean-size".
 
     Returns
     -------
@@ -121,11 +133,14 @@ def figure(
         return elements.opts(backend="bokeh", title=caption_of(elements), show_legend=False)
     if density is not None:
         raise InputError("density is for the figure of a sample only")
-    if view != "data" and not isinstance(result, Fit):
-        raise InputError("view is for the figure of a fit only")
-    elements = (
-        fit_figure(result, view) if isinstance(result, Fit) else _elements(model, result, unit)
-    )
+    if view != "data" and not isinstance(result, Fit | ClusterStatistics):
+        raise InputError("view is for the figure of a fit only, or of a snapshot's statistics")
+    if isinstance(result, ClusterStatistics):
+        elements = statistics_figure(result, "sizes" if view == "data" else view)
+    elif isinstance(result, Fit):
+        elements = fit_figure(result, view)
+    else:
+        elements = _elements(model, result, unit)
     elements = for_both_backends(elements)
     layout = {"width": 720, "height": 400, "legend_position": "right"}
     return elements.opts(backend="bokeh", title=caption_of(elements), **layout)
@@ -147,11 +162,13 @@ def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
     if isinstance(model, Snapshot):
         match result:
             case SurfaceActivity():
-                return distance_figure(result)
+                return distance_figure(result, model.unit)
             case Wrapping():
-                return frames_figure(result)
+                return frames_figure(result, model.unit)
             case FrameClusters():
                 return sizes_figure(result)
+            case Comparison():
+                return theory_figure(result)
     if isinstance(model, Model):
         shown, reference = _unit(model, unit), published(model)
         match result:

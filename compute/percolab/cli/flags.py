@@ -10,6 +10,7 @@ from percolab.cli.options import flag
 from percolab.options import (
     QUANTITIES,
     Conduction,
+    ContactRule,
     Fitting,
     Flag,
     Layers,
@@ -189,25 +190,65 @@ def _add_network(network: argparse.ArgumentParser) -> None:
 
 
 def _add_snapshot(snapshot: argparse.ArgumentParser) -> None:
-    snapshot.add_argument("file", metavar="FILE", help="XYZ, a LAMMPS dump or GSD")
-    snapshot.add_argument("--types", metavar="A,B", help="the types of particle that count")
+    snapshot.add_argument(
+        "file", metavar="FILE", help="XYZ, plain or extended, a LAMMPS dump or GSD; also gzipped."
+    )
+    snapshot.add_argument(
+        "--types", metavar="A,B", help="The types or elements that count. Default: all."
+    )
     snapshot.add_argument(
         "--box",
         metavar="X,Y,Z",
-        help="if the file has none: its edges, or its vectors one after another",
+        help="If the file has none: the box's edges, or its vectors one after another.",
     )
-    snapshot.add_argument("--frames", metavar="A:B", default="", help="such as 3:10 or 3:")
-    snapshot.add_argument("--distance", metavar="R", help="also find the clusters at this distance")
-    snapshot.add_argument("--frame", metavar="N", help="their frame, from 1; default: the last")
-    snapshot.add_argument("--out", metavar="FILE", help="write each particle's cluster as CSV")
+    snapshot.add_argument(
+        "--frames", metavar="A:B", default="", help="The frames, from 1, such as 3:10 or 3:."
+    )
+    metavars = {"diameter": "D", "rod_length": "L", "pairs": "A-B,B-B"}
+    for name, option in ContactRule.options().items():
+        how: dict[str, Any] = {"metavar": metavars.get(name, "X")}
+        if isinstance(option, Flag):
+            how = {"action": "store_const", "const": "true"}
+        snapshot.add_argument(flag(name), help=explain(option), **how)
+    snapshot.add_argument(
+        "--distance",
+        metavar="R",
+        help="Also find the clusters at this distance, and their statistics over the frames. "
+        "Between surfaces it is the gap, which is negative for an overlap.",
+    )
+    snapshot.add_argument(
+        "--frame", metavar="N", help="The frame whose clusters are listed. Default: the last."
+    )
+    snapshot.add_argument(
+        "--out", metavar="FILE", help="Write the cluster of each particle in that frame as CSV."
+    )
+    snapshot.add_argument(
+        "--table", metavar="FILE", help="Write the statistics of each frame as CSV."
+    )
+    snapshot.add_argument(
+        "--theory",
+        action="store_true",
+        help="Also find the threshold of the model with the same spheres or rods. "
+        "It needs --contact surfaces, and takes up to a minute.",
+    )
+    snapshot.add_argument(
+        "--view",
+        choices=snapshots.VIEWS,
+        metavar="NAME",
+        help="What --plot saves: activity (the default) or wrapping; with --distance also sizes, "
+        "largest-share or mean-size; with --theory also theory.",
+    )
     snapshot.add_argument(
         "--max-seconds",
         metavar="T",
-        help="start no further frame after this long; default: no limit",
+        help="Start no further frame after this long. Default: no limit.",
     )
     _add_options(snapshot, Layers)
     snapshot.add_argument(
-        "--layers", choices=("ball", "graph"), default="ball", help="default: ball"
+        "--layers",
+        choices=("ball", "graph"),
+        default="ball",
+        help="Count X_k just outside a ball, or k contacts from the origin. Default: ball.",
     )
 
 

@@ -20,7 +20,6 @@ from percolab.snapshots.series import independent_count
 
 T = TypeVar("T", Root, Crossing)
 
-MAX_ORDER = 32
 MOST_FRAMES = 64
 METHOD = "particles as origins"
 

@@ -88,6 +88,8 @@ class Snapshot:
         2 or 3.
     unit : Unit
         That of all results: the contact distance r or the gap δ, in the positions' unit of length.
+    max_order : int
+        The highest order of `surface_activity`.
 
     Examples
     --------
@@ -100,6 +102,7 @@ class Snapshot:
     """
 
     unit = Unit("r", "Contact distance")
+    max_order = 32
 
     def __init__(
         self,
@@ -264,8 +267,8 @@ class Snapshot:
             The curves, whose `density` is the contact distance, with their roots and crossings.
         """
         orders, by_ball = Layers(orders=orders, mode=mode).orders, _LAYERS.check(layers) == "ball"
-        if orders[-1] > activity.MAX_ORDER:
-            raise InputError(f"orders must be from 1 to {activity.MAX_ORDER} for a snapshot")
+        if orders[-1] > self.max_order:
+            raise InputError(f"orders must be from 1 to {self.max_order} for a snapshot")
         if self._first.joints:
             return activity.undefined(orders)
         result = SurfaceActivity(curves={}, roots=(), crossings=(), progress=0.0)

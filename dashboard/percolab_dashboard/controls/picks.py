@@ -62,7 +62,8 @@ class OrderPicker(Field):
         return _with_help(self._buttons, self._help)
 
     def _display(self, value: Any) -> None:
-        offered = sorted({*_USUAL_ORDERS, *self._buttons.values, *value})
+        usual = (order for order in _USUAL_ORDERS if order <= self.option.bounds[1])
+        offered = sorted({*usual, *self._buttons.values, *value})
         self._buttons.param.update(options={str(k): k for k in offered}, value=list(value))
         self._explain()
 

@@ -35,6 +35,7 @@ class Painter {
     Object.assign(this, {context, sample, side}, projection(sample, side, view))
     const {positions, appears, dimension, body, periodic} = sample
     this.places = Array.from(appears, (_, i) => this.place(positions[3 * i], positions[3 * i + 1], positions[3 * i + 2]))
+    this.halo = 0 // in pixels, added to each diameter
     this.isFlatBox = periodic && dimension === 2
     const bySite = body === "site" && appears.some((mark) => mark > 0 && mark < Infinity)
     this.isTiled = this.isFlatBox && bySite && !sample.isDiluted // neighbours are then always joined
@@ -91,16 +92,26 @@ class Painter {
     for (const node of width ? nodes : []) {
       const axis = axes && [axes[3 * node], axes[3 * node + 1], axes[3 * node + 2]]
       const [dx, dy] = body === "rod" ? this.turn(...axis) : [0, 0]
-      const radius = (diameters && !this.sample.looks ? diameters[node] * this.scale : width) / 2
+      const radius = ((diameters && !this.sample.looks ? diameters[node] * this.scale : width) + this.halo) / 2
+      const isRod = body === "rod" && !(this.sample.bySurfaces && !dx && !dy)
+      if (this.sample.bySurfaces) context.lineWidth = Math.max(2 * radius, 1.1)
       for (const [x, y] of this.images(this.places[node], Math.hypot(dx, dy) + radius)) {
         context.beginPath()
-        if (body === "rod") this.segment([x - dx, y - dy], [x + dx, y + dy])
+        if (isRod) this.segment([x - dx, y - dy], [x + dx, y + dy])
         else if (body === "disk") this.disk(x, y, axis)
-        else context.arc(x, y, radius, 0, 2 * Math.PI)
-        if (body === "rod") context.stroke()
+        else context.arc(x, y, this.sample.bySurfaces ? Math.max(radius, 0.7) : radius, 0, 2 * Math.PI)
+        if (isRod) context.stroke()
         else context.fill()
       }
     }
+  }
+
+  // Bodies at their true sizes. Each has a halo of half the gap, so that halos meet at a contact.
+  withHalos(nodes, color, alpha, gap) {
+    this.halo = gap * this.scale
+    if (gap > 0) this.bodies(nodes, color, 0.3 * alpha)
+    this.halo = 0
+    this.bodies(nodes, color, alpha)
   }
 
   // Each species in its own colour. The bulkier goes first, and is clearer, so that the other shows through; specks are stronger.
@@ -227,7 +238,9 @@ export function paint(canvas, sample, clusters, path, view, {ink, paper, key, cu
   const context = canvas.getContext("2d")
   context.scale(canvas.width / side, canvas.width / side)
   context.lineCap = sample.body === "site" || sample.diameter * side < 2 * sample.edges[0] ? "butt" : "round"
-  const diameter = sample.distances ? (sample.distances[clusters.open - 1] ?? sample.core) : sample.diameter
+  const lastMark = sample.contactAppears[clusters.open - 1] ?? 0
+  const byCentres = sample.distances && !sample.core && !sample.bySurfaces
+  const diameter = byCentres ? lastMark : sample.distances && sample.core ? (sample.distances[clusters.open - 1] ?? sample.core) : sample.diameter
   const painter = new Painter(context, sample, side, view, diameter)
   if (sample.periodic) painter.frame(ink)
 
@@ -244,6 +257,8 @@ export function paint(canvas, sample, clusters, path, view, {ink, paper, key, cu
   if (sample.body === "node" || (sample.body === "site" && !painter.isTiled)) {
     for (let contact = 0; contact < open; contact++) layers[layerOf(sample.contacts[2 * contact])].contacts.push(contact)
   }
+  // The joints of molecules come first, and may be longer than the contact distance.
+  for (let joint = 0; byCentres && sample.contactAppears[joint] === 0; joint++) layers[layerOf(sample.contacts[2 * joint])].contacts.push(joint)
 
   const bondWidth = sample.periodic && sample.body === "site" ? Math.min(Math.max((inSpace ? 0.1 : sample.isDiluted ? 0.3 : 0.42) * painter.scale, 1), 5) : 1.2
   const dimmed = path ? (inSpace ? 0.12 : 0.45) : inSpace ? 0.45 : 0.85
@@ -254,6 +269,7 @@ export function paint(canvas, sample, clusters, path, view, {ink, paper, key, cu
     const alpha = lit ? (inSpace ? 0.75 : 1) : layer ? dimmed : 0.5 * dimmed
     if (sample.looks) return painter.mixture(nodes, lit ? layer - 1 - COOL.length : FLAT, alpha)
     painter.contacts(contacts, color, sample.periodic ? alpha : 0.6 * alpha, bondWidth)
+    if (sample.bySurfaces) return painter.withHalos(nodes, color, alpha, lastMark)
     painter.bodies(nodes, color, sample.core ? 0.45 * alpha : alpha)
     if (sample.core) painter.bodies(nodes, color, alpha, sample.core * painter.scale)
   })

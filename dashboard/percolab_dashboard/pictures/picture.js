@@ -14,7 +14,7 @@ const LAYOUT = `
 function verdict(sample, density, {closing, largest, present}) {
   // As in a network's curves, its absent nodes count.
   const share = `${Math.round((100 * largest) / Math.max(sample.periodic ? present : sample.appears.length, 1))}%`
-  if (density > sample.top * (1 + 1e-9)) return `This sample ends at ${sample.symbol} = ${sample.top.toPrecision(3)}.`
+  if (density > sample.top + 1e-9 * Math.abs(sample.top)) return `This sample ends at ${sample.symbol} = ${sample.top.toPrecision(3)}.`
   if (!sample.periodic) return `The largest cluster, in orange, holds ${share} of the nodes.`
   if (closing >= 0) return `<b>It percolates.</b> The ${sample.looks ? "cluster in full colour" : "orange cluster"} wraps the box, along the line.`
   return `<b>No cluster wraps the box.</b> The largest holds ${share}.`
@@ -109,7 +109,7 @@ class PictureView {
     canvas.shown = {density, ...clusters, grades: currents?.grades}
 
     const slider = this.find("input")
-    slider.value = (density / sample.top) * STEPS
+    slider.value = ((density - sample.low) / (sample.top - sample.low)) * STEPS
     slider.setAttribute("aria-label", sample.label)
     this.find(".density").textContent = `${sample.symbol} = ${density.toPrecision(3)}`
     let hint = sample.dimension === 3 ? " Drag to turn it." : ""
@@ -136,7 +136,7 @@ class PictureView {
     safeForTouch(slider)
     slider.oninput = () => {
       if (!this.sample) return
-      this.place = (slider.value / STEPS) * this.sample.top
+      this.place = this.sample.low + (slider.value / STEPS) * (this.sample.top - this.sample.low)
       this.isHeld = true
       this.redraw()
     }

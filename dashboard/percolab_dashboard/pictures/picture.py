@@ -208,9 +208,10 @@ class Picture:
                 self.view.shows_current = is_on and self.view.offers_current
             case {"solve": [int(scene), int(count)]} if count > 0:
                 self._to_solve = scene, count
+        lowest = min(self.view.scene.get("low", 0.0), 0.0)
         for name, take in (("guess", self._on_guess), ("moved", self._on_move)):
             value = message.get(name)
-            if take and isinstance(value, int | float) and 0 <= value < np.inf:
+            if take and isinstance(value, int | float) and lowest <= value < np.inf:
                 take(value)
         self._changed()
 
@@ -255,6 +256,8 @@ def as_scene(sample: Sample, unit: Unit) -> dict[str, object]:
         "core": sample.core,
         "distances": None if sample.distances is None else _packed(sample.distances[order], "<f4"),
         "top": float(unit.from_density(sample.top)),
+        "low": _lowest(sample),
+        "bySurfaces": sample.by_surfaces,
         "symbol": unit.symbol,
         "label": unit.label,
         "positions": _packed(_in_space(positions), "<f4"),
@@ -267,6 +270,15 @@ def as_scene(sample: Sample, unit: Unit) -> dict[str, object]:
         "species": None if sample.species is None else _packed(sample.species, "u1"),
         "looks": _looks(sample),
     }
+
+
+def _lowest(sample: Sample) -> float:
+    """Where the slider begins. Gaps go down to the deepest overlap, or that of two usual bodies."""
+    if not sample.by_surfaces:
+        return 0.0
+    usual = sample.diameter if sample.diameters is None else float(sample.diameters.mean())
+    deepest = max(float(sample.contact_appears.min(initial=0.0)), -usual)
+    return min(deepest, sample.top - usual / 100)
 
 
 def _looks(sample: Sample) -> list[dict[str, object] | None] | None:
