@@ -67,3 +67,19 @@ def test_layers_that_arrived_after_the_first_frame_are_refilled_too():
     for heights in ([1], [2, 3], [], [1]):
         chart.show(make, *heights)
         assert [columns["y"] for columns in content(root)[0][1:]] == [heights] * 2 * bool(heights)
+
+
+def growing(count):
+    axes = Axes(dimension("x", "x"), dimension("y", "y"))
+    points = [Point(n, n + 1, 0.1, name=f"point {n}") for n in range(count)]
+    return axes.figure(axes.points("estimate", points, marker="circle"), axes.guide("yours", count))
+
+
+def test_a_refill_adds_points_after_holoviews_has_seen_one_frame_twice():
+    fresh, refilled = new_chart(), new_chart()
+    fresh.show(growing, 5)
+    refilled.show(growing, 2)
+    root = refilled.view.get_root(Document())
+    refilled._pipe.event()  # as when the pane learns its size
+    refilled.show(growing, 5)
+    np.testing.assert_equal(content(root), content(fresh.view.get_root(Document())))
