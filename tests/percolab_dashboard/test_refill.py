@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from bokeh.document import Document
-from bokeh.models import GlyphRenderer, Plot
+from bokeh.models import ColumnDataSource, GlyphRenderer, Plot
 
 from percolab import Rods
 from percolab_dashboard.pages.page import Visit
@@ -83,3 +83,5 @@ def test_a_refill_adds_points_after_holoviews_has_seen_one_frame_twice():
     refilled._pipe.event()  # as when the pane learns its size
     refilled.show(growing, 5)
     np.testing.assert_equal(content(root), content(fresh.view.get_root(Document())))
+    [source] = (s for s in root.select({"type": ColumnDataSource}) if "series" in s.data)
+    assert source.data["series"] == [f"point {n}" for n in range(5)]  # a list, and so left alone

@@ -64,7 +64,7 @@ class Page:
         self.beside_answer: list[pn.viewable.Viewable] = []
         self.messages: list[str] = []  # for `draw` to add to
         self.stale = False  # for `draw` to set, if it shows what the controls no longer say
-        self.answer = Text(margin=(6, 10, 0, 10), styles={"min-width": "240px"})
+        self.answer = Text(margin=(6, 10, 0, 10))
         self._alerts, self._status, self._charts = Text(), Text(margin=(0, 10)), list[Chart]()
         content = self.build(link)
         self._drawn = False
@@ -178,9 +178,10 @@ class Page:
             chart.put_away()
 
 
-def wrapping_row(*parts: pn.viewable.Viewable) -> pn.Row:
-    """Give each part its least width in `styles`, since Panel adds up their `min_width`."""
-    return pn.Row(*parts, sizing_mode="stretch_width", styles=_WRAPS)
+def wrapping_row(first: Text, *others: pn.viewable.Viewable) -> pn.Row:
+    """The `others` go below a narrow text. Panel would add a `min_width` of it to the row's."""
+    first.stylesheets = [*first.stylesheets, ":host { flex: 1 1 240px !important; }"]
+    return pn.Row(first, *others, sizing_mode="stretch_width", styles=_WRAPS)
 
 
 def side_by_side(

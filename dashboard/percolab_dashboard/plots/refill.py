@@ -5,8 +5,10 @@ takes several times as long as handing the numbers to Bokeh.
 """
 
 from collections.abc import Hashable
+from typing import Any
 
 import holoviews as hv
+import numpy as np
 from bokeh.models import Plot
 from holoviews.plotting.bokeh import ElementPlot
 
@@ -39,9 +41,18 @@ def refill(plot: ElementPlot, figure: hv.Overlay, with_ranges: bool) -> None:
         # HoloViews gives no data for what it takes to be drawn already, as for a layer just added.
         part.static_source, part.handles["previous_id"] = False, None
         columns, *_ = part.get_data(layer, {}, {})
-        part.handles["source"].data.update(columns)
+        part.handles["source"].data.update({name: _plain(c) for name, c in columns.items()})
     if with_ranges:
         _set_ranges(plot.state, axes)
+
+
+def _plain(column: Any) -> Any:
+    """Turn NumPy's strings into a list.
+
+    HoloViews would do so in its next frame, one column at a time, and the browser would then see
+    columns of two lengths.
+    """
+    return list(map(str, column)) if np.asarray(column).dtype.kind == "U" else column
 
 
 def _set_ranges(plot: Plot, axes: hv.Element) -> None:

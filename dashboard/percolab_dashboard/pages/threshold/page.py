@@ -55,7 +55,7 @@ class ThresholdPage(Page):
             sx={"textTransform": "none", "padding": "1px 4px", "fontSize": 14},
         )
         tour.on_click(lambda _: self.visit.open("tour"))
-        self._about = Text(margin=(0, 10), styles={"min-width": "260px"}, align="center")
+        self._about = Text(margin=(0, 10), align="center")
         self.curves = self.chart("Surface activity", 375, grow=True)
         self._density = Density(self.curves, self.system.model, link, self.changed)
         self._picture = Picture("One sample", 330, self.changed, follows_cursor=True)
