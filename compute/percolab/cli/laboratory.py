@@ -92,7 +92,7 @@ def filler(arguments: Namespace) -> None:
     if arguments.curve:
         method = subject.sheet_resistance if subject.shape == "film" else subject.conductivity
         unit = measured.data.unit if measured else arguments.loading_unit
-        keywords = {"measured": measured, "threshold": estimate} | settings
+        keywords: dict[str, Any] = {"measured": measured, "threshold": estimate} | settings
         with progress_bar() as show:
             curve = method(
                 None if measured else loadings,

@@ -180,7 +180,10 @@ class Request:
         share_of_time: float,
         progress: Callable[[Conductivity], object],
     ) -> Conductivity:
-        keywords = {"rtol": self.rtol, "progress": progress} | self._sampling(share_of_time)
+        keywords: dict[str, Any] = self._sampling(share_of_time) | {
+            "rtol": self.rtol,
+            "progress": progress,
+        }
         return self.filler.model.conductivity(densities, junction=junction, body=body, **keywords)
 
     def _critical_density(self) -> float:
@@ -252,13 +255,13 @@ class Request:
             notes.append(
                 f"its loadings are multiplied by {stretch:.2g} to meet the measured threshold"
             )
-        if left_out := np.count_nonzero(~usable):
+        if left_out := int((~usable).sum()):
             notes.append(f"left out {counted(left_out, 'loading')}, since it holds {reach}")
         shown = self.filler.units[self.unit]
         loadings = shown.from_density(stretch * shown.to_density(curve.loadings))
         value_unit = curve.value_unit if self.is_film else data.value_unit
-        changes = {"loadings": loadings, "value_unit": value_unit, "note": joined(*notes)}
-        return self._report(replace(curve, measured=measured, **changes))
+        curve = replace(curve, loadings=loadings, value_unit=value_unit, measured=measured)
+        return self._report(replace(curve, note=joined(*notes)))
 
     @property
     def _has_dense_limit(self) -> bool:

@@ -58,10 +58,11 @@ class Interval:
         width = None if self.low is None or self.high is None else self.high - self.low
 
         def shown(number: float) -> str:
-            digits = 3
-            if width and number > 0 and self.value is not None:  # to a tenth of the width
-                digits = 2 + math.floor(math.log10(number)) - math.floor(math.log10(width))
-            return f"{float(f'{number:.{min(max(digits, 2), 6)}g}'):g}"
+            if not (width and 1e-4 < number < 1e6 and self.value is not None):
+                return f"{float(f'{number:.3g}'):g}"
+            # Two digits of the width, and at least two of the number.
+            decimals = min(1 - math.floor(math.log10(min(width, number))), 8)
+            return f"{round(number, decimals):.{max(decimals, 0)}f}"
 
         unit = unit and f" {unit}"
         value, low, high = (None if n is None else shown(n) for n in asdict(self).values())
@@ -142,8 +143,8 @@ class Fit:
         else:
             places = [f"{x:.3g}" for x in np.unique(loadings[list(self.insulating)])]
             where = ", ".join(places) if len(places) <= 8 else f"{places[0]} to {places[-1]}"
-            count = counted(sum(self.insulating), "sample")
-            taken = f"took {count} as insulating, at {where} {self.symbol}".strip()
+            samples = counted(sum(self.insulating), "sample")
+            taken = f"took {samples} as insulating, at {where} {self.symbol}".strip()
         if not self.determined:
             return taken
         count, distinct = sum(self.fitted), len(set(loadings[list(self.fitted)]))
@@ -261,7 +262,7 @@ def fit(
     >>> loadings = [0.25, 0.5, 1, 1.5, 2, 3, 5]
     >>> values = [1e-13, 2e-13, 0.085, 0.68, 1.6, 5.6, 18]
     >>> fit(Conductivities(loadings, values, "wt%"), target=1)
-    <Fit: threshold 0.73 wt% (0.5 to 0.89), exponent 1.94 (1.55 to 2.5), target 1.69 wt% (...)>
+    <Fit: threshold 0.73 wt% (0.50 to 0.89), exponent 1.94 (1.55 to 2.50), target 1.69 wt% (...)>
     """
     asked = Fitting(
         target=target,
@@ -299,7 +300,7 @@ def fit(
         threshold = _widened(law.threshold, *law.threshold_range(), asked.loading_error, last)
         power = replace(power, value=law.exponent)
         reached = _widened(*law.loading_for(goal), asked.loading_error, last) if goal else None
-        mixed = np.count_nonzero(~insulating & ~fitted)
+        mixed = int((~insulating & ~fitted).sum())
         note = _caveats(law, last, mixed, values[fitted], goal)
     return Fit(
         data=data,
@@ -311,8 +312,8 @@ def fit(
         bracket=_as_loadings(bracket, data.unit),
         insulating=tuple(insulating.tolist()),
         fitted=tuple((fitted & (law is not None)).tolist()),
-        scale=law and math.exp(law.log_scale),
-        scatter=law and math.exp(law.scatter),
+        scale=math.exp(law.log_scale) if law else None,
+        scatter=math.exp(law.scatter) if law else None,
         note=note,
         _law=law,
     )

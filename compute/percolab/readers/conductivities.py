@@ -37,9 +37,9 @@ _KEYS = ("", "wt%", "vol%", "phr", "mg/m2", "per_um2", TRANSMITTANCE)
 _RANGE = 1e-100, 1e100  # of values, so that their squares and inverses are numbers
 _FRACTIONS = {"weight fraction": "wt%", "volume fraction": "vol%", "transmittance": TRANSMITTANCE}
 _NEAT = re.compile(r"(neat|pure|unfilled|pristine)\b.*", re.IGNORECASE)
-_NO_CURRENT = re.compile(
-    r"o\.?l\.?|ov(er|erload|erflow|ld|rflw)|over ?range|out of range|open|inf(inity|inite)?|∞|"
-    r"insulat(ing|or)|(non|not)[ -]?conduct(ive|ing)|n\.?c\.?",
+_INSULATES = re.compile(r"insulat(ing|or)|(non|not)[ -]?conduct(ive|ing)|n\.?c\.?", re.IGNORECASE)
+_OVERLOAD = re.compile(  # of an ohmmeter
+    r"o\.?l\.?|ov(er|erload|erflow|ld|rflw)|over ?range|out of range|open|inf(inity|inite)?|∞",
     re.IGNORECASE,
 )
 _EXAMPLES = "such as S/cm, Ω cm, Ω/sq or log S/m"
@@ -302,7 +302,8 @@ def _value(cell: str, unit: Conduction, line: int) -> float:
     """Convert a cell to a conductivity in the unit's base; 0 if it is too low to measure."""
     sign = -1 if unit.logarithm.startswith("-") else 1
     beyond = ">≥" if unit.resistive == (sign > 0) else "<≤"
-    if _NO_CURRENT.fullmatch(cell) or (cell[0] in beyond and to_quantity(cell[1:].lstrip("= "))):
+    is_word = _INSULATES.fullmatch(cell) or (unit.resistive and _OVERLOAD.fullmatch(cell))
+    if is_word or (cell[0] in beyond and to_quantity(cell[1:].lstrip("= "))):
         return 0.0
     quantity = to_quantity(cell)
     if not unit.logarithm:

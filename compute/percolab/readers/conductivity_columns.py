@@ -50,11 +50,13 @@ def find_columns(table: Table, chosen: Sequence[ColumnName | None] | None) -> tu
     free = [c for c in filled if c not in (x, y) and c.numbers and not _is_known(c, table)]
     if len(free) == (x, y).count(None):
         return x or free.pop(0), y or free.pop(0)
-    numeric = table.names([column for column in filled if column.numbers] or filled)
+    numeric = [column for column in filled if column.numbers]
+    if len(numeric) < 2:
+        raise InputError("the table needs two columns of numbers: the loadings, and the values")
     raise table.ask(
         "columns",
         "the headings do not say which columns hold the loadings and the values; "
-        f"choose two of {numeric}",
+        f"choose two of {table.names(numeric)}",
     )
 
 

@@ -10,6 +10,7 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 from percolab.errors import InputError, quoted
@@ -42,7 +43,8 @@ def workbook_text(data: bytes, limit: int, sheet: str = "") -> str:
         with warnings.catch_warnings(action="ignore", category=UserWarning):  # about its styles
             sheets = _xlsx_sheets(data) if data.startswith(_ZIP) else _xls_sheets(data)
             if sheet:
-                return _as_text(_filled(sheets[_find_sheet(list(sheets), sheet)], limit), limit)
+                rows = sheets[_find_sheet(list(sheets), sheet)]
+                return _as_text(_filled(_Budget(limit).spent_on(rows)), limit)
             return _first_table(sheets, limit)
     except (InputError, MemoryError):
         raise
@@ -72,13 +74,15 @@ def _listed(names: list[str]) -> str:
 
 def _first_table(sheets: dict[str, Rows], limit: int) -> str:
     """A sheet of remarks, with one column and no number, gives way to a later one."""
-    chosen, rows, with_content = "", list[list[str]](), []
+    chosen, rows, with_content, budget = "", list[list[str]](), [], _Budget(limit)
+    has_table = False
     for name, cells in sheets.items():
-        if _is_table(rows):
-            with_content += [name] if any(map(any, cells)) else []
-        elif found := _filled(cells, limit):
+        if has_table:
+            with_content += [name] if _may_hold_something(budget.spent_on(cells)) else []
+        elif found := _filled(budget.spent_on(cells)):
             with_content.append(name)
-            if not rows or _is_table(found):
+            has_table = _is_table(found)
+            if has_table or not rows:
                 chosen, rows = name, found
     text = _as_text(rows, limit)
     if others := [name for name in with_content if name != chosen]:
@@ -90,12 +94,34 @@ def _is_table(rows: list[list[str]]) -> bool:
     return any(sum(map(bool, row)) > 1 or re.fullmatch(r"[-+\d.e]+", "".join(row)) for row in rows)
 
 
-def _filled(rows: Rows, limit: int) -> list[list[str]]:
+@dataclass
+class _Budget:
+    """Counts the cells and letters of all the sheets that are looked at."""
+
+    limit: int
+    cells: int = 0
+    letters: int = 0
+
+    def spent_on(self, rows: Rows) -> Iterator[list[str]]:
+        _check_size(self.cells, self.letters, self.limit)
+        for row in rows:
+            self.cells += len(row) or 1
+            self.letters += sum(map(len, row))
+            _check_size(self.cells, self.letters, self.limit)
+            yield row
+
+
+def _may_hold_something(rows: Rows) -> bool:
+    try:
+        return any(map(any, rows))
+    except InputError:  # too large to tell
+        return True
+
+
+def _filled(rows: Rows) -> list[list[str]]:
     """Collect the rows, without the blank cells at their ends and the blank rows at the end."""
-    found, cells, letters = [], 0, 0
+    found = []
     for row in rows:
-        cells, letters = cells + len(row), letters + sum(map(len, row))
-        _check_size(cells, letters, limit)
         while row and not row[-1]:
             row.pop()
         found.append(row)
@@ -151,8 +177,7 @@ def _xlsx_sheets(data: bytes) -> dict[str, Rows]:
 
     def rows(sheet: Any) -> Iterator[list[str]]:
         sheet.reset_dimensions()  # some programs state a wrong size
-        for number, row in enumerate(sheet.iter_rows()):
-            _check_size(number, 0, 0)
+        for row in sheet.iter_rows():
             yield ["" if c.value is None else _cell_text(c.value, c.number_format) for c in row]
 
     book = openpyxl.load_workbook(io.BytesIO(data), True, data_only=True, keep_links=False)
