@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-from percolab import Conductivity, SurfaceActivity, Threshold
+from percolab import Conductivity, LoadingCurve, SurfaceActivity, Threshold
 from percolab_dashboard.jobs import Job
 from percolab_dashboard.point_by_point import Filled
 
@@ -51,6 +51,8 @@ def _short_part(result: object, rtol: float) -> str:
     if isinstance(result, Conductivity):
         count = sum(not point.converged for point in result.points)
         return f"the conductivity at {count} of {len(result.points)} densities"
+    if isinstance(result, LoadingCurve):
+        return "the curve above the threshold"
     if isinstance(result, Threshold):
         return f"the threshold by {result.method}" if _is_short(result, rtol) else ""
     return "the threshold"

@@ -20,10 +20,10 @@ def paste(tab, label, text):
     box.press("ControlOrMeta+v")
 
 
-def upload_too_much(tab, path, megabytes):
+def upload_too_much(tab, path, megabytes, button=-1):
     with path.open("wb") as file:
         file.truncate(megabytes * 10**6 + 1)
-    tab.page.locator("input[type=file]").last.set_input_files(path)
+    tab.page.locator("input[type=file]").nth(button).set_input_files(path)
     expect(tab.page.get_by_text(f"is larger than the limit of {megabytes} MB")).to_be_visible()
     expect(tab.page.get_by_text(GREY)).to_be_visible()
     tab.problems[:] = [line for line in tab.problems if "exceeds maximum" not in line]
@@ -39,7 +39,7 @@ def test_a_filler_takes_units_and_a_pasted_histogram(tab, tmp_path):
     tab.wait_for_address("diameter=20&")
     paste(tab, "Measured lengths", "0-1 3\n1-2 1")
     expect(tab.page.locator(".read")).to_contain_text("mean 0.75, spread 0.58; took each range at")
-    upload_too_much(tab, tmp_path / "lengths.csv", 5)
+    upload_too_much(tab, tmp_path / "lengths.csv", 5, button=0)
     tab.press("Clear")
     expect(tab.page.get_by_text(GREY)).to_have_count(0)
     tab.wait_for_address("length=0.5&")

@@ -95,20 +95,21 @@ class TableReader(Generic[R]):
         self._chosen: object = None
         self._outcome: R | InputError | None = None
 
-    def read(self, text: str) -> R | None:
-        """None if there is no text."""
+    def read(self, text: str, *more: object) -> R | None:
+        """None if there is no text. The reader gets `more` after the columns."""
         if self._text not in (None, text):
             self.choice.forget()
-        if (text, self.choice.chosen) != (self._text, self._chosen):
-            self._text, self._chosen = text, self.choice.chosen
-            self._outcome = self._attempt(text) if text.strip() else None
+        chosen = [*self.choice.chosen, *more]
+        if (text, chosen) != (self._text, self._chosen):
+            self._text, self._chosen = text, chosen
+            self._outcome = self._attempt(text, chosen) if text.strip() else None
         if isinstance(self._outcome, InputError):
             raise self._outcome.with_traceback(None)
         return self._outcome
 
-    def _attempt(self, text: str) -> R | InputError:
+    def _attempt(self, text: str, chosen: list[object]) -> R | InputError:
         try:
-            found = self._read(text, *self.choice.chosen)
+            found = self._read(text, *chosen)
         except InputError as error:
             if isinstance(error, Unclear):
                 self.choice.offer(error.columns, asked=True)

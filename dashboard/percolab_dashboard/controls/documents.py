@@ -24,15 +24,19 @@ _OWN_TABLE = "your table"
 class TextBox(Entry):
     """A box to paste into, a button that fills it from a file, and one that empties it."""
 
+    rows, load_label, clear_label = 2, "Load a file", "Clear"
+
     def _build(self) -> pn.viewable.Viewable:
-        upload = Upload("Load a file", MAX_TABLE_BYTES, self._load, self._complain)
-        clear = pmui.Button(label="Clear", variant="text", size="small", margin=(4, 12, 4, 0))
+        upload = Upload(self.load_label, MAX_TABLE_BYTES, self._load, self._complain)
+        clear = pmui.Button(
+            label=self.clear_label, variant="text", size="small", margin=(4, 12, 4, 0)
+        )
         clear.on_click(lambda _: self._fill(""))
         buttons = pn.Row(upload.view, clear, sizing_mode="stretch_width")
         return pn.Column(super()._build(), buttons, sizing_mode="stretch_width")
 
     def _new_box(self, **options: Any) -> pmui.TextAreaInput:
-        return pmui.TextAreaInput(rows=2, max_length=MAX_TABLE_BYTES, **options)
+        return pmui.TextAreaInput(rows=self.rows, max_length=MAX_TABLE_BYTES, **options)
 
     def _as_text(self, value: Any) -> str:
         return value if isinstance(value, str) else self.option.to_text(value).replace(",", " ")

@@ -38,8 +38,9 @@ def _samples(axes: Axes, fit: Fit, x: ArrayLike, insulating: bool = False) -> La
     chosen = (np.array(fit.insulating) == insulating) & (np.array(fit.data.values) > 0)
     points = map(Point, np.array(x)[chosen], _shown(fit, fit.data.values)[chosen])
     label, color = ("insulating", GREY) if insulating else ("measured", BLUE)
-    style = {"marker": "diamond", "size": 11, "kind": "measured"}
-    return axes.points(label, points, color=color, hollow=insulating, **style)
+    return axes.points(
+        label, points, color=color, hollow=insulating, marker="diamond", size=11, kind="measured"
+    )
 
 
 def _law(axes: Axes, fit: Fit, loadings: NDArray, x: NDArray) -> Layers:
@@ -67,8 +68,9 @@ def data_figure(fit: Fit, predicted: Threshold | None = None) -> hv.Overlay:
         _loading_axis(fit.symbol), _values_axis(fit.data.value_unit), None, y_range, log_y=True
     )
     reached = fit.target.value if fit.target else None
-    places = [*fit.data.loadings, threshold.low, threshold.high, reached]
-    places = [place for place in places if place is not None]
+    places = [
+        x for x in (*fit.data.loadings, threshold.low, threshold.high, reached) if x is not None
+    ]
     layers = []
     if threshold.low is not None and threshold.high is not None:
         name = "threshold, 95%" if fit.determined else "bracket"

@@ -55,6 +55,7 @@ EXAMPLES: dict[str, dict[str, Any]] = {
         "length_spread": 0.3,
         "nematic_order": 0,
         "filler_density": 10.5,
+        "resistivity": 1.6e-8,
     },
     "Graphene": {
         "shape": "platelets",
@@ -77,6 +78,8 @@ EXAMPLES["Tubes with graphene"] = EXAMPLES["Nanotubes"] | {
     "second_density": 2.2,
     "second_share": 0.5,
 }
+
+OF_CONDUCTION = ("junction_resistance", "resistivity", "extinction")  # no threshold needs them
 
 _LONG = (1e-5, 1e8)
 _LONG_SIZES = ("length", "width", "second_length", "second_width")
@@ -133,6 +136,9 @@ class Entry(Options):
     nematic_order = like(Filler, "nematic_order")
     filler_density = like(Filler, "filler_density")
     matrix_density = like(Filler, "matrix_density")
+    junction_resistance = like(Filler, "junction_resistance", doc="In Ω, where two wires cross")
+    resistivity = like(Filler, "resistivity", doc="In Ω m; bulk silver has 1.6e-8")
+    extinction = like(Filler, "extinction", doc="Q of a wire, to plot against transmittance")
     second_shape = Choice(
         Filler.param.second_shape.choices, label="Second filler", doc="Blended with the first"
     )
@@ -169,8 +175,8 @@ class Entry(Options):
             typed = [] if self.lengths.strip() else ["length", "length_spread"]
             gap = ["tunnelling_distance"] if self.shape == "rods" else []
             sizes = [*typed, "diameter", *gap, "lengths", "column", "weights"]
-        matrix = [] if self.shape == "film" else ["matrix_density"]
-        return ["shape", "long_unit", *sizes, "nematic_order", "filler_density", *matrix]
+        last = OF_CONDUCTION if self.shape == "film" else ["matrix_density"]
+        return ["shape", "long_unit", *sizes, "nematic_order", "filler_density", *last]
 
     def filler(self, measured: Values | None) -> Filler:
         """Build the filler from the controls that are shown, and from no others."""
@@ -235,7 +241,7 @@ def entry_form(link: Link, changed: Callable[[], None]) -> Form[Entry]:
     """Its sizes stay the same when the unit of length changes."""
     unit = link.choice("long_unit", list(NANOMETRES))
     values = Entry(**EXAMPLES["Nanotubes"], long_unit=unit).values()
-    kinds = dict.fromkeys(_SIZES, _Size)
+    kinds = dict.fromkeys(OF_CONDUCTION, fields.Entry) | dict.fromkeys(_SIZES, _Size)
     form = Form(Entry(**with_long_sizes_in(unit, values)), link, changed, kinds=kinds)
     for name in _LONG_SIZES:
         form.view_of(name).css_classes = ["long-size"]

@@ -16,7 +16,14 @@ from percolab_dashboard.controls.shared import Display
 from percolab_dashboard.jobs import Job
 from percolab_dashboard.link import Link
 from percolab_dashboard.pages.filler import blends, gaps, hard, trends
-from percolab_dashboard.pages.filler.entry import EXAMPLES, entry_form, with_long_sizes_in
+from percolab_dashboard.pages.filler.conduction import ConductionPanel
+from percolab_dashboard.pages.filler.entry import (
+    EXAMPLES,
+    OF_CONDUCTION,
+    entry_form,
+    with_long_sizes_in,
+)
+from percolab_dashboard.pages.filler.measured import MeasuredPanel
 from percolab_dashboard.pages.page import Page, side_by_side
 from percolab_dashboard.pictures.picture import Drawn, Picture
 from percolab_dashboard.plots.critical_lines import phase_diagram
@@ -76,13 +83,22 @@ class FillerPage(Page):
         self._diagram.view.insert(1, self._verdict)
         self._gaps.view.visible = self._diagram.view.visible = False
         self._line_key = ""
+        self._measurements, self._conduction = MeasuredPanel(self, link), ConductionPanel(self)
         words = [self._table, self._limits, *examples]
         return [
             side_by_side(words, self._picture.view, shares=(1.7, 1)),
             self._gaps.view,
             self._diagram.view,
             side_by_side(*(chart.view for chart in self._trends.values())),
+            self._measurements.view,
+            self._conduction.view,
         ]
+
+    def address(self) -> dict[str, str]:
+        return super().address() | self._measurements.form.address()
+
+    def has_refused_input(self) -> bool:
+        return super().has_refused_input() or self._measurements.form.refused
 
     def _show_example(self, values: dict[str, Any]) -> None:
         values = {"tunnelling_distance": 0, "diameter_spread": 0, "second_shape": "none"} | values
@@ -107,11 +123,13 @@ class FillerPage(Page):
         job, criteria = self._estimate(filler), self.jobs.criteria(model)
         estimate = None if job.error else blends.reworded(job.result)
         by_theory = hard.is_theory(estimate, criteria)
+        final = None if job.running else estimate
+        fit = self._measurements.draw(filler, final)
         self.answer.write(_headline(estimate, units, blends.parts(filler, estimate)))
         if job.error:
             self.answer.write(text.paragraph(_NO_NUMBER, "lead"))
         self.messages.append(hard.alignment_warning(filler, estimate))
-        self._limits.write(text.paragraph(_limits(filler)))
+        self._limits.write(text.paragraph(f"{_limits(filler)} {self._measurements.pointer}"))
         results: dict[str, Threshold | None] = {"Threshold": estimate}
         if not (job.error or by_theory):  # there the rule would pass for a more precise answer
             results |= {_RULES[name]: criteria[name] for name in _RULES if name in criteria}
@@ -139,6 +157,7 @@ class FillerPage(Page):
         gaps_done = self._draw_gaps(filler, units[0], estimate, answered=not job.running)
         self._draw_diagram(filler, estimate, answered=not job.running)
         self._draw_trends(filler, units[0], answered=gaps_done and not job.error)
+        self._conduction.draw(filler, final, fit, has_failed=bool(job.error))
 
     def lacks_points(self) -> bool:
         """The plots' jobs start one after another."""
@@ -200,7 +219,8 @@ class FillerPage(Page):
 def _key(filler: Filler, *ignored: str) -> str:
     """Identify the work for a filler. It is in the first unit, which the matrix does not affect."""
     changes = filler.changes().items()
-    return repr({name: v for name, v in changes if name not in ("matrix_density", *ignored)})
+    ignored += ("matrix_density", *OF_CONDUCTION)
+    return repr({name: v for name, v in changes if name not in ignored})
 
 
 def _limits(filler: Filler) -> str:
