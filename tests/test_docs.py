@@ -6,6 +6,7 @@ from urllib.parse import parse_qs
 import pytest
 
 from assets.make_gallery import EXAMPLE
+from percolab import Interval
 from percolab.cli.parser import build_parser
 from percolab_dashboard.link import Link
 from percolab_dashboard.menus import PAGES
@@ -25,12 +26,15 @@ def test_python_examples_run(code, tmp_path, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("number", range(9))
+@pytest.mark.parametrize("number", range(11))
 def test_the_gallery_gives_its_results_and_pictures(number, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     code, value, error = EXAMPLE.findall(TEXT)[number]
     exec(code, names := {})
-    assert names["result"].value == pytest.approx(float(value), abs=4 * float(error or 1e-7))
+    result = names["result"]
+    if isinstance(result, Interval):  # its text is rounded to two digits of its width
+        error = (result.high - result.low) / 40
+    assert result.value == pytest.approx(float(value), abs=4 * float(error or 1e-7))
     [picture] = tmp_path.glob("*.png")
     assert f"(gallery/{picture.name})" in TEXT
 
