@@ -30,7 +30,8 @@ from percolab.samplers.conduction import (
 )
 
 _GROWTH = 4  # the volume of a box over that of the one before
-_FEWEST = 250  # particles or sites in the first box; a smaller one is hardly quicker
+_FIRST_LOAD = 750  # particles and contacts in the first box; a smaller one is hardly quicker
+_FEWEST_BOXES = 16  # of each size, for their scatter to give a fair error
 _SOLVER_SHARE = 0.01  # of the precision asked for, which the solver may use up
 # The mean σ of a box lies too high by about this many times Var σ / σ, both near the threshold and
 # far above it. Sticks, rods, spheres and lattices gave 1 to 3, over boxes of 250 to 16,000.
@@ -127,8 +128,9 @@ class _Series:
             # The seed depends on the density, not on its place among others.
             number = zlib.crc32(struct.pack("<di", self._density, len(self._streams)))
             sampler = self._sampler(self._edges[len(self._streams)])
-            self._streams.append(self._run.stream(sampler, number=number))
-            self._run.advance({self._streams[-1]: 1.0})
+            self._streams.append(stream := self._run.stream(sampler, number=number))
+            while stream.samples < _FEWEST_BOXES:
+                self._run.advance({stream: 1.0})
         else:
             self._run.advance(dict.fromkeys(self._streams[-2:], self._shortfall))
         if len(self._streams) > 1:
@@ -138,11 +140,13 @@ class _Series:
         """Take σ from the largest box, find its error, and choose the next round.
 
         If the bias falls as 1/volume, the last two sizes differ by three times what is left of it.
+        The noise in that difference is taken off in quadrature.
         """
         means = [_BoxMean.of(stream) for stream in self._streams]
         smaller, last = means[-2:]
         value, sampling = float(last.values[0]), float(last.errors[0])
-        changes = np.abs(last.values - smaller.values) / (_GROWTH - 1)
+        squares = (last.values - smaller.values) ** 2 - last.errors**2 - smaller.errors**2
+        changes = np.sqrt(np.maximum(squares, 0.0)) / (_GROWTH - 1)
         drifts = np.maximum(changes, last.least_bias)
         drifts[drifts < _NO_SCATTER * value] = 0.0
         errors, wanted = np.hypot(last.errors, drifts), self._run.rtol * value
@@ -153,9 +157,9 @@ class _Series:
 
         # More boxes cannot remove a bias, nor a change that stands out from its noise.
         noise = math.hypot(sampling, smaller.errors[0]) / (_GROWTH - 1)
-        bias = max(last.least_bias, changes[0] - 2 * noise)
+        bias = max(last.least_bias, changes[0] - noise)
         can_grow, is_biased = len(self._streams) < len(self._edges), bias >= wanted / 2
-        grows = can_grow and (is_biased or shortfall > _GROWTH - 1)
+        grows = can_grow and (is_biased or shortfall > _GROWTH)
         is_stuck = shortfall > 1 and not can_grow and bias >= wanted and sampling <= bias / 2
         self._shortfall = None if grows else shortfall
         self.is_done = shortfall <= 1 or is_stuck
@@ -180,8 +184,8 @@ class _Series:
 def _edges(filling: Filling, density: float) -> list[float]:
     """Return the edges of the boxes that fit in memory. The second is at least the smallest."""
     ratio = _GROWTH ** (1 / filling.dimension)
-    particles, _ = filling.census(density)
-    edges = [max((_FEWEST / particles) ** (1 / filling.dimension), filling.smallest / ratio)]
+    first = (_FIRST_LOAD / filling.load(1.0, density)) ** (1 / filling.dimension)
+    edges = [max(first, filling.smallest / ratio)]
     while filling.load(ratio * edges[-1], density) <= MOST_LOAD:
         edges.append(ratio * edges[-1])
     if len(edges) < 2:

@@ -13,7 +13,7 @@ from percolab.methods.sampling import Batch, Sampler, Stop
 from percolab.sample import Sample
 from percolab.structure.conductance import conductance
 
-BOXES = 16  # in a first round: the fewest whose scatter gives a fair error
+_GROUPS = 8  # the fewest boxes in a round; more would often overshoot the precision
 MOST_LOAD = 1_000_000  # particles and contacts in a box, which then takes up to 0.7 GB
 _LOAD_AT_ONCE = 4 * MOST_LOAD  # over all threads; keeps memory bounded on any number of processors
 _WORK, _OVERHEAD = 8, 15_000  # of a particle or a contact, and of a box, in grown particles
@@ -98,4 +98,4 @@ def conduction_sampler(
                     row[:] = one_box(generator, stop)
         return (rows.T @ rows).reshape(-1, 1), round(samples * (_WORK * load + _OVERHEAD))
 
-    return Sampler(Grid(density, density, 0), batch, groups=BOXES)
+    return Sampler(Grid(density, density, 0), batch, groups=_GROUPS)

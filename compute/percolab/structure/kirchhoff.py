@@ -44,9 +44,13 @@ class Laplacian:
         nodes = np.arange(self._count, dtype=np.int32)
         rows, columns = np.concatenate([a, nodes, b]), np.concatenate([b, nodes, a])
         entries = np.concatenate([-g, self._diagonal, -g])
-        self._matrix = scipy.sparse.csr_array((entries, (rows, columns)), (self._count,) * 2)
+        matrix = scipy.sparse.csr_array((entries, (rows, columns)), (self._count,) * 2)
+        # Given the matrix itself, the solver would multiply by a slower, general route.
+        self._matrix = scipy.sparse.linalg.LinearOperator(matrix.shape, matrix.dot, dtype=float)
+        # Its exact route for small clusters would warn where resistances differ widely.
+        config = approx_chol.Config(backend=approx_chol.Backend.Approximate())
         try:
-            self._factor = approx_chol.factorize(self._matrix)
+            self._factor = approx_chol.factorize(matrix, config)
         except ValueError as error:
             raise SolveError(f"the network's equations could not be factorised: {error}") from None
 

@@ -71,7 +71,7 @@ def along_rods(contacts: Contacts, rods: Bodies, junction: float, per_length: fl
     Returns
     -------
     Resistors
-        The contacts in their order, and then the pieces.
+        The contacts in their order, and then the inner pieces.
     """
     assert rods.axes is not None
     halves = np.linalg.norm(rods.axes, axis=1)
@@ -81,17 +81,24 @@ def along_rods(contacts: Contacts, rods: Bodies, junction: float, per_length: fl
 
     # The nodes are numbered rod by rod, and along each rod.
     order = np.argsort(owners + places / (3 * np.abs(places).max(initial=1e-300)))
-    nodes = np.empty(len(order), np.int32)
-    nodes[order] = np.arange(len(order), dtype=np.int32)
     owners, places = owners[order], places[order]
-    starts = np.flatnonzero(owners[:-1] == owners[1:])
+    has_next = np.append(owners[:-1] == owners[1:], False)
+    has_previous = np.roll(has_next, 1)
+
+    # An outermost piece is in series with its contact. Adding the two saves a third of the nodes.
+    is_first = has_next & ~has_previous
+    is_last = has_previous & ~has_next & ~np.roll(is_first, 1)
+    inner = np.arange(len(order)) + is_first - is_last
+    nodes, leads = np.empty(len(order), np.int32), np.empty(len(order))
+    nodes[order], leads[order] = inner, np.abs(places[inner] - places)
+    starts = np.flatnonzero(has_next & ~is_first & ~np.roll(is_last, -1))
 
     links = np.zeros((len(contacts.links) + len(starts), 3), np.int32)
     junctions, pieces = np.split(links, [len(contacts.links)])
     junctions[:, :2], junctions[:, 2] = nodes.reshape(-1, 2), contacts.links[:, 2]
     pieces[:, 0], pieces[:, 1] = starts, starts + 1
-    lengths = np.abs(np.diff(places)[starts])
-    resistances = np.append(np.full(len(junctions), junction), per_length * lengths)
+    resistances = per_length * np.append(leads[::2] + leads[1::2], np.abs(np.diff(places)[starts]))
+    resistances[: len(junctions)] += junction
 
     # The potential follows the field along a rod only as far as the rod is what resists.
     body = per_length * halves.mean()

@@ -211,3 +211,31 @@ def test_a_model_without_a_box_refuses(model):
 def test_bad_input_is_refused(model, density, keywords, words):
     with pytest.raises(InputError, match=words):
         model.conductivity(density, **keywords)
+
+
+@slow
+@pytest.mark.tables
+@pytest.mark.parametrize(
+    ("model", "density", "body", "rtol"),
+    [
+        (Sticks(), 6.4, 0, 0.12),
+        (Spheres(), 0.75, 0, 0.12),
+        (Lattice(occupy="site"), 0.625, 0, 0.15),
+        (Sticks(), 9, 0, 0.03),
+        (Sticks(), 30, 1, 0.02),
+        (Spheres(), 3, 0, 0.02),
+        (Lattice(name="cubic"), 0.5, 0, 0.01),
+        (Rods(aspect_ratio=21, length_spread=0.3), 0.004, 0, 0.03),
+    ],
+    ids=lambda each: getattr(each, "key", None),
+)
+def test_the_errors_are_honest_near_the_threshold_and_far_from_it(model, density, body, rtol):
+    """The truth is a run with a fifth of the error, in far larger boxes."""
+    truth = at(model, density, body=body, rtol=rtol / 5, seed=1000, max_seconds=3600)
+    points = [at(model, density, body=body, rtol=rtol, seed=seed) for seed in range(40)]
+    misses = np.array(
+        [(p.value - truth.value) / math.hypot(p.stderr, truth.stderr) for p in points]
+    )
+    print(f"{model}: {(abs(misses) < 2).sum()} of 40; {misses.mean():+.2f} ± {misses.std():.2f}")
+    assert (abs(misses) < 2).sum() >= 34
+    assert 0.6 < np.sqrt(np.mean(misses**2)) < 1.4
