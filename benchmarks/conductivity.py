@@ -93,11 +93,12 @@ def growth() -> None:
 
 def curve() -> None:
     densities = published(Sticks()).value * np.geomspace(1.5, 6, 8)
+
+    def work(body: float, seed: int) -> None:
+        assert Sticks().conductivity(densities, body=body, seed=seed, workers=2).converged
+
     for name, body in (("ideal", 0), ("resistive", 1)):
-        work = partial(Sticks().conductivity, densities, body=body, workers=2)
-        results = []
-        times = [seconds(lambda seed=seed: results.append(work(seed=seed)), 1) for seed in range(5)]
-        assert all(result.converged for result in results)
+        times = [seconds(partial(work, body, seed), 1) for seed in range(5)]
         figure = f"{np.median(times):.1f} s, at most {max(times):.1f} s"
         report(f"Eight loadings of {name} wires to 1%, on two cores", figure, "5 s")
 

@@ -69,7 +69,7 @@ class Conductivity:
     Attributes
     ----------
     points
-        One for each density, in the order given. Their errors are independent.
+        One for each density, in the order given. Their sampling errors are independent.
     junction, body
         The resistances of a contact, and of a particle of mean length from tip to tip.
     unit

@@ -416,7 +416,7 @@ class Model(Options):
             return run.follow(iter([start(points=points, unit="1/R")]), progress)
 
         bound, dimension = self._best_bound(), filling.dimension
-        below = f"below the threshold, which is at least {bound:.4g}"
+        below = "below the threshold" + (f", which is at least {bound:.4g}" if bound else "")
         points = tuple(
             unsampled(each) if each >= bound and each > 0 else proven_zero(each, below, dimension)
             for each in densities

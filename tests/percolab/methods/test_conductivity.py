@@ -9,6 +9,7 @@ import pytest
 
 import percolab
 from percolab import InputError, Kind, Lattice, Mixture, Rods, Spheres, Sticks
+from percolab.authoring import PeriodicGraph, lattice_boxes
 from percolab.methods import conductivity as method
 from percolab.samplers.conduction import MOST_LOAD
 
@@ -120,6 +121,30 @@ def test_site_and_bond_probabilities_can_change_places():
     by_site = at(Lattice(occupy="site", bond_probability=0.8), 0.9, rtol=0.02)
     assert abs(by_bond.value - by_site.value) < 3 * math.hypot(by_bond.stderr, by_site.stderr)
     assert by_bond.value < 0.5  # without the absent sites it is 0.59
+
+
+@pytest.mark.parametrize("has_positions", [True, False])
+def test_an_authors_random_graph_conducts_if_it_has_positions(has_positions):
+    def fill(size, rng):
+        """A square lattice that has lost a quarter of its bonds."""
+        edge = round(size)
+        sites = np.indices((edge, edge)).reshape(2, -1).T
+        ends = np.vstack([sites + step for step in np.eye(2, dtype=int)])
+        bonds = np.column_stack([np.tile(np.arange(edge**2), 2), ends % edge @ (edge, 1)])
+        kept = rng.random(len(bonds)) < 0.75
+        drawing = {"positions": sites * 1.0, "edges": (edge, edge)} if has_positions else {}
+        return PeriodicGraph(sites=edge**2, bonds=bonds[kept], shifts=ends[kept] // edge, **drawing)
+
+    class Holes(percolab.Model):
+        key = title = caption = "holes"
+
+        def boxes(self):
+            return lattice_boxes(fill, dimension=2, by_site=False, site_density=1, start=0.3)
+
+    assert Holes().can_conduct == has_positions
+    if has_positions:
+        point = at(Holes(), 1.0)
+        assert abs(point.value - 0.4837) < 3 * point.stderr
 
 
 def test_aligned_sticks_conduct_along_their_director():

@@ -176,6 +176,13 @@ def test_a_snapshot_conducts_around_a_periodic_box_and_between_electrodes():
     assert not across.currents[sample.shifts[:, 2] != 0].any()
 
 
+def test_a_snapshot_of_rods_conducts_like_the_sample_that_it_was_taken_from():
+    box = Rods(aspect_ratio=8).sample_box(0.04, 500)
+    shapes = {"diameter": 1, "rod_length": 8, "directions": box.axes}
+    frame = Snapshot(box.positions, box.box, contact="surfaces", **shapes).sample(0.0)
+    assert frame.conductance(0, body=2).value == pytest.approx(box.conductance(0.04, body=2).value)
+
+
 def test_a_tilted_box_gives_the_same_as_an_upright_one():
     grid = np.indices((6, 6)).reshape(2, -1).T * 1.0
     sample = Snapshot(grid, [[6, 0], [2, 6]]).sample(1.1)
