@@ -181,7 +181,7 @@ def _elements(model: Subject, result: Result, unit: str | None) -> hv.Overlay:
             case Estimate():
                 return convergence_figure(None, result, shown, reference)
             case Conductivity():
-                return conductivity_figure(result, shown, reference and reference.value)
+                return conductivity_figure(result, shown, reference.value if reference else None)
             case VirialSeries():
                 return virial_figure(shown)
             case pd.DataFrame() if "activity" in result:

@@ -11,7 +11,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from percolab import SurfaceActivity, Threshold
+from percolab import ConductivityPoint, SurfaceActivity, Threshold
 from percolab.cli.spelling import as_printed
 
 if TYPE_CHECKING:
@@ -33,7 +33,7 @@ def print_table(rows: Sequence[Sequence[str]], headings: int = 1) -> None:
         print("  ".join(map(str.ljust, row, widths)).rstrip())
 
 
-def describe(result: Threshold) -> tuple[str, str, str]:
+def describe(result: Threshold | ConductivityPoint) -> tuple[str, str, str]:
     """Return a result's cells for the columns `HEADINGS`."""
     late = "" if result.converged or result.value is None else "precision not reached"
     return str(result.kind), result.method, "; ".join(filter(None, (late, result.note)))

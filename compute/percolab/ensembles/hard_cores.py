@@ -80,11 +80,7 @@ class HardCoreFluid:
             return box, (len(box) / (density * layer * edge**geometry.dimension) - 1, 0.0)
 
         return Filling(
-            dimension=geometry.dimension,
-            draw=draw,
-            census=census,
-            smallest=geometry.smallest_box,
-            body_length=geometry.body_length,
+            geometry.dimension, draw, census, geometry.smallest_box, geometry.body_length
         )
 
     def branching(self, by_ball: bool, half_space: bool) -> Branching:

@@ -72,11 +72,7 @@ class PoissonParticles:
             return box, (len(box) / particles - 1, between_two(box.contacts) / contacts - 1)
 
         return Filling(
-            dimension=geometry.dimension,
-            draw=draw,
-            census=census,
-            smallest=geometry.smallest_box,
-            body_length=geometry.body_length,
+            geometry.dimension, draw, census, geometry.smallest_box, geometry.body_length
         )
 
     def branching(self, by_ball: bool, half_space: bool) -> Branching:

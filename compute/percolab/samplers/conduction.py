@@ -22,7 +22,7 @@ _WORK, _OVERHEAD = 8, 15_000  # of a particle or a contact, and of a box, in gro
 ONE, SOLVER_ERROR, EXCESS, AXES = 0, 1, slice(2, 4), slice(4, None)
 
 
-@dataclass(frozen=True, kw_only=True)
+@dataclass(frozen=True)
 class Filling:
     """How to fill a periodic box of any size at one density, for `Model.conductivity`.
 

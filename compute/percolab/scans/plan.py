@@ -71,7 +71,8 @@ class Task:
             if self.quantity == "threshold":
                 results = list(model.threshold(self.orders, self.mode, **keywords).roots)
             elif self.quantity == CONDUCTIVITY:
-                found = model.conductivity(**self.conduction, **keywords)
+                keywords |= self.conduction
+                found = model.conductivity(**keywords)
                 results, unit = list(found.points), found.unit
             else:
                 results = [getattr(model, self.quantity)(**keywords)]

@@ -103,7 +103,7 @@ class Laplacian:
 
     def _outflow(self, currents: Array) -> Array:
         leaving = np.bincount(self._first, currents, self._count)
-        return leaving - np.bincount(self._second, currents, self._count)
+        return np.subtract(leaving, np.bincount(self._second, currents, self._count), dtype=float)
 
     def _differences(self, net: Array, rtol: float, atol: float = 0.0) -> Array:
         """Solve L φ = net, and return φ at the second node less φ at the first."""

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 import numpy as np
 
@@ -59,7 +60,7 @@ class ConductivityPanel:
 
 def _curve(
     model: Model,
-    resistances: dict[str, float],
+    resistances: dict[str, Any],
     progress: Callable[[Conductivity], None],
     stop: threading.Event,
 ) -> Conductivity | str:
@@ -74,14 +75,15 @@ def _curve(
             return "no threshold was found, so there is no range in which it conducts"
         end = 1.0 if model.max_density == 1 else min(_BEYOND * rough.value, model.max_density)
         densities = _rounded(rough.value + _STEPS * (end - rough.value), model.max_density)
-        options = {"rtol": _RTOL, "max_seconds": SECONDS, "progress": progress, "stop": stop}
-        return model.conductivity(densities, **resistances, **options)
+        return model.conductivity(
+            densities, **resistances, rtol=_RTOL, max_seconds=SECONDS, progress=progress, stop=stop
+        )
     except InputError as error:
         return str(error)
 
 
 def _rounded(densities: np.ndarray, limit: float) -> np.ndarray:
-    """Keep the digits that tell evenly rising densities apart."""
+    """Keep the digits that tell ascending densities apart."""
     digits = -int(np.floor(np.log10(np.diff(densities).min() / 2)))
     return np.minimum(densities.round(digits), limit)
 

@@ -1,6 +1,7 @@
 """The figure of a conductivity against the density."""
 
 import holoviews as hv
+import numpy as np
 
 from percolab import Conductivity, Kind, Unit
 from percolab_dashboard.plots.elements import Axes, Point, dimension, in_unit
@@ -24,7 +25,7 @@ def conductivity_figure(
     top = max(((p.y or 0) + (p.error or 0) for p in points), default=0.0) or 1.0
     y_axis = conductivity_axis(result.unit if result else "")
     axes = Axes(in_unit("density", unit), y_axis, y_range=(-0.03 * top, 1.06 * top))
-    x, y = [p.x for p in points], [p.y for p in points]
+    x, y = np.array([(p.x, p.y) for p in points], float).reshape(-1, 2).T
     layers = axes.line("line through the points", x, y, color=BLUE, legend=False)
     for kind in (Kind.SIMULATION, Kind.EXACT):
         same = [point for point, each in zip(points, found, strict=True) if each.kind == kind]

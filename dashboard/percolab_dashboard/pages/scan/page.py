@@ -63,7 +63,7 @@ class ScanPage(Page):
         self.request = Form(_Request(quantity=linked or QUANTITIES[0]), link, self.changed)
         self._keeps_quantity = bool(linked)
         self._was_conductivity = linked == CONDUCTIVITY
-        owners = (*available_models().values(), Conduction)
+        owners: list[type[Options]] = [*available_models().values(), Conduction]
         names = sorted({name for owner in owners for name in owner.options()})
         self.axes = [AxisForm(prefix, names, link, self.changed) for prefix in "xy"]
         self.layers = Form(Layers(orders=(1, 2)), link, self.changed)
@@ -247,7 +247,8 @@ def _without_points(scan: Scan) -> Scan:
     options: dict[str, Any] = {"rtol": scan.rtol, "seed": scan.seed, "max_seconds": SECONDS}
     if scan.orders:
         options |= {"orders": scan.orders, "mode": scan.mode}
-    return Scan(scan.model, scan.axes, scan.quantity, **options | scan.conduction)
+    options |= scan.conduction
+    return Scan(scan.model, scan.axes, scan.quantity, **options)
 
 
 def _within_limit(scan: Scan) -> Scan:
