@@ -22,6 +22,7 @@ _TOUCHING = 1e-4  # diameters; a smaller overlap comes from rounding too
 # are neither hard nor penetrable, and the note says so.
 _HARD, _PENETRABLE = 0.01, 0.8
 _BY_CHANCE = 1.6  # over √N: the nematic order that 1 in 100 isotropic frames of N rods exceeds
+_NEARLY_CUBIC, _LARGEST_EXCESS = 1.3, 0.3  # beyond these, the effect of the box is not estimated
 _UNEVEN = 1.25  # the density around a particle, over the mean, from which a frame is not uniform
 
 
@@ -189,7 +190,11 @@ def model_for(frame: Frame, measures: Measures, gap: float) -> tuple[Model, list
             f"the bodies overlap {overlaps:.0%} as often as at random, but the model's are "
             f"{'hard' if is_hard else 'penetrable'}"
         )
-    options: dict[str, Any] = {"core": measures.diameter / contact} if is_hard else {}
+    if is_hard and measures.diameter / contact > Spheres.param.core.bounds[1]:
+        raise InputError(
+            "the bodies all but touch, as in a jammed packing, and the models are fluids"
+        )
+    options: dict[str, Any] = {"core": _rounded(measures.diameter / contact)} if is_hard else {}
     if measures.diameter_spread and (is_hard or bodies.axes is not None):
         if measures.diameter_spread > _NEARLY_EQUAL:
             kind = "hard spheres" if bodies.axes is None else "rods"
@@ -203,12 +208,12 @@ def model_for(frame: Frame, measures: Measures, gap: float) -> tuple[Model, list
         return Spheres(dimension=frame.box.dimension, **options), notes
 
     if measures.nematic_order > _BY_CHANCE / math.sqrt(len(frame)):
-        options["nematic_order"] = measures.nematic_order
+        options["nematic_order"] = round(measures.nematic_order, 3)
     else:
         notes.append("the model is isotropic, since this nematic order could be chance")
     if measures.length_spread:
         options["lengths"] = _thinned(bodies.axis_lengths)
-    return Rods(aspect_ratio=(measures.length + gap) / contact, **options), notes
+    return Rods(aspect_ratio=_rounded((measures.length + gap) / contact), **options), notes
 
 
 def _overlaps(frame: Frame, diameter: float) -> float:
@@ -219,9 +224,13 @@ def _overlaps(frame: Frame, diameter: float) -> float:
 
 
 def _thinned(sizes: Array) -> list[float]:
-    """Return evenly spaced quantiles, as many as a model takes, to four digits."""
+    """Return evenly spaced quantiles, as many as a model takes, relative to the mean."""
     step = math.ceil(len(sizes) / MAX_VALUES)
-    return [float(f"{size:.4g}") for size in np.sort(sizes)[step // 2 :: step] / sizes.mean()]
+    return [_rounded(size, 3) for size in np.sort(sizes)[step // 2 :: step] / sizes.mean()]
+
+
+def _rounded(value: float, digits: int = 5) -> float:
+    return float(f"{value:.{digits}g}")
 
 
 def compare(
@@ -256,7 +265,7 @@ def compare(
 def _finite_size(frame: Frame, wrapping: Wrapping, shell: float) -> str:
     """Say by how much this box's mean lies above the threshold of a large one.
 
-    In 3D a box wraps a given axis with the probability 0.258 at the threshold. For a normal
+    In 3D a cubic box wraps a given axis with the probability 0.258 at the threshold. For a normal
     distribution that is 0.65 standard deviations below the mean. In the plane it is 0.521, which
     is about the mean.
     """
@@ -264,4 +273,6 @@ def _finite_size(frame: Frame, wrapping: Wrapping, shell: float) -> str:
     if frame.box.dimension == 2 or not all(wrapping.periodic) or np.isnan(gaps).any():
         return ""
     excess = 0.65 * float(frame.search.excluded(gaps).std(ddof=1)) / shell
+    if max(frame.box.edges) > _NEARLY_CUBIC * min(frame.box.widths) or excess > _LARGEST_EXCESS:
+        return "the size and shape of this box may shift the ratio beyond its error"
     return f"a box of this size alone raises the ratio by about {excess:.1%}"
