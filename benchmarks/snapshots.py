@@ -46,8 +46,8 @@ def rods(count: int) -> Work:
 
 
 def hard_rods(count: int) -> Work:
-    """Copies of one box in equilibrium, whose cores have ζ = 21 and touch at about a fifth more."""
-    box = Rods(aspect_ratio=21.25 / 1.25, core=0.8).sample_box(0.0125, count // 64, seed=0)
+    """Copies of one box in equilibrium, whose cores have ζ = 21."""
+    box = Rods(aspect_ratio=17, core=0.8).sample_box(0.0125, count // 64, seed=0)
     copies = np.array(list(np.ndindex(4, 4, 4))) * box.box
     positions = (copies[:, None] + box.positions).reshape(-1, 3)
     sizes = {"diameter": 0.8, "rod_length": 16.8, "directions": np.tile(box.axes, (64, 1))}

@@ -49,10 +49,10 @@ from .scans.in_memory import Scan as Scan
 from .scans.scan import read_scan as read_scan
 from .scans.scan import scan as scan
 from .snapshots.clusters import FrameClusters as FrameClusters
+from .snapshots.measures import Measures as Measures
 from .snapshots.snapshot import Snapshot as Snapshot
 from .snapshots.statistics import ClusterStatistics as ClusterStatistics
 from .snapshots.theory import Comparison as Comparison
-from .snapshots.theory import Measures as Measures
 from .snapshots.wrapping import Wrapping as Wrapping
 from .structure.clusters import Clusters as Clusters
 from .structure.conductance import Conductance as Conductance

@@ -101,13 +101,13 @@ def test_the_page_offers_only_orders_that_a_snapshot_takes():
 def test_the_figures_hold_the_statistics_against_the_gap():
     rods = Snapshot(POINTS, (14, 14, 14), **RODS)
     found = rods.statistics(-0.1)
-    for layer in figure(rods, found, view="largest-share").values()[1:3]:
+    for layer in figure(rods, found, view="largest-share").values()[:2]:
         rows = [row for row in found.frames if any(row.wraps) == (layer.label == "percolates")]
         assert layer["largest_share"].tolist() == [row.largest_share for row in rows] != []
     distribution = figure(rods, found).values()[-1]
     assert distribution["clusters"].tolist() == [each.value for each in found.sizes]
     assert distribution["clusters_stderr"][0] == found.sizes[0].stderr
-    assert figure(rods, rods.threshold()).get(1).vdims[0].label == "Gap between surfaces"
+    assert figure(rods, rods.threshold()).get(0).vdims[0].label == "Gap between surfaces"
     assert figure(rods, rods.surface_activity(1)).get(0).kdims[0].unit == "δ"
     assert len(figure(rods, rods.sample(0), density=-0.1)) > 2
     with pytest.raises(InputError, match="one of sizes, largest-share, mean-size"):

@@ -13,7 +13,7 @@ from percolab.curves import Array, Curve
 from percolab.kernels.grid import Grid
 from percolab.kernels.origins import NO_WALL, Layering
 from percolab.methods.activity import crossing_of, root_of
-from percolab.results import Crossing, Kind, Root, SurfaceActivity
+from percolab.results import Crossing, Kind, Root, SurfaceActivity, joined
 from percolab.samplers.origins import count_from_origins
 from percolab.snapshots.frame import Frame
 from percolab.snapshots.series import independent_count
@@ -27,6 +27,9 @@ _PAST_WRAPPING = 1.2  # where the curves end, in wrapping distances: past their 
 _LEAST_RANGE = 0.02  # of gaps, in diameters; a jammed packing has them all at 0
 _FOR_MOLECULES = (
     "E[X_k] is not defined for molecules, since a particle reaches its own molecule at any distance"
+)
+_UNEVEN = (
+    "a few large bodies dominate, so it may lie far from the threshold, and its error is rough"
 )
 _WORK = 4_000_000  # origins times the volume of their neighbourhood, in cubed or squared layers
 _BLOCKS = {2: 4, 3: 2}  # along each box vector: 16 or 8 blocks, enough for a rough error
@@ -81,12 +84,14 @@ def undefined(orders: tuple[int, ...]) -> SurfaceActivity:
     return SurfaceActivity(curves={}, roots=roots, crossings=(), progress=1.0)
 
 
-def caveats(frame: Frame, orders: tuple[int, ...], layer: float) -> dict[int, str]:
-    """Return a note for each order, given the thickness of a layer near the threshold."""
+def caveats(frame: Frame, orders: tuple[int, ...], near: float, length: float) -> dict[int, str]:
+    """Return a note for each order, given a distance `near` the threshold and `Scales.length`."""
     at_surface = "" if all(frame.box.periodic) else "origins at a free surface count too"
     width = frame.box.smallest_period
     repeated = "near the threshold its layers meet their own periodic images"
-    return {k: repeated if 2 * (k - 1) * layer > width else at_surface for k in orders}
+    uneven = _UNEVEN if length > 2 * frame.search.bodies.lengths.mean() else ""
+    notes = {k: repeated if 2 * (k - 1) * (near + length) > width else at_surface for k in orders}
+    return {k: joined(note, uneven) for k, note in notes.items()}
 
 
 def origins_in_each(frames: int, order: int, dimension: int, crowding: float) -> int:

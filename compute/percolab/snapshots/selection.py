@@ -1,32 +1,22 @@
 """From a frame as a file has it to the particles and the box that the user means."""
 
-import re
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from percolab.curves import Array
-from percolab.errors import InputError, counted, quoted
+from percolab.errors import InputError, quoted
 from percolab.options.contact import SURFACES, ContactRule
 from percolab.readers.snapshots.frames import MOLECULES, ORIENTATIONS, SIZES, RawFrame
 from percolab.snapshots.frame import LONGEST, Frame, box_vectors
 from percolab.snapshots.molecules import joints_of
 from percolab.snapshots.shapes import Shapes
-from percolab.snapshots.wrapping import VECTORS
 from percolab.structure.bodies import Bodies
 from percolab.structure.box import PeriodicBox
-from percolab.structure.contacts import Contacts
 
 _MOST_LISTED = 12  # names
 _FARTHEST = 1e6  # from the other particles, in sizes of the system
-# What would change the contacts, by the names that programs give it.
-_MEANINGS = {
-    "radii": r"radi(us|i)|diam|^(r|rad|sizes?|sigma)$",
-    "shapes": r"shape",
-    "orientations": r"quat|orient|director|^c_q\[|^mu[xyz]$|^dipoles?$",
-    "molecules": r"^mol|^(body|bonds|resid|residuenumbers)$",
-}
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +66,7 @@ class Selection:
             edges = "X,Y" if dimension == 2 else "X,Y,Z"
             hint = f"; {raw.box_hint}" if raw.box_hint else ""
             raise InputError(f"frame {number} has no box; give the box as its edges {edges}{hint}")
-        kept = self._chosen(raw)
+        kept = self.chosen(raw)
         if not kept.any():
             of_types = f" of type {' or '.join(self.types)}" if self.types else ""
             raise InputError(f"frame {number} has no particles{of_types}; choose other frames")
@@ -141,7 +131,8 @@ class Selection:
             return np.zeros((dimension, dimension))
         return raw.vectors[:dimension, :dimension].copy()
 
-    def _chosen(self, raw: RawFrame) -> NDArray[np.bool_]:
+    def chosen(self, raw: RawFrame) -> NDArray[np.bool_]:
+        """Find the particles of the chosen types."""
         return _named(raw, self.types) if self.types else np.ones(len(raw.positions), np.bool_)
 
     def checked_against(self, raw: RawFrame) -> "Selection":
@@ -156,66 +147,12 @@ class Selection:
         paired = [name for pair in pairs for name in pair]
         for name in (*self.types, *paired):
             if name not in known:
-                has = f"it has {_listed(list(known))}" if known else "it names no types"
+                has = f"it has {listed(list(known))}" if known else "it names no types"
                 raise InputError(f"the first frame has no type {quoted(name)}; {has}")
         for name in paired:
-            if not (_named(raw, (name,)) & self._chosen(raw)).any():
+            if not (_named(raw, (name,)) & self.chosen(raw)).any():
                 raise InputError(f"the pairs name {quoted(name)}, which the chosen types leave out")
         return replace(self, pairs=tuple(pairs))
-
-    def describe(self, raw: RawFrame, frame: Frame) -> list[str]:
-        """Name the particles, the box, and what was assumed or ignored, for a summary."""
-        particles = counted(len(frame), "particle")
-        names = frame.types if raw.elements is None else raw.elements[self._chosen(raw)]
-        if len(frame) < len(raw.positions):
-            particles = f"{len(frame):,} of {counted(len(raw.positions), 'particle')}"
-        if names is not None:
-            kinds, counts = np.unique(names, return_counts=True)
-            listed = _listed([f"{kind}: {n:,}" for kind, n in zip(kinds, counts, strict=True)])
-            particles += f" (type {listed})"
-
-        box = frame.box
-        tilted = np.abs(np.triu(box.vectors @ box.vectors.T, 1)).max() > 1e-9 * max(box.edges) ** 2
-        edges = " × ".join(f"{length:.6g}" for length in box.edges)
-        parts = [f"{particles} in a {'tilted ' if tilted else ''}{box.dimension}D box of {edges}"]
-        if box.dimension < raw.positions.shape[1]:
-            parts.append("2D because all z are equal")
-        if self.box is not None and raw.vectors is not None:
-            parts.append("the box given replaces the file's")
-        if self.box is None and raw.vectors is None:
-            parts.append("the file has no box, so that is the extent of the particles")
-        if not all(box.periodic):
-            names_open = [n for n, p in zip(VECTORS, box.periodic, strict=False) if not p]
-            despite_box = "" if self.box is None else ", as the file says"
-            parts.append(f"not periodic along {' and '.join(names_open)}{despite_box}")
-        elif self.box is not None:
-            parts.append("taken as periodic")
-
-        rules, used = self._describe_rule(raw, frame)
-        used_names = {name for each in used for name in raw.columns.get(each, ())}
-        unused = tuple(name for name in raw.unused if name not in used_names)
-        return [*parts, *rules, _ignored(unused, not rules)] if unused else parts + rules
-
-    def _describe_rule(self, raw: RawFrame, frame: Frame) -> tuple[list[str], set[str]]:
-        """Say what connects the particles, and return the properties that were used for it."""
-        parts, used = [], set(frame.used)
-        if frame.by_surfaces:
-            roles: dict[str, list[str]] = {}
-            for role, source in frame.sources.items():
-                roles.setdefault(source, []).append(role)
-            sources = ", ".join(f"{' and '.join(own)} {source}" for source, own in roles.items())
-            parts.append(f"contact by the surfaces of {frame.shape}, with {sources}")
-        if self.pairs:
-            parts.append(f"only {_listed([f'{a}–{b}' for a, b in self.pairs])} can touch")
-        if frame.joints:
-            links = frame.joints.links(frame.box, frame.fractions)
-            sizes = np.bincount(Contacts(len(frame), links, np.zeros(len(links))).forest()[0])
-            names = [raw.columns[name][0] for name in ("molecule", "bonds") if name in raw.values]
-            molecules, alone = counted(int((sizes > 1).sum()), "molecule"), int((sizes == 1).sum())
-            rest = f", and {counted(alone, 'particle')} in none" if alone else ""
-            parts.append(f"{molecules} joined by {' and '.join(names)}{rest}")
-            used |= MOLECULES
-        return parts, used
 
 
 def needs_surfaces(name: str) -> InputError:
@@ -244,27 +181,13 @@ def _stray_particle(positions: Array, size: float) -> int | None:
     return int(away.argmax()) if 0 < _FARTHEST * size < away.max() else None
 
 
-def _ignored(names: tuple[str, ...], by_centres: bool = True) -> str:
-    """Say which columns were ignored, first those that would change the contacts.
-
-    >>> _ignored(("vx", "mol", "radius"))
-    'ignored radii (radius), molecules (mol), vx: only the centres count'
-    """
-    parts, rest = [], list(names)
-    for meaning, pattern in _MEANINGS.items():
-        if own := [name for name in rest if re.search(pattern, name.lower())]:
-            parts.append(f"{meaning} ({_listed(own)})")
-            rest = [name for name in rest if name not in own]
-    consequence = ": only the centres count" if parts and by_centres else ""
-    return f"ignored {_listed(parts + rest)}{consequence}"
-
-
 def type_names(raw: RawFrame) -> tuple[str, ...]:
     """List the types and elements that a frame names."""
     columns = [names for names in (raw.types, raw.elements) if names is not None]
     return tuple(str(name) for names in columns for name in np.unique(names))
 
 
-def _listed(names: list[str]) -> str:
+def listed(names: list[str]) -> str:
+    """Join the first few names, and count the rest."""
     more = f" and {len(names) - _MOST_LISTED:,} more" if len(names) > _MOST_LISTED else ""
     return ", ".join(names[:_MOST_LISTED]) + more

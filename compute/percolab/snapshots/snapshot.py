@@ -24,9 +24,10 @@ from percolab.snapshots import activity, statistics, theory
 from percolab.snapshots.arrays import array_frames
 from percolab.snapshots.clusters import FrameClusters, clusters_of
 from percolab.snapshots.frame import Frame
+from percolab.snapshots.measures import Measures, measures_of
 from percolab.snapshots.selection import Selection, needs_surfaces
 from percolab.snapshots.statistics import ClusterStatistics
-from percolab.snapshots.theory import Comparison, Measures
+from percolab.snapshots.theory import Comparison
 from percolab.snapshots.trajectory import Trajectory
 from percolab.snapshots.wrapping import FrameWrapping, Wrapping, over_frames
 from percolab.structure.bodies import Bodies, Body
@@ -40,7 +41,7 @@ _DISTANCE = named("distance", Real(None, (1e-30, 1e30)))
 _GAP = named("distance", Real(None, (-1e30, 1e30)))
 _LAYERS = named("layers", Choice(("ball", "graph")))
 _REPORT_SECONDS = 0.2  # between calls of `progress`, each of which averages all frames so far
-_THEORY_RTOL = 0.01  # a frame's own threshold is seldom known better
+_THEORY_RTOL = 0.01  # only a long trajectory knows its own threshold better
 
 
 class Snapshot:
@@ -287,7 +288,7 @@ class Snapshot:
             counts.append(
                 activity.count_in_blocks(frame, orders, half_space, by_ball, scales, most)
             )
-            notes = activity.caveats(frame, orders, near + scales.length)
+            notes = activity.caveats(frame, orders, near, scales.length)
             done = len(counts) / len(numbers)
             result = activity.read_curves(counts, orders, scales.grid, notes, done)
             if progress:
@@ -359,7 +360,7 @@ class Snapshot:
                 "only spheres and rods have sizes to compare; choose contact by surfaces"
             )
         number, particles = self._frames.one(frame)
-        return theory.measures_of(particles, number)
+        return measures_of(particles, number)
 
     def theory(
         self,

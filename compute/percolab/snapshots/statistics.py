@@ -184,12 +184,12 @@ def summarise(
 
 
 def _notes(rows: Sequence[FrameStatistics]) -> list[str]:
-    """Judge the errors by the series that has the fewest independent values, of those that vary."""
+    """Judge the errors by the largest cluster's share or, if that never changes, by the count."""
     if not rows:
         return []
     table = np.array([(row.largest_share, row.clusters / row.particles) for row in rows])
-    errors = [found for series in table.T if (found := error_of_mean(series))[0] is not None]
-    return caveats(len(rows), *min(errors, key=lambda found: found[1], default=(None, 1.0)))
+    by_share, by_count = map(error_of_mean, table.T)
+    return caveats(len(rows), *(by_count if by_share[0] is None else by_share))
 
 
 def _mean(values: Iterable[Any]) -> Mean:

@@ -11,6 +11,7 @@ from percolab.options import Whole, named
 from percolab.readers.snapshots.frames import ORIENTATIONS, SIZES, CutShort, LazyFrame
 from percolab.snapshots.frame import Frame
 from percolab.snapshots.selection import Selection, type_names
+from percolab.snapshots.summary import describe
 
 Opener = Callable[[], AbstractContextManager[tuple[str, Iterator[LazyFrame | None]]]]
 
@@ -72,7 +73,7 @@ class Trajectory:
         self.properties = tuple(name for name, own in _PROPERTIES.items() if own & {*first.columns})
         whole = (start, end) == (1, None)
         amount = counted(len(self.numbers), "frame") if whole else f"frames {start} to {count}"
-        details = "; ".join([*self._selection.describe(first, self.first), *remarks])
+        details = "; ".join([*describe(self._selection, first, self.first), *remarks])
         self.summary = f"{kind}, {amount}: {details}"
 
     def one(self, number: int | None) -> tuple[int, Frame]:

@@ -85,11 +85,10 @@ def over_frames(frames: Sequence[FrameWrapping], first: Frame, total: int) -> Wr
     periodic = first.box.periodic
     table = np.array([frame.wraps_at for frame in frames], float).reshape(-1, len(periodic))
     used, notes = _axes_for_the_mean(table, first, frames)
-    if (first.joints or first.by_surfaces) and (table <= first.lowest * (1 - 1e-9)).any():
-        cause = "the molecules alone" if first.joints else "axes that cross"
-        notes.append(
-            f"{cause} already percolate, so {first.lowest:.4g} stands for any {first.noun}"
-        )
+    causes = ["molecules"] * bool(first.joints) + ["axes that cross"] * ("rods" in first.shape)
+    if causes and (table[:, list(periodic)] <= first.lowest * (1 - 1e-9)).any():
+        meaning = f"{first.lowest:.4g} stands for any {first.noun}"
+        notes.append(f"{' or '.join(causes)} percolate by themselves, so {meaning}")
     value, stderr, independent = None, None, 0.0
     if not frames:
         notes.append(NOT_REACHED)

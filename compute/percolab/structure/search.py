@@ -197,7 +197,8 @@ class ContactSearch:
         rows, geometry = in_space(columns.take(order, axis=1).T), sphere_geometry(dimension)
         if self.groups is not None or not self._are_equal_spheres:
             rows, geometry = self._as_given_bodies(rows, particles, gap + room, unit)
-        most = min(most * len(rows) // own, MAX_PAIRS)  # the search also meets pairs of images
+            # One long body brings many images, whose pairs among each other need room too.
+            most = min(most * len(rows) // own, MAX_PAIRS)
         finder = PairFinder(geometry, tuple(edges.tolist()), len(rows), density, most)
         links, distances = finder.find(rows)
 

@@ -26,7 +26,7 @@ _BY_FRAME = {
     "largest-share": "Largest cluster's share",
     "mean-size": "Mean size of finite clusters",
 }
-_THEORY = dimension("criterion", "The model's")
+_THEORY = dimension("criterion", "Method")
 
 
 def _by_frame(numbers: Sequence[int], y: hv.Dimension) -> Axes:

@@ -139,7 +139,7 @@ def test_rods_that_cross_in_the_plane_percolate_at_any_gap(rng):
     rods = {"diameter": 0.05, "rod_length": 3, "directions": rng.normal(size=(500, 2)), **SURFACES}
     snapshot = Snapshot(rng.random((500, 2)) * 15, (15, 15), **rods)
     assert snapshot.threshold().value == pytest.approx(-0.05)
-    assert "axes that cross already percolate" in snapshot.threshold().note
+    assert "axes that cross percolate by themselves" in snapshot.threshold().note
     assert snapshot.surface_activity(1).roots[0].value == pytest.approx(-0.05, abs=1e-5)
 
 
@@ -221,7 +221,7 @@ def test_a_bonded_network_wraps_by_itself_and_has_no_activity():
     ring = {"bonds": [(n, (n + 1) % 5) for n in range(5)]}
     snapshot = Snapshot([(x, 0) for x in range(5)], (5, 3), **ring)
     assert wraps_at(snapshot) == pytest.approx((0, 3))
-    assert "the molecules alone already percolate" in snapshot.threshold().note
+    assert "molecules percolate by themselves" in snapshot.threshold().note
     activity = snapshot.surface_activity([1, 2])
     assert not activity.curves
     assert all("not defined for molecules" in root.note for root in activity.roots)

@@ -17,7 +17,7 @@ from percolab_dashboard.pages.snapshot.source import Source
 from percolab_dashboard.plots.snapshots import theory_figure
 from percolab_dashboard.text import Text
 
-_RTOL = 0.02  # hard cores then take seconds
+_RTOL = 0.02  # the frames' own threshold is seldom known better
 
 
 @dataclass(frozen=True)

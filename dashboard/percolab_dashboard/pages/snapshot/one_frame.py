@@ -22,7 +22,7 @@ _TOUCHES_NOTHING = 1e-30  # the smallest distance between centres
 
 
 class _Chosen(Options):
-    distance = Real(None, (-1e30, 1e30), doc="Or gap, for the clusters; if empty, where they wrap")
+    distance = Real(None, (-1e30, 1e30), doc="Or gap; if empty, where the clusters wrap")
     frame = Whole(None, (1, 10**9), doc="For the clusters; the last if empty")
 
 

@@ -25,7 +25,7 @@ class OverFrames:
 
     def __init__(self, page: Page, shares: tuple[float, float]) -> None:
         self._charts = {view: page.chart(title) for view, title in _TITLES.items()}
-        self._means, self._rows = Text(), Text(styles={"max-height": "290px", "overflow-y": "auto"})
+        self._means, self._rows = Text(), Text(styles={"max-height": "200px", "overflow-y": "auto"})
         self._result: ClusterStatistics | None = None
         download = DownloadButton(
             page.saves, "Table by frame (CSV)", "percolab-frames.csv", self._csv
@@ -33,8 +33,9 @@ class OverFrames:
         largest, mean, sizes = (chart.view for chart in self._charts.values())
         self.view = pn.Column(
             side_by_side(sizes, self._means, shares=shares),
-            side_by_side(largest, [download, self._rows], shares=shares),
-            side_by_side(mean, [], shares=shares),
+            side_by_side(largest, mean),
+            download,
+            self._rows,
             sizing_mode="stretch_width",
         )
 

@@ -99,7 +99,7 @@ class Source:
         has, first = set(self._properties), {"diameter", "rod_length"}
         if has & {"sizes", "directions"} or self._rule.state.contact == "surfaces":
             first.add("contact")
-        first |= {"rod_axis"} if "directions" in has else set()
+        first |= {"rod_axis", "quaternion"} & self._rule.state.changes().keys()
         first |= {"molecules"} if "molecules" in has else set()
         first |= {job.refusal.keyword} if isinstance(job.refusal, Unclear) else set()
         self._rule.fold_only(ContactRule.options().keys() - first)
