@@ -20,6 +20,8 @@ from percolab.structure.search import ContactSearch
 LONGEST = 1e30  # of all lengths, so that a volume and its square stay finite
 
 _FIRST_NEIGHBOURS = {2: 4.6, 3: 2.8}  # about what random points need to percolate
+# Rods need 0.77 times as many at ζ = 6, and 0.58 at ζ = 21; ζ to minus this power stays above that.
+_FEWER_FOR_RODS, _FEWEST_FOR_RODS = 0.13, 0.6
 _IF_MIXED = 1.3  # times as many; a few large bodies make a frame scatter as a small one does
 # The search for wrapping gives up, as across a vacuum, at so many neighbours on average. A small
 # frame may go on to so many pairs, which are quick to find.
@@ -190,10 +192,7 @@ class Frame:
             That distance.
         """
         dimension, search = self.box.dimension, self.search
-        scatter = 3 / len(self) ** 0.3  # a smaller frame may need more
-        neighbours = _FIRST_NEIGHBOURS[dimension] * (1 + scatter)
-        neighbours *= _IF_MIXED if np.ptp(search.bodies.diameters) else 1.0
-        first = neighbours / search.density / (search.share or 1.0)
+        first = self._first_volume()
         most = min(max(_MOST_NEIGHBOURS // 2 * len(self), _FEW_PAIRS), MAX_PAIRS)
         # From here on, every two particles that can touch do so in every direction.
         farthest = 2 * float(np.dot(self.box.edges, np.maximum(self.extents / self.box.widths, 1)))
@@ -214,6 +213,18 @@ class Frame:
                     raise InputError("thousands of the particles lie at the same place") from None
         return found
 
+    def _first_volume(self) -> float:
+        """Return an excluded volume at which penetrable bodies of this density would percolate."""
+        search, dimension = self.search, self.box.dimension
+        scatter = 3 / len(self) ** 0.3  # a smaller frame may need more
+        volume = _FIRST_NEIGHBOURS[dimension] * (1 + scatter) / search.density / (search.share or 1)
+        volume *= _IF_MIXED if np.ptp(search.bodies.diameters) else 1.0
+        if dimension == 3 and search.bodies.axes is not None:
+            width = search.bodies.diameters.mean() + max(search.excluded.gap_at(volume), 0.0)
+            aspect_ratio = 1 + search.bodies.axis_lengths.mean() / width
+            volume *= max(aspect_ratio**-_FEWER_FOR_RODS, _FEWEST_FOR_RODS)
+        return volume
+
     def _hard_volume(self, volume: float) -> float:
         """Return the excluded volume at no gap if the bodies seem hard, and otherwise 0.
 
@@ -223,9 +234,8 @@ class Frame:
         if (gap := search.excluded.gap_at(volume)) >= 0 or not self.by_surfaces:
             return 0.0
         step = max(int(math.sqrt(len(search.bodies) / _PILOT_PAIRS)), 1)
+        thinned = search.take(np.arange(len(search.bodies)) % step == 0)
         with suppress(TooLarge):
-            if not len(
-                search.take(np.arange(len(search.bodies)) % step == 0).within(gap, _FEW_PAIRS).links
-            ):
+            if not len(thinned.within(gap, _FEW_PAIRS).links):
                 return float(search.excluded(0.0))
         return 0.0

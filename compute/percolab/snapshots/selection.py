@@ -171,7 +171,7 @@ def _named(raw: RawFrame, names: tuple[str, ...]) -> NDArray[np.bool_]:
 
 def _stray_particle(positions: Array, size: float) -> int | None:
     """Find a particle that a failed simulation has thrown far out. `size` is 0 without a box."""
-    largest = abs(positions).max()
+    largest = max(positions.max(), -positions.min())
     if not largest <= LONGEST:
         return int(abs(positions).max(axis=1).argmax())
     if largest <= _FARTHEST * size:

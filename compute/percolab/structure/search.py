@@ -112,11 +112,14 @@ class ContactSearch:
         raises `TooLarge` if there are more than `most` pairs.
         """
         count, diameters = len(self.bodies), self.bodies.diameters
-        neighbours = min(self.density * float(self.excluded(gap)), count)
-        if neighbours * max(self.share, _LEAST_SHARE) * count / 2 > 4 * most:  # no need to look
-            raise too_many_pairs(most)
         longest = float(self.bodies.lengths.max())
         reach = max(longest + gap, 1e-6 * longest, 1e-30)  # between two centres
+        neighbours = self.density * float(self.excluded(gap))
+        if longest:  # a film may be thinner than its bodies are, and hold less of that volume
+            extents = np.maximum(self.spans, 1e-9) * self.box.widths
+            neighbours *= np.where(self.box.periodic, 1.0, np.minimum(extents / reach, 1.0)).prod()
+        if min(neighbours, count) * max(self.share, _LEAST_SHARE) * count / 2 > 4 * most:
+            raise too_many_pairs(most)  # there is no need to look
         margins = reach * (1 + 1e-6) / self.box.widths
         repeated = margins[list(self.box.periodic)]
         if count * np.prod(1 + 2 * repeated) > _MOST_IMAGES or repeated.max(initial=0) > 100:
@@ -130,11 +133,12 @@ class ContactSearch:
             if longest:
                 gaps = distances - (diameters[links[:, 0]] + diameters[links[:, 1]]) / 2
             is_near = gaps <= none.last_mark(gap)
-            found.append((links.compress(is_near, axis=0), distances[is_near], gaps[is_near]))
+            measured = (distances, gaps) if longest else (distances,)
+            found.append((links.compress(is_near, axis=0), *(each[is_near] for each in measured)))
             if sum(len(part[0]) for part in found) > most:
                 raise too_many_pairs(most)
-        links, distances, gaps = map(np.concatenate, zip(*found, strict=True))
-        return replace(none, links=links, opens_at=gaps, distances=distances)
+        links, *lengths = map(np.concatenate, zip(*found, strict=True))
+        return replace(none, links=links, distances=lengths[0], opens_at=lengths[-1])
 
     def _slabs(self, margins: Array) -> Iterator[_Slab]:
         """Cut the box across its widest axis, and list each slab with what lies just ahead of it.

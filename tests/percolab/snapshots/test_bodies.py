@@ -119,6 +119,15 @@ def test_equal_spheres_give_the_distance_less_the_diameter(scale, periodic, rng)
             assert gap.stderr == pytest.approx(distance.stderr, rel=0.5)
 
 
+@pytest.mark.parametrize("thickness", [0, 1e-6])
+def test_spheres_on_a_substrate_percolate_as_disks(thickness, rng):
+    points, sizes = rng.random((6000, 3)) * (70, 70, thickness), rng.uniform(0.5, 1.5, 6000)
+    film = Snapshot(points, (70, 70, 5), periodic=(True, True, False), diameter=sizes, **SURFACES)
+    disks = Snapshot(points[:, :2], (70, 70), diameter=sizes, **SURFACES)
+    assert film.threshold().value == pytest.approx(disks.threshold().value, abs=1e-9)
+    assert film.clusters(0.1).sizes.tolist() == disks.clusters(0.1).sizes.tolist()
+
+
 def test_a_crystal_of_touching_spheres_percolates_at_no_gap():
     points = 0.1 * np.array(list(itertools.product(range(7), repeat=3)))
     snapshot = Snapshot(points, (0.7, 0.7, 0.7), diameter=0.1, **SURFACES)
