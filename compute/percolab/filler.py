@@ -9,10 +9,11 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import ArrayLike
 
-from percolab.blend import Ingredient, loading_units, mixture_of
 from percolab.errors import InputError
+from percolab.laboratory.blend import loading_units
 from percolab.laboratory.conduction import LoadingCurve, Request
 from percolab.laboratory.effective import effective_aspect_ratio
+from percolab.laboratory.filler_models import NOT_IN_A_BLEND, THIN, ingredients, model_of
 from percolab.laboratory.fitting import Fit, Interval
 from percolab.laboratory.loadings import (
     bulk_units,
@@ -21,7 +22,7 @@ from percolab.laboratory.loadings import (
     unit_of_loadings,
     with_phr,
 )
-from percolab.models import Platelets, Rods, Spheres, Sticks
+from percolab.models import Rods
 from percolab.models.continuum.oriented import Oriented, Slender
 from percolab.models.continuum.particles import Particles
 from percolab.options import Choice, Options, Real, Settings
@@ -32,7 +33,6 @@ from percolab.units import Unit, pick_unit
 T = TypeVar("T", bound=Threshold)
 
 _SIZES = (0.01, 1e8)  # nm
-_THIN = 10  # the least ratio at which a wire counts as a line, or a platelet as a disk
 _OPTIONS_OF = {  # besides the shape, the diameter and the filler's density
     "rods": "length length_spread lengths tunnelling_distance nematic_order matrix_density",
     "film": "length length_spread lengths nematic_order junction_resistance resistivity extinction",
@@ -44,12 +44,6 @@ _SECOND_OPTIONS_OF = {
     "rods": "second_diameter second_length second_density second_share",
     "platelets": "second_diameter second_thickness second_density second_share",
     "spheres": "second_diameter second_density second_share",
-}
-_NOT_IN_A_BLEND = {
-    "tunnelling_distance": "are penetrable, so they take no tunnelling distance",
-    "nematic_order": "are isotropic, so they take no nematic order",
-    "length_spread": "have one size each, so they take no spread",
-    "lengths": "have one size each, so they take no measured lengths",
 }
 
 
@@ -162,7 +156,7 @@ class Filler(Options):
         active = {"shape", "diameter", "filler_density", *_OPTIONS_OF[self.shape].split()}
         if self.second_shape != "none":
             active |= set(_SECOND_OPTIONS_OF[self.second_shape].split())
-            active -= _NOT_IN_A_BLEND.keys()
+            active -= NOT_IN_A_BLEND.keys()
         if self.shape != "film":
             active.add("second_shape")
         if self.lengths and "lengths" in active:
@@ -172,7 +166,7 @@ class Filler(Options):
         return [name for name in self.options() if name in active]
 
     def _warn_of_idle(self, names: Iterable[str]) -> None:
-        refused = ["tunnelling_distance"] if self.second_shape == "none" else _NOT_IN_A_BLEND
+        refused = ["tunnelling_distance"] if self.second_shape == "none" else NOT_IN_A_BLEND
         accounted = [*self.active_options(), "second_shape", *refused]  # `model` raises for those
         for name in names:
             if name in accounted or not getattr(self, name):
@@ -201,80 +195,12 @@ class Filler(Options):
         InputError
             If no model fits, as for a platelet that is too thick to count as a disk.
         """
-        if self.second_shape != "none":
-            return mixture_of(*self._ingredients())
-        if self.tunnelling_distance and not self.can_be_hard:
-            raise InputError(
-                f"the shape {self.shape!r} has no hard version, so it takes no tunnelling "
-                "distance; rods and spheres do"
-            )
-        if self.shape == "spheres":
-            return self._spheres()
-        if self.shape == "platelets":
-            self._check_ratio("diameter", self.diameter, "thickness", self.thickness, _THIN)
-            return Platelets(nematic_order=self.nematic_order)
-        spread: dict[str, Any] = {"length_spread": self.length_spread}
-        if self.shape == "film":
-            self._check_ratio("length", self.mean_length, "diameter", self.diameter, _THIN)
-            spread = {"lengths": self.lengths} if self.lengths else spread
-            return Sticks(nematic_order=self.nematic_order, **spread)
-
-        least, most = Rods.param.aspect_ratio.bounds
-        self._check_ratio("length", self.mean_length, "diameter", self.diameter, least, most)
-        if self.lengths:
-            if min(self.lengths) <= self.diameter:
-                raise InputError(
-                    f"each measured length must exceed the diameter of {self.diameter:g} nm, "
-                    f"but one is {min(self.lengths):g} nm"
-                )
-            spread = {"lengths": [length - self.diameter for length in self.lengths]}
-        ratio = self.mean_length / self.diameter
-        if self.tunnelling_distance:
-            gap = self.tunnelling_distance
-            ratio = (self.mean_length + gap) / (self.diameter + gap)
-        return Rods(
-            aspect_ratio=ratio, core=self._core(), nematic_order=self.nematic_order, **spread
-        )
-
-    def _ingredients(self) -> tuple[Ingredient, Ingredient]:
-        """Return the two fillers, or refuse a pair for which there is no model."""
-        if self.shape == "film":
-            raise InputError("a film takes no second filler; rods, platelets and spheres do")
-        for name, reason in _NOT_IN_A_BLEND.items():
-            if getattr(self, name):
-                raise InputError(f"two fillers together {reason}")
-        sizes = self.diameter, self.length, self.thickness
-        first = Ingredient(self.shape, *sizes, self.filler_density, 1 - self.second_share)
-        sizes = self.second_diameter, self.second_length, self.second_thickness
-        second = Ingredient(self.second_shape, *sizes, self.second_density, self.second_share)
-        for which, each in (("", first), ("second ", second)):
-            diameter = f"{which}diameter", each.diameter
-            if each.shape == "rods":
-                self._check_ratio(f"{which}length", each.length, *diameter, 1)
-            elif each.shape == "platelets":
-                self._check_ratio(*diameter, f"{which}thickness", each.thickness, _THIN)
-        return first, second
-
-    def _spheres(self) -> Spheres:
-        if self.tunnelling_distance:
-            return Spheres(core=self._core())
-        broadest = Spheres.param.diameter_spread.bounds[1]
-        if self.length_spread > broadest:
-            raise InputError(
-                f"the spread of spheres must be at most {broadest:g}, not {self.length_spread:g}"
-            )
-        return Spheres(diameter_spread=self.length_spread)
+        return model_of(self)
 
     @property
     def can_be_hard(self) -> bool:
         """Whether this shape takes a tunnelling distance, as rods and spheres do if alone."""
         return self.shape in ("rods", "spheres") and self.second_shape == "none"
-
-    def _core(self) -> float:
-        gap = self.tunnelling_distance
-        if gap:
-            self._check_ratio("tunnelling distance", gap, "diameter", self.diameter, 0.002, 1000)
-        return self.diameter / (self.diameter + gap) if gap else 0.0
 
     @property
     def units(self) -> dict[str, Unit]:
@@ -291,7 +217,7 @@ class Filler(Options):
         "wt%_second" are each filler's own share of the composite, and add up to them.
         """
         if self.second_shape != "none":
-            return with_phr(loading_units(*self._ingredients(), self.matrix_density))
+            return with_phr(loading_units(*ingredients(self), self.matrix_density))
         if self.shape == "film":
             return film_units(self.mean_length, self.diameter, self.filler_density, self.extinction)
         penetrable = not self.tunnelling_distance
@@ -378,7 +304,7 @@ class Filler(Options):
         """
         if self.shape == "spheres" or self.second_shape != "none":
             raise InputError("only rods, wires and platelets alone have an aspect ratio to vary")
-        ratios = Rods.param.aspect_ratio.bounds if self.shape == "rods" else (_THIN, 1e7)
+        ratios = Rods.param.aspect_ratio.bounds if self.shape == "rods" else (THIN, 1e7)
         sampling = {"max_seconds": max_seconds, "seed": seed, "workers": workers, "stop": stop}
         return effective_aspect_ratio(self, measured, ratios, rtol=rtol, **sampling)
 
@@ -486,13 +412,3 @@ class Filler(Options):
         if self.shape == "spheres":
             return 1.0
         return self.mean_length / self.diameter
-
-    @staticmethod
-    def _check_ratio(
-        name: str, size: float, other: str, unit: float, least: float, most: float = math.inf
-    ) -> None:
-        if not least <= size / unit <= most:
-            allowed = f"{least:g} to {most:g}" if math.isfinite(most) else f"at least {least:g}"
-            raise InputError(
-                f"the {name} must be {allowed} times the {other}, not {size / unit:.4g}"
-            )

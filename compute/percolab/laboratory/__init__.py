@@ -1,1 +1,1 @@
-"""What an experimenter measures: fits of conductivities, and the curves that a filler predicts."""
+"""Real fillers in laboratory units, and the conductivities that people measure."""

@@ -1,6 +1,7 @@
 """How a filler conducts above its threshold: a film in ohms per square, the bulk up to a factor."""
 
 import math
+import re
 import threading
 from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
@@ -184,7 +185,16 @@ class Request:
             "rtol": self.rtol,
             "progress": progress,
         }
-        return self.filler.model.conductivity(densities, junction=junction, body=body, **keywords)
+        model, unit = self.filler.model, self.filler.units[self.unit]
+
+        def as_loading(density: re.Match[str]) -> str:
+            return f"at {unit.from_density(float(density[1])):.3g} {unit.symbol}"
+
+        try:
+            return model.conductivity(densities, junction=junction, body=body, **keywords)
+        except InputError as refusal:
+            message = re.sub(r"at a density of ([\d.e+-]+)", as_loading, str(refusal))
+            raise type(refusal)(message) from None
 
     def _critical_density(self) -> float:
         found = self.threshold or self.filler.model.estimate(rtol=0.02, **self._sampling(0.25))

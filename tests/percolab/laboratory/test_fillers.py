@@ -153,6 +153,8 @@ def test_measurements_of_the_wrong_kind_are_refused():
         FILM.sheet_resistance(measured=measured_at(0.1, "mg/m2", "S"), threshold=known(5.637))
     with pytest.raises(InputError, match="cannot both be 0"):
         FILM.replace(junction_resistance=0, resistivity=0).sheet_resistance([10])
+    with pytest.raises(InputError, match="at 900 mg/m², a box"):
+        FILM.sheet_resistance([900])
     with pytest.raises(InputError, match="only a film"):
         Filler().sheet_resistance()
     with pytest.raises(InputError, match="aspect ratio to vary"):

@@ -16,6 +16,7 @@ from percolab_dashboard.plots.measurements import curve_figure
 from percolab_dashboard.text import Text
 
 _RTOL = 0.03  # finer than a logarithmic axis shows
+_SECONDS_IN_BULK = 20.0  # a mere shape is not worth the whole budget
 _OF_A_FILM = (
     "The sheet resistance of a simulated film, with {junction} at each crossing and {wire:.3g} Ω "
     "along a wire of mean length."
@@ -91,9 +92,11 @@ def _compute(
     stop: threading.Event,
 ) -> LoadingCurve:
     """A refusal becomes the curve's note, since it is no fault of the whole page."""
-    method = filler.sheet_resistance if filler.shape == "film" else filler.conductivity
+    is_film = filler.shape == "film"
+    method = filler.sheet_resistance if is_film else filler.conductivity
+    seconds = SECONDS if is_film else _SECONDS_IN_BULK
     run = partial(
-        method, threshold=estimate, rtol=_RTOL, max_seconds=SECONDS, progress=progress, stop=stop
+        method, threshold=estimate, rtol=_RTOL, max_seconds=seconds, progress=progress, stop=stop
     )
     unfitted = ""
     if fit:
@@ -104,5 +107,5 @@ def _compute(
     try:
         curve = run()
     except InputError as error:
-        return replace(_blank(filler.shape == "film"), note=f"there is no curve, since {error}")
+        return replace(_blank(is_film), note=f"there is no curve, since {error}")
     return replace(curve, note="; ".join(filter(None, (unfitted, curve.note))))

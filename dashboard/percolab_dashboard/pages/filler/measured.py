@@ -60,7 +60,7 @@ class _Entry(Options):
         label="Unit of the values",
         doc="If the table names none",
     )
-    target = _like_fitting("target", "Target", "In S/m, or with a unit, as in 100 ohm/sq")
+    target = _like_fitting("target", "Target", "In S/m or S, or with a unit: 100 ohm/sq")
     insulating_below = _like_fitting(
         "insulating_below", "Insulating below", "Likewise; if empty, the plateau is found"
     )
@@ -137,7 +137,9 @@ class MeasuredPanel:
         predicted, rows, remark = self._compare(filler, estimate, found)
         self._result.write(
             text.table(
-                ["", "Value (95% interval)" if has_law else "Bracket"], _rows(found) + rows, "fit"
+                ["", "Value (95% interval)" if has_law else "Bracket"],
+                [(name, text.wrapping(cell)) for name, cell in _rows(found) + rows],
+                "fit",
             ),
             text.alerts([found.note])
             if not has_law
