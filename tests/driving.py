@@ -176,12 +176,13 @@ class Tab:
         self.page.get_by_role("menuitem", name=title, exact=True).click()
         expect(self.page.locator("h1")).to_have_text(title)
 
-    def upload(self, name, data):
+    def upload(self, name, data, button=-1):
+        """Through the page's last upload button, or another by its place."""
         file = {"name": name, "mimeType": "application/octet-stream", "buffer": data}
         if self._has_uploaded:  # two seconds after a file, the button empties itself
             self.page.evaluate("new Promise((resolve) => setTimeout(resolve, 2000))")
         self._has_uploaded = True
-        self.page.locator("input[type=file]").last.set_input_files(file)
+        self.page.locator("input[type=file]").nth(button).set_input_files(file)
         # The button is made anew to show the name. A file given to the old one would be lost.
         self.page.get_by_label(name, exact=True).wait_for(state="attached")
 

@@ -50,7 +50,7 @@ def test_filler(tab):
     tab.choose("Unit of length", "nm")
     tab.wait_for_address("length=1500&")
     tab.unfold()
-    tab.upload("tubes.csv", "Length (µm)\n0.5\n0.5".encode())
+    tab.upload("tubes.csv", "Length (µm)\n0.5\n0.5".encode(), button=0)
     expect(tab.page.locator("table[data-name=filler]")).to_contain_text("0.9507026")
     tab.press("Single-wall tubes")
     expect(tab.page.locator(".headline + p")).to_contain_text("Law of slender rods")
