@@ -104,11 +104,11 @@ class Filler(Options):
     shape = Choice(
         ("rods", "film", "platelets", "spheres"), doc="Particles in bulk, or a film of wires"
     )
-    diameter = Real(10.0, _SIZES, doc="Of a rod, wire, platelet or sphere")
-    length = Real(1500.0, _SIZES, doc="The mean, from tip to tip")
-    thickness = Real(1.0, _SIZES, doc="Of a platelet")
+    diameter = Real(10.0, _SIZES, doc="The diameter of a rod, wire, platelet or sphere, in nm")
+    length = Real(1500.0, _SIZES, doc="The mean length from tip to tip, in nm")
+    thickness = Real(1.0, _SIZES, doc="The thickness of a platelet, in nm")
     tunnelling_distance = Real(
-        0.0, (0, _SIZES[1]), doc="The widest gap that conducts; 0 for penetrable particles"
+        0.0, (0, _SIZES[1]), doc="The widest gap that conducts, in nm; 0 for penetrable particles"
     )
     length_spread = Real(
         0.0,
@@ -117,20 +117,28 @@ class Filler(Options):
     )
     nematic_order = Real(0.0, (0, 1), label="Nematic order S", doc=Oriented.param.nematic_order.doc)
     lengths = type(Slender.param.lengths)(
-        None, _SIZES, most=MAX_VALUES, label="Measured lengths", doc="In place of length and spread"
+        None,
+        _SIZES,
+        most=MAX_VALUES,
+        label="Measured lengths",
+        doc="Measured lengths or a file of them, in place of length and spread",
     )
-    filler_density = Real(2.0, (0.01, 25), doc="In g/cm³")
-    matrix_density = Real(1.2, (0.001, 25), doc="In g/cm³")
-    second_shape = Choice(_SECOND_OPTIONS_OF, doc="Of a second filler, if there is one")
-    second_diameter = Real(40.0, _SIZES, doc="Of its rods, platelets or spheres")
-    second_length = Real(1500.0, _SIZES, doc="Of its rods, from tip to tip")
-    second_thickness = Real(1.0, _SIZES, doc="Of its platelets")
-    second_density = Real(1.8, (0.01, 25), doc="In g/cm³")
+    filler_density = Real(2.0, (0.01, 25), doc="Its mass density, in g/cm³")
+    matrix_density = Real(1.2, (0.001, 25), doc="Its mass density, in g/cm³")
+    second_shape = Choice(_SECOND_OPTIONS_OF, doc="The shape of a second filler, if there is one")
+    second_diameter = Real(40.0, _SIZES, doc="The diameter of the second filler, in nm")
+    second_length = Real(1500.0, _SIZES, doc="The length of its rods from tip to tip, in nm")
+    second_thickness = Real(1.0, _SIZES, doc="The thickness of its platelets, in nm")
+    second_density = Real(1.8, (0.01, 25), doc="Its mass density, in g/cm³")
     second_share = Real(0.5, (0, 1), doc="Its share of the weight of both fillers")
-    junction_resistance = Real(100.0, (0, 1e15), doc="Where two wires of a film cross, in Ω")
-    resistivity = Real(1.6e-8, (0, 1e3), doc="Of the wires of a film, in Ω m")
+    junction_resistance = Real(
+        100.0, (0, 1e15), doc="The resistance where two wires of a film cross, in Ω"
+    )
+    resistivity = Real(1.6e-8, (0, 1e3), doc="The resistivity of the wires of a film, in Ω m")
     extinction = Real(
-        None, (1e-4, 100), doc="The light that a wire removes, over what falls on its outline"
+        None,
+        (1e-4, 100),
+        doc="The light that a wire removes, over what falls on its outline; gives %T",
     )
 
     _built = False

@@ -15,6 +15,7 @@ from percolab.readers.conductivity_columns import (
     is_sheet,
     is_transmittance,
     logarithm_in,
+    unit_in,
 )
 from percolab.readers.headings import ColumnName
 from percolab.readers.laboratory_units import (
@@ -196,6 +197,7 @@ def _complete_rows(table: Table, x: Column, y: Column) -> Table:
 def _read_loadings(table: Table, x: Column, chosen: str | None) -> tuple[list[float], str, str]:
     """Return the loadings, the key of their unit, and words for the unit that they were in."""
     fallback = _loading_unit_named(chosen) if chosen else ""
+    fallback = fallback if x.heading.unit else unit_in(x.heading) or fallback
     numbers, units = [], []
     rows = zip(table.lines, x.cells, x.quantities, table.units_of(x, LOADING_UNITS), strict=True)
     for line, cell, quantity, unit in rows:

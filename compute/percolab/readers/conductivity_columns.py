@@ -7,7 +7,7 @@ from percolab.errors import InputError
 from percolab.readers.columns import Column, Table
 from percolab.readers.headings import ERRORS, LABELS, ColumnName, Heading, vocabulary
 from percolab.readers.laboratory_units import CONDUCTION, MASS_PER_AREA
-from percolab.readers.quantities import PERCENT_UNITS
+from percolab.readers.quantities import PERCENT_UNITS, unit_named
 
 LOADING_UNITS = (*PERCENT_UNITS, "phr", "%T", "per_um2", *MASS_PER_AREA)
 
@@ -68,8 +68,14 @@ def _is_known(column: Column, table: Table) -> bool:
     return other or (row_numbers and column.place == 0)
 
 
+def unit_in(heading: Heading) -> str:
+    """Return a heading's unit. That of a loading may also come first, as in "wt% CNT"."""
+    named = map(unit_named, re.split(r"[\s_]+", heading.text))
+    return heading.unit or next((unit for unit in named if unit in ("wt%", "vol%", "phr")), "")
+
+
 def _unit_of(column: Column) -> str:
-    return column.heading.unit or next((q.unit for q in column.quantities if q and q.unit), "")
+    return unit_in(column.heading) or next((q.unit for q in column.quantities if q and q.unit), "")
 
 
 def _named_values(table: Table, columns: list[Column]) -> Column | None:

@@ -67,7 +67,7 @@ def laboratory_unit(text: str) -> str:
     ['mS/cm', 'kΩ/sq', 'log Ω m', 'µg/cm²', '']
     """
     text = unicodedata.normalize("NFKC", text).replace("μ", "µ").replace("−", "-")
-    text = re.sub(r"(?<=S)_(?=c?m$)", "/", re.sub(r"[\s^(){}\[\]]", "", text))  # sigma_S_cm
+    text = re.sub(r"(?<=[Sg])_(?=c?m2?$)", "/", re.sub(r"[\s^(){}\[\]]", "", text))  # sigma_S_cm
     plain = re.sub(r"[._·⋅∙•*×-]", "", text.replace("-1", "¹").replace("-2", "²"))
     logarithm = ""
     if start := _LOGARITHM.match(plain):

@@ -17,7 +17,9 @@ SEPARATOR_NAMES = {"\t": "tabs", ";": "semicolons", "|": "bars", ",": "commas", 
 _HEAD_LINES = 300
 _CHUNK = 1 << 20
 _QUOTED_OR_BRACED = re.compile(r'(?<![^\s,;|])"(?:[^"]|"")*"|\{[^\n{]*\}')
-_COMMENT = re.compile(r'(?!\t+%(\t|$))\s*(#(?!N/A|[A-Z/0]+[!?])|%(?![,;])|//|"[#%]\s|(?i:sep)=)')
+_COMMENT = re.compile(
+    r'(?!\t+%(\t|$))\s*(#(?!N/A|[A-Z/0]+[!?])|%(?![,;]|(T|wt|vol)[,;\t])|//|"[#%]\s|(?i:sep)=)'
+)
 _WORD = re.compile(r'"((?:[^"]|"")*)"|(\S+)')
 
 
@@ -35,7 +37,7 @@ def lines_of(text: str) -> Lines:
 
 
 def is_comment(line: str) -> bool:
-    """Tell whether a line is a comment, even a quoted one. #N/A and #REF! are cells."""
+    """Tell whether a line is a comment, even a quoted one. #N/A, #REF! and %T are cells."""
     return bool(_COMMENT.match(line))
 
 

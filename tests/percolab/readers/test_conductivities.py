@@ -42,6 +42,9 @@ def test_one_series_however_it_was_typed(text):
 @pytest.mark.parametrize(
     ("heading", "chosen", "unit", "loading"),
     [
+        ("%T", None, "%T", 0.5),
+        ("wt% CNT", "phr", "wt%", 0.5),
+        ("mass_per_area_mg_m2", None, "mg/m2", 0.5),
         ("phr", None, "phr", 0.5),
         ("Graphene (vol.%)", "wt%", "vol%", 0.5),
         ("AMD (µg/cm2)", None, "mg/m2", 5),
