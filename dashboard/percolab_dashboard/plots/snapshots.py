@@ -101,7 +101,10 @@ def statistics_figure(result: ClusterStatistics | None, view: str) -> hv.Overlay
     if len(frames) > _MOST_MARKED:
         layers += axes.line("frames", numbers, np.array(values, float), color=BLUE, kind=_KIND)
     else:
-        for label, wraps, color in (("percolates", True, ORANGE), ("does not", False, BLUE)):
+        for label, wraps, color in (
+            ("percolates", True, ORANGE),
+            ("does not percolate", False, BLUE),
+        ):
             rows = zip(numbers, values, frames, strict=True)
             points = [Point(x, y) for x, y, row in rows if any(row.wraps) == wraps]
             layers += axes.points(
