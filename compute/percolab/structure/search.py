@@ -27,7 +27,7 @@ _ENOUGH_FOR_DENSITY = 200_000  # particles; the density only guides the search
 # A large frame is searched in slabs of so many particles. Their arrays fit the processor's cache,
 # and each reuses the memory of the one before: fresh memory would cost as much as the search.
 _SLAB = 100_000
-_THINNEST_SLAB = 4  # in reaches, so that what lies ahead of a slab adds at most a quarter to it
+_THINNEST_SLAB = 12  # in reaches, so that what lies ahead of a slab adds little to it
 _LEAST_SHARE = 1 / 30  # a pair of groups that cannot touch costs about this share of one that can
 _PER_CELL = 28  # bodies; from 20 to 40 the search is about as quick
 
