@@ -67,7 +67,7 @@ class PoissonParticles:
         def draw(
             edge: float, density: float, rng: np.random.Generator, stop: Stop
         ) -> tuple[Sample, tuple[float, float]]:
-            box = filled_box(geometry, edge, density, False, rng)
+            box = filled_box(geometry, edge, density, False, rng, levels=1)
             particles, contacts = (mean * edge**geometry.dimension for mean in census(density))
             return box, (len(box) / particles - 1, between_two(box.contacts) / contacts - 1)
 

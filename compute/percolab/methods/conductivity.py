@@ -30,7 +30,7 @@ from percolab.samplers.conduction import (
 )
 
 _GROWTH = 4  # the volume of a box over that of the one before
-_FIRST_LOAD = 750  # particles and contacts in the first box; a smaller one is hardly quicker
+_FIRST_LOAD = 1000  # particles and contacts in the first box; a smaller one is hardly quicker
 _FEWEST_BOXES = 16  # of each size, for their scatter to give a fair error
 _SOLVER_SHARE = 0.01  # of the precision asked for, which the solver may use up
 # The mean σ of a box lies too high by about this many times Var σ / σ, both near the threshold and
@@ -101,6 +101,7 @@ class _Series:
     ) -> None:
         self._run, self._density, self._note = run, density, filling.note
         self._edges = _edges(filling, density)
+        self._first_costs = [_FEWEST_BOXES * filling.work(edge, density) for edge in self._edges]
         self._sampler = partial(
             conduction_sampler,
             filling,
@@ -158,8 +159,9 @@ class _Series:
         # More boxes cannot remove a bias, nor a change that stands out from its noise.
         noise = math.hypot(sampling, smaller.errors[0]) / (_GROWTH - 1)
         bias = max(last.least_bias, changes[0] - noise)
-        can_grow, is_biased = len(self._streams) < len(self._edges), bias >= wanted / 2
-        grows = can_grow and (is_biased or shortfall > _GROWTH)
+        can_grow, is_biased = len(means) < len(self._edges), bias >= wanted / 2
+        cost_of_more = (shortfall - 1) * sum(stream.work for stream in self._streams[-2:])
+        grows = can_grow and (is_biased or cost_of_more > self._first_costs[len(means)])
         is_stuck = shortfall > 1 and not can_grow and bias >= wanted and sampling <= bias / 2
         self._shortfall = None if grows else shortfall
         self.is_done = shortfall <= 1 or is_stuck

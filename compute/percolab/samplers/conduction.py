@@ -16,7 +16,7 @@ from percolab.structure.conductance import conductance
 _GROUPS = 8  # the fewest boxes in a round; more would often overshoot the precision
 MOST_LOAD = 1_000_000  # particles and contacts in a box, which then takes up to 0.7 GB
 _LOAD_AT_ONCE = 4 * MOST_LOAD  # over all threads; keeps memory bounded on any number of processors
-_WORK, _OVERHEAD = 8, 15_000  # of a particle or a contact, and of a box, in grown particles
+_WORK, _OVERHEAD = 8, 20_000  # of a particle or a contact, and of a box, in grown particles
 
 # The entries of what one box yields; σ along each axis follows them.
 ONE, SOLVER_ERROR, EXCESS, AXES = 0, 1, slice(2, 4), slice(4, None)
@@ -55,6 +55,10 @@ class Filling:
     def load(self, edge: float, density: float) -> float:
         """Return about how many particles and contacts a box holds, taken together."""
         return sum(self.census(density)) * edge**self.dimension
+
+    def work(self, edge: float, density: float) -> float:
+        """Return about what it takes to draw and solve a box, in the unit of a `Sampler`'s work."""
+        return _WORK * self.load(edge, density) + _OVERHEAD
 
 
 def between_two(pairs: NDArray[np.integer]) -> int:
@@ -96,6 +100,6 @@ def conduction_sampler(
             for row in rows:
                 if not stop[0]:
                     row[:] = one_box(generator, stop)
-        return (rows.T @ rows).reshape(-1, 1), round(samples * (_WORK * load + _OVERHEAD))
+        return (rows.T @ rows).reshape(-1, 1), round(samples * filling.work(edge, density))
 
     return Sampler(Grid(density, density, 0), batch, groups=_GROUPS)

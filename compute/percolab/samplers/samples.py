@@ -123,12 +123,17 @@ def _to_images(box: Sample, turns: Array, size: float, layer: Array) -> Sample:
 
 
 def filled_box(
-    geometry: Geometry, size: float, top: float, with_origin: bool, rng: np.random.Generator
+    geometry: Geometry,
+    size: float,
+    top: float,
+    with_origin: bool,
+    rng: np.random.Generator,
+    levels: int = LEVELS,
 ) -> Sample:
-    """Draw one box of penetrable particles, with marks uniform up to `top`; see `Fill`."""
-    grid, state, room = Grid(0.0, top, LEVELS), _state(rng), 1
+    """Draw one box of penetrable particles; see `Fill`. Marks are uniform on so many `levels`."""
+    grid, state, room = Grid(0.0, top, levels), _state(rng), 1
     origin = geometry.origin_rows(rng) if with_origin else np.empty((0, 0))
-    sums = np.zeros((3, LEVELS + 1))
+    sums = np.zeros((3, levels + 1))
     while True:
         box = new_box(geometry, size, grid, room)
         kept = np.empty((len(box.appears), geometry.fields))
