@@ -33,9 +33,10 @@ _GROWTH = 4  # the volume of a box over that of the one before
 _FIRST_LOAD = 1000  # particles and contacts in the first box; a smaller one is hardly quicker
 _FEWEST_BOXES = 16  # of each size, for their scatter to give a fair error
 _SOLVER_SHARE = 0.01  # of the precision asked for, which the solver may use up
-# The mean σ of a box lies too high by about this many times Var σ / σ, both near the threshold and
-# far above it. Sticks, rods, spheres and lattices gave 1 to 3, over boxes of 250 to 16,000.
-_BIAS_PER_VARIANCE = 1.5
+# The mean σ of a box lies too high by about these multiples of Var σ / σ, as measured on sticks,
+# rods, spheres and lattices in boxes of 100 to 16,000. The whole variance tells it best far above
+# the threshold, and the variance that the regression leaves tells it best close to it.
+_BIAS_PER_VARIANCE, _BIAS_PER_RESIDUAL = 0.7, 1.5
 _NO_SCATTER = 1e-13  # a relative variance below this is rounding
 _BELOW = "no cluster wraps any box, so this is below the threshold"
 _TOO_NEAR = "larger boxes would be needed than fit in memory, as near the threshold"
@@ -80,13 +81,15 @@ class _BoxMean:
         varies = variances > _NO_SCATTER
         whiten = directions[:, varies] / np.sqrt(variances[varies])
         slopes, excess = wanted @ covariance[:, EXCESS] @ whiten, means[EXCESS] @ whiten
-        scatter = np.diag(wanted @ covariance @ wanted.T) - np.square(slopes).sum(axis=1)
+        whole = np.diag(wanted @ covariance @ wanted.T)
+        scatter = whole - np.square(slopes).sum(axis=1)
         scatter = np.where(scatter > _NO_SCATTER * plain**2, scatter, 0.0)
         # With ν degrees of freedom, ν − 2 in place of ν gives the variance of Student's t.
         scatter *= boxes / (boxes - 1 - varies.sum() - 2)
         errors = np.sqrt(scatter * (1 + excess @ excess) / boxes)
 
-        finite_size = min(_BIAS_PER_VARIANCE * scatter[0] / plain[0], plain[0]) if plain[0] else 0.0
+        variance = max(_BIAS_PER_VARIANCE * whole[0], _BIAS_PER_RESIDUAL * scatter[0])
+        finite_size = min(variance / plain[0], plain[0]) if plain[0] else 0.0
         # An excess that never varied is a defect too rare to have been seen, as for p near 1.
         unseen = 2 * plain[0] * np.abs(means[EXCESS] @ directions[:, ~varies]).sum()
         least_bias = finite_size + unseen + means[SOLVER_ERROR]

@@ -247,10 +247,10 @@ def test_bad_input_is_refused(model, density, keywords, words):
         (Spheres(), 0.75, 0, 0.12),
         (Lattice(occupy="site"), 0.625, 0, 0.15),
         (Sticks(), 9, 0, 0.03),
-        (Sticks(), 30, 1, 0.02),
+        (Sticks(), 30, 1, 0.008),
         (Spheres(), 3, 0, 0.02),
         (Lattice(name="cubic"), 0.5, 0, 0.01),
-        (Rods(aspect_ratio=21, length_spread=0.3), 0.004, 0, 0.03),
+        (Rods(aspect_ratio=21, length_spread=0.3), 0.004, 0, 0.015),
     ],
     ids=lambda each: getattr(each, "key", None),
 )
