@@ -148,6 +148,11 @@ class _Series:
         """
         means = [_BoxMean.of(stream) for stream in self._streams]
         smaller, last = means[-2:]
+        # A few boxes may agree by luck. The size before tells what their scatter should be.
+        fewer = self._streams[-2].samples / self._streams[-1].samples
+        pooled = np.sqrt((last.errors**2 + smaller.errors**2 * fewer / _GROWTH) / 2)
+        if last.conducts:
+            last = replace(last, errors=np.maximum(last.errors, pooled))
         value, sampling = float(last.values[0]), float(last.errors[0])
         squares = (last.values - smaller.values) ** 2 - last.errors**2 - smaller.errors**2
         changes = np.sqrt(np.maximum(squares, 0.0)) / (_GROWTH - 1)
@@ -161,7 +166,7 @@ class _Series:
 
         # More boxes cannot remove a bias, nor a change that stands out from its noise.
         noise = math.hypot(sampling, smaller.errors[0]) / (_GROWTH - 1)
-        bias = max(last.least_bias, changes[0] - noise)
+        bias = max(last.least_bias, changes[0] - 2 * noise)
         can_grow, is_biased = len(means) < len(self._edges), bias >= wanted / 2
         cost_of_more = (shortfall - 1) * sum(stream.work for stream in self._streams[-2:])
         grows = can_grow and (is_biased or cost_of_more > self._first_costs[len(means)])
