@@ -255,7 +255,7 @@ def test_bad_input_is_refused(model, density, keywords, words):
     ids=lambda each: getattr(each, "key", None),
 )
 def test_the_errors_are_honest_near_the_threshold_and_far_from_it(model, density, body, rtol):
-    """The truth is a run with a fifth of the error, in far larger boxes."""
+    """The truth is a run that is asked for a fifth of the error, and so has larger boxes."""
     truth = at(model, density, body=body, rtol=rtol / 5, seed=1000, max_seconds=3600)
     points = [at(model, density, body=body, rtol=rtol, seed=seed) for seed in range(40)]
     misses = np.array(
