@@ -9,14 +9,13 @@ from types import MappingProxyType
 
 from percolab.errors import quoted
 from percolab.models import BUILT_IN, Model
-from percolab.options import Layers, Resistances, Settings
+from percolab.options import Layers, Settings
 
 ENTRY_POINTS = "percolab.models"
 
 # Names that flags, links and the columns of scans already use, and so no model's option may have.
 _TAKEN = {
     *Layers.options(),
-    *Resistances.options(),
     *Settings.options(),
     *("model", "json", "plot", "help", "run", "words", "density", "sizes", "column", "weights"),
     *("page", "theme", "unit", "precision", "quantity", "vary", "out", "scheduler", "grid", "scan"),

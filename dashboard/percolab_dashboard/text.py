@@ -12,7 +12,7 @@ from percolab_dashboard.component import source_of
 STYLE = source_of("style.css")
 
 _MEANINGS = {
-    "exact": "The threshold itself",
+    "exact": "The true value, with no error",
     "bound": "A proven lower bound, up to its sampling error",
     "estimate": "An estimate, which may lie on either side",
     "simulation": "From direct simulation",

@@ -7,11 +7,24 @@ from importlib.metadata import EntryPoint
 import numpy as np
 import pytest
 
-from percolab import InputError, Kind, Lattice, Model, Rods, Spheres, Sticks, Tree, registry
+from percolab import (
+    InputError,
+    Kind,
+    Lattice,
+    Model,
+    Rods,
+    Spheres,
+    Sticks,
+    Tree,
+    read_scan,
+    registry,
+    scan,
+)
 from percolab.authoring import Branching, Exact, PeriodicGraph, lattice_boxes
+from percolab.cli import main
 from percolab.kernels.grid import Grid
 from percolab.kernels.rng import new_rng
-from percolab.options import Whole
+from percolab.options import Choice, Whole
 
 
 class Square(Model):
@@ -158,3 +171,23 @@ def test_faulty_packages_are_named_and_left_out(monkeypatch, caplog):
     assert set(models) - built_in == {"my-square"}
     causes = ["option 'seed'", "key 'rods' is taken", "does not derive", "No module named"]
     assert all(cause in message for cause, message in zip(causes, caplog.messages, strict=True))
+
+
+class WithBody(Square):
+    body = Choice(("round", "square"))
+
+
+def test_an_option_may_have_the_name_of_a_resistance(monkeypatch, tmp_path, capsys):
+    entries = [EntryPoint("mine", f"{__name__}:WithBody", "percolab.models")]
+    monkeypatch.setattr(registry, "entry_points", lambda group: entries)
+    registry.available_models.cache_clear()
+    try:
+        words = ["scan", "threshold", "my-square", "--orders", "1", "--body", "square", "--vary"]
+        assert main([*words, "body=round,square", "--out", str(out := tmp_path / "scan.csv")]) == 0
+        assert read_scan(out).body.tolist() == ["round", "square"]
+        assert main(["conductivity", "sticks", "--density", "0.1", "--body", "2"]) == 0
+        assert "body 2" in capsys.readouterr().out
+    finally:
+        registry.available_models.cache_clear()
+    with pytest.raises(InputError, match="the option 'body'"):
+        scan(WithBody(), {"density": [0.7]}, "conductivity")

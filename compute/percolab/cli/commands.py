@@ -29,6 +29,7 @@ from percolab.cli.reports import (
 from percolab.options import (
     Conduction,
     Layers,
+    Options,
     RealList,
     Resistances,
     Settings,
@@ -127,7 +128,7 @@ def conductivity(arguments: Namespace) -> None:
         else:
             print_conductivity(model, result)
 
-    method = partial(model.conductivity, density, **given(arguments, Resistances))
+    method = partial(model.conductivity, density, **_general(arguments, model, Resistances))
     save_figure(model, _follow(method, arguments, report), arguments)
 
 
@@ -159,7 +160,7 @@ def scan(arguments: Namespace) -> None:
             out=arguments.out,
             scheduler=arguments.scheduler,
             progress=lambda done, total: show(done / total),
-            **given(arguments, Layers, Conduction, Settings),
+            **_general(arguments, model, Layers, Conduction, Settings),
         )
     save_figure(model, frame, arguments)
     failed = frame.point[frame.error.notna()].nunique()
@@ -173,6 +174,12 @@ def scan(arguments: Namespace) -> None:
         print(f"{failed} {frame.error.dropna().iloc[0]}; the column 'error' has each reason")
     if rough:
         print(f"{rough} did not reach the precision. Run this again with a larger --max-seconds.")
+
+
+def _general(arguments: Namespace, model: Model, *kinds: type[Options]) -> dict[str, Any]:
+    """Parse the flags that are not the model's: another package's may have an option `body`."""
+    others = Namespace(**vars(arguments) | dict.fromkeys(model.options()))
+    return given(others, *kinds)
 
 
 def _follow(method: Callable[..., R], arguments: Namespace, report: Callable[[R], None]) -> R:

@@ -8,7 +8,7 @@ from typing import Any
 
 from percolab import InputError, Model, available_models
 from percolab.files import MAX_TABLE_BYTES, read_text
-from percolab.options import Document, Measured, Options, quoted
+from percolab.options import Document, Measured, Options, Resistances, quoted
 
 
 def flag(name: str) -> str:
@@ -26,7 +26,7 @@ def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
     """Build the model from its flags; return it with a summary of any files that were read."""
     kind = available_models()[arguments.model]
     for other in available_models().values():
-        for name in other.options():
+        for name in other.options().keys() - Resistances.options().keys():
             if getattr(arguments, name) is not None and name not in kind.options():
                 own = ", ".join(map(flag, kind.options()))
                 raise InputError(f"{kind.key} has no option {flag(name)}; it has {own}")

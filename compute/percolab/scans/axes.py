@@ -26,7 +26,7 @@ CONDUCTIVITY = "conductivity"
 
 def axis_option(model: Model, name: str) -> Option:
     """Return the option that an axis of this name varies: the model's, or one of `Conduction`."""
-    return Conduction.options().get(name) or model.option(name)
+    return model.options().get(name) or Conduction.option(name)
 
 
 def axis_names(model: Model, quantity: str) -> list[str]:

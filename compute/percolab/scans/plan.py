@@ -139,11 +139,12 @@ class Plan:
             modes = " or ".join(model.modes)
             raise InputError(f"mode must be {modes} for {model.key}, not {layers.mode!r}")
         first = {name: values[0] for name, values in axes.items()}
-        conduction = conduction.replace(**_only(first, conduction))
-        if quantity != CONDUCTIVITY and (unused := conduction.changes()):
-            raise InputError(f"{next(iter(unused))} is for a scan of the conductivity only")
         if quantity == CONDUCTIVITY:
+            _check_names(model)
+            conduction = conduction.replace(**_only(first, conduction))
             _check_conduction(model, conduction, axes)
+        elif unused := conduction.changes():
+            raise InputError(f"{next(iter(unused))} is for a scan of the conductivity only")
         task = Task(
             quantity=quantity,
             orders=layers.orders if roots else (),
@@ -165,7 +166,7 @@ class Plan:
         return self.model.replace(**_only(self._values_at(point), self.model))
 
     def task_at(self, point: int) -> Task:
-        varied = _only(self._values_at(point), Conduction)
+        varied = {n: v for n, v in self._values_at(point).items() if n in self.task.conduction}
         return replace(self.task, conduction={**self.task.conduction, **varied})
 
     def _values_at(self, point: int) -> dict[str, Any]:
@@ -275,9 +276,14 @@ class Plan:
         return [{name: (row | shared).get(name) for name in self.columns} for row in results]
 
 
-def _only(values: Mapping[str, Any], owner: Options | type[Options]) -> dict[str, Any]:
+def _only(values: Mapping[str, Any], owner: Options) -> dict[str, Any]:
     """Keep the values whose names are options of the `owner`."""
     return {name: value for name, value in values.items() if name in owner.options()}
+
+
+def _check_names(model: Model) -> None:
+    if taken := sorted(Conduction.options().keys() & model.options().keys()):
+        raise InputError(f"a scan of the conductivity needs the name of the option {taken[0]!r}")
 
 
 def _check_conduction(model: Model, conduction: Conduction, axes: Mapping[str, object]) -> None:
