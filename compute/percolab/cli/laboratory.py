@@ -10,7 +10,8 @@ import numpy as np
 import percolab
 from percolab import Estimate, Filler, Fit, InputError, Interval, LoadingCurve, with_error
 from percolab.cli.options import flag, given, two_columns
-from percolab.cli.output import describe, print_json, print_table, progress_bar, save_figure
+from percolab.cli.output import print_json, print_table, progress_bar, save_figure
+from percolab.cli.reports import print_headline, print_prose
 from percolab.files import read_conductivities, read_lengths, read_text
 from percolab.options import Fitting, RealList, Settings, named
 
@@ -162,18 +163,10 @@ def _filler_of(arguments: Namespace) -> tuple[Filler, str | None]:
 
 
 def _print_thresholds(subject: Filler, estimate: Estimate) -> None:
-    rows = [("Threshold", "", "")]
-    for key, unit in subject.units.items():
-        shown = subject.convert(estimate, key)
-        rows.append((with_error(shown.value, shown.stderr), unit.symbol, unit.name.lower()))
-    print_table(rows)
-    kind, method, note = describe(estimate)
-    print()
-    _print_sentences(
-        f"{kind}, by {method}",
-        note,
-        "the model's particles are straight and form no bundles, so a real composite can differ "
-        "severalfold",
+    print_headline("Threshold", estimate, subject.units.values())
+    print_prose(
+        "The model's particles are straight and form no bundles,",
+        "so a real composite can differ severalfold.",
     )
 
 

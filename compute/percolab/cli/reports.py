@@ -1,6 +1,7 @@
 """A model's thresholds as text for a terminal."""
 
 import textwrap
+from collections.abc import Iterable
 
 from percolab import (
     Conductivity,
@@ -12,6 +13,7 @@ from percolab import (
     Simulation,
     SurfaceActivity,
     Threshold,
+    Unit,
     published,
     with_error,
 )
@@ -85,14 +87,13 @@ def print_results(model: Model, results: dict[str, Threshold]) -> None:
         print(f"\n{_published(model, reference)}")
 
 
-def print_threshold(model: Model, result: Estimate) -> None:
-    """Print an estimate or a simulation: its value in each unit, its kind, and its error."""
-    print(f"{in_words(model)}\n")
+def print_headline(name: str, result: Threshold, units: Iterable[Unit]) -> None:
+    """Print a threshold's kind and method, its value in each unit, and any caveats."""
     if result.value is None:
-        print(f"{model.threshold_name}: none (method: {result.method})")
+        print(f"{name}: none (method: {result.method})")
     else:
-        print(f"{model.threshold_name}, {_KINDS[result.kind]} (method: {result.method})")
-        shown = [(unit, unit.convert(result)) for unit in model.units.values()]
+        print(f"{name}, {_KINDS[result.kind]} (method: {result.method})")
+        shown = [(unit, unit.convert(result)) for unit in units]
         rows = [
             (f"  {unit.symbol} = {with_error(value.value, value.stderr)}", unit.name)
             for unit, value in shown
@@ -103,6 +104,12 @@ def print_threshold(model: Model, result: Estimate) -> None:
         "The precision asked for was not reached." if is_late else "",
         f"Note: {result.note}." if result.note else "",
     )
+
+
+def print_threshold(model: Model, result: Estimate) -> None:
+    """Print an estimate or a simulation: its value in each unit, its kind, and its error."""
+    print(f"{in_words(model)}\n")
+    print_headline(model.threshold_name, result, model.units.values())
     if comparisons := _comparisons(model, result):
         print("", *comparisons, sep="\n")
     if result.steps:
