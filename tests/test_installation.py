@@ -16,6 +16,12 @@ from tests.driving import OFFLINE, PIP, PIP_INSTALL, served
 pytestmark = pytest.mark.slow
 
 ROOT = Path(__file__).parents[1]
+NEWER_COMMANDS = {
+    "filler --diameter 10 --length 100 --rtol 0.1": "thresholds",
+    "fit composite.csv": "threshold",
+    "conductivity lattice --density 0.9 --rtol 0.1": "points",
+    "network karate.csv --remove 2": "removals",
+}
 
 
 @pytest.mark.parametrize("source", ["wheel", "git"])
@@ -39,8 +45,13 @@ def test_an_installed_copy_computes_and_serves(source, tmp_path):
     command = [sys.executable, site / "bin" / "percolab"]
     output = subprocess.check_output([*command, "threshold", "spheres", "--json"], **there)
     assert json.loads(output)["roots"][3]["value"] == pytest.approx(0.48682, rel=0.004)
+    shutil.copytree(ROOT / "docs" / "data", tmp_path, dirs_exist_ok=True)
+    for words, key in NEWER_COMMANDS.items():
+        output = subprocess.check_output([*command, *words.split(), "--json"], **there)
+        assert json.loads(output)[key]
+    assert subprocess.check_output([*command, "--version"], **there).split()[1] == b"0.3.0"
     with served([*command, "serve", "--no-browser"], **there) as server:
         opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        for page in ("aspect-ratio", "grow"):
+        for page in ("aspect-ratio", "grow", "filler", "simulation", "snapshot"):
             assert opener.open(f"{server.url}?page={page}").status == 200
         assert "Traceback" not in server.log()
