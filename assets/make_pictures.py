@@ -1,4 +1,4 @@
-"""Redraw the README's pictures: python -m assets.make_pictures"""
+"""Redraw the pictures of the dashboard: python -m assets.make_pictures"""
 
 import io
 from pathlib import Path
@@ -8,6 +8,7 @@ from PIL import Image
 from tests.driving import Tab, chromium, served
 
 HERE = Path(__file__).parent
+MANUAL = HERE.parent / "docs" / "pictures"
 DEPTH = 8
 
 
@@ -19,7 +20,7 @@ def main() -> None:
 
         tab.open("page=tour&guess=0.62").settle()
         tab.page.wait_for_timeout(500)
-        tab.page.screenshot(path=HERE / "opening.png")
+        tab.page.screenshot(path=MANUAL / "opening.png")
 
         tab.open(f"page=grow&depth={DEPTH}").settle()
         tab.press("Add 200 samples")
@@ -31,7 +32,11 @@ def main() -> None:
             frames.append(picture.convert("RGB").quantize(96, dither=Image.Dither.NONE))
         durations = [700] * DEPTH + [2500]
         frames[0].save(
-            HERE / "growth.gif", save_all=True, append_images=frames[1:], duration=durations, loop=0
+            MANUAL / "growth.gif",
+            save_all=True,
+            append_images=frames[1:],
+            duration=durations,
+            loop=0,
         )
 
 

@@ -228,5 +228,18 @@ class Tab:
         return self.page.locator("p.alert")
 
 
+def run_notebook(path, folder):
+    """Return it with its outputs, from a run in that folder with this Python."""
+    import nbclient
+    import nbformat
+
+    notebook = nbformat.read(path, as_version=4)
+    client = nbclient.NotebookClient(
+        notebook, timeout=300, resources={"metadata": {"path": folder}}
+    )
+    search = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+    return client.execute(env={**os.environ, "PATH": search})
+
+
 def numbers(text):
     return [float(number) for number in re.findall(r"(?<![\w.])-?\d+\.?\d*(?:e-?\d+)?", text)]

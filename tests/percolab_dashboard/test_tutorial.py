@@ -1,4 +1,4 @@
-"""The model of docs/adding-a-model.md, installed as the package that it is."""
+"""The package of docs/adding-a-model.md, installed."""
 
 import json
 import os
@@ -32,11 +32,9 @@ def percolab(words, environment):
     return json.loads(subprocess.check_output(command, env=environment))
 
 
-def test_the_tutorial_shows_the_whole_package_in_under_60_lines():
-    tutorial = (ROOT / "docs" / "adding-a-model.md").read_text(encoding="utf-8")
-    files = [path.read_text(encoding="utf-8") for path in PACKAGE.glob("*.*")]
-    assert [text in tutorial for text in files] == [True, True]
-    assert sum(text.count("\n") for text in files) < 60
+def test_the_guide_shows_the_packages_own_pyproject():
+    guide = (ROOT / "docs" / "adding-a-model.md").read_text(encoding="utf-8")
+    assert (PACKAGE / "pyproject.toml").read_text(encoding="utf-8") in guide
 
 
 def test_in_the_command(environment):

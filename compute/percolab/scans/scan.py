@@ -73,7 +73,7 @@ def scan(
     -------
     pandas.DataFrame
         One row for each point and order, with the options and the fields of the result.
-        A point that failed has its reason in the column `error`. docs/scans.md lists all columns.
+        A point that failed has its reason in the column `error`. docs/scan-files.md lists all.
 
     Examples
     --------

@@ -1,6 +1,5 @@
 import io
 import json
-import os
 import signal
 import subprocess
 import sys
@@ -12,7 +11,7 @@ import pytest
 
 from percolab import InputError, Lattice, Rods, Spheres, Tree, read_scan, scan
 from percolab.scans.table import read_table
-from tests.driving import hear_ctrl_c
+from tests.driving import hear_ctrl_c, run_notebook
 
 ARGUMENTS = {"vary": {"aspect_ratio": "2:40:12:log"}, "orders": [1, 2], "rtol": 0.002, "seed": 3}
 COMMAND = "scan threshold rods --vary aspect-ratio=2:40:12:log --orders 1,2 --rtol 0.002 --seed 3"
@@ -253,15 +252,6 @@ def test_dask_gives_the_local_values_though_a_worker_dies(unbroken, tmp_path):
 
 @pytest.mark.slow
 def test_the_example_notebook_runs(tmp_path):
-    import nbclient
-    import nbformat
-
-    notebook = nbformat.read(ROOT / "assets" / "example.ipynb", as_version=4)
-    client = nbclient.NotebookClient(
-        notebook, timeout=300, resources={"metadata": {"path": tmp_path}}
-    )
-    client.execute(
-        env={**os.environ, "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-    )
+    notebook = run_notebook(ROOT / "assets" / "example.ipynb", tmp_path)
     assert "Threshold" in json.dumps(notebook.cells[-1].outputs)
     assert len(read_scan(tmp_path / "rods.csv")) == 12
