@@ -68,7 +68,7 @@ kernels: $(VENV)/test.ready
 	$(BIN)/python -c 'from percolab_dashboard.warmup import warm; warm()'
 
 bench: $(VENV)/bench.ready browser
-	for name in sampler slender waiting sweeps conductivity snapshots hard_cores own_systems mixtures networks critical_lines mixtures scans response dashboard visitors reopening; do $(BIN)/python -m benchmarks.$$name || exit; done
+	for name in sampler slender waiting sweeps conductivity snapshots hard_cores own_systems networks critical_lines mixtures scans response dashboard visitors reopening; do $(BIN)/python -m benchmarks.$$name || exit; done
 
 # An installed Chromium, else Debian's if we may install it, else Playwright's own download.
 browser: $(VENV)/test.ready

@@ -11,7 +11,7 @@ import percolab
 from percolab import Estimate, Filler, Fit, InputError, Interval, LoadingCurve, with_error
 from percolab.cli.options import flag, given, two_columns
 from percolab.cli.output import print_json, print_table, progress_bar, save_figure
-from percolab.cli.reports import print_headline, print_prose
+from percolab.cli.reports import options_in_words, print_headline, print_prose
 from percolab.files import read_conductivities, read_lengths, read_text
 from percolab.options import Fitting, RealList, Settings, named
 
@@ -163,6 +163,7 @@ def _filler_of(arguments: Namespace) -> tuple[Filler, str | None]:
 
 
 def _print_thresholds(subject: Filler, estimate: Estimate) -> None:
+    print(f"Filler, in nm and g/cm³: {options_in_words(subject)}\n")
     print_headline("Threshold", estimate, subject.units.values())
     print_prose(
         "The model's particles are straight and form no bundles,",

@@ -18,7 +18,7 @@ from percolab import (
     with_error,
 )
 from percolab.cli.output import HEADINGS, activity_rows, describe, print_table
-from percolab.options import Document, Flag, Measured
+from percolab.options import Document, Flag, Measured, Options
 
 _WIDTH = 88  # characters in a line of prose
 _MOST_VALUES = 6  # of a list; a longer one is only counted
@@ -46,13 +46,17 @@ def print_prose(*sentences: str) -> None:
 
 
 def in_words(model: Model, with_curve_options: bool = False) -> str:
-    """Name a model with its options, as in "Rods: aspect ratio 21", but for unused ones."""
+    """Name a model with its options, as in "Rods: aspect ratio 21"."""
+    options = options_in_words(model, () if with_curve_options else model.curve_options)
+    return f"{model.title}: {options}" if options else model.title
+
+
+def options_in_words(subject: Options, left_out: Iterable[str] = ()) -> str:
+    """List the options that have an effect, but for those that are off by default and unused."""
     parts = []
-    for name in model.active_options():
-        option, value, words = model.option(name), getattr(model, name), name.replace("_", " ")
-        if not (value or option.default) or (
-            name in model.curve_options and not with_curve_options
-        ):
+    for name in subject.active_options():
+        option, value, words = subject.option(name), getattr(subject, name), name.replace("_", " ")
+        if not (value or option.default) or name in left_out:
             continue
         if isinstance(option, Flag):
             parts.append(words if value else f"not {words}")
@@ -62,7 +66,7 @@ def in_words(model: Model, with_curve_options: bool = False) -> str:
             parts.append(f"your {len(value):,} {words}")
         else:
             parts.append(f"{words} {option.to_text(value)}")
-    return f"{model.title}: {', '.join(parts)}" if parts else model.title
+    return ", ".join(parts)
 
 
 def print_activity(model: Model, mode: str, result: SurfaceActivity) -> None:

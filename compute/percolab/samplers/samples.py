@@ -33,7 +33,7 @@ def check_sample_size(count: float) -> None:
     if count > MAX_SAMPLE:
         raise InputError(
             f"the sample would hold more than the limit of {MAX_SAMPLE:,} particles or sites; "
-            "ask for a smaller one"
+            "ask for a smaller one, or a lower density"
         )
 
 
