@@ -33,6 +33,7 @@ toc_object_entries_show_parents = "hide"
 html_theme = "furo"
 html_title = f"percolab {release}"
 html_show_copyright = False
+html_show_search_summary = False  # a browser may not fetch those from files
 html_math_renderer = "mathml"
 html_static_path = ["_site/manual.css"]
 html_css_files = ["manual.css"]

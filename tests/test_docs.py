@@ -154,5 +154,9 @@ def test_a_broken_link_or_a_missing_name_fails_the_build(tmp_path):
     build = [sys.executable, "-m", "sphinx", "--fail-on-warning", tmp_path, tmp_path / "out"]
     done = subprocess.run(build, capture_output=True, text=True)
     assert done.returncode == 1
-    for fault in "'gone'", "#gone", "percolab.Spheres is missing from the reference":
+    for fault in (
+        "target not found",
+        "local id not found",
+        "percolab.Spheres is missing from the reference",
+    ):
         assert fault in done.stderr

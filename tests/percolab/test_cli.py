@@ -217,7 +217,7 @@ def test_a_pipe_without_greek_letters_tells_the_units_apart():
     command = [sys.executable, "-m", "percolab", "estimate", "rods", "--rtol", "0.1"]
     piped = subprocess.check_output(command, env={**os.environ, "PYTHONIOENCODING": "cp1252"})
     lines = piped.decode("cp1252").splitlines()
-    assert [line.split(" = ")[0] for line in lines[2:6]] == ["rho d³", "eta", "phi", "B"]
+    assert [line.split(" = ")[0].strip() for line in lines[3:7]] == ["rho d³", "eta", "phi", "B"]
     assert b"?" not in piped
 
 

@@ -23,7 +23,8 @@ def test_a_silent_or_lost_connection_greys_the_numbers(own_window):
     with served() as server:
         tab = Tab(own_window, server.url)
         tab.page.clock.install()
-        tab.open("page=trees").settle()
+        tab.open("page=trees").settle().wait_for_charts()
+        tab.wait_until("document.fonts.status == 'loaded'")  # or the loss would cut them off
         tab.wait_until("[...Bokeh.documents[0].all_models].some(m => m.heartbeat)")
         server.send_signal(signal.SIGSTOP)
         tab.page.clock.fast_forward(30_000)

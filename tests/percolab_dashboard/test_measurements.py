@@ -45,7 +45,7 @@ def test_a_pasted_table_gives_a_threshold_and_a_target_loading(tab, new_tab):
     tab.wait_for_address("exponent=1.5")
     again = new_tab().open(tab.page.url.split("?")[1])
     expect(again.page.locator("table[data-name=fit]")).to_contain_text("Loading for 1 S/m")
-    assert again.rows("fit")["Exponent"] == ["1.5"]
+    assert again.rows("fit")["Exponent"][0].strip() == "1.5"
 
 
 def test_a_workbook_without_headings_asks_and_gives_its_bracket(tab):

@@ -55,7 +55,8 @@ def test_every_page_is_reached_and_fits(tab):
         expect(tab.page.locator("h1")).to_have_text(page.title)
         expect(tab.page.locator(".bk-Figure, .verdict, .picture").first).to_be_attached()
         assert tab.page.locator("main").evaluate(TOO_WIDE) == [], page.key
-    assert tab.answer.bounding_box()["width"] > 300  # the strip has gone below it
+    expect(tab.answer).to_contain_text("±")
+    assert tab.answer.bounding_box()["height"] < 50  # one line, since the strip has gone below it
 
 
 def test_the_drawer_opens_and_closes_and_a_swipe_scrolls(tab):

@@ -196,7 +196,7 @@ def test_no_computation_imports_the_reference_values():
         for path in package.rglob("*.py")
         if re.search(IMPORTS_REFERENCE, path.read_text(encoding="utf-8"))
     }
-    assert users == {"cli/output.py"}
+    assert users == {"cli/reports.py"}
 
 
 def test_the_virial_series_gives_the_known_cluster_size():
