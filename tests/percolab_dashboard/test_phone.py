@@ -55,7 +55,7 @@ def test_every_page_is_reached_and_fits(tab):
         expect(tab.page.locator("h1")).to_have_text(page.title)
         expect(tab.page.locator(".bk-Figure, .verdict, .picture").first).to_be_attached()
         assert tab.page.locator("main").evaluate(TOO_WIDE) == [], page.key
-    expect(tab.answer).to_contain_text("±")
+    expect(tab.answer).to_have_text("p = 0.5")
     assert tab.answer.bounding_box()["height"] < 50  # one line, since the strip has gone below it
 
 
