@@ -1,29 +1,41 @@
 """A real filler in laboratory units, and the model that stands for it."""
 
 import math
+import threading
 import warnings
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, TypeVar
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from percolab.blend import Ingredient, loading_units, mixture_of
 from percolab.errors import InputError
-from percolab.models import Platelets, Rods, Spheres, Sticks
+from percolab.laboratory.blend import loading_units
+from percolab.laboratory.conduction import LoadingCurve, Request
+from percolab.laboratory.effective import effective_aspect_ratio
+from percolab.laboratory.filler_models import NOT_IN_A_BLEND, THIN, ingredients, model_of
+from percolab.laboratory.fitting import Fit, Interval
+from percolab.laboratory.loadings import (
+    bulk_units,
+    densities_of,
+    film_units,
+    unit_of_loadings,
+    with_phr,
+)
+from percolab.models import Rods
 from percolab.models.continuum.oriented import Oriented, Slender
 from percolab.models.continuum.particles import Particles
-from percolab.options import Choice, Options, Real
+from percolab.options import Choice, Options, Real, Settings
 from percolab.readers.weights import MAX_VALUES
 from percolab.results import Threshold
-from percolab.units import Percent, Unit, pick_unit
+from percolab.units import Unit, pick_unit
 
 T = TypeVar("T", bound=Threshold)
 
 _SIZES = (0.01, 1e8)  # nm
-_THIN = 10  # the least ratio at which a wire counts as a line, or a platelet as a disk
 _OPTIONS_OF = {  # besides the shape, the diameter and the filler's density
     "rods": "length length_spread lengths tunnelling_distance nematic_order matrix_density",
-    "film": "length length_spread lengths nematic_order",
+    "film": "length length_spread lengths nematic_order junction_resistance resistivity extinction",
     "platelets": "thickness nematic_order matrix_density",
     "spheres": "length_spread tunnelling_distance matrix_density",
 }
@@ -32,12 +44,6 @@ _SECOND_OPTIONS_OF = {
     "rods": "second_diameter second_length second_density second_share",
     "platelets": "second_diameter second_thickness second_density second_share",
     "spheres": "second_diameter second_density second_share",
-}
-_NOT_IN_A_BLEND = {
-    "tunnelling_distance": "are penetrable, so they take no tunnelling distance",
-    "nematic_order": "are isotropic, so they take no nematic order",
-    "length_spread": "have one size each, so they take no spread",
-    "lengths": "have one size each, so they take no measured lengths",
 }
 
 
@@ -75,6 +81,12 @@ class Filler(Options):
         As for the first filler.
     second_share
         The second filler's share of the weight of both, from 0 to 1.
+    junction_resistance, resistivity
+        For a film: the resistance where two wires cross, in Ω, and the resistivity of their metal,
+        in Ω m. Either may be 0.
+    extinction
+        For a film: the light that a wire removes, over what falls on its outline (Q_ext). It adds
+        the unit "%T".
 
     Examples
     --------
@@ -92,11 +104,11 @@ class Filler(Options):
     shape = Choice(
         ("rods", "film", "platelets", "spheres"), doc="Particles in bulk, or a film of wires"
     )
-    diameter = Real(10.0, _SIZES, doc="Of a rod, wire, platelet or sphere")
-    length = Real(1500.0, _SIZES, doc="The mean, from tip to tip")
-    thickness = Real(1.0, _SIZES, doc="Of a platelet")
+    diameter = Real(10.0, _SIZES, doc="The diameter of a rod, wire, platelet or sphere, in nm")
+    length = Real(1500.0, _SIZES, doc="The mean length from tip to tip, in nm")
+    thickness = Real(1.0, _SIZES, doc="The thickness of a platelet, in nm")
     tunnelling_distance = Real(
-        0.0, (0, _SIZES[1]), doc="The widest gap that conducts; 0 for penetrable particles"
+        0.0, (0, _SIZES[1]), doc="The widest gap that conducts, in nm; 0 for penetrable particles"
     )
     length_spread = Real(
         0.0,
@@ -105,16 +117,29 @@ class Filler(Options):
     )
     nematic_order = Real(0.0, (0, 1), label="Nematic order S", doc=Oriented.param.nematic_order.doc)
     lengths = type(Slender.param.lengths)(
-        None, _SIZES, most=MAX_VALUES, label="Measured lengths", doc="In place of length and spread"
+        None,
+        _SIZES,
+        most=MAX_VALUES,
+        label="Measured lengths",
+        doc="Measured lengths or a file of them, in place of length and spread",
     )
-    filler_density = Real(2.0, (0.01, 25), doc="In g/cm³")
-    matrix_density = Real(1.2, (0.001, 25), doc="In g/cm³")
-    second_shape = Choice(_SECOND_OPTIONS_OF, doc="Of a second filler, if there is one")
-    second_diameter = Real(40.0, _SIZES, doc="Of its rods, platelets or spheres")
-    second_length = Real(1500.0, _SIZES, doc="Of its rods, from tip to tip")
-    second_thickness = Real(1.0, _SIZES, doc="Of its platelets")
-    second_density = Real(1.8, (0.01, 25), doc="In g/cm³")
+    filler_density = Real(2.0, (0.01, 25), doc="Its mass density, in g/cm³")
+    matrix_density = Real(1.2, (0.001, 25), doc="Its mass density, in g/cm³")
+    second_shape = Choice(_SECOND_OPTIONS_OF, doc="The shape of a second filler, if there is one")
+    second_diameter = Real(40.0, _SIZES, doc="The diameter of the second filler, in nm")
+    second_length = Real(1500.0, _SIZES, doc="The length of its rods from tip to tip, in nm")
+    second_thickness = Real(1.0, _SIZES, doc="The thickness of its platelets, in nm")
+    second_density = Real(1.8, (0.01, 25), doc="Its mass density, in g/cm³")
     second_share = Real(0.5, (0, 1), doc="Its share of the weight of both fillers")
+    junction_resistance = Real(
+        100.0, (0, 1e15), doc="The resistance where two wires of a film cross, in Ω"
+    )
+    resistivity = Real(1.6e-8, (0, 1e3), doc="The resistivity of the wires of a film, in Ω m")
+    extinction = Real(
+        None,
+        (1e-4, 100),
+        doc="The light that a wire removes, over what falls on its outline; gives %T",
+    )
 
     _built = False
 
@@ -139,7 +164,7 @@ class Filler(Options):
         active = {"shape", "diameter", "filler_density", *_OPTIONS_OF[self.shape].split()}
         if self.second_shape != "none":
             active |= set(_SECOND_OPTIONS_OF[self.second_shape].split())
-            active -= _NOT_IN_A_BLEND.keys()
+            active -= NOT_IN_A_BLEND.keys()
         if self.shape != "film":
             active.add("second_shape")
         if self.lengths and "lengths" in active:
@@ -149,7 +174,7 @@ class Filler(Options):
         return [name for name in self.options() if name in active]
 
     def _warn_of_idle(self, names: Iterable[str]) -> None:
-        refused = ["tunnelling_distance"] if self.second_shape == "none" else _NOT_IN_A_BLEND
+        refused = ["tunnelling_distance"] if self.second_shape == "none" else NOT_IN_A_BLEND
         accounted = [*self.active_options(), "second_shape", *refused]  # `model` raises for those
         for name in names:
             if name in accounted or not getattr(self, name):
@@ -178,112 +203,37 @@ class Filler(Options):
         InputError
             If no model fits, as for a platelet that is too thick to count as a disk.
         """
-        if self.second_shape != "none":
-            return mixture_of(*self._ingredients())
-        if self.tunnelling_distance and not self.can_be_hard:
-            raise InputError(
-                f"the shape {self.shape!r} has no hard version, so it takes no tunnelling "
-                "distance; rods and spheres do"
-            )
-        if self.shape == "spheres":
-            return self._spheres()
-        if self.shape == "platelets":
-            self._check_ratio("diameter", self.diameter, "thickness", self.thickness, _THIN)
-            return Platelets(nematic_order=self.nematic_order)
-        spread: dict[str, Any] = {"length_spread": self.length_spread}
-        if self.shape == "film":
-            self._check_ratio("length", self.mean_length, "diameter", self.diameter, _THIN)
-            spread = {"lengths": self.lengths} if self.lengths else spread
-            return Sticks(nematic_order=self.nematic_order, **spread)
-
-        least, most = Rods.param.aspect_ratio.bounds
-        self._check_ratio("length", self.mean_length, "diameter", self.diameter, least, most)
-        if self.lengths:
-            if min(self.lengths) <= self.diameter:
-                raise InputError(
-                    f"each measured length must exceed the diameter of {self.diameter:g} nm, "
-                    f"but one is {min(self.lengths):g} nm"
-                )
-            spread = {"lengths": [length - self.diameter for length in self.lengths]}
-        ratio = self.mean_length / self.diameter
-        if self.tunnelling_distance:
-            gap = self.tunnelling_distance
-            ratio = (self.mean_length + gap) / (self.diameter + gap)
-        return Rods(
-            aspect_ratio=ratio, core=self._core(), nematic_order=self.nematic_order, **spread
-        )
-
-    def _ingredients(self) -> tuple[Ingredient, Ingredient]:
-        """Return the two fillers, or refuse a pair for which there is no model."""
-        if self.shape == "film":
-            raise InputError("a film takes no second filler; rods, platelets and spheres do")
-        for name, reason in _NOT_IN_A_BLEND.items():
-            if getattr(self, name):
-                raise InputError(f"two fillers together {reason}")
-        sizes = self.diameter, self.length, self.thickness
-        first = Ingredient(self.shape, *sizes, self.filler_density, 1 - self.second_share)
-        sizes = self.second_diameter, self.second_length, self.second_thickness
-        second = Ingredient(self.second_shape, *sizes, self.second_density, self.second_share)
-        for which, each in (("", first), ("second ", second)):
-            diameter = f"{which}diameter", each.diameter
-            if each.shape == "rods":
-                self._check_ratio(f"{which}length", each.length, *diameter, 1)
-            elif each.shape == "platelets":
-                self._check_ratio(*diameter, f"{which}thickness", each.thickness, _THIN)
-        return first, second
-
-    def _spheres(self) -> Spheres:
-        if self.tunnelling_distance:
-            return Spheres(core=self._core())
-        broadest = Spheres.param.diameter_spread.bounds[1]
-        if self.length_spread > broadest:
-            raise InputError(
-                f"the spread of spheres must be at most {broadest:g}, not {self.length_spread:g}"
-            )
-        return Spheres(diameter_spread=self.length_spread)
+        return model_of(self)
 
     @property
     def can_be_hard(self) -> bool:
         """Whether this shape takes a tunnelling distance, as rods and spheres do if alone."""
         return self.shape in ("rods", "spheres") and self.second_shape == "none"
 
-    def _core(self) -> float:
-        gap = self.tunnelling_distance
-        if gap:
-            self._check_ratio("tunnelling distance", gap, "diameter", self.diameter, 0.002, 1000)
-        return self.diameter / (self.diameter + gap) if gap else 0.0
-
     @property
     def units(self) -> dict[str, Unit]:
-        """The units of loading by key: "vol%" and "wt%" in bulk, "per_um2" and "mg/m2" for a film.
+        """The units of loading by key: "vol%", "wt%" and "phr" in bulk, and those of a film.
 
         vol% is the covered fraction 1 − exp(−η) of penetrable particles, or the packing of hard
         cores. For a volume fraction v and mass densities f and m of filler and matrix, the weight
-        fraction is f v / (f v + m (1 − v)).
+        fraction is f v / (f v + m (1 − v)). phr are the parts by weight to a hundred of matrix.
+
+        A film has "per_um2" and "mg/m2". With an extinction Q it also has "%T", the transmittance
+        100 exp(−Q n L D) of n wires in a unit area, relative to that of the bare substrate.
 
         With a second filler these are the totals. "vol%_first", "wt%_first", "vol%_second" and
         "wt%_second" are each filler's own share of the composite, and add up to them.
         """
         if self.second_shape != "none":
-            return loading_units(*self._ingredients(), self.matrix_density)
+            return with_phr(loading_units(*ingredients(self), self.matrix_density))
         if self.shape == "film":
-            per_um2 = (1000 / self.mean_length) ** 2
-            # 1 nm³ per µm² of a solid of 1 g/cm³ weighs 1e-6 mg/m².
-            mass = math.pi / 4 * self.diameter**2 * self.mean_length * self.filler_density * 1e-6
-            return {
-                "per_um2": Unit("wires/µm²", "Number per area", per_um2),
-                "mg/m2": Unit("mg/m²", "Mass per area", per_um2 * mass),
-            }
+            return film_units(self.mean_length, self.diameter, self.filler_density, self.extinction)
         penetrable = not self.tunnelling_distance
         if self.can_be_hard:
             volume = self.model.units["eta" if penetrable else "packing"].scale
         else:
             volume = 2 * math.pi * self.thickness / self.diameter
-        heavier = self.filler_density / self.matrix_density
-        return {
-            "vol%": Percent("vol%", "Volume fraction", volume, overlap=penetrable),
-            "wt%": Percent("wt%", "Weight fraction", volume, overlap=penetrable, heavier=heavier),
-        }
+        return with_phr(bulk_units(volume, self.filler_density / self.matrix_density, penetrable))
 
     def convert(self, threshold: T, unit: str) -> T:
         """Express a threshold as a loading.
@@ -302,6 +252,161 @@ class Filler(Options):
         """
         return pick_unit(self.units, unit).convert(threshold)
 
+    def convert_loading(self, loading: ArrayLike, unit: str, to: str) -> Any:
+        """Express a plain loading in another unit.
+
+        Parameters
+        ----------
+        loading
+            A number, or an array of them.
+        unit, to
+            The keys in `units` of its own unit, and of the one wanted.
+
+        Returns
+        -------
+        float or array
+            The same loading, in the shape of `loading`.
+
+        Examples
+        --------
+        >>> tubes = Filler(filler_density=2.0, matrix_density=1.0)
+        >>> [round(tubes.convert_loading(20, "wt%", to), 2) for to in ("vol%", "phr")]
+        [11.11, 25.0]
+        """
+        own, other = (unit_of_loadings(self.units, key) for key in (unit, to))
+        converted = other.from_density(densities_of(loading, own))
+        return converted if np.ndim(converted) else float(converted)
+
+    def effective_aspect_ratio(
+        self,
+        measured: Fit,
+        *,
+        rtol: float = 0.02,
+        max_seconds: float = 10.0,
+        seed: int = Settings.seed,
+        workers: int | None = None,
+        stop: threading.Event | None = None,
+    ) -> Interval:
+        """Find the aspect ratio at which this filler's model would have a measured threshold.
+
+        The long dimension is varied, and all else is kept. The result is an effective one: it
+        lumps together bundles, bends, breakage and attraction, and is not the particles' own.
+
+        Parameters
+        ----------
+        measured
+            What `percolab.fit` returned. Its loadings must be in one of `units`.
+        rtol, max_seconds, seed, workers, stop
+            See `Model`. They apply to each of the few thresholds that are estimated.
+
+        Returns
+        -------
+        Interval
+            The ratios for the threshold and for the ends of its interval or bracket. Each is None
+            if no ratio that the model takes gives that threshold.
+
+        Raises
+        ------
+        InputError
+            For spheres, and for two fillers.
+        """
+        if self.shape == "spheres" or self.second_shape != "none":
+            raise InputError("only rods, wires and platelets alone have an aspect ratio to vary")
+        ratios = Rods.param.aspect_ratio.bounds if self.shape == "rods" else (THIN, 1e7)
+        sampling = {"max_seconds": max_seconds, "seed": seed, "workers": workers, "stop": stop}
+        return effective_aspect_ratio(self, measured, ratios, rtol=rtol, **sampling)
+
+    def sheet_resistance(
+        self,
+        loadings: ArrayLike | None = None,
+        unit: str | None = None,
+        *,
+        measured: Fit | None = None,
+        threshold: Threshold | None = None,
+        rtol: float = 0.02,
+        max_seconds: float = Settings.max_seconds,
+        seed: int = Settings.seed,
+        workers: int | None = None,
+        progress: Callable[[LoadingCurve], object] | None = None,
+        stop: threading.Event | None = None,
+    ) -> LoadingCurve:
+        """Simulate a film's resistance in ohms per square, against its loading.
+
+        Every crossing is a resistor of the `junction_resistance`, and every wire resists along its
+        length as `wire_resistance` says. `Model.conductivity` solves that network.
+
+        Parameters
+        ----------
+        loadings
+            Up to 64, in `unit`. By default eight, from 1.5 to 12 times the threshold.
+        unit
+            A key of `units`; "mg/m2" by default.
+        measured
+            What `percolab.fit` returned for sheet resistances. The curve then spans their
+            loadings, and has the junction resistance that fits them best.
+        threshold
+            The `model`'s threshold, if you have it already.
+        rtol, max_seconds, seed, workers, progress, stop
+            See `Model`. `rtol` applies at each loading.
+
+        Returns
+        -------
+        LoadingCurve
+            The sheet resistances, with their errors and any fitted junction resistance.
+        """
+        if self.shape != "film":
+            raise InputError("only a film has a sheet resistance; in bulk use conductivity")
+        sampling = rtol, max_seconds, seed, workers, progress, stop
+        return Request(self, unit or "mg/m2", threshold, *sampling).curve(loadings, measured)
+
+    def conductivity(
+        self,
+        loadings: ArrayLike | None = None,
+        unit: str | None = None,
+        *,
+        measured: Fit | None = None,
+        threshold: Threshold | None = None,
+        rtol: float = 0.02,
+        max_seconds: float = Settings.max_seconds,
+        seed: int = Settings.seed,
+        workers: int | None = None,
+        progress: Callable[[LoadingCurve], object] | None = None,
+        stop: threading.Event | None = None,
+    ) -> LoadingCurve:
+        """Simulate the shape of the conductivity in bulk, against the loading.
+
+        Every contact has the same resistance. Geometry does not say which, so the curve has no
+        absolute value until it is fitted to measurements.
+
+        Parameters
+        ----------
+        loadings
+            Up to 64, in `unit`. By default eight, from 1.5 to 6 times the threshold.
+        unit
+            A key of `units`; "wt%" by default.
+        measured
+            What `percolab.fit` returned. The curve then spans the measured loadings, is stretched
+            along them to the measured threshold if there is one, and has the scale that fits best.
+        threshold
+            The `model`'s threshold, if you have it already.
+        rtol, max_seconds, seed, workers, progress, stop
+            See `Model`. `rtol` applies at each loading.
+
+        Returns
+        -------
+        LoadingCurve
+            The conductivities over the largest of them; or with the fitted scale.
+        """
+        if self.shape == "film":
+            raise InputError("a film has a sheet resistance; use sheet_resistance")
+        sampling = rtol, max_seconds, seed, workers, progress, stop
+        return Request(self, unit or "wt%", threshold, *sampling).curve(loadings, measured)
+
+    @property
+    def wire_resistance(self) -> float:
+        """The ohms from tip to tip of a wire of mean length L: 4 · resistivity · L / πD²."""
+        return self.resistivity * self.mean_length / (math.pi / 4 * self.diameter**2) * 1e9
+
     @property
     def mean_length(self) -> float:
         """The mean of the measured `lengths`, or else `length`, in nanometres."""
@@ -315,13 +420,3 @@ class Filler(Options):
         if self.shape == "spheres":
             return 1.0
         return self.mean_length / self.diameter
-
-    @staticmethod
-    def _check_ratio(
-        name: str, size: float, other: str, unit: float, least: float, most: float = math.inf
-    ) -> None:
-        if not least <= size / unit <= most:
-            allowed = f"{least:g} to {most:g}" if math.isfinite(most) else f"at least {least:g}"
-            raise InputError(
-                f"the {name} must be {allowed} times the {other}, not {size / unit:.4g}"
-            )

@@ -5,8 +5,11 @@ A model declares its options with these types. A client builds its flags or cont
 """
 
 from percolab.errors import quoted
+from percolab.options.contact import ContactRule
 from percolab.options.documents import Document
+from percolab.options.fitting import Fitting
 from percolab.options.measured import Measured, MeasuredDegrees, MeasuredDiameters, MeasuredLengths
+from percolab.options.resistances import Conduction, Resistances
 from percolab.options.settings import HALF_SPACE, ORIGIN, QUANTITIES, Layers, Settings
 from percolab.options.types import (
     Choice,
@@ -27,7 +30,10 @@ __all__ = [
     "ORIGIN",
     "QUANTITIES",
     "Choice",
+    "Conduction",
+    "ContactRule",
     "Document",
+    "Fitting",
     "Flag",
     "Layers",
     "Matrix",
@@ -39,6 +45,7 @@ __all__ = [
     "Options",
     "Real",
     "RealList",
+    "Resistances",
     "Settings",
     "Whole",
     "WholeList",

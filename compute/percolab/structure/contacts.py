@@ -15,8 +15,8 @@ from percolab.kernels.sweep import Sweep, find_clusters, new_sweep, pack_rows, u
 from percolab.structure.box import PeriodicBox
 from percolab.structure.clusters import Clusters
 
-_ROUNDING = 1 + 1e-9  # of a contact distance, so that a crystal's own spacing is within it
-# A search for wrapping ends a little past it. So the contacts below this share of the highest mark
+_ROUNDING = 1e-9  # of a contact distance, so that a crystal's own spacing is within it
+# A search for wrapping ends a little past it. So the contacts below this share of the marks' range
 # seldom close a loop, and need no sorting.
 _SORTED_FROM = 0.93
 
@@ -44,6 +44,9 @@ class Contacts:
     faces : dict
         For each open axis of the box, an array of shape (2, count): the density from which each
         particle touches the low and the high face, or infinity.
+    size : float
+        If the marks are gaps between surfaces, the length of the longest body. Their rounding is
+        relative to that, since a gap may be 0 or negative.
     """
 
     count: int
@@ -53,6 +56,7 @@ class Contacts:
     distances: Array | None = None
     by_distance: bool = False
     faces: dict[int, Array] = field(default_factory=dict)
+    size: float = 0.0
 
     @property
     def pairs(self) -> NDArray[np.int32]:
@@ -79,7 +83,7 @@ class Contacts:
 
     def last_mark(self, density: Array | float) -> Array | float:
         """Return the highest mark that counts as present at a density."""
-        return density * _ROUNDING if self.by_distance else density
+        return density + _ROUNDING * (np.abs(density) + self.size) if self.by_distance else density
 
     def up_to(self, density: float) -> Self:
         """Return the contacts that exist at a density, among the particles and with the faces."""
@@ -92,18 +96,27 @@ class Contacts:
         steps = np.ceil((self.opens_at - grid.low) * (grid.steps / (grid.top - grid.low)))
         return np.clip(steps, 0, grid.steps + 1).astype(np.uint32)
 
-    def clusters(self, density: float) -> Clusters:
-        """Find the clusters at a density. Each is labelled by one of its particles.
+    def forest(self) -> tuple[NDArray[np.int64], NDArray[np.int64], NDArray[np.int64]]:
+        """Join all contacts by union–find, whatever their marks.
 
-        Union–find gives each particle its shift s to the root of its cluster. A contact from a to b
-        closes a loop with the winding shift + s_b − s_a, and the cluster wraps if that is not 0.
+        Returns
+        -------
+        roots, to_root : arrays of shape (count,)
+            The root of each particle's cluster, and the packed shift s that leads there.
+        windings : array of shape (contacts,)
+            For a contact from a to b, shift + s_b − s_a. Its cluster wraps if that is not 0.
         """
-        present = self.up_to(density)
         roots, to_root = found = np.zeros((2, self.count), np.int64)
-        present._join(roots=found)
-        first, second, shifts = present.links.T
-        packed = shifts + to_root[second] - to_root[first]
-        loops = np.unique(np.column_stack([roots[first], packed])[packed != 0], axis=0)
+        self._join(roots=found)
+        first, second, shifts = self.links.T
+        return roots, to_root, shifts + to_root[second] - to_root[first]
+
+    def clusters(self, density: float) -> Clusters:
+        """Find the clusters at a density. Each is labelled by one of its particles."""
+        present = self.up_to(density)
+        roots, _, packed = present.forest()
+        loops = np.column_stack([roots[present.links[:, 0]], packed])
+        loops = np.unique(loops[packed != 0], axis=0)
         for axis, marks in present.faces.items():
             spanning = np.intersect1d(*(roots[touches] for touches in np.isfinite(marks)))
             loops = np.vstack([loops, np.insert(spanning[:, None], 1, _step_along(axis), axis=1)])
@@ -117,7 +130,7 @@ class Contacts:
         """
         marks = self._closing_marks()
         for axis in self.faces:
-            marks[axis] = self._with_faces_joined(axis)._closing_marks()[axis]
+            marks[axis] = self.with_faces_joined(axis)._closing_marks()[axis]
         return tuple(marks[: self._dimension])
 
     def sweep(self, grid: Grid) -> Array:
@@ -152,7 +165,8 @@ class Contacts:
         Only the late contacts are sorted at first. If an early one closes a loop, all are.
         """
         marks = self.opens_at
-        for early in (_SORTED_FROM * marks.max(initial=0.0), -np.inf):
+        lowest = marks.min(initial=0.0)
+        for early in (lowest + _SORTED_FROM * (marks.max(initial=lowest) - lowest), -np.inf):
             is_late = marks > early
             late = np.flatnonzero(is_late)
             order = np.append(np.flatnonzero(~is_late), late[fast_argsort(marks[late])])
@@ -161,7 +175,7 @@ class Contacts:
                 break
         return [None if link < 0 else float(marks[order[link]]) for link in closing]
 
-    def _with_faces_joined(self, axis: int) -> "Contacts":
+    def with_faces_joined(self, axis: int) -> "Contacts":
         """Add one node for both faces of an open axis, so that a spanning cluster closes a loop."""
         face, particle = np.nonzero(np.isfinite(self.faces[axis]))
         shifts = face * _step_along(axis)

@@ -47,6 +47,7 @@ NAMES = (
 _EVEN_SHELLS = {*NAMES[:5], "cubic", "bcc", "fcc", "diamond"}  # alike for every order 2ⁿ
 _ANISOTROPIC = {"3.3.3.4.4"}
 _BOUND = "non-backtracking matrix of the cell"
+_EVEN = "for the graph alone, drawn with a mean bond of 1 and stretched to conduct alike each way"
 _MOST_BONDS = 15_000_000  # in a box
 _SITES_IN_CHECK = 300_000  # in the largest box of the rough simulation
 
@@ -88,23 +89,23 @@ class Lattice(Model):
     name = param.String("square")
     occupy = Choice(("bond", "site"), doc="What is open with probability p")
     site_probability = Real(
-        1.0, (0, 1), precedence=0.2, doc="That a site exists, while the bonds are swept"
+        1.0, (0, 1), precedence=0.2, doc="The fixed chance that a site exists; p opens the bonds"
     )
     bond_probability = Real(
-        1.0, (0, 1), precedence=0.2, doc="That a bond exists, while the sites are swept"
+        1.0, (0, 1), precedence=0.2, doc="The fixed chance that a bond exists; p opens the sites"
     )
     directed = Flag(precedence=0.5, doc="Each bond leads one way only")
     cell = Bonds(
         None, precedence=1, label="Your cell", doc="Rows of from, to and the cell's shifts"
     )
-    crystal = CrystalFile(None, precedence=1.1, label="Your crystal", doc="A CIF or POSCAR file")
-    species = Words("", precedence=1.2, doc="Those whose sites count, such as Li or Mn,Fe")
+    crystal = CrystalFile(None, precedence=1.1, label="Your crystal", doc="Near atoms are bonded")
+    species = Words("", precedence=1.2, doc="The species whose sites count, such as Li or Mn,Fe")
     cutoff = Real(
         None,
         (1e-3, 1e3),
         precedence=1.3,
         label="Cut-off",
-        doc="In Å; the whole first shell if not given",
+        doc="The longest bond in Å; the first shell if not given",
     )
 
     def active_options(self) -> list[str]:
@@ -236,6 +237,8 @@ class Lattice(Model):
             site_density=cell.site_density,
             start=self._occupation.limit / cell.degrees.max(),
         )
+        if not self._built_in and boxes.filling:
+            boxes = replace(boxes, filling=replace(boxes.filling, note=joined(_EVEN, self.note)))
         if self._built_in and self.name not in _ANISOTROPIC:
             return boxes
         longest = float(np.linalg.norm(cell.vectors, axis=1).max())
@@ -331,6 +334,10 @@ def _of_bonds(bonds: tuple[Bond, ...], directed: bool) -> Structure:
 
 # In a class body, param lets only a plain String take the place of its own `name`.
 _NAME = Choice(
-    NAMES, label="Lattice", precedence=-1, constant=False, doc="Numbers list the polygons at a site"
+    NAMES,
+    label="Lattice",
+    precedence=-1,
+    constant=False,
+    doc="A name of numbers lists the polygons at a site",
 )
 Lattice.param.add_parameter("name", _NAME)

@@ -1,0 +1,1 @@
+"""Real fillers in laboratory units, and the conductivities that people measure."""
