@@ -78,7 +78,7 @@ def time_dragging(browser: BrowserContext, url: str) -> None:
     for name, query in pictures.items():
         tab = Tab(browser, url).open(query).settle()
         expect(tab.page.locator(".verdict")).to_contain_text("wraps")
-        slider = tab.page.get_by_role("slider", name=re.compile("density|Probability"))
+        slider = tab.page.get_by_role("slider", name=re.compile("density|probability"))
         slider.scroll_into_view_if_needed()
         report(f"Dragging {name}", f"{slider.evaluate(DRAG):.0f} frames a second", "smooth")
         tab.page.close()
