@@ -14,7 +14,7 @@ DEPTH = 8
 
 def main() -> None:
     with served() as server, chromium() as browser:
-        tab = Tab(browser, server.url).open("density=0.72").settle()
+        tab = Tab(browser, server.url).open().settle()
         tab.page.wait_for_timeout(500)
         tab.page.screenshot(path=HERE / "dashboard.png")
 
