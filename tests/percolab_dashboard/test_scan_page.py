@@ -113,6 +113,22 @@ def page_at(**settings):
     return ScanPage(Link({name: [text.encode()] for name, text in settings.items()}), Visit())
 
 
+@pytest.mark.slow
+def test_a_click_before_the_button_knows_its_scan_saves_the_points_so_far():
+    page = page_at(model="sticks", orders="2", rtol="1e-5", x_varied="length_spread")
+    try:
+        page.refresh()
+        while "Refining" not in page.status():
+            time.sleep(0.05)
+            page.refresh()
+        page._keeper._receive({"ready": True})
+        page._keeper.view.click = {"scan": "", "time": 1}
+        page.refresh()
+    finally:
+        page.leave()
+    assert "The download starts when" not in words_of(page)
+
+
 def words_of(page):
     return unescape("".join(text.object for part in page.main for text in part.select(Text)))
 

@@ -77,7 +77,8 @@ class Keeper:
         if clicked and (run is None or not valid):
             self._order("answer", now=False, refusal=_REFUSED)
         elif clicked and run:
-            seen = self.view.click.get("scan") == run.scan.identity and not run.is_empty
+            # A button that has only just appeared knows of no scan yet, and means the open one.
+            seen = self.view.click.get("scan") in (run.scan.identity, "") and not run.is_empty
             now = seen or run.finished
             self.flush()  # the run may have ended since `follow`
             self._order("answer", now=now)
