@@ -1,6 +1,5 @@
 """The commands for a real filler, and for measured conductivities."""
 
-import re
 import warnings
 from argparse import Namespace
 from typing import Any
@@ -9,9 +8,9 @@ import numpy as np
 
 import percolab
 from percolab import Estimate, Filler, Fit, InputError, Interval, LoadingCurve, with_error
-from percolab.cli.options import flag, given, two_columns
+from percolab.cli.options import flag, given, list_or_file, two_columns
 from percolab.cli.output import print_json, print_table, progress_bar, save_figure
-from percolab.cli.reports import options_in_words, print_headline, print_prose
+from percolab.cli.reports import options_in_words, print_headline, print_prose, sentence
 from percolab.files import read_conductivities, read_lengths, read_text
 from percolab.options import Fitting, RealList, Settings, named
 
@@ -53,7 +52,7 @@ def _print_fit(found: Fit) -> None:
 
 def _print_sentences(*remarks: str) -> None:
     for remark in filter(None, remarks):
-        print(f"{remark[0].upper()}{remark[1:]}.")
+        print(sentence(remark))
 
 
 def filler(arguments: Namespace) -> None:
@@ -143,10 +142,7 @@ def _filler_of(arguments: Namespace) -> tuple[Filler, str | None]:
     read = None
     for name, text in texts.items():
         if name == "lengths" and text:
-            is_list = re.fullmatch(r"[\d\s.,;eE+-]*", text)
-            table = read_lengths(
-                text if is_list else read_text(text), arguments.column, arguments.weights
-            )
+            table = read_lengths(list_or_file(text), arguments.column, arguments.weights)
             values[name] = table.in_nanometres("nm")
             read = table.summary + (
                 "" if table.unit else "; they name no unit, and are taken in nm"

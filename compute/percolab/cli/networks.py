@@ -16,7 +16,7 @@ from percolab.cli.output import (
     replacing,
     save_figure,
 )
-from percolab.cli.reports import print_prose
+from percolab.cli.reports import print_prose, sentence
 from percolab.options import Real, Settings, Whole, named, quoted
 
 if TYPE_CHECKING:
@@ -93,7 +93,7 @@ def _out(arguments: Namespace) -> Path | None:
 
 
 def _print_vaccination(plan: "Vaccination") -> None:
-    print(f"\n{_sentence(plan.summary)}")
+    print(f"\n{sentence(plan.summary)}")
     if plan.removals:
         orders = plan.removals, plan.by_degree, plan.at_random
         bounds = [{r.count: with_error(r.non_backtracking.value, 0) for r in o} for o in orders]
@@ -103,8 +103,4 @@ def _print_vaccination(plan: "Vaccination") -> None:
         ]
         print("\nThe bound after each removal; none means that nothing can percolate")
         print_table([("", "node", "ranked", "by degree", "at random"), *rows])
-    print_prose(_sentence(plan.note))
-
-
-def _sentence(words: str) -> str:
-    return f"{words[0].upper()}{words[1:]}."
+    print_prose(sentence(plan.note))

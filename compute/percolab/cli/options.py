@@ -34,9 +34,7 @@ def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
     for name, option in kind.options().items():
         text = getattr(arguments, name)
         if text and isinstance(option, Measured):
-            if not re.fullmatch(r"[\d\s.,;eE+-]*", text):  # long lists come in files
-                text = read_text(text, MAX_TABLE_BYTES)
-            table = option.read(text, arguments.column, arguments.weights)
+            table = option.read(list_or_file(text), arguments.column, arguments.weights)
             values[name], has_table = table.values, True
             read.append(table.summary)
         elif text and isinstance(option, Document) and text not in option.choices:
@@ -55,6 +53,11 @@ def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
     if not getattr(arguments, "vary", None):  # a scan has many models
         read.append(model.description)
     return model, "; ".join(filter(None, read)) or None
+
+
+def list_or_file(text: str) -> str:
+    """Return a list of numbers as it is, or else the content of the file that the text names."""
+    return text if re.fullmatch(r"[\d\s.,;eE+-]*", text) else read_text(text, MAX_TABLE_BYTES)
 
 
 def two_columns(text: str) -> list[str]:

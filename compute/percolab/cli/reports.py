@@ -39,6 +39,11 @@ _BOUNDS_AND_ESTIMATES = (
 )
 
 
+def sentence(words: str) -> str:
+    """Turn a remark of the library, which starts in lower case, into a sentence."""
+    return f"{words[0].upper()}{words[1:]}."
+
+
 def print_prose(*sentences: str) -> None:
     """Print a paragraph after an empty line. Empty sentences are left out."""
     if text := " ".join(filter(None, sentences)):
