@@ -8,7 +8,7 @@ import numpy as np
 
 import percolab
 from percolab import Estimate, Filler, Fit, InputError, Interval, LoadingCurve, with_error
-from percolab.cli.options import flag, given, list_or_file, two_columns
+from percolab.cli.options import flag, given, list_or_file, refuse_idle, two_columns
 from percolab.cli.output import print_json, print_table, progress_bar, save_figure
 from percolab.cli.reports import options_in_words, print_headline, print_prose, sentence
 from percolab.files import read_conductivities, read_lengths, read_text
@@ -56,61 +56,38 @@ def _print_sentences(*remarks: str) -> None:
 
 
 def filler(arguments: Namespace) -> None:
+    """Print each part as soon as it is known, since the later ones can take a minute."""
     _refuse_idle_flags(arguments)
     (subject, read), settings = _filler_of(arguments), given(arguments, Settings)
-    model, units, says = subject.model, subject.units, not arguments.json
+    says = not arguments.json
     if read and says:
         print(f"Read {read}\n")
-    loadings, converted = None, None
-    if arguments.loading is not None:
-        loadings = _LOADINGS.parse(arguments.loading)
-        converted = {
-            key: subject.convert_loading(loadings, arguments.loading_unit or "", key).tolist()
-            for key in units
-        }
-    measured = None if arguments.measured is None else _fit_of(arguments.measured, arguments)
-    if measured:  # it says so at once if the units do not suit the filler
-        subject.convert_loading(measured.data.loadings, measured.data.unit, measured.data.unit)
+    converted, measured = _converted(subject, arguments), _measured(subject, arguments)
 
     with progress_bar() as show:
-        estimate = model.estimate(progress=lambda result: show(result.progress), **settings)
+        estimate = subject.model.estimate(progress=lambda found: show(found.progress), **settings)
     if says:
-        _print_thresholds(subject, estimate)
-        if converted:
-            print("\nYour loadings")
-            print_table(
-                list(
-                    zip(*([k, *map("{:.4g}".format, v)] for k, v in converted.items()), strict=True)
-                )
-            )
+        _print_thresholds(subject, estimate, converted)
+
     ratio = None
     if measured and subject.shape != "spheres" and subject.second_shape == "none":
         ratio = subject.effective_aspect_ratio(measured, **settings)
     if measured and says:
         _print_measured(subject, measured, ratio)
-    curve = None
-    if arguments.curve:
-        method = subject.sheet_resistance if subject.shape == "film" else subject.conductivity
-        unit = measured.data.unit if measured else arguments.loading_unit
-        keywords: dict[str, Any] = {"measured": measured, "threshold": estimate} | settings
-        with progress_bar() as show:
-            curve = method(
-                None if measured else loadings,
-                unit,
-                progress=lambda c: show(c.progress),
-                **keywords,
-            )
-        if says:
-            _print_curve(subject, curve)
+
+    curve = _curve(subject, estimate, measured, arguments) if arguments.curve else None
+    if curve and says:
+        _print_curve(subject, curve)
+
     if arguments.json:
         print_json(
             {
-                "thresholds": {key: subject.convert(estimate, key).to_dict() for key in units},
+                "thresholds": {u: subject.convert(estimate, u).to_dict() for u in subject.units},
                 "loadings": converted,
                 "fit": measured and measured.to_dict(),
                 "effective_aspect_ratio": ratio and vars(ratio),
                 "curve": curve and curve.to_dict(),
-                "model": model.key,
+                "model": subject.model.key,
                 "parameters": {name: getattr(subject, name) for name in subject.active_options()},
                 "seed": Settings(**settings).seed,
                 "version": percolab.__version__,
@@ -122,7 +99,38 @@ def filler(arguments: Namespace) -> None:
     elif measured:
         save_figure(measured.data, measured, arguments)
     else:
-        save_figure(model, estimate, arguments)
+        save_figure(subject.model, estimate, arguments)
+
+
+def _converted(subject: Filler, arguments: Namespace) -> dict[str, list[float]] | None:
+    """Return the loadings of --loading in each of the filler's units."""
+    if arguments.loading is None:
+        return None
+    loadings, unit = _LOADINGS.parse(arguments.loading), arguments.loading_unit or ""
+    return {key: subject.convert_loading(loadings, unit, key).tolist() for key in subject.units}
+
+
+def _measured(subject: Filler, arguments: Namespace) -> Fit | None:
+    if arguments.measured is None:
+        return None
+    found = _fit_of(arguments.measured, arguments)
+    # This says at once, before any sampling, if the table's unit does not suit the filler.
+    subject.convert_loading(found.data.loadings, found.data.unit, found.data.unit)
+    return found
+
+
+def _curve(
+    subject: Filler, threshold: Estimate, measured: Fit | None, arguments: Namespace
+) -> LoadingCurve:
+    """Simulate over the measured loadings, or else at those of --loading or the usual ones."""
+    method = subject.sheet_resistance if subject.shape == "film" else subject.conductivity
+    loadings, unit = None, measured.data.unit if measured else arguments.loading_unit
+    if not measured and arguments.loading is not None:
+        loadings = _LOADINGS.parse(arguments.loading)
+    keywords = given(arguments, Settings)
+    keywords.update(measured=measured, threshold=threshold)
+    with progress_bar() as show:
+        return method(loadings, unit, progress=lambda curve: show(curve.progress), **keywords)
 
 
 def _refuse_idle_flags(arguments: Namespace) -> None:
@@ -152,19 +160,23 @@ def _filler_of(arguments: Namespace) -> tuple[Filler, str | None]:
     with warnings.catch_warnings(action="ignore", category=UserWarning):
         subject = Filler(**values)
     _ = subject.model  # its own refusals are the more telling
-    if idle := [name for name in values if name not in subject.active_options() and values[name]]:
-        own = ", ".join(map(flag, subject.active_options()))
-        raise InputError(f"{flag(idle[0])} has no effect here; the options that do are {own}")
+    refuse_idle((name for name, value in values.items() if value), subject.active_options())
     return subject, read
 
 
-def _print_thresholds(subject: Filler, estimate: Estimate) -> None:
+def _print_thresholds(
+    subject: Filler, estimate: Estimate, loadings: dict[str, list[float]] | None
+) -> None:
     print(f"Filler, in nm and g/cm³: {options_in_words(subject)}\n")
     print_headline("Threshold", estimate, subject.units.values())
     print_prose(
         "The model's particles are straight and form no bundles,",
         "so a real composite can differ severalfold.",
     )
+    if loadings:
+        print("\nYour loadings")
+        columns = ([unit, *map("{:.4g}".format, values)] for unit, values in loadings.items())
+        print_table(list(zip(*columns, strict=True)))
 
 
 def _print_measured(subject: Filler, measured: Fit, ratio: Interval | None) -> None:

@@ -3,6 +3,7 @@
 import argparse
 import csv
 import re
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -47,12 +48,18 @@ def model_of(arguments: argparse.Namespace) -> tuple[Model, str | None]:
             "--column and --weights choose from the table of lengths, diameters or degrees"
         )
     model = kind(**values)
-    if idle := [name for name in values if name not in model.active_options()]:
-        own = ", ".join(map(flag, model.active_options()))
-        raise InputError(f"{flag(idle[0])} has no effect here; the options that do are {own}")
+    refuse_idle(values, model.active_options())
     if not getattr(arguments, "vary", None):  # a scan has many models
         read.append(model.description)
     return model, "; ".join(filter(None, read)) or None
+
+
+def refuse_idle(names: Iterable[str], active: list[str]) -> None:
+    """Raise `InputError` for an option that was given although it has no effect."""
+    for name in names:
+        if name not in active:
+            own = ", ".join(map(flag, active))
+            raise InputError(f"{flag(name)} has no effect here; the options that do are {own}")
 
 
 def list_or_file(text: str) -> str:
