@@ -78,7 +78,7 @@ class Branching:
         return self.sample(orders, grid)
 
     def _families(self, orders: list[int]) -> list[tuple[int, ...]]:
-        """Group the orders within a factor 2, since shared samples steady their crossings."""
+        """Group orders less than a factor 2 apart, since shared samples steady their crossings."""
         families: list[tuple[int, ...]] = []
         for order in reversed(orders):
             if families and 2 * order > families[0][-1]:

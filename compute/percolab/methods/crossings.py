@@ -38,6 +38,10 @@ _WINDOW = 0.4
 # of that is counted as an error, so that two errors cover it.
 _HIDDEN_SHARE = 0.15
 
+# A range that is lowered keeps a gap of so many errors, so that the crossing stays in it; and
+# curves that are this share apart, over which to measure the slope.
+_KEPT_ERRORS, _KEPT_APART = 4, 0.03
+
 
 def scaled_gap(stream: Stream, scaling: "Scaling") -> Array:
     """Compare E[X_k] at successive orders; the result rises through zero at the threshold.
@@ -157,13 +161,9 @@ def _is_precise_already(stream: Stream, scaling: "Scaling", rtol: float) -> bool
 
 
 def _narrow(stream: Stream, scaling: "Scaling", order: int) -> None:
-    """Lower the maximum density as the error shrinks, since clusters are largest there.
-
-    The range keeps a gap of four errors, so that the crossing stays in it; and of 0.015, curves 3%
-    apart, over which to measure the slope.
-    """
+    """Lower the maximum density as the error shrinks, since clusters are largest there."""
     gap, densities = scaled_gap(stream, scaling), stream.sampler.grid.densities
-    needed = np.maximum(0.015, 4 * standard_error(gap))
+    needed = np.maximum(_KEPT_APART / 2, _KEPT_ERRORS * standard_error(gap))
     if gap[0, -1] > 1.3 * needed[-1]:  # a smaller gain would not pay for the new work space
         steps = int(np.flatnonzero(gap[0] < needed)[-1]) + 1
         stream.narrow(_sampler(scaling, order, Grid(0.0, float(densities[steps]), steps)))

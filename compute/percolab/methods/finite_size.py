@@ -39,6 +39,10 @@ _RELATIVE_ERRORS = 2.0, 1.3, 1.0
 _LARGEST_ROUND = 2.0
 # A larger size costs about this many times the work so far.
 _COST_OF_DOUBLING = 5.0
+# Rough values often differ by two errors by chance. So a drift is believed only once the sampling
+# error is under so many times the error asked for. That costs little, since a larger size would
+# need these values at 1.3 times its own error anyway.
+_SHARP_ENOUGH = 1.5
 
 
 @dataclass(frozen=True)
@@ -196,9 +200,7 @@ class SizeSeries:
         # At 0.6 of the target, sampling makes up about a third of the variance that is allowed.
         # More samples would gain little.
         drift_outweighs_noise = limit.sampling_error < 0.6 * target and limit.stderr > target
-        # Rough values often differ by two errors by chance. Sharpening them first costs little,
-        # since a larger size would need them at 1.3 times its own error anyway.
-        is_no_fluke = limit.sampling_error < max(1.5 * target, limit.resolved_drift)
+        is_no_fluke = limit.sampling_error < max(_SHARP_ENOUGH * target, limit.resolved_drift)
         drift_is_seen = limit.resolved_drift > 0.5 * target and is_no_fluke
         return self._eager or too_few_to_see_decay or drift_outweighs_noise or drift_is_seen
 

@@ -18,6 +18,7 @@ from percolab.readers.crystals import Crystal, read_crystal
 
 _SAME_DISTANCE = 2e-3  # Å; files round their fractions
 _GAP = 0.05  # between two shells, as a share of the typical distance to the nearest site
+_GAPS_AFTER_FEW = 4  # a few close pairs, as at a defect, are no shell unless so many gaps follow
 _FULLEST_SHELL = 18  # neighbours; bcc has 14 in two shells that heat can blur into one
 _SHORTEST_BOND = 0.7  # Å, a little less than in H₂
 _SHOWN_NEIGHBOURS, _SHOWN_SHELLS = 60, 8  # the most that the list of shells covers
@@ -113,9 +114,8 @@ def shells(crystal: Crystal) -> tuple[Shell, ...]:
     distances, gap = np.sort(distances), max(_GAP * float(np.median(nearest)), _SAME_DISTANCE)
     steps = np.diff(distances, append=reach)
 
-    # A few close pairs, as at a defect, are no shell unless they stand well apart.
     few = 2 * np.arange(1, len(steps) + 1) < sites
-    ends = (np.flatnonzero(steps > np.where(few, 4 * gap, gap)) + 1).tolist()
+    ends = (np.flatnonzero(steps > np.where(few, _GAPS_AFTER_FEW * gap, gap)) + 1).tolist()
     if not ends or (2 * ends[0] > _FULLEST_SHELL * sites and np.ptp(distances[: ends[0]]) > gap):
         ends = sorted({_first_minimum(distances, sites), *ends})
 
