@@ -4,14 +4,14 @@ NEWEST := 3.15
 BIN := $(VENV)/bin
 BROWSERS := chromium-headless-shell chromium chromium-browser google-chrome
 
-.PHONY: run test quick docs lint browser firefox kernels bench validate validate-tables validate-uneven validate-firefox test-newest
+.PHONY: run test quick docs lint browser firefox kernels bench validate validate-tables validate-studies validate-uneven validate-firefox test-newest
 
 run: $(VENV)/run.ready
 	$(BIN)/percolab serve $(ARGS)
 
 test: $(VENV)/test.ready
 	$(MAKE) --jobs 3 lint browser kernels
-	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not tables and not firefox" $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist worksteal -m "not tables and not study and not firefox" $(ARGS)
 
 quick: $(VENV)/test.ready
 	$(BIN)/ruff check .
@@ -19,12 +19,16 @@ quick: $(VENV)/test.ready
 
 validate:
 	$(MAKE) validate-tables
-	$(MAKE) validate-uneven
+	$(MAKE) validate-studies
 	$(MAKE) validate-firefox
 	$(MAKE) test-newest
 
 validate-tables: $(VENV)/test.ready browser kernels
 	$(BIN)/pytest --numprocesses 2 --dist worksteal -m tables $(ARGS)
+
+# One at a time, since each uses all processors and some have a limit of time.
+validate-studies: $(VENV)/test.ready kernels
+	$(BIN)/pytest -m study -rP tests/manual $(ARGS)
 
 validate-uneven: $(VENV)/test.ready
 	$(BIN)/python -m validation.uneven

@@ -33,6 +33,14 @@ def systems() -> Iterator[tuple[Model, tuple[float, float] | None]]:
         yield model_of(row), (row["value"], row["stderr"])
 
 
+def runs() -> Iterator[tuple[Model, str, tuple[float, float] | None]]:
+    """Yield each of the `systems` with the name of each method that is run on it."""
+    for model, truth in systems():
+        yield model, "estimate", truth
+        if model.can_simulate and (model.key != "lattice" or model.name in SIMULATED_LATTICES):
+            yield model, "simulate", truth
+
+
 def measure(model: Model, method: str, truth: tuple[float, float] | None) -> str:
     compute = getattr(model, method)
     compute(max_seconds=0.01)  # compiles
@@ -56,12 +64,10 @@ def measure(model: Model, method: str, truth: tuple[float, float] | None) -> str
 
 
 def main() -> None:
-    for model, truth in systems():
-        simulated = model.key != "lattice" or model.name in SIMULATED_LATTICES
-        for method in ("estimate", "simulate")[: 1 + (simulated and model.can_simulate)]:
-            name = f"{method} {model.identity}"
-            if f"{name} |".startswith(tuple(sys.argv[1:]) or ""):
-                print(f"{name} | {measure(model, method, truth)}", flush=True)
+    for model, method, truth in runs():
+        name = f"{method} {model.identity}"
+        if f"{name} |".startswith(tuple(sys.argv[1:]) or ""):
+            print(f"{name} | {measure(model, method, truth)}", flush=True)
 
 
 if __name__ == "__main__":

@@ -24,17 +24,6 @@ def main() -> None:
             figure += f"; miss {misses.mean():+.2f} ± {misses.std():.2f} σ"
             report(f"{method}, D = {model.dimension}", figure, "34 of 40")
 
-    results = [
-        Spheres().threshold([3, 4], "half-space", rtol=options.rtol, seed=seed)
-        for seed in range(options.seeds)
-    ]
-    for name, found in (
-        ("root 4", [r.roots[1] for r in results]),
-        ("crossing 3, 4", [r.crossings[0] for r in results]),
-    ):
-        ratio = np.std([x.value for x in found], ddof=1) / np.mean([x.stderr for x in found])
-        report(f"Scatter over stated error, {name}", f"{ratio:.2f}", "0.7 to 1.3")
-
 
 if __name__ == "__main__":
     main()

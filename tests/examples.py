@@ -28,7 +28,7 @@ _NUMBER = re.compile(
     rf"|(?P<noise>±{_DIGITS}|[-+]{_DIGITS}%)"  # a part of an error, or a gap that is within it
     rf"|(?P<plain>{_DIGITS})"
 )
-_ERRORS = 3.5  # apart; another processor type draws other samples
+ERRORS = 3.5  # apart; another processor type draws other samples
 _ROUNDED = 0.03  # how far a short number without an error may be off, since it may be sampled
 
 
@@ -96,7 +96,7 @@ def _is_near(quoted, printed):
     (value, error), (found, its_error) = _value_and_error(quoted), _value_and_error(printed)
     if error or its_error:
         is_as_precise = error < 3 * its_error and its_error < 3 * error
-        return is_as_precise and abs(value - found) <= _ERRORS * math.hypot(error, its_error)
+        return is_as_precise and abs(value - found) <= ERRORS * math.hypot(error, its_error)
     digits = quoted["plain"].partition("e")[0]
     is_exact = "." not in digits or len(digits.replace(".", "").lstrip("0")) > 4
     return math.isclose(value, found, rel_tol=2e-6 if is_exact else _ROUNDED)

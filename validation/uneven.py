@@ -7,9 +7,12 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import dataclass
 from functools import partial
+from typing import Any, Self
 
 from percolab import InputError, Kind, with_error
 from validation.systems import KINDS, draw_system
+
+ANSWERED, AGREEING, WORST = 0.95, 0.93, 5  # the shares required, and the limit in errors
 
 
 @dataclass(frozen=True)
@@ -60,22 +63,49 @@ def compare(
     return Outcome(has_value, misses, below_bound, "; ".join(filter(None, words)))
 
 
-def verdicts(outcomes: list[Outcome]) -> dict[str, bool]:
-    """Return each criterion with its figure, and whether it holds."""
-    answered = [outcome for outcome in outcomes if outcome.has_value]
-    agreeing = sum(outcome.worst <= 2 for outcome in answered)
-    worst = max(outcome.worst for outcome in outcomes)
-    below = sum(outcome.below_bound for outcome in outcomes)
-    return {
-        f"{len(answered)} of {len(outcomes)} get a value (95% needed)": (
-            len(answered) >= 0.95 * len(outcomes)
-        ),
-        f"{agreeing} of those agree within two errors in every comparison (93% needed)": (
-            agreeing >= 0.93 * len(answered)
-        ),
-        f"the worst miss is {worst:.1f} errors (under 5 needed)": worst < 5,
-        f"{below} lie below a bound": below == 0,
-    }
+def compare_all(numbers: range, **settings: Any) -> list[Outcome]:
+    """Compare these systems on all processors, and print a line for each."""
+    outcomes = []
+    with ProcessPoolExecutor() as pool:
+        for outcome in pool.map(partial(compare, **settings), numbers):
+            print(outcome.line, flush=True)
+            outcomes.append(outcome)
+    return outcomes
+
+
+@dataclass(frozen=True)
+class Tally:
+    """How many of the systems got a value, agreed within two errors, and lay below a bound."""
+
+    systems: int
+    answered: int
+    agreeing: int
+    below: int
+    worst: float
+
+    @classmethod
+    def of(cls, outcomes: list[Outcome]) -> Self:
+        answered = [outcome for outcome in outcomes if outcome.has_value]
+        return cls(
+            systems=len(outcomes),
+            answered=len(answered),
+            agreeing=sum(outcome.worst <= 2 for outcome in answered),
+            below=sum(outcome.below_bound for outcome in outcomes),
+            worst=max(outcome.worst for outcome in outcomes),
+        )
+
+    def verdicts(self) -> dict[str, bool]:
+        """Return each criterion with its figure, and whether it holds."""
+        return {
+            f"{self.answered} of {self.systems} get a value ({ANSWERED:.0%} needed)": (
+                self.answered >= ANSWERED * self.systems
+            ),
+            f"{self.agreeing} of those always agree within two errors ({AGREEING:.0%} needed)": (
+                self.agreeing >= AGREEING * self.answered
+            ),
+            f"the worst miss is {self.worst:.1f} errors (under {WORST} needed)": self.worst < WORST,
+            f"{self.below} lie below a bound": self.below == 0,
+        }
 
 
 def main() -> int:
@@ -86,12 +116,7 @@ def main() -> int:
     parser.add_argument("--rtol", type=float, default=0.005)
     options = parser.parse_args()
     numbers = range(options.first, options.first + options.systems)
-    outcomes = []
-    with ProcessPoolExecutor() as pool:
-        for outcome in pool.map(partial(compare, rtol=options.rtol, kind=options.kind), numbers):
-            print(outcome.line, flush=True)
-            outcomes.append(outcome)
-    found = verdicts(outcomes)
+    found = Tally.of(compare_all(numbers, rtol=options.rtol, kind=options.kind)).verdicts()
     for figure, holds in found.items():
         print("ok    " if holds else "FAILED", figure)
     return 0 if all(found.values()) else 1

@@ -217,21 +217,27 @@ def synthetic(rng, plateau, loading_error):
     return series(values, stated), target, (threshold, exponent, loading)
 
 
-@pytest.mark.parametrize("count", [50, pytest.param(1000, marks=pytest.mark.tables)])
-@pytest.mark.parametrize("loading_error", [0, 0.03, 0.05])
-@pytest.mark.parametrize("plateau", [False, True])
-def test_the_intervals_cover_the_truth(rng, plateau, loading_error, count):
-    """The fit assumes errors of 3%. A bracket counts as an interval."""
+def coverage(rng, plateau, loading_error, count):
+    """Return the shares with the true threshold, exponent and target, and the share determined.
+
+    The fit assumes errors of 3%. A bracket counts as an interval.
+    """
     determined, covered = 0, {"threshold": [], "exponent": [], "target": []}
     for _ in range(count):
         data, target, truths = synthetic(rng, plateau, loading_error)
         found = fit(data, target=target)
-        determined += found.determined / count
+        determined += found.determined
         for (name, hits), truth in zip(covered.items(), truths, strict=True):
             low, high = ends(getattr(found, name))
             hits.append(low is not None and low <= truth <= (high or np.inf))
-    shares = {name: round(float(np.mean(hits)), 3) for name, hits in covered.items()}
-    print(f"{plateau=}, {loading_error=}: {determined:.3f} determined, covered {shares}")
-    chance = 0 if count == 1000 else 2 * np.sqrt(0.92 * 0.08 / count)
-    assert min(shares.values()) >= 0.92 - chance
+    return [float(np.mean(hits)) for hits in covered.values()], determined / count
+
+
+@pytest.mark.parametrize("loading_error", [0, 0.03, 0.05])
+@pytest.mark.parametrize("plateau", [False, True])
+def test_the_intervals_cover_the_truth(rng, plateau, loading_error):
+    """`make validate-studies` takes 1,000 series, and makes no allowance for chance."""
+    shares, determined = coverage(rng, plateau, loading_error, count=50)
+    chance = 2 * np.sqrt(0.92 * 0.08 / 50)
+    assert min(shares) >= 0.92 - chance
     assert determined >= 0.8 - chance

@@ -1,4 +1,4 @@
-"""The manual: its site builds, its examples run, and its numbers are the product's."""
+"""The manual's examples run, and its links lead somewhere."""
 
 import json
 import re
@@ -8,13 +8,13 @@ import subprocess
 import sys
 from urllib.parse import parse_qs
 
-import networkx as nx
 import pytest
 
 import percolab
 from assets.make_examples import EXERCISES, exercises_as_notebook
 from percolab.cli import main
 from percolab.cli.parser import build_parser
+from percolab.files import read_conductivities, read_measurements
 from percolab_dashboard.link import Link
 from percolab_dashboard.menus import PAGES as DASHBOARD
 from percolab_dashboard.pages.page import Visit
@@ -64,68 +64,52 @@ def test_only_servers_and_installations_are_left_to_other_tests():
         assert re.search(r"percolab serve|^make |pip install|^dask ", block, re.M), block
 
 
-def test_commands_in_the_prose_parse():
-    commands = re.findall(r"(?:^|`)percolab ([a-z]+ [^`#\n]*)", TEXT, re.M)
-    whole = [c for c in commands if "--" in c and not re.search(r"MODEL|--help|directed|\[", c)]
-    assert len(whole) > 5
-    for words in whole:
+# Without MODEL or a file, a command's name is only a mention.
+IN_PROSE = sorted(
+    set(re.findall(r"`percolab (virial|[a-z]+ (?!MODEL)[^`]*)`", TEXT))
+    - set(re.findall(r"`percolab (serve[^`]*)`", TEXT))
+)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("words", IN_PROSE)
+def test_a_command_in_the_prose_runs(words, tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "docs" / "data", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    assert main(shlex.split(words)) == 0
+    assert re.search(r"\d", capsys.readouterr().out)
+
+
+def test_commands_for_servers_parse():
+    commands = re.findall(r"^percolab (serve .*|.* --scheduler .*)", TEXT, re.M)
+    assert commands
+    for words in commands:
         assert build_parser().parse_args(shlex.split(words)).run
 
 
-def roots(mode):
-    return percolab.Spheres().threshold([2, 3, 4], mode, rtol=0.002).roots
-
-
-def karate(field):
-    plan = percolab.Network(nx.karate_club_graph()).vaccination(4)
-    return [plan.bound, *(removal.non_backtracking for removal in getattr(plan, field))]
-
-
-def thin_gap():
-    tubes = percolab.Filler(diameter=10, length=1500, tunnelling_distance=1)
-    return [tubes.convert(tubes.model.estimate(), "vol%")]
-
-
-def lattices(*names):
-    return [percolab.Lattice(name=name).estimate(rtol=0.003) for name in names]
-
-
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    ("page", "numbers", "compute"),
-    [
-        ("paper.md", "0.34695 0.4382 0.4868", lambda: roots("origin")),
-        ("paper.md", "0.54909 0.5942 0.6115", lambda: roots("half-space")),
-        ("paper.md", "0.33994", lambda: percolab.virial().roots[2:]),
-        ("methods.md", "0.189 0.219 0.321 0.485 0.657", lambda: karate("removals")),
-        ("methods.md", "0.189 0.219 0.321 0.365 0.532", lambda: karate("by_degree")),
-        ("models.md", "3.19", thin_gap),
-        ("crystals.md", "0.120 0.5244", lambda: lattices("fcc", "kagome")),
-    ],
-)
-def test_numbers_in_the_prose(page, numbers, compute):
-    for number, result in zip(numbers.split(), compute(), strict=True):
-        rounding = 0.5 * 10 ** -len(number.partition(".")[2])
-        sampled = getattr(result, "steps", True) and result.stderr  # a theory has no scatter
-        assert number in TEXTS[page]
-        assert float(number) == pytest.approx(result.value, abs=rounding + 3 * (sampled or 0))
+@pytest.mark.parametrize("call", sorted(set(re.findall(r"`(percolab\.[^`]*\(\))`", TEXT))))
+def test_a_call_in_the_prose_runs(call):
+    found = eval(call, {"percolab": percolab})
+    assert found.converged if isinstance(found, percolab.Threshold) else len(found)
 
 
-def default_runs():
-    table = TEXTS["accuracy.md"].partition("\n## ")[0]
-    for model, *cells in re.findall(r"^\| `([a-z][^`]*)` \| (.*?) \| (.*?) \|", table, re.M):
-        for command, cell in zip(("estimate", "simulate"), cells, strict=True):
-            marks = () if model == "lattice" else pytest.mark.tables
-            if "±" in cell:
-                yield pytest.param(f"{command} {model}", cell.rpartition(" (")[0], marks=marks)
+def tables_on(page):
+    return re.findall(r"^```text\n(.*?)^```", TEXTS[page], re.M | re.S)
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize(("words", "quoted"), list(default_runs()))
-def test_the_table_of_accuracy(words, quoted, capsys):
-    assert main([*words.split(), "--json"]) == 0
-    found = json.loads(capsys.readouterr().out)
-    assert agrees(quoted, percolab.with_error(found["value"], found["stderr"]))
+@pytest.mark.parametrize(("page", "file"), [("crystals", "dice"), ("filler", "composite")])
+def test_a_table_that_is_shown_is_the_file_that_is_read(page, file):
+    saved = (ROOT / "docs" / "data" / f"{file}.csv").read_text(encoding="utf-8")
+    assert tables_on(f"{page}.md") == [saved]
+
+
+def test_the_sample_tables_are_read():
+    conductivities, thresholds = tables_on("input-files.md")
+    data = read_conductivities(conductivities)
+    assert list(data.loadings) == [0, 1, 1]
+    assert list(data.values[1:]) == pytest.approx([10**-1.5, 10**-1.2])
+    assert [row.aspect_ratio for row in read_measurements(thresholds).points] == [11, 51]
 
 
 def test_links_lead_to_files_and_pages():
