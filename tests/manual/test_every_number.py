@@ -8,7 +8,14 @@ import re
 import pytest
 
 from tests.examples import PAGES, ROOT
-from tests.manual import test_limits, test_results, test_studies, test_times  # noqa: F401
+from tests.manual import (  # noqa: F401
+    test_guides,
+    test_limits,
+    test_models_and_methods,
+    test_paper_and_accuracy,
+    test_studies,
+    test_times,
+)
 from tests.manual.quotes import CHECKED, DIGITS, figures_in, matches, read, source
 
 NAMES = [page.name for page in PAGES if page.parent.name != "reference"] + ["reference"]
@@ -41,6 +48,7 @@ SETTINGS = {
         "rises from {} to {}.",
     ],
     "gallery.md": [
+        "ellipsoids {} times as wide",
         "after {} to {} days",
         "exp(−(r/{})³)",
         "s = {}",
@@ -56,7 +64,6 @@ SETTINGS = {
 # These are no results of percolab's, and no limits of it.
 OTHERS = {
     "a value from the literature": {
-        "adding-a-model.md": ["Jensen gives 0.644700185"],
         "exercises.md": ["in the plane is 4/3"],
         "paper.md": ["σ = 1.8 | from ν = 1/2", "σ = 4/3", "−681 arccsc 3 for +681"],
     },

@@ -216,6 +216,7 @@ LIMITS = {
         ),
         "above {} of the precision": library("methods.conductivity._SOLVER_SHARE"),
         "has {} times the volume": library("methods.conductivity._GROWTH"),
+        "- {} of the difference": 1 / (library("methods.conductivity._GROWTH") - 1),
         "factor is {} for": library("methods.conductivity._BIAS_PER_VARIANCE"),
         "or {} for what": library("methods.conductivity._BIAS_PER_RESIDUAL"),
         "any of {} boxes": library("methods.conductivity._FEWEST_BOXES"),
@@ -278,6 +279,7 @@ LIMITS = {
     "dashboard.md": {
         "port {}": PORT,
         "against k, up to {}": dashboard("pages.threshold.long_range._GAP_ORDERS")[-1],
+        "redrawn {} a second": 1 / dashboard("pace._SHORTEST_SECONDS"),
         "or for {} s": dashboard("jobs.SECONDS"),
         "silent for {} s": script("browser.js", "SILENCE_MILLISECONDS") / 1000,
         "under {} pixels": script("browser.js", "NARROW") + 1,
@@ -327,6 +329,7 @@ LIMITS = {
             library("readers.workbooks.MAX_BYTES") / MB,
             library("readers.workbooks.MAX_UNPACKED_BYTES") / MB,
         ),
+        "one for each processor up to {}": dashboard("server._MOST_PROCESSES"),
         "The port. Default: {}": PORT,
         "each processor, up to {}": dashboard("server._MOST_PROCESSES"),
         "{} pairs of types": MOST_PAIRS,
