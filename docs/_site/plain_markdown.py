@@ -15,8 +15,18 @@ from sphinx.writers.html5 import HTML5Translator
 
 def setup(app: Sphinx) -> None:
     app.connect("source-read", _add_menu)
+    app.connect("source-read", _keep_figures_whole)
     app.add_lexer("output", TextLexer)
     app.add_html_math_renderer("mathml", (_write_formula, None), (_write_formula, None))
+
+
+def _keep_figures_whole(app: Sphinx, page: str, source: list[str]) -> None:
+    """Let no line break in a table part a value from its error, or a time from its unit."""
+
+    def joined(row: re.Match[str]) -> str:
+        return re.sub(r" (?=± )|(?<= ±) |(?<=\d) (?=s\b)", "\N{NO-BREAK SPACE}", row[0])
+
+    source[0] = re.sub(r"^\|.*", joined, source[0], flags=re.MULTILINE)
 
 
 def _add_menu(app: Sphinx, page: str, source: list[str]) -> None:
