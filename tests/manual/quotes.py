@@ -52,6 +52,8 @@ class Figure(float):
 
     def __eq__(self, found):
         value, error = getattr(found, "value", found), getattr(found, "stderr", 0) or 0
+        if self.error and error and not error / 3 < self.error < 3 * error:
+            return False  # a quoted error is checked too
         chance = ERRORS * math.hypot(self.error, error)
         return abs(self - value) <= self.rounding + chance + 1e-9 * abs(self)
 

@@ -19,6 +19,7 @@ from tests.manual.quotes import Figure, Sampled, figures_in, read
         ("A sixth", 1 / 6, 1 / 7),
         ("0.3132(3)", 0.3142, 0.3144),
         ("(3.025 ± 0.013)e-5", 3.06e-5, 3.08e-5),
+        ("1.07 ± 0.03", Sampled(1.07, 0.02), Sampled(1.07, 0.002)),
         ("0.120", Sampled(0.123, 0.001), Sampled(0.125, 0.001)),
     ],
 )

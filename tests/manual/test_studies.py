@@ -153,17 +153,21 @@ SLENDER = (
     Rods(aspect_ratio=500),
     Rods(aspect_ratio=1000),
     Rods(aspect_ratio=400, length_spread=0.5, nematic_order=0.5),
+    Rods(aspect_ratio=200, length_spread=1),
 )
 
 
 @pytest.mark.parametrize(
     ("cells", "rods"), list(zip(table("accuracy.md", "Rods"), SLENDER, strict=True))
 )
-@quoted("accuracy.md", "Scatter of {} seeds over their error", "direct runs beyond ζ = {}")
+@quoted(
+    "accuracy.md", "Scatter of {} seeds over their error", "beyond ζ = {}, or for spreads above {}"
+)
 def test_the_law_of_slender_rods_meets_direct_runs(cells, rods, figures):
     options = rods.aspect_ratio, rods.length_spread, rods.nematic_order
     assert figures_in(cells[0]) == list(filter(None, options))
-    seeds, longest = figures
+    seeds, longest, broadest = figures
+    assert broadest == max(each.length_spread for each in SLENDER)
     assert longest == max(each.aspect_ratio for each in SLENDER)
     run = Run(Settings(rtol=0.001, max_seconds=120), "direct", None)
     direct = run.follow(refine_estimate(run, rods.scaling()))
