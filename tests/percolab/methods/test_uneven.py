@@ -142,7 +142,7 @@ def test_the_check_is_converted_and_printed(capsys):
 
 @pytest.mark.slow
 def test_a_slice_of_the_validation():
-    """One system of each kind; `make validate` takes 200, and more precisely."""
+    """One system of each kind; `make validate` takes 250, and more precisely."""
     outcomes = [uneven.compare(number, rtol=0.02, seconds=300) for number in range(17, 25)]
-    found = uneven.verdicts(outcomes)
+    found = uneven.Tally.of(outcomes).verdicts()
     assert all(found.values()), [found, *(outcome.line for outcome in outcomes)]
