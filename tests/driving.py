@@ -26,6 +26,8 @@ BROWSERS = "chromium-headless-shell", "chromium", "chromium-browser", "google-ch
 # A test is over before V8's optimised code or a small heap would pay off.
 SHORT_LIVED = "--js-flags=--no-maglev --no-turbofan --min-semi-space-size=64 --single-threaded-gc"
 PHONE = {"has_touch": True, "is_mobile": True, "device_scale_factor": 2}
+# The curves on "Threshold" are its tallest chart. Under load, another may be drawn before them.
+CURVES = "[...Bokeh.documents[0].all_models].find(m => m.type == 'Figure' && m.height > 350)"
 _ALL_LAID_OUT = """[...Bokeh.index.all_views()]
   .filter((view) => view.model.type == "Figure").every((view) => view.has_finished())"""
 PATIENCE = 120_000  # milliseconds; a first run compiles kernels

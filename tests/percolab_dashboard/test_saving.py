@@ -14,8 +14,7 @@ from percolab_dashboard.link import Link
 from percolab_dashboard.pages.page import Visit
 from percolab_dashboard.pages.snapshot import SnapshotPage
 from percolab_dashboard.shortfalls import stopped_short
-
-FIRST_PLOT = "[...Bokeh.documents[0].all_models].find((model) => model.type == 'Figure')"
+from tests.driving import CURVES
 
 
 def button(tab, chart, name):
@@ -54,7 +53,7 @@ def test_rods_save_every_curve_while_they_sharpen_and_nothing_after_a_refusal(ta
 
 def test_a_figure_follows_the_zoom_and_a_table_has_lines_and_kinds(tab):
     tab.open("orders=1,2&mode=origin&precision=1%25").settle().wait_for_charts()
-    tab.page.evaluate(f"{FIRST_PLOT}.x_range.setv({{start: 0.305, end: 0.345}})")
+    tab.page.evaluate(f"{CURVES}.x_range.setv({{start: 0.305, end: 0.345}})")
     svg = tab.download(button(tab, "surface-activity", "SVG"))
     assert {"0.310", "0.340"} <= set(ElementTree.fromstring(svg).itertext())
 

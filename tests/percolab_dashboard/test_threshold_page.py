@@ -8,9 +8,7 @@ from PIL import Image
 from playwright.sync_api import expect
 from scipy.special import zeta
 
-from tests.driving import numbers
-
-FIRST_PLOT = "[...Bokeh.documents[0].all_models].find(m => m.type == 'Figure' && m.height > 350)"
+from tests.driving import CURVES, numbers
 
 
 def test_it_opens_on_the_papers_figure(tab):
@@ -101,7 +99,7 @@ def test_a_plot_saves_for_a_paper_in_the_dark_theme_too(tab):
 
 def zoom(tab):
     expect(tab.chart("surface-activity").locator(".bk-Legend")).to_contain_text("k = 2")
-    tab.page.evaluate(f"{FIRST_PLOT}.x_range.setv({{start: 0.6, end: 0.7}})")
+    tab.page.evaluate(f"{CURVES}.x_range.setv({{start: 0.6, end: 0.7}})")
 
 
 def test_a_zoom_survives_an_update_but_no_change_of_subject(tab):
@@ -109,11 +107,11 @@ def test_a_zoom_survives_an_update_but_no_change_of_subject(tab):
     zoom(tab)
     tab.toggle("Orders k", 8)
     tab.wait_for_address("orders=1,2,3,4,8").settle()
-    assert tab.page.evaluate(f"{FIRST_PLOT}.x_range.start") == 0.6
+    assert tab.page.evaluate(f"{CURVES}.x_range.start") == 0.6
     for act, label, choice in ((tab.toggle, "Mode", "origin"), (tab.choose, "Dimension", "2")):
         zoom(tab)
         act(label, choice)
-        tab.wait_until(f"{FIRST_PLOT}.x_range.start == 0")
+        tab.wait_until(f"{CURVES}.x_range.start == 0")
         tab.wait_for_address(f"{label.lower()}={choice}").settle()
 
 
