@@ -13,7 +13,7 @@ from percolab.cli.parser import build_parser
 from percolab.options import Fitting, Layers, Resistances, Settings
 from percolab.readers.cells import DIMENSIONS
 from tests.examples import ROOT
-from tests.manual.quotes import CHECKED, read
+from tests.manual.quotes import CHECKED, quoted, read
 
 MB = 1e6
 
@@ -180,9 +180,6 @@ LIMITS = {
     "crystal-files.md": {
         "{} atoms in its cell": library("readers.crystals.crystal.MAX_ATOMS"),
         "within {} Å of each other": library("readers.crystals.crystal.SAME_PLACE"),
-        "metric by more than {}": library("readers.crystals.space_groups._MOST_STRAIN"),
-        "nearest {} sites": library("readers.crystals.blocks._NEIGHBOURS"),
-        "agree within {} Å": library("readers.crystals.blocks._SAME_DISTANCE"),
     },
     "filler.md": {
         "ζ up to {}": highest(Rods, "aspect_ratio"),
@@ -346,3 +343,11 @@ def test_a_stated_limit_is_the_one_in_the_code(page, phrase):
     in_code = LIMITS[page][phrase]
     stated = [float(figure) for figure in read(page, phrase)]
     assert stated == pytest.approx(in_code if isinstance(in_code, tuple) else [in_code], abs=0)
+
+
+@quoted("crystal-files.md", "metric by more than {}", "nearest {} sites", "agree within {} Å")
+def test_the_limits_of_the_reader_that_needs_gemmi(figures):
+    from percolab.readers.crystals import blocks, space_groups
+
+    in_code = [space_groups._MOST_STRAIN, blocks._NEIGHBOURS, blocks._SAME_DISTANCE]
+    assert list(map(float, figures)) == in_code
