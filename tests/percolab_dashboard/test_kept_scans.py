@@ -108,9 +108,11 @@ def test_two_tabs_share_their_points_and_the_storage_is_bounded_and_checked(new_
     scan = Scan(Tree(), {"degrees": [3, 4, 5]}, orders=1, rtol=0.003, seed=23).run()
     query = "page=scan&model=tree&orders=1&seed=23&x_varied=degrees&x_listed=3,4,5"
     first, second = new_tab().open(query), new_tab().open(query)
+    for tab in first, second:  # each looks for kept copies once it is drawn; there are none yet
+        tab.page.bring_to_front()
+        assert marks(tab.settle()) == []
     for tab, point in ((first, 1), (second, 2)):
         tab.page.bring_to_front()
-        tab.settle()
         rows = pd.read_csv(io.BytesIO(scan.to_csv()))
         rows.loc[point, "Sample"] = f"tab {point}"
         tab.upload("scan.csv", rows.to_csv(index=False).encode())
