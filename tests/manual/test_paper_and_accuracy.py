@@ -7,7 +7,8 @@ import pytest
 
 import percolab
 from percolab import Rods, Spheres, published
-from percolab.cli import main
+from percolab.cli import main, options
+from percolab.cli.parser import build_parser
 from tests.examples import agrees
 from tests.manual.quotes import Sampled, figures_in, quoted, table
 from tests.percolab.models.test_check_values import LATTICES, model_of, thresholds
@@ -90,11 +91,8 @@ def test_a_default_run(words, cell, capsys):
 
 @pytest.mark.parametrize("row", DEFAULT_RUNS, ids=lambda row: row[0])
 def test_the_published_value_beside_it(row):
-    key, *words = row[0].strip("`").split()
-    kind = percolab.available_models()[key]
-    names = [flag.removeprefix("--").replace("-", "_") for flag in words[::2]]
-    options = {n: kind.option(n).parse(text) for n, text in zip(names, words[1::2], strict=True)}
-    known = published(kind(**options))
+    model, _ = options.model_of(build_parser().parse_args(["estimate", *row[0].strip("`").split()]))
+    known = published(model)
     assert row[-1] == (percolab.with_error(known.value, known.uncertainty) if known else "—")
 
 

@@ -192,7 +192,8 @@ def test_the_thickest_core_of_spheres(figures):
 
 @quoted(
     "accuracy.md",
-    "rods {} to {} diameters long, with gaps of {} to {} diameter, give {} to {} of it",
+    "rods {} to {} diameters long, with gaps of {} to {} diameter",
+    "simulated threshold is {} to {} times",
 )
 def test_the_second_virial_estimate_covers_simulations(figures):
     lengths, gaps, ratios = (15, 15, 30, 30, 50, 50), (0.1, 0.2, 0.2, 0.4, 0.2, 1), []

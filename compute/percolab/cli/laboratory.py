@@ -56,16 +56,16 @@ def _print_sentences(*remarks: str) -> None:
 
 
 def filler(arguments: Namespace) -> None:
-    """Print each part as soon as it is known, since the later ones can take a minute."""
+    """Print a filler's threshold, any fit and any curve, each as soon as it is known."""
     _refuse_idle_flags(arguments)
     (subject, read), settings = _filler_of(arguments), given(arguments, Settings)
-    says = not arguments.json
+    model, says = subject.model, not arguments.json
     if read and says:
         print(f"Read {read}\n")
     converted, measured = _converted(subject, arguments), _measured(subject, arguments)
 
     with progress_bar() as show:
-        estimate = subject.model.estimate(progress=lambda found: show(found.progress), **settings)
+        estimate = model.estimate(progress=lambda found: show(found.progress), **settings)
     if says:
         _print_thresholds(subject, estimate, converted)
 
@@ -87,7 +87,7 @@ def filler(arguments: Namespace) -> None:
                 "fit": measured and measured.to_dict(),
                 "effective_aspect_ratio": ratio and vars(ratio),
                 "curve": curve and curve.to_dict(),
-                "model": subject.model.key,
+                "model": model.key,
                 "parameters": {name: getattr(subject, name) for name in subject.active_options()},
                 "seed": Settings(**settings).seed,
                 "version": percolab.__version__,
@@ -99,7 +99,7 @@ def filler(arguments: Namespace) -> None:
     elif measured:
         save_figure(measured.data, measured, arguments)
     else:
-        save_figure(subject.model, estimate, arguments)
+        save_figure(model, estimate, arguments)
 
 
 def _converted(subject: Filler, arguments: Namespace) -> dict[str, list[float]] | None:
@@ -122,7 +122,10 @@ def _measured(subject: Filler, arguments: Namespace) -> Fit | None:
 def _curve(
     subject: Filler, threshold: Estimate, measured: Fit | None, arguments: Namespace
 ) -> LoadingCurve:
-    """Simulate over the measured loadings, or else at those of --loading or the usual ones."""
+    """Simulate a film's sheet resistance, or the conductivity in bulk, against the loading.
+
+    The loadings are the measured ones, or else those of --loading, or else the library's default.
+    """
     method = subject.sheet_resistance if subject.shape == "film" else subject.conductivity
     loadings, unit = None, measured.data.unit if measured else arguments.loading_unit
     if not measured and arguments.loading is not None:

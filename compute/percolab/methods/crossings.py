@@ -38,8 +38,8 @@ _WINDOW = 0.4
 # of that is counted as an error, so that two errors cover it.
 _HIDDEN_SHARE = 0.15
 
-# A range that is lowered keeps a gap of so many errors, so that the crossing stays in it; and
-# curves that are this share apart, over which to measure the slope.
+# When the maximum density is lowered, a and b of `scaled_gap` must still differ there by so many
+# standard errors, so that the crossing stays below it; and by this share, to measure the slope.
 _KEPT_ERRORS, _KEPT_APART = 4, 0.03
 
 
